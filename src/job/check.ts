@@ -1,0 +1,179 @@
+import { z } from "zod";
+import { InputError } from "../errors.js";
+import { buildLattice, latticeSchema } from "../lattice/build.js";
+import type { Lattice } from "../lattice/lattice.js";
+import type { Method, Problem } from "../methods/method.js";
+import type { ModelDefinition } from "../models/model.js";
+import { hashText } from "../random/threefry.js";
+import { choice } from "./fields.js";
+import { chooseMethod } from "./method-choice.js";
+import { findName } from "./names.js";
+import { scanPoints } from "./scan.js";
+import { type Job, outlineSchema, runSchema } from "./schema.js";
+import { canonical, isTable, keyIn, lookUp, type Table, withValue } from "./table.js";
+import { type Elsewhere, validate } from "./validate.js";
+
+/** The models and methods that a job may name. */
+export interface Catalogue {
+  models: readonly ModelDefinition[];
+  methods: readonly Method[];
+}
+
+export interface CheckedTask {
+  problem: Problem;
+  method: Method;
+  hamiltonian: string;
+  notices: string[];
+}
+
+/** One point of a scan. It holds no lattice, so that thousands of them stay small. */
+export interface TaskDescription {
+  job: Job;
+  /** The scanned keys and their values. */
+  scan: Table;
+  /** Names the task's random streams. Hashed from `scan`, so it survives a change to the scan's other values. */
+  stream: number;
+}
+
+const DEFAULT_SECONDS = 60;
+
+/** The entry that the table's `type` names. */
+function named<Entry extends { name: string }>(
+  table: unknown,
+  path: string,
+  entries: readonly Entry[],
+): Entry | undefined {
+  if (!isTable(table))
+    throw new InputError(path, `must be a table: write [${path}] and below it type = "${entries[0].name}".`);
+  const key = keyIn(table, "type");
+  if (key === undefined) return undefined;
+  const name = validate(choice(entries.map((entry) => entry.name)), table[key], `${path}.type`);
+  return entries.find((entry) => entry.name === name);
+}
+
+const typedSchemas = new WeakMap<z.ZodObject, z.ZodObject>();
+
+/** Checks a table that holds `type` beside the keys of `schema`. */
+function validateTyped(schema: z.ZodObject, table: unknown, path: string, elsewhere: Elsewhere): Table {
+  const typed = typedSchemas.get(schema) ?? schema.safeExtend({ type: z.unknown().optional() as never });
+  typedSchemas.set(schema, typed);
+  const { type: _, ...rest } = validate(typed, table, path, elsewhere);
+  return rest;
+}
+
+/** In TOML a key lands in whichever table was opened last, so a valid key in the wrong place is a common slip. */
+function placeFinder(definition: ModelDefinition | undefined, catalogue: Catalogue): Elsewhere {
+  const places: [string, z.ZodObject | undefined][] = [
+    ["at the top of the job, before any [table]", outlineSchema],
+    ["under [run]", runSchema],
+    ["under [lattice]", latticeSchema],
+    ["under [model]", definition?.parameters],
+    ...catalogue.methods.map(({ name, options }): [string, z.ZodObject] => [
+      `under [method] with type = "${name}"`,
+      options,
+    ]),
+  ];
+  return (key) => {
+    const place = places.find(([, schema]) => findName(key, Object.keys(schema?.shape ?? {})));
+    return place && ` It belongs ${place[0]}; move or remove it.`;
+  };
+}
+
+function inverseTemperature(
+  { beta, temperature }: Pick<Job, "beta" | "temperature">,
+  definition: ModelDefinition,
+): number {
+  if (beta !== undefined && temperature !== undefined)
+    throw new InputError("temperature", "is given together with beta. Keep one of them.");
+  const given = beta !== undefined || temperature !== undefined;
+  if (definition.athermal) {
+    if (!given) return 1;
+    throw new InputError(
+      beta === undefined ? "temperature" : "beta",
+      `does not apply to ${definition.name}. Remove it.`,
+    );
+  }
+  if (!given)
+    throw new InputError("beta", "is missing. Give beta or temperature at the top of the job, before any [table].");
+  return beta === "inf" ? Infinity : (beta ?? 1 / (temperature as number));
+}
+
+/** Checks the job of a single task and builds its lattice and model. `memory` is the machine's, in bytes. */
+export function checkTask(input: unknown, catalogue: Catalogue, memory = Infinity): CheckedTask {
+  const { beta, temperature, ...sections } = validate(outlineSchema, input, "", placeFinder(undefined, catalogue));
+  const modelNames = catalogue.models.map(({ name }) => name).join(", ");
+  const definition = sections.model === undefined ? undefined : named(sections.model, "model", catalogue.models);
+  if (!definition) throw new InputError("model.type", `is missing. Under [model], name one of ${modelNames}.`);
+  const elsewhere = placeFinder(definition, catalogue);
+  const parameters = validateTyped(definition.parameters, sections.model, "model", elsewhere);
+
+  if ((sections.lattice === undefined) !== Boolean(definition.latticeFree)) {
+    const remedy = definition.latticeFree
+      ? `does not apply to ${definition.name}. Remove it.`
+      : 'is missing. Add [lattice] with, say, type = "square" and size = [8, 8].';
+    throw new InputError("lattice", remedy);
+  }
+  const built = definition.latticeFree
+    ? undefined
+    : buildLattice(validate(latticeSchema, sections.lattice, "lattice", elsewhere));
+  const run = validate(runSchema, sections.run ?? {}, "run", elsewhere);
+  if ((run.seconds ?? run.sweeps ?? run.targetError) === undefined) run.seconds = DEFAULT_SECONDS;
+  const methodTable = sections.method ?? {};
+  const requested = named(methodTable, "method", catalogue.methods);
+
+  const setting = { beta: inverseTemperature({ beta, temperature }, definition), lattice: built?.lattice as Lattice };
+  const model = definition.build(parameters, setting);
+  const problemFor = (method: Method, options: unknown): Problem => {
+    const checked = validateTyped(method.options, options, "method", elsewhere);
+    const job: Job = {
+      ...(beta !== undefined && { beta }),
+      ...(temperature !== undefined && { temperature }),
+      model: { type: definition.name, ...parameters },
+      ...(built && { lattice: built.spec }),
+      method: { type: method.name, ...checked },
+      run,
+    };
+    return { ...setting, job, model, options: checked };
+  };
+  const choiceInput = { requested, model: definition.name, backend: run.backend, methodTable, problemFor, memory };
+  const { method, problem } = chooseMethod(catalogue.methods, choiceInput);
+  return { problem, method, hamiltonian: definition.hamiltonian(parameters), notices: built?.notices ?? [] };
+}
+
+/** Checks every task of a job before any of them runs. */
+export function checkJob(input: unknown, catalogue: Catalogue, memory = Infinity): TaskDescription[] {
+  if (!isTable(input))
+    throw new InputError("", "A job must be a table (in JSON, an object) with beta, model and lattice.");
+  const base = withValue(input, "scan", undefined);
+  const seen = new Set<string>();
+  return scanPoints(lookUp(input, "scan")?.value).map((point) => {
+    let job: Job;
+    try {
+      job = checkTask(
+        point.reduce((table, [path, value]) => withValue(table, path, value), base),
+        catalogue,
+        memory,
+      ).problem.job;
+    } catch (error) {
+      if (!(error instanceof InputError) || point.length === 0) throw error;
+      throw new InputError(error.key, `${error.reason} (In the scan, at ${describeScan(Object.fromEntries(point))}.)`);
+    }
+    const scan = Object.fromEntries(
+      point.map(([path, value]) => {
+        const found = lookUp(job, path) ?? { path, value };
+        return [found.path, found.value];
+      }),
+    );
+    const label = canonical(scan);
+    if (seen.has(label))
+      throw new InputError("scan", `has the point ${describeScan(scan)} twice. To repeat a task, scan "run.seed".`);
+    seen.add(label);
+    return { job, scan, stream: point.length === 0 ? 0 : hashText(label) };
+  });
+}
+
+export function describeScan(scan: Table): string {
+  return Object.entries(scan)
+    .map(([path, value]) => `${path} = ${JSON.stringify(value)}`)
+    .join(", ");
+}

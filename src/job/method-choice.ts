@@ -1,0 +1,81 @@
+import { InputError } from "../errors.js";
+import type { Method, Problem } from "../methods/method.js";
+import { formatBytes } from "../report/numbers.js";
+import type { RunSettings } from "./schema.js";
+
+interface Request {
+  /** The method that the job names, if it does. */
+  requested: Method | undefined;
+  model: string;
+  backend: RunSettings["backend"];
+  methodTable: unknown;
+  /** The problem as a method would see it with these options. Throws if the options are not its own. */
+  problemFor(method: Method, options: unknown): Problem;
+  memory: number;
+}
+
+interface Choice {
+  method: Method;
+  problem: Problem;
+}
+
+/** Memory comes first, since `refuses` may walk the whole lattice. */
+function objection({ method, problem }: Choice, { backend, memory }: Request): InputError | undefined {
+  const needed = method.memory(problem);
+  if (needed > memory) {
+    const sizes = `${formatBytes(needed)} of memory and ${formatBytes(memory)} is available`;
+    return new InputError(
+      "lattice.size",
+      `too large for ${method.name}: it would need ${sizes}. Choose a smaller system or a smaller beta.`,
+    );
+  }
+  const reason = method.refuses(problem);
+  if (reason) return new InputError("method.type", `${method.name} cannot treat this job: ${reason}`);
+  if (backend === "auto" || method.backends.includes(backend)) return undefined;
+  return new InputError("run.backend", `${method.name} has no ${backend} back end. Set run.backend = "auto".`);
+}
+
+/** The requested method if it accepts the job, or else the accepting method of highest priority. */
+export function chooseMethod(methods: readonly Method[], request: Request): Choice {
+  const { requested, model, methodTable, problemFor } = request;
+  const forModel = methods.filter((method) => method.models.includes(model));
+  const choicesWith = (options: unknown, among: readonly Method[]): Choice[] =>
+    among.flatMap((method) => {
+      try {
+        return [{ method, problem: problemFor(method, options) }];
+      } catch (error) {
+        if (error instanceof InputError) return [];
+        throw error;
+      }
+    });
+  const refuse = ({ key, reason }: InputError): never => {
+    const able = choicesWith({}, forModel).filter(
+      (choice) => choice.method !== requested && !objection(choice, request),
+    );
+    const names = able.map(({ method }) => `"${method.name}"`).join(" or ");
+    throw new InputError(key, able.length > 0 ? `${reason} method.type = ${names} can treat it.` : reason);
+  };
+
+  if (requested) {
+    if (!forModel.includes(requested))
+      refuse(new InputError("method.type", `${requested.name} does not treat the ${model} model.`));
+    const choice = { method: requested, problem: problemFor(requested, methodTable) };
+    const refusal = objection(choice, request);
+    return refusal ? refuse(refusal) : choice;
+  }
+
+  const automatic = forModel.filter((method) => method.priority);
+  if (automatic.length === 0)
+    refuse(new InputError("method.type", `is missing, and no method is chosen automatically for ${model}.`));
+  const choices = choicesWith(methodTable, automatic);
+  // No method takes these options: let the first one say why.
+  if (choices.length === 0) problemFor(automatic[0], methodTable);
+  const refusals = choices.map((choice) => objection(choice, request));
+  const priority = ({ method, problem }: Choice): number => method.priority?.(problem) ?? 0;
+  const able = choices.filter((choice, index) => !refusals[index] && priority(choice) > 0);
+  if (able.length > 0) return able.sort((first, second) => priority(second) - priority(first))[0];
+  return refuse(
+    refusals.find(Boolean) ??
+      new InputError("method.type", "is missing, and no method is chosen automatically for this job."),
+  );
+}

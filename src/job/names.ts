@@ -1,0 +1,27 @@
+import { distance } from "fastest-levenshtein";
+
+/** `target_error`, `TargetError` and `target-error` all fold to one spelling. */
+export function fold(name: string): string {
+  return name.toLowerCase().replace(/[\s_-]/g, "");
+}
+
+/** The one known name that `name` spells, whatever its letter case and separators. */
+export function findName(name: string, known: readonly string[]): string | undefined {
+  if (known.includes(name)) return name;
+  const matches = known.filter((candidate) => fold(candidate) === fold(name));
+  return matches.length === 1 ? matches[0] : undefined;
+}
+
+/** ` Did you mean "x"?` for the nearest known name, or nothing if none is near. */
+export function suggestion(name: string, known: readonly string[]): string {
+  const typed = fold(name.slice(0, 100));
+  const score = (candidate: string): number => {
+    const folded = fold(candidate);
+    const related = Math.min(typed.length, folded.length) > 3 && (folded.startsWith(typed) || typed.startsWith(folded));
+    const anagram = [...folded].sort().join() === [...typed].sort().join();
+    // Among equal distances, prefer the name that starts with the same letter.
+    return (related || anagram ? 1 : distance(typed, folded)) - (typed[0] === folded[0] ? 0.1 : 0);
+  };
+  const nearest = [...known].sort((first, second) => score(first) - score(second))[0];
+  return nearest !== undefined && score(nearest) <= Math.max(2, typed.length / 2) ? ` Did you mean "${nearest}"?` : "";
+}

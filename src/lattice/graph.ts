@@ -1,0 +1,48 @@
+import type { Edges } from "./lattice.js";
+
+/** The neighbours of site i are `site[start[i]]` up to `site[start[i + 1] − 1]`, each reached through `bond`. */
+export interface Adjacency {
+  start: Int32Array;
+  site: Int32Array;
+  bond: Int32Array;
+}
+
+export function adjacency(siteCount: number, { source, target }: Edges): Adjacency {
+  const start = new Int32Array(siteCount + 1);
+  for (let bond = 0; bond < source.length; bond++) {
+    start[source[bond] + 1]++;
+    start[target[bond] + 1]++;
+  }
+  for (let site = 0; site < siteCount; site++) start[site + 1] += start[site];
+  const next = start.slice();
+  const result = { start, site: new Int32Array(2 * source.length), bond: new Int32Array(2 * source.length) };
+  for (let bond = 0; bond < source.length; bond++) {
+    result.site[next[source[bond]]] = target[bond];
+    result.bond[next[source[bond]]++] = bond;
+    result.site[next[target[bond]]] = source[bond];
+    result.bond[next[target[bond]]++] = bond;
+  }
+  return result;
+}
+
+/** ±1 on each site, opposite across every edge and +1 on the first site of each component; undefined if there is an odd cycle. */
+export function sublatticeSigns(siteCount: number, edges: Edges): Int8Array | undefined {
+  const { start, site: neighbour } = adjacency(siteCount, edges);
+  const signs = new Int8Array(siteCount);
+  const queue = new Int32Array(siteCount);
+  for (let root = 0; root < siteCount; root++) {
+    if (signs[root] !== 0) continue;
+    signs[root] = 1;
+    queue[0] = root;
+    for (let head = 0, tail = 1; head < tail; head++) {
+      const site = queue[head];
+      for (let entry = start[site]; entry < start[site + 1]; entry++) {
+        const other = neighbour[entry];
+        if (signs[other] === signs[site]) return undefined;
+        if (signs[other] === 0) queue[tail++] = other;
+        signs[other] = -signs[site];
+      }
+    }
+  }
+  return signs;
+}

@@ -1,0 +1,127 @@
+import { z } from "zod";
+import { InputError } from "../errors.js";
+import { choice, count, real } from "../job/fields.js";
+import { secondNeighbourBonds } from "../lattice/cells.js";
+import { Coupling, coupling, formatCouplings } from "../lattice/couplings.js";
+import type { Lattice } from "../lattice/lattice.js";
+import type { ModelDefinition } from "./model.js";
+
+const parameters = z.strictObject({
+  t: coupling("Hopping on the lattice's bonds", 1),
+  tPrime: real.default(0).describe("Hopping between second neighbours"),
+  U: coupling("On-site interaction, of either sign", 0),
+  mu: coupling("Chemical potential", 0),
+  form: choice(["symmetric", "plain"]).default("symmetric").describe("U (n↑ − ½)(n↓ − ½), or plain U n↑ n↓"),
+  particles: z
+    .array(count(0))
+    .length(2, { error: "must be [up, down]" })
+    .optional()
+    .describe('[up, down], with beta = "inf"'),
+});
+
+export interface HubbardModel {
+  type: "hubbard";
+  lattice: Lattice;
+  t: Coupling;
+  /** The second-neighbour graph and its hopping, if tPrime ≠ 0. */
+  second: { lattice: Lattice; t: number } | undefined;
+  U: Coupling;
+  mu: Coupling;
+  form: "symmetric" | "plain";
+  particles: [up: number, down: number] | undefined;
+}
+
+/** The terms −amplitude (c†ᵢcⱼ + h.c.) with amplitude ≠ 0. A pair of sites may stand more than once. */
+export interface Hoppings {
+  source: Int32Array;
+  target: Int32Array;
+  amplitude: Float64Array;
+}
+
+export function hoppingsOf({ lattice, t, second }: HubbardModel): Hoppings {
+  const further = second?.lattice.bonds ?? { source: [], target: [] };
+  const amplitude = [...t.values, ...Array.from(further.source, () => second?.t ?? 0)];
+  const present = (_: number, index: number): boolean => amplitude[index] !== 0;
+  return {
+    source: Int32Array.from([...lattice.bonds.source, ...further.source].filter(present)),
+    target: Int32Array.from([...lattice.bonds.target, ...further.target].filter(present)),
+    amplitude: Float64Array.from(amplitude.filter(present)),
+  };
+}
+
+const LARGEST_CELL_FOR_SECOND_NEIGHBOURS = 256;
+
+function secondNeighbours(lattice: Lattice): Lattice {
+  const { sites, basis } = lattice.cell;
+  const distinct = new Set(sites.map(({ position }) => position.join())).size === sites.length;
+  if (!distinct || sites.length > LARGEST_CELL_FOR_SECOND_NEIGHBOURS || basis.length === 0) {
+    const remedy = "List those bonds with a type of their own and give t by type.";
+    throw new InputError(
+      "model.tPrime",
+      `needs a small unit cell with site positions to find second neighbours. ${remedy}`,
+    );
+  }
+  return lattice.withBonds(secondNeighbourBonds(lattice.cell));
+}
+
+export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel> = {
+  name: "hubbard",
+  summary: "Spin-½ fermions with on-site interaction",
+  parameters,
+
+  build({ t, tPrime, U, mu, form, particles }, { lattice, beta }) {
+    if (particles && beta !== Infinity) {
+      throw new InputError("model.particles", 'needs beta = "inf". At finite temperature set the filling with mu.');
+    }
+    if (particles?.some((number) => number > lattice.siteCount)) {
+      throw new InputError(
+        "model.particles",
+        `each spin holds at most ${lattice.siteCount} particles on this lattice.`,
+      );
+    }
+    return {
+      type: "hubbard",
+      lattice,
+      t: new Coupling(lattice, "bond", t, "model.t"),
+      second: tPrime === 0 ? undefined : { lattice: secondNeighbours(lattice), t: tPrime },
+      U: new Coupling(lattice, "site", U, "model.U"),
+      mu: new Coupling(lattice, "site", mu, "model.mu"),
+      form,
+      particles: particles as [number, number] | undefined,
+    };
+  },
+
+  hamiltonian({ t, tPrime, U, mu, form, particles }) {
+    const second = tPrime === 0 ? "" : " − t′ Σ⟨⟨ij⟩⟩σ (c†c + h.c.)";
+    const interaction = form === "plain" ? "n↑ n↓" : "(n↑ − ½)(n↓ − ½)";
+    const numbers = formatCouplings({
+      t,
+      ...(tPrime !== 0 && { "t′": tPrime }),
+      U,
+      μ: mu,
+      ...(particles && { "[N↑, N↓]": particles }),
+    });
+    return `H = −t Σ⟨ij⟩σ (c†c + h.c.)${second} + U Σ ${interaction} − μ N, with ${numbers}`;
+  },
+};
+
+/** Hubbard observables with the same name mean the same in every method. */
+export const HUBBARD_OBSERVABLES = {
+  energy: "⟨H + μN⟩ per site",
+  kinetic: "Hopping energy per site",
+  density: "⟨n↑ + n↓⟩",
+  doubleOccupancy: "⟨n↑ n↓⟩",
+  localMoment: "⟨(n↑ − n↓)²⟩",
+  specificHeat: "β² var(H) per site at fixed μ, with H including −μN (finite temperature)",
+  staggeredStructureFactor: "⟨(Σ ±Sᶻ)²⟩ per site (bipartite lattices)",
+  sign: "Average sign of the weight",
+  spinCorrelation: "⟨Sᶻᵢ Sᶻⱼ⟩ by displacement",
+  chargeCorrelation: "⟨nᵢ nⱼ⟩ − ⟨nᵢ⟩⟨nⱼ⟩ by displacement",
+  pairCorrelation: "½⟨Δ†ᵢ Δⱼ + h.c.⟩ with Δ = c↓ c↑, by displacement",
+  densityMatrix: "½⟨c†ᵢ cⱼ + h.c.⟩ for one spin (the mean of both), by displacement",
+  densityProfile: "⟨nᵢ⟩ by site",
+  spinStructureFactor: "(1/N) Σᵢⱼ cos(k·rᵢⱼ) × spinCorrelation, by momentum",
+  chargeStructureFactor: "The same transform of chargeCorrelation",
+  pairStructureFactor: "The same transform of pairCorrelation",
+  momentumDistribution: "n(k) for one spin: the same transform of densityMatrix",
+} as const;

@@ -1,0 +1,31 @@
+import type { z } from "zod";
+import type { Lattice } from "../lattice/lattice.js";
+
+/** What a model is placed in. */
+export interface Setting {
+  /** Infinity for the ground state; 1 for an athermal model. */
+  beta: number;
+  /** Absent for a model that is `latticeFree`. */
+  lattice: Lattice;
+}
+
+/** A Hamiltonian as plain data, tagged with its `model.type`. */
+export interface Model {
+  type: string;
+}
+
+export interface ModelDefinition<Parameters = unknown, Built extends Model = Model> {
+  /** The job's `model.type`. */
+  name: string;
+  summary: string;
+  /** The keys under [model], each with its default and description. A strict object. */
+  parameters: z.ZodObject & z.ZodType<Parameters>;
+  /** The job has no [lattice]. */
+  latticeFree?: boolean;
+  /** The job has no beta. */
+  athermal?: boolean;
+  /** Throws InputError for parameters that do not fit together. Runs before the memory check, so allocates nothing per site. */
+  build(parameters: Parameters, setting: Setting): Built;
+  /** The printed formula with its numbers. */
+  hamiltonian(parameters: Parameters): string;
+}
