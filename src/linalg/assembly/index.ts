@@ -1,0 +1,9 @@
+export { orthogonalise } from "./orthogonalise";
+export { multiply } from "./product";
+export { eliminate, solveLower, solveUpper } from "./solve";
+export { addRows, blend, dot, multiplyElements, scale, scaleByExponentials, transpose, weightedDot } from "./vectors";
+
+/** The first byte that the kernels' own buffers leave free. */
+export function heapStart(): usize {
+  return __heap_base;
+}

@@ -1,0 +1,81 @@
+import { binary } from "./binary.generated.js";
+
+/** The exports of assembly/, where each is described. Vectors and matrices are passed by byte address. */
+export interface Kernels {
+  heapStart(): number;
+  dot(x: number, y: number, length: number): number;
+  weightedDot(w: number, x: number, y: number, length: number): number;
+  blend(target: number, a: number, x: number, b: number, y: number, length: number): void;
+  scale(target: number, a: number, x: number, length: number): void;
+  multiplyElements(target: number, x: number, y: number, length: number): void;
+  addRows(
+    target: number,
+    factor: number,
+    weights: number,
+    weightStride: number,
+    rows: number,
+    rowStride: number,
+    count: number,
+    length: number,
+  ): void;
+  transpose(
+    target: number,
+    targetStride: number,
+    source: number,
+    sourceStride: number,
+    rows: number,
+    columns: number,
+  ): void;
+  scaleByExponentials(
+    grown: number,
+    shrunk: number,
+    x: number,
+    rates: number,
+    time: number,
+    halvings: number,
+    length: number,
+  ): void;
+  multiply(
+    c: number,
+    stride: number,
+    a: number,
+    aRow: number,
+    aColumn: number,
+    b: number,
+    bRow: number,
+    bColumn: number,
+    rows: number,
+    columns: number,
+    inner: number,
+    factor: number,
+    accumulate: number,
+  ): void;
+  solveLower(
+    l: number,
+    lStride: number,
+    size: number,
+    unitDiagonal: number,
+    b: number,
+    bStride: number,
+    columns: number,
+  ): void;
+  solveUpper(u: number, uStride: number, size: number, b: number, bStride: number, columns: number): void;
+  eliminate(a: number, stride: number, size: number, width: number, first: number, count: number): number;
+  orthogonalise(
+    a: number,
+    stride: number,
+    q: number,
+    qStride: number,
+    rows: number,
+    columns: number,
+    panel: number,
+    work: number,
+  ): number;
+}
+
+let compiled: WebAssembly.Module | undefined;
+
+export function instantiate(memory: WebAssembly.Memory): Kernels {
+  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(binary), (character) => character.charCodeAt(0)));
+  return new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Kernels;
+}
