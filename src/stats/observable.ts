@@ -1,0 +1,85 @@
+/** Labels the entries of an array observable: `points[i]` holds the coordinates of entry i, named by `columns`. */
+export interface Axis {
+  name: string;
+  columns: string[];
+  points: number[][];
+}
+
+/** An axis with one coordinate, such as imaginary time. */
+export function simpleAxis(name: string, values: ArrayLike<number>): Axis {
+  return { name, columns: [name], points: Array.from(values, (value) => [value]) };
+}
+
+/** A function of the record's means, which arrive already divided by the mean weight. */
+export type Observable =
+  | { value(mean: Float64Array): number; axis?: undefined }
+  | { value(mean: Float64Array): ArrayLike<number>; axis: Axis };
+
+/** Where each quantity stands in the record of a sweep: the scalars, then the arrays. */
+export class RecordLayout<Name extends string = string> {
+  readonly at = {} as Record<Name, number>;
+  readonly scalarCount: number;
+  readonly length: number;
+  private readonly lengths = {} as Record<Name, number>;
+
+  constructor(scalars: readonly Name[], arrays: Partial<Record<Name, number>> = {}) {
+    let next = 0;
+    for (const [name, length] of [...scalars.map((name) => [name, 1]), ...Object.entries(arrays)] as [Name, number][]) {
+      this.at[name] = next;
+      this.lengths[name] = length;
+      next += length;
+    }
+    this.scalarCount = scalars.length;
+    this.length = next;
+  }
+
+  /** The part of a record, or of its means, that belongs to an array. */
+  view(record: Float64Array, name: Name): Float64Array {
+    return record.subarray(this.at[name], this.at[name] + this.lengths[name]);
+  }
+
+  /** The observable that is just the mean of a scalar. */
+  scalar(name: Name): Observable {
+    const index = this.at[name];
+    return { value: (mean) => mean[index] };
+  }
+
+  array(name: Name, axis: Axis): Observable {
+    return { value: (mean) => this.view(mean, name), axis };
+  }
+}
+
+export interface Measurements {
+  /** The cost of a sweep's bookkeeping grows with the square of the number of scalars. */
+  layout: RecordLayout;
+  observables: Record<string, Observable>;
+  /**
+   * For reweighting: the scalar that holds the sign (or any weight), by which the sampler has multiplied all others.
+   * `advice` is shown when its mean is lost in noise.
+   */
+  weight?: { name: string; advice: string };
+  /** The scalars whose settling ends the warm-up; all of them if left out. */
+  watched?: readonly string[];
+  /** Rounding error of the arithmetic, relative to max(1, |mean|). It is added to each error bar but the weight's. */
+  rounding?: number;
+}
+
+interface Quality {
+  /** Integrated autocorrelation time in sweeps; ½ for independent sweeps. */
+  tau: number;
+  converged: boolean;
+}
+
+export interface ScalarEstimate extends Quality {
+  mean: number;
+  error: number;
+  axis?: undefined;
+}
+
+export interface ArrayEstimate extends Quality {
+  mean: number[];
+  error: number[];
+  axis: Axis;
+}
+
+export type Estimate = ScalarEstimate | ArrayEstimate;
