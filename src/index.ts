@@ -1,0 +1,18 @@
+export { InputError } from "./errors.js";
+export { parseJob } from "./job/parse.js";
+export type { Job, JobInput } from "./job/schema.js";
+export { Coupling, coupling } from "./lattice/couplings.js";
+export type { Lattice } from "./lattice/lattice.js";
+export type { Batch, Chain, Method, Problem, Sampler, Sampling, Solver } from "./methods/method.js";
+export { METHODS as methods } from "./methods/registry.js";
+export type { Model, ModelDefinition } from "./models/model.js";
+export { MODELS as models } from "./models/registry.js";
+export type { RandomStream } from "./random/stream.js";
+export { formatEstimate } from "./report/numbers.js";
+export type { Progress, SimulateOptions } from "./run/job-run.js";
+export type { TaskPlan } from "./run/plan.js";
+export { type Results, RunError, type TaskResult } from "./run/results.js";
+export type { Store } from "./run/task-state.js";
+export { check, simulate } from "./simulate.js";
+export { type ArrayEstimate, type Axis, type Estimate, RecordLayout, type ScalarEstimate } from "./stats/observable.js";
+export { VERSION as version } from "./version.js";

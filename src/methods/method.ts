@@ -1,0 +1,136 @@
+// What a method must supply. Warm-up, bins, errors, stopping and storage are the runner's work.
+import type { z } from "zod";
+import type { Gpu } from "../gpu/gpu.js";
+import type { Backend, Job } from "../job/schema.js";
+import type { Model, Setting } from "../models/model.js";
+import type { RandomStream } from "../random/stream.js";
+import type { Words } from "../random/threefry.js";
+import type { State } from "../state.js";
+import type { Axis, Estimate, Measurements } from "../stats/observable.js";
+
+/** A checked task. */
+export interface Problem<Built extends Model = Model, Options = unknown> extends Setting {
+  job: Job;
+  model: Built;
+  options: Options;
+}
+
+/** Averaged over samplers, except that names starting with `max` or `min` take the extreme. */
+export type Diagnostics = Record<string, number>;
+
+/** One Markov chain on the CPU. */
+export interface Chain<Saved extends State = State> {
+  /**
+   * Advances by one sweep and adds its measurements to `record`, which arrives zeroed.
+   * Settings may tune themselves only while `warming`, when only the scalars of the record are read.
+   */
+  sweep(record: Float64Array, warming: boolean): void;
+  /** False while tuning is still under way, which prolongs an automatic warm-up. */
+  settled?(): boolean;
+  diagnostics(): Diagnostics;
+  /** A copy of everything that later sweeps depend on, apart from the random stream. */
+  save(): Saved;
+  load(saved: Saved): void;
+}
+
+/** Takes one chain's record of one sweep. */
+export type Emit = (chain: number, record: ArrayLike<number>) => void;
+
+/** Many chains that advance in step on a GPU. The outcome must not depend on how sweeps are grouped into calls. */
+export interface Batch<Saved extends State = State> {
+  advance(sweeps: number, warming: boolean, emit: Emit): Promise<void>;
+  settled?(): boolean;
+  diagnostics(): Diagnostics;
+  save(): Promise<Saved>;
+  load(saved: Saved): Promise<void>;
+  dispose(): void;
+}
+
+export interface BatchShape {
+  /** Chains to run when the job does not say. */
+  chains: number;
+  /** The most chains that fit in one batch on this device; more are split over several batches. */
+  largest: number;
+}
+
+/** A problem made ready for sampling, with whatever its chains share. */
+export interface Sampling {
+  measurements: Measurements;
+  /** `previous` is the state that the same chain saved at the end of the stage before. */
+  createChain?(random: RandomStream, previous?: State): Chain;
+  /** Throws InputError, with the size that fits, if not even one chain does. */
+  batchShape?(gpu: Gpu): BatchShape;
+  /** `keys` holds the stream key of each chain. */
+  createBatch?(gpu: Gpu, keys: Words[], previous?: State): Promise<Batch>;
+  /** Warnings drawn from the finished run. `doubts` also mark every observable as not converged. */
+  review?(outcome: Outcome): { warnings?: string[]; doubts?: string[] };
+}
+
+export interface Outcome {
+  observables: Record<string, Estimate>;
+  diagnostics: Diagnostics;
+}
+
+/** One round of sampling in a method that needs several, such as a self-consistency loop or a doubling of β. */
+export interface Stage {
+  /** Handed to `prepare`. */
+  input?: State;
+  /** Measured sweeps per chain. The last stage leaves it out and runs until the job's own limit. */
+  sweeps?: number;
+  /** Replaces an automatic warm-up, for chains that start warm. */
+  thermalization?: number;
+}
+
+export interface FinishedStage extends Outcome {
+  stage: Stage;
+  /** Measured sweeps over all chains, and wall time with the warm-up. */
+  sweeps: number;
+  seconds: number;
+}
+
+export interface Sampler<Task extends Problem = Problem> {
+  prepare(problem: Task, context: { backend: Backend; input?: State }): Sampling;
+  /** The stage that follows those done so far. Without it there is a single stage. */
+  nextStage?(problem: Task, history: FinishedStage[]): Stage;
+  /** Amends the outcome of the latest stage in the light of the earlier ones. */
+  conclude?(
+    problem: Task,
+    history: FinishedStage[],
+    outcome: Outcome,
+  ): Partial<Outcome> & { warnings?: string[]; doubts?: string[] };
+}
+
+export interface Solution {
+  values: Record<string, number | { values: ArrayLike<number>; axis: Axis }>;
+  diagnostics?: Diagnostics;
+  warnings?: string[];
+}
+
+/** A method without random numbers or errors. */
+export interface Solver<Task extends Problem = Problem> {
+  solve(problem: Task): Solution | Promise<Solution>;
+}
+
+/** A registry entry. It stays light: the algorithm itself comes from `load`. */
+export interface Method<Built extends Model = Model, Options = unknown> {
+  /** The job's `method.type`. */
+  name: string;
+  summary: string;
+  /** What to cite. */
+  references: readonly string[];
+  models: readonly string[];
+  backends: readonly Backend[];
+  /** The keys under [method], each with its default and description. A strict object. */
+  options: z.ZodObject & z.ZodType<Options>;
+  /** Name and meaning of everything it may report for a model. The first is what a bare `targetError` refers to. */
+  observables(model: string): Readonly<Record<string, string>>;
+  /** Why the problem cannot be treated exactly, with the remedy, as one or two sentences. */
+  refuses(problem: Problem<Built, Options>): string | undefined;
+  /** Bytes that one CPU chain (or a solver) needs. Must be cheap for any size. */
+  memory(problem: Problem<Built, Options>): number;
+  /** With no `method.type`, the accepting method of highest priority runs. Absent or 0: only when named. */
+  priority?(problem: Problem<Built, Options>): number;
+  /** Whether `backend = "auto"` should take a hardware GPU for this problem. */
+  suitsGpu?(problem: Problem<Built, Options>): boolean;
+  load(): Promise<Sampler<Problem<Built, Options>> | Solver<Problem<Built, Options>>>;
+}

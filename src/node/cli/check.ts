@@ -1,0 +1,50 @@
+import { checkTask, describeScan } from "../../job/check.js";
+import { formatBytes, formatDuration } from "../../report/numbers.js";
+import { describeSystem } from "../../report/text.js";
+import { BUILT_IN } from "../../run/catalogue.js";
+import { check as checkJob } from "../../simulate.js";
+import { loadJob } from "./job-file.js";
+import { toJson } from "./output.js";
+
+export async function check(path: string, options: { set?: string[]; json?: boolean }): Promise<void> {
+  const notices = new Set<string>();
+  const plans = await checkJob(await loadJob(path, options.set), { onNotice: (notice) => notices.add(notice) });
+  const tasks = plans.map(({ job, scan, backend, device, memory }) => {
+    const checked = checkTask(job, BUILT_IN);
+    const { lattice } = checked.problem;
+    for (const notice of checked.notices) notices.add(notice);
+    const size = { sites: lattice?.siteCount ?? 0, bonds: lattice?.bondCount ?? 0 };
+    return {
+      job,
+      scan,
+      hamiltonian: checked.hamiltonian,
+      method: checked.method.name,
+      backend,
+      device,
+      ...size,
+      memory,
+    };
+  });
+  const texts = tasks.map((task) => {
+    const { chains, sweeps, seconds, targetError } = task.job.run;
+    const limits = [
+      sweeps && `${sweeps} sweeps`,
+      seconds && formatDuration(seconds),
+      targetError && `an error of ${JSON.stringify(targetError)}`,
+    ];
+    const course =
+      chains && `${chains} ${chains > 1 ? "chains" : "chain"} until ${limits.filter(Boolean).join(" or ")}`;
+    const how = [
+      `${task.method} on the ${task.backend.toUpperCase()} (${task.device})`,
+      course,
+      task.memory > 1e6 && `about ${formatBytes(task.memory)}`,
+    ];
+    const scan = describeScan(task.scan);
+    return [scan && `[${scan}]`, task.hamiltonian, describeSystem(task), how.filter(Boolean).join(", ")]
+      .filter(Boolean)
+      .join("\n");
+  });
+  const verdict = `The job is valid: ${tasks.length} ${tasks.length > 1 ? "tasks" : "task"}.`;
+  process.stdout.write(options.json ? toJson({ tasks }) : `${[...texts, verdict].join("\n\n")}\n`);
+  for (const notice of notices) console.error(`note: ${notice}`);
+}

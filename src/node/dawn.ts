@@ -1,0 +1,41 @@
+// The ways in which Dawn, the WebGPU implementation for Node, can reach a driver.
+import { existsSync } from "node:fs";
+import { requestAdapter } from "../gpu/adapter.js";
+
+export const ROUTES = {
+  native: "Vulkan, Metal or Direct3D",
+  gles: "OpenGL ES (Mesa)",
+  swiftshader: "SwiftShader",
+} as const;
+
+export type Route = keyof typeof ROUTES;
+
+/** Browsers install SwiftShader beside themselves. */
+const SWIFTSHADER_FOLDERS = [
+  "/usr/lib/chromium",
+  "/usr/lib64/chromium-browser",
+  "/usr/lib/chromium-browser",
+  "/opt/google/chrome",
+];
+
+function selectSwiftShader(): void {
+  const manifests = [process.env.ERGODIC_SWIFTSHADER, ...SWIFTSHADER_FOLDERS].map(
+    (folder) => folder && `${folder}/vk_swiftshader_icd.json`,
+  );
+  const manifest = manifests.find((path) => path && existsSync(path));
+  if (!manifest) throw new Error("not installed");
+  process.env.VK_ICD_FILENAMES = manifest;
+}
+
+/** `instance` must stay referenced for as long as the adapter is in use. */
+export async function connect(route: Route): Promise<{ instance: GPU; adapter: GPUAdapter }> {
+  if (route === "gles") process.env.EGL_PLATFORM ??= "surfaceless";
+  if (route === "swiftshader") selectSwiftShader();
+  const dawn = await import("webgpu").catch((error: Error) => {
+    throw new Error(`Dawn (the npm package webgpu) did not load: ${error.message.split("\n")[0]}`);
+  });
+  const instance = dawn.create({ native: [], gles: ["backend=opengles"], swiftshader: ["backend=vulkan"] }[route]);
+  const adapter = await requestAdapter(instance);
+  if (!adapter) throw new Error("no adapter");
+  return { instance, adapter };
+}

@@ -1,0 +1,66 @@
+// What may and may not change between a stored task and the job that continues it.
+import { InputError } from "../errors.js";
+import { type Catalogue, checkTask, type TaskDescription } from "../job/check.js";
+import type { Job } from "../job/schema.js";
+import { canonical, isTable, show, type Table, withValue } from "../job/table.js";
+
+interface Difference {
+  key: string;
+  stored: unknown;
+  given: unknown;
+}
+
+function firstDifference(stored: unknown, given: unknown, key = ""): Difference | undefined {
+  if (!isTable(stored) || !isTable(given))
+    return canonical(stored) === canonical(given) ? undefined : { key, stored, given };
+  for (const name of new Set([...Object.keys(stored), ...Object.keys(given)])) {
+    const difference = firstDifference(stored[name], given[name], key ? `${key}.${name}` : name);
+    if (difference) return difference;
+  }
+  return undefined;
+}
+
+/** Checked afresh, so that keys which a later release has added get their defaults on both sides. */
+function physicsOf(job: Job, catalogue: Catalogue): Table {
+  const { run: _, ...physics } = checkTask(job, catalogue).problem.job;
+  return physics;
+}
+
+/** The first key in which two jobs differ, apart from how they are run. */
+export function physicsDifference(stored: Job, given: Job, catalogue: Catalogue): Difference | undefined {
+  return firstDifference(physicsOf(stored, catalogue), physicsOf(given, catalogue));
+}
+
+function refuseIfAny(difference: Difference | undefined): void {
+  if (!difference) return;
+  const { key, stored, given } = difference;
+  throw new InputError(
+    key,
+    `is ${show(given)} here, but ${show(stored)} in the run already stored in this folder. Restore it, or choose another folder.`,
+  );
+}
+
+/** Throws unless the job continues the stored task. Limits, chains and threads may change. */
+export function checkContinues(
+  stored: TaskDescription & { backend: string },
+  { job }: TaskDescription,
+  catalogue: Catalogue,
+): void {
+  const course = ({ run: { seed, thermalization } }: Job, backend: string): Table => ({
+    seed,
+    thermalization,
+    backend,
+  });
+  const backend = job.run.backend === "auto" ? stored.backend : job.run.backend;
+  refuseIfAny(physicsDifference(stored.job, job, catalogue));
+  refuseIfAny(firstDifference(course(stored.job, stored.backend), course(job, backend), "run"));
+}
+
+/** Throws unless a stored task that the job no longer lists is just another point of the same scan. */
+export function checkSameScan(stored: TaskDescription, given: TaskDescription, catalogue: Catalogue): void {
+  const keys = Object.keys(given.scan).sort();
+  refuseIfAny(firstDifference(Object.keys(stored.scan).sort(), keys, "scan"));
+  const fixed = (job: Job): Table =>
+    [...keys, "method"].reduce((table, key) => withValue(table, key, undefined), physicsOf(job, catalogue));
+  refuseIfAny(firstDifference(fixed(stored.job), fixed(given.job)));
+}

@@ -1,0 +1,83 @@
+import type { Gpu } from "../gpu/gpu.js";
+import { type Catalogue, checkTask } from "../job/check.js";
+import type { Job } from "../job/schema.js";
+import type { Sampler, Solution, Solver } from "../methods/method.js";
+import type { State } from "../state.js";
+import {
+  type Detail,
+  type Goal,
+  hasReached,
+  Walker,
+  type WalkerSetup,
+  type WalkerState,
+  type WalkerStatus,
+} from "./walker.js";
+
+/** One thread's share of a stage. */
+export interface Assignment extends Omit<WalkerSetup, "sampling" | "gpu"> {
+  job: Job;
+  input: State;
+  walkers: WalkerState[];
+}
+
+export interface Round {
+  walkers: WalkerStatus[];
+  /** Milliseconds in all, and those spent on measured sweeps. */
+  time: number;
+  measuringTime: number;
+}
+
+/** Runs walkers on the thread where it lives. */
+export interface Host {
+  open(assignment: Assignment): Promise<void>;
+  advance(goal: Goal, milliseconds: number): Promise<Round>;
+  snapshot(detail: Detail): Promise<WalkerState[]>;
+  close(): void;
+  solve(job: Job): Promise<Solution>;
+}
+
+export function createHost(catalogue: Catalogue, gpu?: Gpu): Host {
+  let walkers: Walker[] = [];
+  const measuringTime = (): number => walkers.reduce((sum, walker) => sum + walker.measuringTime, 0);
+  const progress = ({ status }: Walker): number => status.warmUpSweeps + status.sweeps;
+  return {
+    async open({ job, input, walkers: states, ...setup }) {
+      const { problem, method } = checkTask(job, catalogue);
+      const sampling = ((await method.load()) as Sampler).prepare(problem, { backend: gpu ? "gpu" : "cpu", input });
+      walkers = states.map((state) => new Walker({ ...setup, sampling, gpu }, state));
+    },
+
+    async advance(goal, milliseconds) {
+      const start = performance.now();
+      const before = measuringTime();
+      // The walker furthest behind goes next, so that a run ended by the clock has chains of similar length.
+      const slice = milliseconds / (2 * walkers.length);
+      do {
+        const waiting = walkers.filter((walker) => !hasReached(walker.status, goal));
+        if (waiting.length === 0) break;
+        const next = waiting.reduce((behind, walker) => (progress(walker) < progress(behind) ? walker : behind));
+        await next.advance(goal, Math.min(start + milliseconds, performance.now() + slice));
+      } while (performance.now() < start + milliseconds);
+      return {
+        walkers: walkers.map((walker) => walker.status),
+        time: performance.now() - start,
+        measuringTime: measuringTime() - before,
+      };
+    },
+
+    async snapshot(detail) {
+      const states: WalkerState[] = [];
+      for (const walker of walkers) states.push(await walker.snapshot(detail));
+      return states;
+    },
+
+    close() {
+      for (const walker of walkers.splice(0)) walker.dispose();
+    },
+
+    async solve(job) {
+      const { problem, method } = checkTask(job, catalogue);
+      return ((await method.load()) as Solver).solve(problem);
+    },
+  };
+}

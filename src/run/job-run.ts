@@ -1,0 +1,224 @@
+import { messageOf } from "../errors.js";
+import { type Catalogue, checkJob, checkTask, describeScan } from "../job/check.js";
+import type { Table } from "../job/table.js";
+import type { Sampler } from "../methods/method.js";
+import { markUnconverged } from "../stats/analysis.js";
+import { BUILT_IN, catalogueWith, type Extensions } from "./catalogue.js";
+import { checkSameScan } from "./continuation.js";
+import { Crew } from "./crew.js";
+import { createHost } from "./host.js";
+import { Machine } from "./machine.js";
+import { planTask, type Shard, type TaskPlan } from "./plan.js";
+import type { Platform } from "./platform.js";
+import { type Results, RunError, resultsOf, type TaskResult } from "./results.js";
+import { schedule } from "./scheduler.js";
+import { emptyResult, summarise } from "./summary.js";
+import { type TaskProgress, TaskRun } from "./task-run.js";
+import { type Store, type TaskState, taskId } from "./task-state.js";
+import { newWalker, type WalkerState } from "./walker.js";
+
+export interface Progress extends Omit<TaskProgress, "phase"> {
+  /** A task's last report is `done` and holds its full result. */
+  phase: TaskProgress["phase"] | "done";
+  /** Counts from 0. */
+  task: number;
+  taskCount: number;
+  scan: Table;
+}
+
+export interface SimulateOptions extends Extensions {
+  onProgress?(progress: Progress): void;
+  /** Remarks on how the job is being run. Those that bear on the numbers are in the results' warnings. */
+  onNotice?(notice: string): void;
+  /** Ends the run early. The promise still resolves, with what has been measured. */
+  signal?: AbortSignal;
+  /** Keeps checkpoints, and continues from those it holds. */
+  store?: Store;
+  /** Runs one part of the tasks and chains. */
+  shard?: Shard;
+}
+
+/** One job from its check to its results. */
+export class JobRun {
+  private readonly catalogue: Catalogue;
+  private readonly machine: Machine;
+
+  constructor(
+    private readonly platform: Platform,
+    private readonly options: SimulateOptions,
+  ) {
+    this.catalogue = catalogueWith(options);
+    this.machine = new Machine(platform);
+  }
+
+  /** Finds every fault of the input, for all tasks, without sampling. */
+  async plan(input: unknown): Promise<TaskPlan[]> {
+    const { catalogue, platform, machine } = this;
+    const { store, shard, onNotice } = this.options;
+    const tasks = checkJob(input, catalogue, platform.memory);
+    const resources = {
+      catalogue,
+      platform,
+      shard,
+      taskCount: tasks.length,
+      gpu: (allow: boolean) => machine.gpu(allow),
+    };
+    const unclaimed = new Set(await store?.list());
+    const plans: TaskPlan[] = [];
+    for (const [index, task] of tasks.entries()) {
+      const stored = unclaimed.delete(taskId(task)) ? await store?.load(taskId(task)) : undefined;
+      plans.push(await planTask(task, index, stored, resources));
+    }
+    for (const id of unclaimed) checkSameScan((await store?.load(id)) as TaskState, tasks[0], catalogue);
+    if (unclaimed.size > 0)
+      onNotice?.(`${unclaimed.size} stored tasks are not in this scan. Their checkpoints are kept.`);
+    for (const notice of new Set(plans.flatMap((plan) => plan.notices))) onNotice?.(notice);
+    return plans.filter((plan) => plan.walkers.length > 0);
+  }
+
+  async run(plans: TaskPlan[]): Promise<Results> {
+    const results: TaskResult[] = [];
+    const failures: string[] = [];
+    const demands = plans.map((plan, task) => {
+      const { onProgress } = this.options;
+      const report = (progress: Omit<Progress, "task" | "taskCount" | "scan">): void =>
+        onProgress?.({ ...progress, task, taskCount: plans.length, scan: plan.scan });
+      const run = async (threads: number): Promise<void> => {
+        const start = performance.now();
+        const result = await this.runTask(plan, threads, onProgress && report).catch((error: unknown) => {
+          failures.push(plans.length > 1 ? `${describeScan(plan.scan)}: ${messageOf(error)}` : messageOf(error));
+          return this.failedResult(plan, error);
+        });
+        results[task] = result;
+        report({
+          phase: "done",
+          stage: 0,
+          elapsed: (performance.now() - start) / 1000,
+          secondsLeft: 0,
+          sweeps: result.sweeps,
+          result,
+        });
+      };
+      return { parts: plan.walkers.length, memory: plan.memory, gpu: plan.backend === "gpu", run };
+    });
+    await schedule(demands, plans[0]?.job.run.threads ?? 1, this.platform.memory);
+    if (failures.length > 0) throw new RunError(failures.join("\n"), resultsOf(results));
+    return resultsOf(results);
+  }
+
+  close(): void {
+    this.machine.close();
+  }
+
+  private freshState({ job, scan, stream, backend, device }: TaskPlan): TaskState {
+    return {
+      job,
+      scan,
+      stream,
+      backend,
+      device,
+      elapsed: 0,
+      measuringSeconds: 0,
+      finished: false,
+      history: [],
+      stage: {},
+      walkers: [],
+    };
+  }
+
+  private async runTask(
+    plan: TaskPlan,
+    threads: number,
+    report?: (progress: TaskProgress) => void,
+  ): Promise<TaskResult> {
+    const { catalogue, machine } = this;
+    const { store, signal } = this.options;
+    const checked = checkTask(plan.job, catalogue);
+    const stored = await store?.load(taskId(plan));
+    const state = stored ? { ...stored, job: plan.job, device: plan.device } : this.freshState(plan);
+    if (signal?.aborted) return stored ? summarise(state, catalogue) : emptyResult(checked, state);
+    const save = store && ((latest: TaskState): Promise<void> => store.save(taskId(plan), latest));
+    const implementation = await checked.method.load();
+    const gpu = plan.backend === "gpu" ? await machine.gpu(true) : undefined;
+    // Functions from outside the package cannot be sent to another thread.
+    const builtIn = BUILT_IN.methods.includes(checked.method) && !this.options.models?.length;
+    const inWorkers = builtIn && !gpu && this.platform.spawn !== undefined && plan.job.run.threads !== 1;
+
+    if ("solve" in implementation) {
+      report?.({ phase: "solving", stage: 0, elapsed: 0, sweeps: 0 });
+      if (!state.solution) await this.solve(state, inWorkers);
+      const result = await summarise(state, catalogue);
+      if (state.solution) await save?.(state);
+      return result;
+    }
+
+    if (!stored) state.stage = implementation.nextStage?.(checked.problem, []) ?? {};
+    const isActive = this.enlist(plan, state);
+    const sample = async (crew: Crew): Promise<TaskResult> => {
+      try {
+        return await new TaskRun(state, {
+          checked,
+          sampler: implementation as Sampler,
+          crew,
+          isActive,
+          save,
+          report,
+          signal,
+        }).run();
+      } finally {
+        await crew.close();
+      }
+    };
+    if (!inWorkers) return sample(new Crew([createHost(catalogue, gpu)]));
+    return machine.withThreads(threads, (workers) => sample(new Crew(workers.map((worker) => worker.host))));
+  }
+
+  /** Adds the planned walkers that the state lacks, and tells the planned from the rest. */
+  private enlist(plan: TaskPlan, state: TaskState): (walker: WalkerState) => boolean {
+    const { seed } = plan.job.run;
+    const planned = new Set(plan.walkers.map(({ firstChain }) => firstChain));
+    const isActive = (walker: WalkerState): boolean => walker.seed === seed && planned.has(walker.firstChain);
+    const present = new Set(state.walkers.filter(isActive).map(({ firstChain }) => firstChain));
+    const resting = state.walkers.length - present.size;
+    if (resting > 0)
+      this.options.onNotice?.(
+        `${resting} stored samplers are not among this job's chains. Their data count, but they do not advance.`,
+      );
+    const added = plan.walkers.filter(({ firstChain }) => !present.has(firstChain));
+    state.walkers = [
+      ...state.walkers,
+      ...added.map(({ firstChain, chains }) => newWalker(seed, firstChain, chains)),
+    ].sort((first, second) => first.seed - second.seed || first.firstChain - second.firstChain);
+    return isActive;
+  }
+
+  /** A solver cannot pause, so an abort ends its thread. */
+  private async solve(state: TaskState, inWorker: boolean): Promise<void> {
+    const { signal } = this.options;
+    const start = performance.now();
+    try {
+      state.solution = await (inWorker
+        ? this.machine.withThreads(1, ([{ host, terminate }]) => {
+            signal?.addEventListener("abort", terminate);
+            return host.solve(state.job).finally(() => signal?.removeEventListener("abort", terminate));
+          })
+        : createHost(this.catalogue).solve(state.job));
+    } catch (error) {
+      if (signal?.aborted) return;
+      throw error;
+    }
+    const seconds = (performance.now() - start) / 1000;
+    Object.assign(state, { finished: true, elapsed: seconds, measuringSeconds: seconds });
+  }
+
+  /** What the last checkpoint holds, if there is one, marked as not to be trusted. */
+  private async failedResult(plan: TaskPlan, error: unknown): Promise<TaskResult> {
+    const salvaged = await this.options.store
+      ?.load(taskId(plan))
+      .then((stored) => stored && summarise(stored, this.catalogue))
+      .catch(() => undefined);
+    const result = salvaged ?? emptyResult(checkTask(plan.job, this.catalogue), this.freshState(plan));
+    markUnconverged(result.observables);
+    return { ...result, status: "failed", warnings: [`This task failed: ${messageOf(error)}`, ...result.warnings] };
+  }
+}

@@ -1,0 +1,61 @@
+import type { Backend, Job } from "../job/schema.js";
+import type { Table } from "../job/table.js";
+import type { Diagnostics } from "../methods/method.js";
+import type { BinningCurve } from "../stats/analysis.js";
+import type { Estimate } from "../stats/observable.js";
+import { VERSION } from "../version.js";
+
+export const RESULTS_FORMAT = 1;
+
+/** A scalar along the first chain, bin by bin, from the start of its warm-up. */
+export interface Trace {
+  sweep: number[];
+  value: number[];
+}
+
+export interface TaskResult {
+  /** With every default filled in. */
+  job: Job;
+  /** The scanned keys and their values in this task. */
+  scan: Table;
+  hamiltonian: string;
+  method: string;
+  backend: Backend;
+  device: string;
+  sites: number;
+  bonds: number;
+  chains: number;
+  /** Measured sweeps over all chains, and the wall time spent on them. */
+  sweeps: number;
+  seconds: number;
+  /** Whether the job's limit was reached, the run ended before that, or the task failed. */
+  status: "finished" | "unfinished" | "failed";
+  observables: Record<string, Estimate>;
+  diagnostics: Diagnostics;
+  warnings: string[];
+  references: string[];
+  /** Evidence for the warm-up and the error bars of the scalars. */
+  history?: { warmUpSweeps: number; traces: Record<string, Trace>; binning: Record<string, BinningCurve> };
+}
+
+export interface Results {
+  formatVersion: number;
+  version: string;
+  tasks: TaskResult[];
+}
+
+export function resultsOf(tasks: TaskResult[]): Results {
+  return { formatVersion: RESULTS_FORMAT, version: VERSION, tasks };
+}
+
+/** Thrown when a task has failed, once all the others have run. The command line exits with 1. */
+export class RunError extends Error {
+  override readonly name = "RunError";
+
+  constructor(
+    message: string,
+    readonly results: Results,
+  ) {
+    super(message);
+  }
+}

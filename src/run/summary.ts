@@ -1,0 +1,168 @@
+import { type Catalogue, type CheckedTask, checkTask } from "../job/check.js";
+import type { Diagnostics, Outcome, Sampler, Sampling, Solution } from "../methods/method.js";
+import { analyse, markUnconverged, reweighted } from "../stats/analysis.js";
+import type { Estimate, Measurements } from "../stats/observable.js";
+import { laterHalf, lengthOfBin, type Series } from "../stats/series.js";
+import type { TaskResult, Trace } from "./results.js";
+import type { TaskState } from "./task-state.js";
+import type { WalkerState } from "./walker.js";
+
+function mergeDiagnostics(walkers: WalkerState[]): Diagnostics {
+  const merged: Diagnostics = {};
+  for (const name of new Set(walkers.flatMap((walker) => Object.keys(walker.diagnostics)))) {
+    const values = walkers.map((walker) => walker.diagnostics[name]).filter(Number.isFinite);
+    if (values.length === 0) continue;
+    if (/^max[A-Z]/.test(name)) merged[name] = values.reduce((most, value) => Math.max(most, value));
+    else if (/^min[A-Z]/.test(name)) merged[name] = values.reduce((least, value) => Math.min(least, value));
+    else merged[name] = values.reduce((sum, value) => sum + value) / values.length;
+  }
+  return merged;
+}
+
+function tracesOf(measurements: Measurements, names: string[], parts: Series[]): Record<string, Trace> {
+  const traces: Record<string, Trace> = {};
+  for (const name of names) {
+    const value = reweighted(measurements, measurements.observables[name]);
+    const trace: Trace = { sweep: [], value: [] };
+    let sweep = 0;
+    for (const series of parts) {
+      series.bins.forEach((bin, index) => {
+        const length = lengthOfBin(series, index);
+        const entry = value(bin.slice(0, series.scalarCount).map((sum) => sum / length))[0];
+        sweep += length;
+        if (!Number.isFinite(entry)) return;
+        trace.sweep.push(sweep);
+        trace.value.push(Number(entry.toPrecision(6)) + 0);
+      });
+    }
+    traces[name] = trace;
+  }
+  return traces;
+}
+
+export interface StageSummary extends Outcome, Pick<TaskResult, "chains" | "sweeps" | "warnings" | "history"> {}
+
+/** The estimates of one stage. Until most chains are warm, they come from the warm-up and are marked as not converged. */
+export function summariseStage(sampling: Sampling, walkers: WalkerState[]): StageSummary {
+  const { measurements } = sampling;
+  const started = walkers.filter((walker) => walker.warmUp.length > 0);
+  const measured = started.flatMap((walker) => walker.measured).filter((series) => series.count > 0);
+  const sweeps = measured.reduce((sum, series) => sum + series.count, 0);
+  const chains = walkers.reduce((sum, walker) => sum + walker.chains, 0);
+  const provisional = sweeps < 2 && started.some((walker) => walker.warmUp[0].count > 0);
+  const analysis = analyse(
+    measurements,
+    provisional ? started.flatMap((walker) => walker.warmUp.map(laterHalf)) : measured,
+  );
+  const { observables, binning } = analysis;
+  const warnings = provisional ? [] : analysis.warnings;
+  const doubts: string[] = [];
+  if (provisional) {
+    doubts.push(
+      "The run ended during the warm-up. Any estimates come from its later half and are provisional. Run for longer.",
+    );
+  } else if (measured.length < chains && sweeps > 0) {
+    const remark = `${chains - measured.length} of ${chains} chains had not finished their warm-up and are left out.`;
+    (2 * measured.length < chains ? doubts : warnings).push(remark);
+  }
+
+  const first = started[0];
+  const diagnostics = mergeDiagnostics(started);
+  if (first)
+    diagnostics.warmUpSweeps = started.reduce((sum, walker) => sum + walker.warmUp[0].count, 0) / started.length;
+  const review = sampling.review?.({ observables, diagnostics });
+  doubts.push(...(review?.doubts ?? []));
+  if (doubts.length > 0) markUnconverged(observables);
+  const history = first && {
+    warmUpSweeps: first.warmUp[0].count,
+    traces: tracesOf(measurements, Object.keys(binning), [first.warmUp[0], first.measured[0]]),
+    binning,
+  };
+  const all = [...doubts, ...warnings, ...(review?.warnings ?? [])];
+  return {
+    observables,
+    diagnostics,
+    warnings: all,
+    chains: measured.length || chains,
+    sweeps,
+    ...(history && { history }),
+  };
+}
+
+function exactEstimates({ values }: Solution): Record<string, Estimate> {
+  const quality = { tau: 0, converged: true };
+  return Object.fromEntries(
+    Object.entries(values).map(([name, entry]): [string, Estimate] => {
+      const mean = typeof entry === "number" ? [entry + 0] : Array.from(entry.values, (value) => value + 0);
+      if (!mean.every(Number.isFinite)) throw new Error(`${name} overflowed or is not a number.`);
+      if (typeof entry === "number") return [name, { mean: mean[0], error: 0, ...quality }];
+      return [name, { mean, error: mean.map(() => 0), ...quality, axis: entry.axis }];
+    }),
+  );
+}
+
+/** A task's result with no estimates yet. */
+export function emptyResult({ problem, method, hamiltonian, notices }: CheckedTask, state: TaskState): TaskResult {
+  return {
+    job: state.job,
+    scan: state.scan,
+    hamiltonian,
+    method: method.name,
+    backend: state.backend,
+    device: state.device,
+    sites: problem.lattice?.siteCount ?? 0,
+    bonds: problem.lattice?.bondCount ?? 0,
+    chains: 0,
+    sweeps: 0,
+    seconds: state.measuringSeconds,
+    status: state.finished ? "finished" : "unfinished",
+    observables: {},
+    diagnostics: {},
+    warnings: [...notices],
+    references: [...method.references],
+  };
+}
+
+/** The result of a sampled task, given the sampling of its present stage. */
+export function sampledResult(
+  checked: CheckedTask,
+  sampler: Sampler,
+  sampling: Sampling,
+  state: TaskState,
+): TaskResult {
+  const base = emptyResult(checked, state);
+  const summary = summariseStage(sampling, state.walkers);
+  const { warnings = [], doubts = [], ...amended } = sampler.conclude?.(checked.problem, state.history, summary) ?? {};
+  if (state.stage.sweeps !== undefined) {
+    doubts.unshift(
+      `The run ended in preparatory stage ${state.history.length + 1}, so the estimates are provisional. Run for longer.`,
+    );
+  }
+  const result = {
+    ...base,
+    ...summary,
+    ...amended,
+    warnings: [...base.warnings, ...doubts, ...summary.warnings, ...warnings],
+  };
+  if (doubts.length > 0) markUnconverged(result.observables);
+  return result;
+}
+
+/** The result of a task from its state alone, such as one read from a checkpoint. */
+export async function summarise(state: TaskState, catalogue: Catalogue): Promise<TaskResult> {
+  const checked = checkTask(state.job, catalogue);
+  const implementation = await checked.method.load();
+  if ("prepare" in implementation) {
+    const sampling = implementation.prepare(checked.problem, { backend: state.backend, input: state.stage.input });
+    return sampledResult(checked, implementation, sampling, state);
+  }
+  const base = emptyResult(checked, state);
+  if (!state.solution) return base;
+  const { diagnostics = {}, warnings = [] } = state.solution;
+  return {
+    ...base,
+    observables: exactEstimates(state.solution),
+    diagnostics,
+    warnings: [...base.warnings, ...warnings],
+  };
+}

@@ -1,0 +1,188 @@
+import type { CheckedTask } from "../job/check.js";
+import type { Sampler, Sampling } from "../methods/method.js";
+import type { Crew } from "./crew.js";
+import type { TaskResult } from "./results.js";
+import { ErrorWatch, errorTargets } from "./stopping.js";
+import { sampledResult, summariseStage } from "./summary.js";
+import type { TaskState } from "./task-state.js";
+import {
+  type Detail,
+  type Goal,
+  hasReached,
+  newWalker,
+  statusOf,
+  type WalkerState,
+  type WalkerStatus,
+} from "./walker.js";
+
+export interface TaskProgress {
+  phase: "warm-up" | "sampling" | "solving";
+  /** Counts from 0; only methods with an outer loop go beyond. */
+  stage: number;
+  /** Wall time of the task so far, earlier runs included. */
+  elapsed: number;
+  /** Undefined while it cannot be told. */
+  secondsLeft?: number;
+  /** Measured sweeps over all chains. */
+  sweeps: number;
+  /** The present scalar estimates, renewed about once a second. */
+  result?: TaskResult;
+}
+
+export interface TaskContext {
+  checked: CheckedTask;
+  sampler: Sampler;
+  crew: Crew;
+  /** The walkers that this run advances. Any others only add their data. */
+  isActive(walker: WalkerState): boolean;
+  save?(state: TaskState): Promise<void>;
+  report?(progress: TaskProgress): void;
+  signal?: AbortSignal;
+}
+
+const ROUND_SECONDS = 0.25;
+const now = (): number => performance.now() / 1000;
+
+/** Lets timers, signals and a page's events through when the chains run on this thread. */
+function breathe(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, 0));
+}
+
+/** Samples one task, stage by stage, until its limit or an abort. It keeps `state` up to date as it goes. */
+export class TaskRun {
+  private readonly origin: number;
+  private lastSaved = now();
+  private nextEstimate = 0;
+  private latest: TaskResult | undefined;
+  private sampling: Sampling;
+
+  constructor(
+    private readonly state: TaskState,
+    private readonly context: TaskContext,
+  ) {
+    this.origin = now() - state.elapsed;
+    this.sampling = this.prepare();
+  }
+
+  async run(): Promise<TaskResult> {
+    const { state, context } = this;
+    state.finished = false;
+    while (await this.runStage()) this.enterNextStage();
+    await context.save?.(state);
+    return sampledResult(context.checked, context.sampler, this.sampling, state);
+  }
+
+  private prepare(): Sampling {
+    const { backend, stage } = this.state;
+    return this.context.sampler.prepare(this.context.checked.problem, { backend, input: stage.input });
+  }
+
+  /** Returns whether a preparatory stage was completed. */
+  private async runStage(): Promise<boolean> {
+    const { state, context } = this;
+    const { run } = state.job;
+    const active = state.walkers.filter(context.isActive);
+    const thermalization = run.thermalization === "auto" ? (state.stage.thermalization ?? "auto") : run.thermalization;
+    const isLast = state.stage.sweeps === undefined;
+    const limit = state.stage.sweeps ?? run.sweeps ?? Infinity;
+    // A warm-up that has not settled by then shows that the sweeps asked for could not give an error bar.
+    const warmUpLimit =
+      thermalization === "auto" && run.seconds === undefined && isLast ? Math.max(2 ** 16, 8 * limit) : Infinity;
+    let statuses = active.map(statusOf);
+    const targets = isLast ? errorTargets(run.targetError, Object.keys(this.sampling.measurements.observables)) : {};
+    const watch = new ErrorWatch(
+      targets,
+      statuses.reduce((most, status) => Math.max(most, status.sweeps), 0),
+    );
+    const identity = { task: state.stream, stage: state.history.length, taskChains: run.chains ?? 1 };
+    await context.crew.open({ ...identity, job: state.job, input: state.stage.input, thermalization, walkers: active });
+
+    let complete = false;
+    const start = { time: now(), work: workOf(statuses) };
+    while (!complete && !context.signal?.aborted) {
+      const goal: Goal = { sweeps: Math.min(limit, watch.nextCheck), warmUpLimit };
+      if (statuses.every((status) => hasReached(status, goal))) {
+        complete = goal.sweeps === limit || watch.isSatisfied((await this.resultSoFar("bins")).observables);
+        continue;
+      }
+      const timeLeft = (run.seconds ?? Infinity) - (now() - this.origin);
+      if (timeLeft <= 0) break;
+      statuses = await this.advance(goal, Math.min(ROUND_SECONDS, run.checkpointSeconds, timeLeft));
+      const wanted = Math.min(limit, watch.projected ?? Infinity);
+      const workLeft = statuses.reduce((sum, { chains, sweeps }) => sum + chains * Math.max(0, wanted - sweeps), 0);
+      await this.report(
+        statuses,
+        isLast ? (workLeft * (now() - start.time)) / (workOf(statuses) - start.work) : Infinity,
+      );
+    }
+    state.walkers = await this.walkersSoFar("everything");
+    await context.crew.close();
+    state.elapsed = now() - this.origin;
+    state.finished = (complete && isLast) || (!complete && state.elapsed >= (run.seconds ?? Infinity));
+    return complete && !isLast;
+  }
+
+  private async advance(goal: Goal, seconds: number): Promise<WalkerStatus[]> {
+    const { state, context } = this;
+    const start = now();
+    const { walkers, measuringShare } = await context.crew.advance(goal, 1000 * seconds);
+    state.measuringSeconds += (now() - start) * measuringShare;
+    state.elapsed = now() - this.origin;
+    if (context.save && now() - this.lastSaved >= state.job.run.checkpointSeconds) {
+      await context.save({ ...state, walkers: await this.walkersSoFar("everything") });
+      this.lastSaved = now();
+    }
+    await breathe();
+    return walkers;
+  }
+
+  private async report(statuses: WalkerStatus[], secondsForSweeps: number): Promise<void> {
+    const { state, context } = this;
+    if (!context.report) return;
+    if (now() >= this.nextEstimate) {
+      const start = now();
+      this.latest = await this.resultSoFar("scalars");
+      // The chains wait meanwhile, so estimates may take about 1% of the time.
+      this.nextEstimate = now() + Math.max(1, Math.min(30, 100 * (now() - start)));
+    }
+    const secondsLeft = Math.max(0, Math.min(secondsForSweeps, (state.job.run.seconds ?? Infinity) - state.elapsed));
+    context.report({
+      phase: statuses.some((status) => status.warm) ? "sampling" : "warm-up",
+      stage: state.history.length,
+      elapsed: state.elapsed,
+      secondsLeft: Number.isFinite(secondsLeft) ? secondsLeft : undefined,
+      sweeps: statuses.reduce((sum, status) => sum + status.chains * status.sweeps, 0),
+      result: this.latest,
+    });
+  }
+
+  private async walkersSoFar(detail: Detail): Promise<WalkerState[]> {
+    const running = await this.context.crew.snapshot(detail);
+    if (detail === "scalars") return running;
+    return this.state.walkers.map((walker) =>
+      this.context.isActive(walker) ? (running.shift() as WalkerState) : walker,
+    );
+  }
+
+  private async resultSoFar(detail: Detail): Promise<TaskResult> {
+    const { checked, sampler } = this.context;
+    return sampledResult(checked, sampler, this.sampling, { ...this.state, walkers: await this.walkersSoFar(detail) });
+  }
+
+  private enterNextStage(): void {
+    const { state, context } = this;
+    const { observables, diagnostics, sweeps } = summariseStage(this.sampling, state.walkers);
+    const seconds = state.history.reduce((rest, stage) => rest - stage.seconds, state.elapsed);
+    state.history.push({ stage: state.stage, observables, diagnostics, sweeps, seconds });
+    state.stage = context.sampler.nextStage?.(context.checked.problem, state.history) ?? {};
+    state.walkers = state.walkers.map(({ seed, firstChain, chains, sampler }) =>
+      newWalker(seed, firstChain, chains, sampler),
+    );
+    state.measuringSeconds = 0;
+    this.sampling = this.prepare();
+  }
+}
+
+function workOf(statuses: WalkerStatus[]): number {
+  return statuses.reduce((sum, { chains, warmUpSweeps, sweeps }) => sum + chains * (warmUpSweeps + sweeps), 0);
+}

@@ -1,0 +1,24 @@
+import { platform } from "#platform";
+import type { JobInput } from "./job/schema.js";
+import { JobRun, type SimulateOptions } from "./run/job-run.js";
+import type { TaskPlan } from "./run/plan.js";
+import type { Results } from "./run/results.js";
+
+async function withRun<Value>(options: SimulateOptions, work: (run: JobRun) => Promise<Value>): Promise<Value> {
+  const run = new JobRun(platform, options);
+  try {
+    return await work(run);
+  } finally {
+    run.close();
+  }
+}
+
+/** Runs every task of a job. Rejects with InputError before any sampling, or with RunError if a task fails. */
+export function simulate(job: JobInput, options: SimulateOptions = {}): Promise<Results> {
+  return withRun(options, async (run) => run.run(await run.plan(job)));
+}
+
+/** Checks a job as `simulate` would, and tells how each task would run. */
+export function check(job: JobInput, options: SimulateOptions = {}): Promise<TaskPlan[]> {
+  return withRun(options, (run) => run.plan(job));
+}
