@@ -1,0 +1,97 @@
+import { z } from "zod";
+import { Coupling, coupling, formatCouplings } from "../lattice/couplings.js";
+import { describeCycle, findGauge, type Gauge } from "../lattice/frustration.js";
+import type { Lattice } from "../lattice/lattice.js";
+import type { ModelDefinition } from "./model.js";
+
+/** A site's 2S + 1 states fit in a signed byte. */
+const LARGEST_SPIN = 50;
+
+const parameters = z.strictObject({
+  spin: z
+    .number({ error: `must be 0.5, 1, 1.5, … up to ${LARGEST_SPIN}` })
+    .min(0.5)
+    .max(LARGEST_SPIN)
+    .multipleOf(0.5)
+    .default(0.5)
+    .describe("The spin S: 0.5, 1, 1.5, …"),
+  Jxy: coupling("Transverse exchange; positive is antiferromagnetic", 1),
+  Jz: coupling("Longitudinal exchange; positive is antiferromagnetic", 1),
+  h: coupling("Field along z", 0),
+  D: coupling("Single-ion anisotropy; positive favours the xy plane", 0),
+});
+
+export interface XxzModel {
+  type: "xxz";
+  lattice: Lattice;
+  spin: number;
+  Jxy: Coupling;
+  Jz: Coupling;
+  h: Coupling;
+  D: Coupling;
+}
+
+export const xxz: ModelDefinition<z.output<typeof parameters>, XxzModel> = {
+  name: "xxz",
+  summary: "Quantum spins of any size with XXZ exchange, a field and single-ion anisotropy",
+  parameters,
+
+  build: ({ spin, Jxy, Jz, h, D }, { lattice }) => ({
+    type: "xxz",
+    lattice,
+    spin,
+    Jxy: new Coupling(lattice, "bond", Jxy, "model.Jxy"),
+    Jz: new Coupling(lattice, "bond", Jz, "model.Jz"),
+    h: new Coupling(lattice, "site", h, "model.h"),
+    D: new Coupling(lattice, "site", D, "model.D"),
+  }),
+
+  hamiltonian({ spin, Jxy, Jz, h, D }) {
+    const numbers = formatCouplings({ S: spin, Jxy, Jz, h, ...(D !== 0 && { D }) });
+    return `H = Σ⟨ij⟩ [Jxy (SˣSˣ + SʸSʸ) + Jz SᶻSᶻ] − h Σ Sᶻ${D === 0 ? "" : " + D Σ (Sᶻ)²"}, with ${numbers}`;
+  },
+};
+
+/**
+ * Turning the spins with sign −1 by π about z makes every transverse coupling ferromagnetic, and so every world-line
+ * weight positive. That is impossible if a cycle holds an odd number of bonds with Jxy > 0.
+ */
+export function marshallGauge({ lattice, Jxy }: XxzModel): Gauge {
+  const { values } = Jxy;
+  return findGauge(lattice.siteCount, lattice.bonds, (bond) => -values[bond]);
+}
+
+/** Why world-line methods refuse the model, if they must. */
+export function frustrationOf(model: XxzModel): string | undefined {
+  const { cycle } = marshallGauge(model);
+  return (
+    cycle &&
+    `the exchange is frustrated, which gives a sign problem: the cycle of sites ${describeCycle(cycle)} has an odd number of bonds with Jxy > 0. Use a bipartite lattice with even periodic sides, or Jxy ≤ 0.`
+  );
+}
+
+/**
+ * XXZ observables with the same name mean the same in every method. M = Σ Sᶻ, and Mₛ = Σ ±Sᶻ with the sublattice sign.
+ * Q is the order that Jz favours, and the transverse order is the one that Jxy favours.
+ */
+export const XXZ_OBSERVABLES = {
+  energy: "⟨H⟩ per site, field included",
+  magnetization: "⟨M⟩ per site, with M = Σ Sᶻ",
+  susceptibility: "β var(M) per site",
+  specificHeat: "β² var(H) per site",
+  magnetizationSquared: "⟨(M/N)²⟩",
+  binderRatio: "⟨M⁴⟩/⟨M²⟩²",
+  staggeredStructureFactor: "⟨Mₛ²⟩ per site, with Mₛ = Σ ±Sᶻ (bipartite lattices)",
+  staggeredSusceptibility: "∫dτ ⟨Mₛ(τ) Mₛ(0)⟩ per site (bipartite lattices)",
+  staggeredBinderRatio: "⟨Mₛ⁴⟩/⟨Mₛ²⟩² (bipartite lattices)",
+  stiffness: "∂²F/∂φ² per site for a twist φ per unit length about z, averaged over the periodic directions",
+  correlationLength: "Second-moment length from structureFactor at the ordering momentum and the nearest other one",
+  gap: "Second-moment estimate, from timeCorrelation, of the lowest excitation at the ordering momentum; an upper bound",
+  transverseSusceptibility: "∫dτ ⟨Mˣ(τ) Mˣ(0)⟩ per site, with Mˣ = Σ ±Sˣ in the pattern that Jxy favours",
+  spinCorrelation: "⟨Sᶻᵢ Sᶻⱼ⟩ by displacement",
+  structureFactor: "(1/N) Σᵢⱼ cos(k·rᵢⱼ) ⟨Sᶻᵢ Sᶻⱼ⟩ by momentum",
+  timeCorrelation: "⟨O(τ) O(0)⟩ per site by imaginary time, with O = Mₛ where Jz favours it and M otherwise",
+  localTimeCorrelation: "⟨Sᶻᵢ(τ) Sᶻᵢ(0)⟩, averaged over sites, by imaginary time",
+  transverseCorrelation: "⟨Sˣᵢ Sˣⱼ⟩ = ¼⟨S⁺ᵢ S⁻ⱼ + S⁻ᵢ S⁺ⱼ⟩ by displacement",
+  transverseGreen: "⟨Sˣᵢ(τ) Sˣⱼ(0)⟩ by displacement and imaginary time",
+} as const;
