@@ -1,4 +1,6 @@
 import { hubbard } from "./hubbard.js";
 import type { ModelDefinition } from "./model.js";
+import { tfim } from "./tfim.js";
+import { xxz } from "./xxz.js";
 
-export const MODELS: readonly ModelDefinition[] = [hubbard];
+export const MODELS: readonly ModelDefinition[] = [hubbard, xxz, tfim];
