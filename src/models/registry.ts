@@ -1,6 +1,7 @@
+import { boseHubbard } from "./bose-hubbard.js";
 import { hubbard } from "./hubbard.js";
 import type { ModelDefinition } from "./model.js";
 import { tfim } from "./tfim.js";
 import { xxz } from "./xxz.js";
 
-export const MODELS: readonly ModelDefinition[] = [hubbard, xxz, tfim];
+export const MODELS: readonly ModelDefinition[] = [hubbard, xxz, tfim, boseHubbard];
