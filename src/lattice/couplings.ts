@@ -3,29 +3,54 @@ import { InputError } from "../errors.js";
 import { real } from "../job/fields.js";
 import { findName, suggestion } from "../job/names.js";
 import type { Lattice } from "./lattice.js";
+import {
+  checkModulation,
+  formatModulation,
+  isFlat,
+  type Modulation,
+  modulate,
+  modulationFields,
+} from "./modulation.js";
 
-/** One number, a list or table by type, or `{ each = [...] }` with a number for every bond or site. */
-export type CouplingValue = number | number[] | Record<string, number> | { each: number[] };
+type ByType = number | number[] | Record<string, number>;
+type Modulated = Modulation & { value: ByType };
+
+/**
+ * One number, a list or table by type, `{ each = [...] }` with a number for every bond or site,
+ * or `{ value, trap, disorder, ... }`.
+ */
+export type CouplingValue = ByType | { each: number[] } | Modulated;
+
+/** A trap or disorder is tabulated before the job's memory is checked, so its size has a limit of its own. */
+const MOST_MODULATED_VALUES = 2 ** 23;
 
 export function coupling(description: string, fallback: number): z.ZodType<CouplingValue> {
-  const error = "must be a number, a list or table of numbers by type, or { each = [...] }";
+  const plain = "must be a number, a list or table of numbers by type";
+  const byType = z.record(z.string(), real);
+  const value = z.union([real, z.array(real), byType], { error: plain }).default(fallback);
+  const modulated = z.strictObject({ value, ...modulationFields });
+  const forms = [real, z.array(real), z.strictObject({ each: z.array(real) }), modulated, byType] as const;
   return z
-    .union([real, z.array(real), z.strictObject({ each: z.array(real) }), z.record(z.string(), real)], { error })
+    .union(forms, { error: `${plain}, { each = [...] }, or { value, trap, centre, disorder, distribution, seed }` })
     .default(fallback)
     .describe(description);
+}
+
+function isModulated(value: CouplingValue): value is Modulated {
+  return typeof value === "object" && "distribution" in value && typeof value.distribution === "string";
 }
 
 /** A checked coupling on the bonds or sites of a lattice. */
 export class Coupling {
   /** The value where it is the same everywhere. */
   readonly uniform: number | undefined;
-  /** The value on each bond or site of the unit cell, unless it was given for each one of the lattice. */
+  /** The value on each bond or site of the unit cell, unless it differs from cell to cell. */
   readonly inCell: number[] | undefined;
-  /** The numbers as given: enough for bounds and signs without building `values`. */
+  /** Every number that occurs: enough for bounds and signs without building `values`. */
   readonly distinct: readonly number[];
   private stored: Float64Array | undefined;
 
-  /** `key` is the job key, for messages. */
+  /** `key` is the job key, for messages and for the stream of the disorder. */
   constructor(
     private readonly lattice: Lattice,
     private readonly on: "bond" | "site",
@@ -44,11 +69,23 @@ export class Coupling {
       this.distinct = [...new Set(value.each)];
     } else {
       const types = on === "bond" ? lattice.bondTypes : lattice.siteTypes;
-      const byType = valuesByType(value as number | number[] | Record<string, number>, types, on, key);
+      const byType = isModulated(value)
+        ? valuesByType(value.value, types, on, `${key}.value`)
+        : valuesByType(value as ByType, types, on, key);
       this.inCell = (on === "bond" ? lattice.cell.bonds : lattice.cell.sites).map(
         ({ type }) => byType[types.indexOf(type)],
       );
       this.distinct = [...new Set(byType)];
+    }
+    if (isModulated(value)) checkModulation(value, lattice, key);
+    if (isModulated(value) && !isFlat(value)) {
+      if (count > MOST_MODULATED_VALUES) {
+        const limit = `a trap or disorder covers at most ${MOST_MODULATED_VALUES} ${on}s`;
+        throw new InputError(key, `${limit}, and the lattice has ${count}. Choose a smaller lattice.`);
+      }
+      modulate(this.values, value, lattice, on, key);
+      this.inCell = undefined;
+      this.distinct = [...new Set(this.values)];
     }
     this.uniform = this.distinct.length > 1 ? undefined : (this.distinct[0] ?? 0);
   }
@@ -64,12 +101,7 @@ export class Coupling {
   }
 }
 
-function valuesByType(
-  value: number | number[] | Record<string, number>,
-  types: string[],
-  on: string,
-  key: string,
-): number[] {
+function valuesByType(value: ByType, types: string[], on: string, key: string): number[] {
   if (typeof value === "number") return types.map(() => value);
   const known = `This lattice has the ${on} types ${types.join(", ")}.`;
   if (Array.isArray(value)) {
@@ -78,6 +110,14 @@ function valuesByType(
       key,
       `a list needs one number for each type. ${known} For one number a ${on}, write { each = [...] }.`,
     );
+  }
+  const ready = ["value", ...Object.keys(modulationFields)];
+  const names = Object.keys(value);
+  if (names.some((name) => findName(name, ready) && !findName(name, types))) {
+    const stray = names.find((name) => !findName(name, ready));
+    const keys = `The keys of a trap or disorder are ${ready.join(", ")}.`;
+    if (stray !== undefined) throw new InputError(`${key}.${stray}`, `unknown key.${suggestion(stray, ready)} ${keys}`);
+    throw new InputError(key, "needs a disorder of 0 or more, a whole seed of 0 or more, and a list for centre.");
   }
   const given = new Map<string, number>();
   for (const [name, entry] of Object.entries(value)) {
@@ -100,6 +140,7 @@ export function formatCouplings(couplings: Record<string, CouplingValue>): strin
   const format = (value: CouplingValue): string => {
     if (typeof value === "number") return String(value);
     if (Array.isArray(value)) return `[${value.join(", ")}]`;
+    if (isModulated(value)) return format(value.value) + formatModulation(value);
     if (Array.isArray(value.each)) return `${value.each.length} values`;
     return `{ ${formatCouplings(value as Record<string, CouplingValue>)} }`;
   };
