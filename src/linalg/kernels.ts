@@ -3,6 +3,7 @@ import { binary } from "./binary.generated.js";
 /** The exports of assembly/, where each is described. Vectors and matrices are passed by byte address. */
 export interface Kernels {
   heapStart(): number;
+  diagonalise(a: number, stride: number, size: number, values: number, strips: number, work: number): number;
   dot(x: number, y: number, length: number): number;
   weightedDot(w: number, x: number, y: number, length: number): number;
   blend(target: number, a: number, x: number, b: number, y: number, length: number): void;

@@ -1,3 +1,4 @@
+export { diagonalise } from "./eigen";
 export { orthogonalise } from "./orthogonalise";
 export { multiply } from "./product";
 export { eliminate, solveLower, solveUpper } from "./solve";
