@@ -1,5 +1,6 @@
 import type { Axis } from "../stats/observable.js";
-import { axisName, bondVector } from "./cells.js";
+import { axisName } from "./cells.js";
+import { Correlations } from "./correlations.js";
 import type { Lattice } from "./lattice.js";
 import { adjugate, determinant } from "./small-matrix.js";
 
@@ -14,42 +15,14 @@ export interface PairClasses {
   axis: Axis;
 }
 
-function tidy(coordinate: number): number {
-  return Number(coordinate.toFixed(10)) + 0;
-}
-
-/** Takes time and memory ∝ siteCount². Class 0 is the first site of the cell with itself. */
+/** The classes of `Correlations` as a table, which takes time and memory ∝ siteCount². */
 export function pairClasses(lattice: Lattice): PairClasses {
-  const { cell, supercell, siteCount } = lattice;
-  const perCell = cell.sites.length;
-  const cells = Array.from({ length: supercell.cellCount }, (_, index) => supercell.coordinates(index));
-  const classOf = new Int32Array(siteCount * siteCount);
-  const firstClassAt = new Map<string, number>();
-  const sizes: number[] = [];
-  const displacements: number[][] = [];
-  const points: number[][] = [];
-  cells.forEach((here, first) => {
-    cells.forEach((there, second) => {
-      const offset = supercell.centred(there.map((coordinate, axis) => coordinate - here[axis]));
-      const label = offset.join();
-      const base = firstClassAt.get(label) ?? sizes.length;
-      firstClassAt.set(label, base);
-      for (let from = 0; from < perCell; from++) {
-        for (let to = 0; to < perCell; to++) {
-          const index = base + from * perCell + to;
-          if (index === sizes.length) {
-            sizes.push(0);
-            displacements.push(bondVector(cell, { from, to, offset }));
-            points.push([...(perCell > 1 ? [from, to] : []), ...displacements[index].map(tidy)]);
-          }
-          sizes[index]++;
-          classOf[(first * perCell + from) * siteCount + second * perCell + to] = index;
-        }
-      }
-    });
-  });
-  const columns = [...(perCell > 1 ? ["from", "to"] : []), ...cell.sites[0].position.map((_, axis) => axisName(axis))];
-  return { classOf, sizes: Int32Array.from(sizes), displacements, axis: { name: "displacement", columns, points } };
+  const { siteCount } = lattice;
+  const classes = new Correlations(lattice);
+  const classOf = new Int32Array(siteCount * siteCount).map((_, pair) =>
+    classes.classOf(Math.floor(pair / siteCount), pair % siteCount),
+  );
+  return { classOf, sizes: classes.sizes, displacements: classes.displacements, axis: classes.axis };
 }
 
 /** The Cartesian momenta of the supercell, starting with k = 0; undefined for a free graph. */

@@ -39,3 +39,34 @@ export function triangularBasis(matrix: number[][]): number[][] {
   }
   return rows;
 }
+
+/**
+ * Integer points modulo the rows of `matrix` form a periodic grid of the returned `shape`, on which the point x lies
+ * at x × `map`. Rows and columns are reduced in turn until the matrix is diagonal, as for Smith's normal form.
+ */
+export function cyclicFactors(matrix: number[][]): { shape: number[]; map: number[][] } {
+  const dimension = matrix.length;
+  const unit = matrix.map((entries, row) => entries.map((_, column) => Number(row === column)));
+  // Column operations act on the unit matrix below as well, which turns it into the map.
+  const rows = [...matrix.map((entries) => [...entries]), ...unit];
+  for (let axis = 0; axis < dimension; axis++) {
+    for (let other = axis + 1; other < dimension; ) {
+      const inColumn = rows[other][axis] !== 0;
+      if (!inColumn && rows[axis][other] === 0) {
+        other++;
+        continue;
+      }
+      const pivot = rows[axis][axis];
+      const quotient = pivot === 0 ? 0 : Math.trunc((inColumn ? rows[other][axis] : rows[axis][other]) / pivot);
+      if (inColumn) {
+        rows[other] = rows[other].map((entry, column) => entry - quotient * rows[axis][column]);
+        if (rows[other][axis] !== 0) [rows[axis], rows[other]] = [rows[other], rows[axis]];
+      } else {
+        for (const row of rows) row[other] -= quotient * row[axis];
+        if (rows[axis][other] !== 0) for (const row of rows) [row[axis], row[other]] = [row[other], row[axis]];
+      }
+      other = axis + 1;
+    }
+  }
+  return { shape: matrix.map((_, axis) => Math.abs(rows[axis][axis])), map: rows.slice(dimension) };
+}
