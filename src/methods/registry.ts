@@ -1,3 +1,4 @@
+import { exact } from "./exact/index.js";
 import type { Method } from "./method.js";
 
-export const METHODS: readonly Method[] = [];
+export const METHODS: readonly Method[] = [exact];

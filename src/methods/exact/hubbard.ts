@@ -1,0 +1,102 @@
+import { sublatticeSigns } from "../../lattice/graph.js";
+import { HUBBARD_OBSERVABLES, type HubbardModel, hoppingsOf } from "../../models/hubbard.js";
+import { simpleAxis } from "../../stats/observable.js";
+import type { ExactModel } from "./model.js";
+import {
+  adjoint,
+  fermion,
+  type Operator,
+  onSite,
+  type Particle,
+  plusAdjoint,
+  product,
+  sum,
+  sumOver,
+} from "./operators.js";
+import { pairObservables } from "./pair-observables.js";
+import { quantumModel } from "./quantum-model.js";
+import type { System } from "./system.js";
+
+export interface HubbardOperators {
+  up(site: number): Particle;
+  down(site: number): Particle;
+  /** Σσ c†ᵢσ cⱼσ */
+  hop(i: number, j: number): Operator;
+  charge(site: number): Operator;
+  spinZ(site: number): Operator;
+  /** Δ = c↓ c↑ */
+  pair(site: number): Operator;
+  kinetic: Operator;
+  interaction: Operator;
+}
+
+export function hubbardOperators(model: HubbardModel): HubbardOperators {
+  const sites = model.lattice.siteCount;
+  const { source, target, amplitude } = hoppingsOf(model);
+  const up = (site: number): Particle => fermion(site);
+  const down = (site: number): Particle => fermion(sites + site);
+  const hop = (i: number, j: number): Operator =>
+    sum(product(up(i).create, up(j).annihilate), product(down(i).create, down(j).annihilate));
+  const shifted = (mode: number): Operator => onSite(mode, 1, (n) => (model.form === "plain" ? n : n - 0.5));
+  return {
+    up,
+    down,
+    hop,
+    charge: (site) => sum(up(site).number, down(site).number),
+    spinZ: (site) => sum(product(0.5, up(site).number), product(-0.5, down(site).number)),
+    pair: (site) => product(down(site).annihilate, up(site).annihilate),
+    kinetic: plusAdjoint(sumOver(source.length, (bond) => product(-amplitude[bond], hop(source[bond], target[bond])))),
+    interaction: sumOver(sites, (site) => product(model.U.values[site], shifted(site), shifted(sites + site))),
+  };
+}
+
+export function hubbardSystem(model: HubbardModel): System {
+  const sites = model.lattice.siteCount;
+  const { kinetic, interaction, charge } = hubbardOperators(model);
+  const potential = sumOver(sites, (site) => product(-model.mu.values[site], charge(site)));
+  return {
+    sites,
+    capacities: new Array<number>(2 * sites).fill(1),
+    fermions: true,
+    hamiltonian: sum(kinetic, interaction, potential),
+    sectors: model.particles ? [model.particles] : "all",
+  };
+}
+
+export const exactHubbard: ExactModel<HubbardModel> = quantumModel({
+  observables: HUBBARD_OBSERVABLES,
+  fits: '8 sites at finite temperature (7 if the couplings have no symmetry), or 12 with beta = "inf"',
+  system: ({ model }) => hubbardSystem(model),
+
+  measure({ average, variance, beta }, { model, lattice }) {
+    const sites = lattice.siteCount;
+    const { up, down, hop, charge, spinZ, pair, kinetic, interaction } = hubbardOperators(model);
+    const perSite = (operator: Operator): number => average(operator) / sites;
+    const densities = Array.from({ length: sites }, (_, site) => average(charge(site)));
+    const density = perSite(sumOver(sites, charge));
+    const doubleOccupancy = perSite(sumOver(sites, (site) => product(up(site).number, down(site).number)));
+    const signs = sublatticeSigns(sites, lattice.bonds);
+    const staggered = signs && sumOver(sites, (site) => product(signs[site], spinZ(site)));
+    const connected = (i: number, j: number): number =>
+      average(product(charge(i), charge(j))) - densities[i] * densities[j];
+    return {
+      values: {
+        energy: perSite(sum(kinetic, interaction)),
+        kinetic: perSite(kinetic),
+        density,
+        doubleOccupancy,
+        localMoment: density - 2 * doubleOccupancy,
+        ...(beta < Infinity && { specificHeat: (beta * Math.sqrt(variance)) ** 2 / sites }),
+        ...(staggered && { staggeredStructureFactor: perSite(product(staggered, staggered)) }),
+        sign: 1,
+        densityProfile: { values: densities, axis: simpleAxis("site", [...densities.keys()]) },
+        ...pairObservables(lattice, [
+          ["spinCorrelation", "spinStructureFactor", (i, j) => average(product(spinZ(i), spinZ(j)))],
+          ["chargeCorrelation", "chargeStructureFactor", connected],
+          ["pairCorrelation", "pairStructureFactor", (i, j) => average(product(adjoint(pair(i)), pair(j)))],
+          ["densityMatrix", "momentumDistribution", (i, j) => average(hop(i, j)) / 2],
+        ]),
+      },
+    };
+  },
+});

@@ -1,0 +1,25 @@
+import type { Model } from "../../models/model.js";
+import type { Method } from "../method.js";
+import { exactHubbard } from "./hubbard.js";
+import { type ExactModel, type ExactOptions, exactOptions } from "./model.js";
+
+/** By `model.type`. */
+const EXACT_MODELS: Record<string, ExactModel> = {
+  hubbard: exactHubbard,
+};
+
+export const exact: Method<Model, ExactOptions> = {
+  name: "exact",
+  summary: "Exact diagonalisation of small systems, to check a Monte Carlo run",
+  references: [
+    "A. W. Sandvik, AIP Conf. Proc. 1297, 135 (2010)",
+    "C. Lanczos, J. Res. Natl. Bur. Stand. 45, 255 (1950)",
+  ],
+  models: Object.keys(EXACT_MODELS),
+  backends: ["cpu"],
+  options: exactOptions,
+  observables: (model) => EXACT_MODELS[model].observables,
+  refuses: (problem) => EXACT_MODELS[problem.model.type].refuses(problem),
+  memory: (problem) => EXACT_MODELS[problem.model.type].memory(problem),
+  load: async () => ({ solve: (problem) => EXACT_MODELS[problem.model.type].solve(problem) }),
+};

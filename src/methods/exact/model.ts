@@ -1,0 +1,22 @@
+import { z } from "zod";
+import { flag, positive } from "../../job/fields.js";
+import type { Model } from "../../models/model.js";
+import type { Problem, Solution } from "../method.js";
+
+export const exactOptions = z.strictObject({
+  symmetries: flag.default(true).describe("Split the Hamiltonian into blocks by the symmetries of its couplings"),
+  timeLimit: positive.default(600).describe("Refuse a task whose estimated time, in seconds, is longer"),
+});
+
+export type ExactOptions = z.output<typeof exactOptions>;
+export type ExactProblem<Built extends Model = Model> = Problem<Built, ExactOptions>;
+
+/** How `exact` treats one model. `quantumModel` makes one from a Hamiltonian; a model may also bring its own solver. */
+export interface ExactModel<Built extends Model = Model> {
+  /** `solve` returns its values in this order. */
+  observables: Readonly<Record<string, string>>;
+  refuses(problem: ExactProblem<Built>): string | undefined;
+  /** Asked before `refuses`, and for any size. */
+  memory(problem: ExactProblem<Built>): number;
+  solve(problem: ExactProblem<Built>): Solution | Promise<Solution>;
+}
