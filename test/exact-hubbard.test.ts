@@ -115,4 +115,15 @@ test("what is too large is refused with the size that fits", async () => {
   await expectRefusal(job({ U: 4, particles: [9, 9] }, chain(18), "inf"), fits);
   await expectRefusal(job({ U: 4 }, chain(8), 4, { timeLimit: 0.1 }), /would take about .* method.timeLimit/);
   await expectRefusal(job({ U: 1e308 }, chain(4), 4), /overflow/);
+  await expectRefusal(job({ U: 4 }, chain(4), 1e15), /rounding errors .* beta = "inf"/);
+});
+
+test("hoppings that cancel on a repeated bond leave free sites", async () => {
+  const bonds = [
+    [0, 1],
+    [1, 0],
+    [0, 1],
+  ];
+  const task = await runTask(job({ t: { each: [0.1, 0.2, -0.3] } }, { type: "graph", sites: 2, bonds }, 1));
+  expectAgreement(task, { kinetic: 0, doubleOccupancy: 0.25 }, 0);
 });

@@ -74,7 +74,6 @@ export class Block {
     }
   }
 
-  /** The upper triangle of an operator's matrix, diagonalised. */
   eigen(operator: Operator): { values: Float64Array; vectors: Float64Array } {
     const matrix = new Float64Array(this.size * this.size);
     this.forEachElement(operator, (row, column, value) => {

@@ -10,7 +10,7 @@ export interface Cost {
 /** Seconds for a dense block, divided by its size cubed. */
 const DENSE = 1.2e-9;
 /** Seconds for each state and off-diagonal term in a search for the ground state. */
-const SPARSE = 1.2e-7;
+const SPARSE = 2e-7;
 /** Seconds for each state and pair of modes, when correlations are measured. */
 const MEASURING = 3e-8;
 /** Bounded by the 32-bit addresses of WebAssembly, and of the sparse matrices. */

@@ -3,15 +3,13 @@ import { Basis, totalOf } from "./basis.js";
 import { type Block, blocksOf } from "./block.js";
 import { canCorrelate } from "./cost.js";
 import { GroundCorrelations, type GroundStates } from "./ground-correlations.js";
-import { lowestLevel, RESIDUAL } from "./lanczos.js";
+import { lowestLevel } from "./lanczos.js";
 import { Mixture } from "./mixture.js";
 import { Orbits } from "./orbits.js";
-import type { Plan } from "./plan.js";
+import { DEGENERATE, type Plan } from "./plan.js";
 import { SparseMatrix } from "./sparse.js";
 import type { Ensemble } from "./system.js";
 
-/** Levels closer than this, relative to the bound on ‖H‖, count as degenerate. */
-export const DEGENERATE = 10 * RESIDUAL;
 /** Blocks up to this size are diagonalised whole. */
 const SMALL_BLOCK = 100;
 /** Lanczos finds degenerate states one by one; past this many a dense solver takes over, if it can. */

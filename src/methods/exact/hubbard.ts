@@ -65,7 +65,7 @@ export function hubbardSystem(model: HubbardModel): System {
 
 export const exactHubbard: ExactModel<HubbardModel> = quantumModel({
   observables: HUBBARD_OBSERVABLES,
-  fits: '8 sites at finite temperature (7 if the couplings have no symmetry), or 12 with beta = "inf"',
+  fits: '8 sites at finite temperature (9 with translation symmetry), or 12 with beta = "inf" and particles',
   system: ({ model }) => hubbardSystem(model),
 
   measure({ average, variance, beta }, { model, lattice }) {

@@ -1,9 +1,10 @@
 // The Lanczos recurrence without stored vectors: an eigenvector comes from running it a second time.
 import { symmetricEigen } from "../../linalg/eigen.js";
+import { DEGENERATE } from "./plan.js";
 import type { SparseMatrix } from "./sparse.js";
 
 /** ‖Hv − Ev‖ of an accepted eigenvector, relative to the bound on ‖H‖. */
-export const RESIDUAL = 1e-12;
+export const RESIDUAL = DEGENERATE / 10;
 const MOST_STEPS = 400;
 const MOST_RESTARTS = 40;
 

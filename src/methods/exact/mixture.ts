@@ -1,6 +1,7 @@
 import type { Block } from "./block.js";
 import { transformState, transformTerm } from "./group.js";
 import { collect, labelled, type Operator, plusAdjoint, product, type Term } from "./operators.js";
+import type { Orbits } from "./orbits.js";
 import type { Plan } from "./plan.js";
 import { conserves } from "./system.js";
 
@@ -49,8 +50,8 @@ export class Mixture {
     return total;
   }
 
-  private orbitProbabilities(): Map<Block["orbits"], Float64Array> {
-    const result = new Map<Block["orbits"], Float64Array>();
+  private orbitProbabilities(): Map<Orbits, Float64Array> {
+    const result = new Map<Orbits, Float64Array>();
     for (const { block, weight, element } of this.shares) {
       const chances = result.get(block.orbits) ?? new Float64Array(block.orbits.leaders.length);
       result.set(block.orbits, chances);

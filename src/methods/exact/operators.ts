@@ -140,11 +140,12 @@ export function collect(operator: Operator): Map<string, Term> {
   return terms;
 }
 
-/** Whether a one-to-one map of terms leaves the collected operator as it is, up to rounding. */
-export function isUnchangedBy(terms: Map<string, Term>, map: (term: Term) => Term): boolean {
+/** Whether a one-to-one map of terms leaves the collected operator as it is, up to rounding and `slack`. */
+export function isUnchangedBy(terms: Map<string, Term>, map: (term: Term) => Term, slack = 0): boolean {
   for (const term of terms.values()) {
     const [label, { coefficient }] = labelled(map(term));
-    if (!(Math.abs(coefficient - (terms.get(label)?.coefficient ?? 0)) <= 1e-13 * Math.abs(coefficient))) return false;
+    const difference = Math.abs(coefficient - (terms.get(label)?.coefficient ?? 0));
+    if (!(difference <= 1e-13 * Math.abs(coefficient) + slack)) return false;
   }
   return true;
 }

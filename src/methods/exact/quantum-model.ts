@@ -3,7 +3,7 @@ import type { Solution } from "../method.js";
 import { totalOf } from "./basis.js";
 import { type Cost, costOf } from "./cost.js";
 import type { ExactModel, ExactProblem } from "./model.js";
-import { type Plan, planFor } from "./plan.js";
+import { DEGENERATE, type Plan, planFor } from "./plan.js";
 import type { Ensemble, System } from "./system.js";
 
 /** A model for the diagonalisation engine. */
@@ -21,6 +21,8 @@ export interface QuantumModel<Built extends Model> {
 /** Only a few particles fit on so many sites. */
 const MOST_SITES = 100;
 const MOST_QUANTA = 4000;
+/** The largest β‖H‖. Boltzmann factors carry relative errors of about 10⁻¹⁶ β‖H‖. */
+const COLDEST = 1e9;
 /** A gap below this share of ‖H‖ magnifies the rounding errors of a ground state. */
 const NARROW_GAP = 1e-6;
 
@@ -36,6 +38,8 @@ function judge<Built extends Model>(model: QuantumModel<Built>, problem: ExactPr
   if (totalOf(system.capacities) > MOST_QUANTA) return tooLarge("its sites have too many states to diagonalise.");
   const plan = planFor(system, beta, options.symmetries ? undefined : 1);
   if (!(plan.norm < 1e100)) return { refusal: "its couplings would overflow. Choose a larger unit of energy." };
+  if (beta < Infinity && beta * plan.norm > COLDEST)
+    return { refusal: 'rounding errors would show in its Boltzmann factors. Choose a smaller beta, or beta = "inf".' };
   const cost = costOf(plan);
   if (cost.seconds <= options.timeLimit) return { plan, cost };
   const states = `its ${totalOf(plan.sectors.map(({ size }) => size)).toPrecision(3)} states`;
@@ -46,7 +50,9 @@ function judge<Built extends Model>(model: QuantumModel<Built>, problem: ExactPr
 
 function groundWarnings({ partition, gap = Infinity }: Ensemble, { norm }: Plan): string[] {
   const warnings: string[] = [];
-  if (partition > 1) warnings.push(`The ground state is ${partition}-fold degenerate; the results average over it.`);
+  const width = (DEGENERATE * norm).toPrecision(1);
+  if (partition > 1)
+    warnings.push(`The ground state is ${partition}-fold degenerate to within ${width}; the results average over it.`);
   if (gap < NARROW_GAP * norm)
     warnings.push(`The next level is only ${gap.toPrecision(2)} higher, so the last digits may not be exact.`);
   return warnings;

@@ -1,10 +1,10 @@
 import { Basis } from "./basis.js";
-import type { Operator } from "./operators.js";
+import type { Operator, Term } from "./operators.js";
 import { type System, transferOf } from "./system.js";
 
 /** The sectors that an operator reaches from one sector, each with the terms that lead there. */
 export function channelsOf(system: System, source: Basis, operator: Operator): { target: Basis; terms: Operator }[] {
-  const channels = new Map<string, { target: Basis; terms: Operator[0][] }>();
+  const channels = new Map<string, { target: Basis; terms: Term[] }>();
   for (const term of operator) {
     const numbers = transferOf(system, term).map((change, flavour) => source.numbers[flavour] + change);
     const channel = channels.get(numbers.join()) ?? { target: new Basis(system, numbers), terms: [] };
