@@ -1,5 +1,5 @@
 import type { Axis } from "../stats/observable.js";
-import { axisName } from "./cells.js";
+import { axisName, type UnitCell } from "./cells.js";
 import { Correlations } from "./correlations.js";
 import type { Lattice } from "./lattice.js";
 import { adjugate, determinant } from "./small-matrix.js";
@@ -25,16 +25,16 @@ export function pairClasses(lattice: Lattice): PairClasses {
   return { classOf, sizes: classes.sizes, displacements: classes.displacements, axis: classes.axis };
 }
 
+/** The Cartesian momentum with these components along the primitive reciprocal vectors. */
+export function momentumOfFractions({ basis }: UnitCell, fractions: readonly number[]): number[] {
+  const scale = (2 * Math.PI) / determinant(basis);
+  return adjugate(basis).map((row) => row.reduce((sum, entry, axis) => sum + scale * entry * fractions[axis], 0));
+}
+
 /** The Cartesian momenta of the supercell, starting with k = 0; undefined for a free graph. */
 export function momentumAxis({ cell, supercell }: Lattice): Axis | undefined {
   if (supercell.dimension === 0) return undefined;
-  const scale = (2 * Math.PI) / determinant(cell.basis);
-  const inverse = adjugate(cell.basis);
-  let points = supercell
-    .momentumFractions()
-    .map((fractions) =>
-      inverse.map((row) => row.reduce((sum, entry, axis) => sum + scale * entry * fractions[axis], 0)),
-    );
+  let points = supercell.momentumFractions().map((fractions) => momentumOfFractions(cell, fractions));
   if (cell.layered) points = [0, Math.PI].flatMap((across) => points.map((point) => [...point, across]));
   return { name: "momentum", columns: points[0].map((_, axis) => `k${axisName(axis)}`), points };
 }

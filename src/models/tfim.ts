@@ -42,9 +42,10 @@ export const TFIM_OBSERVABLES = {
   staggeredSusceptibility: "∫dτ ⟨Mₛ(τ) Mₛ(0)⟩ per site (bipartite lattices)",
   staggeredBinderRatio: "⟨Mₛ⁴⟩/⟨Mₛ²⟩² (bipartite lattices)",
   correlationLength: "Second-moment length from structureFactor at the ordering momentum and the nearest other one",
-  gap: "Second-moment estimate, from timeCorrelation, of the lowest excitation at the ordering momentum; an upper bound",
+  gap: "Second-moment estimate from timeCorrelation of the lowest excitation; at low temperature an upper bound",
   spinCorrelation: "⟨σᶻᵢ σᶻⱼ⟩ by displacement",
   structureFactor: "(1/N) Σᵢⱼ cos(k·rᵢⱼ) ⟨σᶻᵢ σᶻⱼ⟩ by momentum",
   timeCorrelation: "⟨O(τ) O(0)⟩ per site by imaginary time, with O = Mₛ where J favours it and M otherwise",
   localTimeCorrelation: "⟨σᶻᵢ(τ) σᶻᵢ(0)⟩, averaged over sites, by imaginary time",
+  timeStructureFactor: "structureFactor with the two spins an imaginary time apart, by momentum and time",
 } as const;

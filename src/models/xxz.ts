@@ -72,7 +72,7 @@ export function frustrationOf(model: XxzModel): string | undefined {
 
 /**
  * XXZ observables with the same name mean the same in every method. M = Σ Sᶻ, and Mₛ = Σ ±Sᶻ with the sublattice sign.
- * Q is the order that Jz favours, and the transverse order is the one that Jxy favours.
+ * The order parameter is Mₛ, or M if Jz is ferromagnetic or the lattice is not bipartite.
  */
 export const XXZ_OBSERVABLES = {
   energy: "⟨H⟩ per site, field included",
@@ -86,12 +86,14 @@ export const XXZ_OBSERVABLES = {
   staggeredBinderRatio: "⟨Mₛ⁴⟩/⟨Mₛ²⟩² (bipartite lattices)",
   stiffness: "∂²F/∂φ² per site for a twist φ per unit length about z, averaged over the periodic directions",
   correlationLength: "Second-moment length from structureFactor at the ordering momentum and the nearest other one",
-  gap: "Second-moment estimate, from timeCorrelation, of the lowest excitation at the ordering momentum; an upper bound",
+  gap: "Second-moment estimate from timeCorrelation of the lowest excitation; at low temperature an upper bound",
   transverseSusceptibility: "∫dτ ⟨Mˣ(τ) Mˣ(0)⟩ per site, with Mˣ = Σ ±Sˣ in the pattern that Jxy favours",
   spinCorrelation: "⟨Sᶻᵢ Sᶻⱼ⟩ by displacement",
   structureFactor: "(1/N) Σᵢⱼ cos(k·rᵢⱼ) ⟨Sᶻᵢ Sᶻⱼ⟩ by momentum",
-  timeCorrelation: "⟨O(τ) O(0)⟩ per site by imaginary time, with O = Mₛ where Jz favours it and M otherwise",
+  timeCorrelation: "⟨Mₛ(τ) Mₛ(0)⟩ per site by imaginary time (bipartite lattices, unless Jz is ferromagnetic)",
   localTimeCorrelation: "⟨Sᶻᵢ(τ) Sᶻᵢ(0)⟩, averaged over sites, by imaginary time",
+  timeStructureFactor: "structureFactor with the two spins an imaginary time apart, by momentum and time",
   transverseCorrelation: "⟨Sˣᵢ Sˣⱼ⟩ = ¼⟨S⁺ᵢ S⁻ⱼ + S⁻ᵢ S⁺ⱼ⟩ by displacement",
+  transverseStructureFactor: "(1/N) Σᵢⱼ cos(k·rᵢⱼ) ⟨Sˣᵢ Sˣⱼ⟩ by momentum",
   transverseGreen: "⟨Sˣᵢ(τ) Sˣⱼ(0)⟩ by displacement and imaginary time",
 } as const;

@@ -2,10 +2,14 @@ import type { Model } from "../../models/model.js";
 import type { Method } from "../method.js";
 import { exactHubbard } from "./hubbard.js";
 import { type ExactModel, type ExactOptions, exactOptions } from "./model.js";
+import { exactTfim } from "./tfim.js";
+import { exactXxz } from "./xxz.js";
 
 /** By `model.type`. */
 const EXACT_MODELS: Record<string, ExactModel> = {
   hubbard: exactHubbard,
+  xxz: exactXxz,
+  tfim: exactTfim,
 };
 
 export const exact: Method<Model, ExactOptions> = {

@@ -1,0 +1,160 @@
+// The multi-cluster update, with its improved estimators.
+import type { RandomStream } from "../../random/stream.js";
+import type { Diagnostics } from "../method.js";
+import type { LoopUpdate } from "./chain.js";
+import { ClusterSums, LENGTH, SIZE, SLICES, STAGGERED, UNIFORM, WIDTH } from "./cluster-sums.js";
+import { Clusters } from "./clusters.js";
+import type { GraphTables } from "./graphs.js";
+import { type WorldLines, withSlack } from "./operators.js";
+import { type MeasurementPlan, sizeBin } from "./plan.js";
+
+type Counts = Record<"sweeps" | "loops" | "passes" | "longest" | "magnetizationChanges", number>;
+
+export class ClusterUpdate implements LoopUpdate<Counts> {
+  private counts: Counts = { sweeps: 0, loops: 0, passes: 0, longest: 0, magnetizationChanges: 0 };
+  private readonly clusters: Clusters;
+  private readonly totals: ClusterSums;
+  private flips = new Uint8Array(0);
+  /** Sums by cluster over the lines at τ = 0. Those clusters have the lowest numbers. */
+  private readonly atStart: Float64Array;
+  /** Sˣ of every site, at τ = 0 and at a later time. */
+  private readonly transverse: [Float64Array, Float64Array];
+
+  constructor(
+    private readonly lines: WorldLines,
+    tables: GraphTables,
+    private readonly plan: MeasurementPlan,
+    private readonly random: RandomStream,
+  ) {
+    const { siteCount } = plan.sites.lattice;
+    this.clusters = new Clusters(lines, tables, random);
+    this.totals = new ClusterSums(lines, this.clusters, plan);
+    this.atStart = new Float64Array(lines.start.length);
+    this.transverse = [new Float64Array(siteCount), new Float64Array(siteCount)];
+  }
+
+  run(record: Float64Array, warming: boolean): void {
+    const { clusters, totals, plan } = this;
+    clusters.build();
+    if (this.flips.length < clusters.count) this.flips = new Uint8Array(withSlack(clusters.count));
+    const correlating = plan.transverse && plan.classes !== undefined && !warming;
+    if (correlating) this.tossCoins();
+    totals.gather(correlating ? (slice) => this.correlate(slice, record) : undefined);
+    if (!warming) this.countLoops(record);
+
+    const before = this.spinsUp();
+    if (plan.symmetric) this.tossCoins();
+    else this.weighByField();
+    clusters.flip(this.flips);
+    if (!warming && this.spinsUp() !== before) this.counts.magnetizationChanges++;
+  }
+
+  private tossCoins(): void {
+    const { flips, random } = this;
+    for (let cluster = 0, bits = 0; cluster < this.clusters.count; cluster++, bits >>= 1) {
+      if ((cluster & 31) === 0) bits = random.bits();
+      flips[cluster] = bits & 1;
+    }
+  }
+
+  /** Heat bath: a cluster flips with probability 1/(1 + exp(2 ∫ h Sᶻ dτ)). */
+  private weighByField(): void {
+    const { sums } = this.totals;
+    for (let cluster = 0; cluster < this.clusters.count; cluster++) {
+      const odds = Math.exp(2 * this.plan.beta * sums[WIDTH * cluster + UNIFORM]);
+      this.flips[cluster] = +(this.random.uniform() * (1 + odds) < 1);
+    }
+  }
+
+  private spinsUp(): number {
+    const { start } = this.lines;
+    let total = 0;
+    for (let line = 0; line < start.length; line++) total += start[line];
+    return total;
+  }
+
+  /** ⟨sˣsˣ⟩ is ¼ for two points on one loop and 0 otherwise: the correlation of a random ±½ for each loop. */
+  private correlate(slice: number, record: Float64Array): void {
+    const { classes, layout, sites, slices, full } = this.plan;
+    if (!classes || slice > (full ? slices / 2 : 0)) return;
+    const { lineCount, linesPerSite } = this.lines.links;
+    const field = this.transverse[Math.min(slice, 1)].fill(0);
+    for (let line = 0; line < lineCount; line++) {
+      const site = (line / linesPerSite) | 0;
+      field[site] += sites.gauge[site] * (this.flips[this.clusters.current[line]] - 0.5);
+    }
+    classes.add(record.subarray(layout.at.transverse + slice * classes.count), 1, this.transverse[0], field);
+  }
+
+  private countLoops(record: Float64Array): void {
+    const { counts, clusters, plan } = this;
+    const { sums } = this.totals;
+    const ghost = clusters.label[this.lines.links.lineCount];
+    let { longest, passes } = counts;
+    for (let cluster = 0; cluster < clusters.count; cluster++) {
+      const size = sums[WIDTH * cluster + SIZE];
+      passes += size;
+      longest = Math.max(longest, size);
+      if (plan.classes && cluster !== ghost) record[plan.layout.at.loopSizes + sizeBin(size)]++;
+    }
+    Object.assign(counts, { passes, longest, sweeps: counts.sweeps + 1, loops: counts.loops + clusters.count - 1 });
+  }
+
+  /** Without a field the clusters flip independently, so the mean square of a sum is the sum of their squares. */
+  improve(record: Float64Array): void {
+    const { plan, totals } = this;
+    if (!plan.symmetric) return;
+    const { sums } = totals;
+    const { at } = plan.layout;
+    const { siteCount } = plan.sites.lattice;
+    const squares = (column: number): number => {
+      let total = 0;
+      for (let index = column; index < WIDTH * this.clusters.count; index += WIDTH) total += sums[index] * sums[index];
+      return total;
+    };
+    record[at.uniformIntegral] = squares(UNIFORM) / siteCount ** 2;
+    record[at.staggeredIntegral] = squares(STAGGERED) / siteCount ** 2;
+    record[at.transverseSusceptibility] = (plan.beta * squares(LENGTH)) / (4 * siteCount);
+    record[at.staticOrder] = squares(SLICES) / (siteCount * plan.slices) ** 2;
+    record[at.oscillatingOrder] = (squares(SLICES + 1) + squares(SLICES + 2)) / (siteCount * plan.slices) ** 2;
+    this.improveMoments(totals.uniform, record, at.uniformSquare, at.uniformFourth);
+    this.improveMoments(totals.staggered, record, at.staggeredSquare, at.staggeredFourth);
+  }
+
+  /** ⟨M²⟩ = Σ m² and ⟨M⁴⟩ = 3(Σ m²)² − 2 Σ m⁴, over the clusters' parts m of M at τ = 0. */
+  private improveMoments(pattern: Float64Array, record: Float64Array, squareAt: number, fourthAt: number): void {
+    const { start } = this.lines;
+    const { label } = this.clusters;
+    const parts = this.atStart.fill(0);
+    for (let line = 0; line < start.length; line++) parts[label[line]] += (2 * start[line] - 1) * pattern[line];
+    let second = 0;
+    let fourth = 0;
+    for (let cluster = 0; cluster < parts.length; cluster++) {
+      const square = parts[cluster] * parts[cluster];
+      second += square;
+      fourth += square * square;
+    }
+    const { siteCount } = this.plan.sites.lattice;
+    record[squareAt] = second / siteCount ** 2;
+    record[fourthAt] = (3 * second * second - 2 * fourth) / siteCount ** 4;
+  }
+
+  diagnostics(): Diagnostics {
+    const { sweeps, loops, passes, longest, magnetizationChanges } = this.counts;
+    return {
+      loopsPerSweep: loops / sweeps,
+      meanLoopSize: passes / loops,
+      maxLoopSize: longest,
+      bounceFraction: 0,
+      ...(!this.plan.symmetric && { magnetizationChanges }),
+    };
+  }
+
+  save(): Counts {
+    return { ...this.counts };
+  }
+
+  load(counts: Counts): void {
+    this.counts = { ...counts };
+  }
+}

@@ -1,0 +1,35 @@
+import type { Coupling } from "../../lattice/couplings.js";
+import type { Cooling } from "../ground-state.js";
+import { energyScale } from "./order.js";
+import type { WorldLineModel } from "./site-model.js";
+
+/** The weakest of the values by type. Of values that vary from place to place, the median: some are always tiny. */
+function weakest({ distinct, inCell }: Coupling): number {
+  const sizes = Float64Array.from(distinct, Math.abs)
+    .filter((size) => size > 0)
+    .sort();
+  return sizes[inCell ? 0 : (sizes.length - 1) >> 1] ?? Infinity;
+}
+
+function couplingsOf(model: WorldLineModel): Coupling[] {
+  if (model.type === "xxz") return [model.Jxy, model.Jz, model.h, model.D];
+  return model.type === "tfim" ? [model.J, model.gamma] : [model.t, model.U, model.V, model.mu];
+}
+
+/** A weak coupling shows in nothing until β reaches its inverse, so estimates that stand still earlier prove nothing. */
+export function coolingOf({ model }: { model: WorldLineModel }): Cooling {
+  return {
+    first: 2 / (energyScale(model) || 1),
+    least: 8 / Math.min(...couplingsOf(model).map(weakest)),
+    watched: ["energy", "magnetization", "magnetizationSquared", "staggeredStructureFactor", "stiffness", "density"],
+    thermal: [
+      "specificHeat",
+      "susceptibility",
+      "staggeredSusceptibility",
+      "transverseSusceptibility",
+      "compressibility",
+      "windingSquared",
+      ...(model.type === "xxz" ? ["binderRatio"] : []),
+    ],
+  };
+}

@@ -1,0 +1,169 @@
+// The reported quantities, as functions of the record's means.
+import { momentumAxis } from "../../lattice/pairs.js";
+import { type Axis, type Measurements, type Observable, simpleAxis } from "../../stats/observable.js";
+import { secondMomentGap, secondMomentLength, timeAxis, withTime } from "./order.js";
+import { type MeasurementPlan, SIZE_BINS } from "./plan.js";
+import type { WorldLineModel } from "./site-model.js";
+
+/** What does not apply to the task is false or undefined. */
+type Candidates = Record<string, Observable | false | undefined>;
+
+class Formulas {
+  readonly sites: number;
+  private readonly momenta: Axis | undefined;
+  private readonly times: Axis;
+
+  constructor(readonly plan: MeasurementPlan) {
+    this.sites = plan.sites.lattice.siteCount;
+    this.momenta = plan.classes && momentumAxis(plan.sites.lattice);
+    this.times = timeAxis(plan.beta, plan.slices);
+  }
+
+  specificHeat(): Observable {
+    const {
+      beta,
+      layout: { at },
+    } = this.plan;
+    return { value: (mean) => beta ** 2 * this.sites * (mean[at.energySquare] - mean[at.energy] ** 2) };
+  }
+
+  susceptibility(): Observable {
+    const {
+      beta,
+      layout: { at },
+    } = this.plan;
+    return { value: (mean) => beta * this.sites * (mean[at.uniformIntegral] - mean[at.uniform] ** 2) };
+  }
+
+  /** Moments and correlations of the z components, which XXZ and Ising spins share. */
+  longitudinal(): Candidates {
+    const { beta, slices, order, layout, classes, full } = this.plan;
+    const { at } = layout;
+    const { sites, times } = this;
+    const { wave } = order;
+    const [orderAt, squareAt] = order.staggered ? [at.staggered, at.staggeredSquare] : [at.uniform, at.uniformSquare];
+    return {
+      susceptibility: this.susceptibility(),
+      specificHeat: this.specificHeat(),
+      magnetizationSquared: layout.scalar("uniformSquare"),
+      binderRatio: { value: (mean) => mean[at.uniformFourth] / mean[at.uniformSquare] ** 2 },
+      ...(order.signs && {
+        staggeredStructureFactor: { value: (mean) => sites * mean[at.staggeredSquare] },
+        staggeredSusceptibility: { value: (mean) => beta * sites * mean[at.staggeredIntegral] },
+        staggeredBinderRatio: { value: (mean) => mean[at.staggeredFourth] / mean[at.staggeredSquare] ** 2 },
+      }),
+      correlationLength: wave && {
+        value: (mean) => secondMomentLength(mean[squareAt] - mean[orderAt] ** 2, mean[at.waveSquare], wave.momentum),
+      },
+      gap: order.evolves && {
+        value: (mean) =>
+          secondMomentGap(mean[at.staticOrder] - mean[orderAt] ** 2, mean[at.oscillatingOrder], beta, slices),
+      },
+      spinCorrelation: this.byDisplacement("diagonal"),
+      structureFactor: this.byMomentum("diagonal"),
+      timeCorrelation: classes && order.evolves && layout.array("orderInTime", times),
+      localTimeCorrelation: classes && layout.array("localInTime", times),
+      timeStructureFactor: full && this.byMomentum("diagonal", 1, times),
+    };
+  }
+
+  /** At τ = 0, or at all times. */
+  byDisplacement(name: "diagonal" | "transverse", factor = 1, allTimes = false): Observable | undefined {
+    const { classes, layout, transverse } = this.plan;
+    if (!classes || (name === "transverse" && !transverse)) return undefined;
+    const axis = allTimes ? withTime(classes.axis, this.times) : classes.axis;
+    return {
+      axis,
+      value: (mean) =>
+        layout
+          .view(mean, name)
+          .subarray(0, axis.points.length)
+          .map((entry) => factor * entry),
+    };
+  }
+
+  byMomentum(name: "diagonal" | "transverse", factor = 1, times?: Axis): Observable | undefined {
+    const { classes, layout, transverse } = this.plan;
+    const { momenta } = this;
+    if (!classes || !momenta || (name === "transverse" && !transverse)) return undefined;
+    const transform = classes.structureFactor(momenta);
+    const axis = times ? withTime(momenta, times) : momenta;
+    const value = (mean: Float64Array): Float64Array => {
+      const result = new Float64Array(axis.points.length);
+      for (let slice = 0; slice < (times?.points.length ?? 1); slice++)
+        result.set(transform(layout.view(mean, name).subarray(slice * classes.count)), slice * momenta.points.length);
+      return result.map((entry) => factor * entry);
+    };
+    return { axis, value };
+  }
+
+  loopSizes(): Observable | undefined {
+    const { classes, layout } = this.plan;
+    const lowerEnds = Array.from({ length: SIZE_BINS }, (_, bin) => Math.floor(2 ** (bin - 1)));
+    const value = (mean: Float64Array): Float64Array => {
+      const counts = layout.view(mean, "loopSizes");
+      const total = counts.reduce((sum, count) => sum + count) || 1;
+      return counts.map((count) => count / total);
+    };
+    return classes && { value, axis: simpleAxis("size", lowerEnds) };
+  }
+}
+
+function xxzCandidates(formulas: Formulas): Candidates {
+  const { layout, winding, transverse, full } = formulas.plan;
+  return {
+    energy: layout.scalar("energy"),
+    magnetization: layout.scalar("uniform"),
+    ...formulas.longitudinal(),
+    stiffness: winding.turns.length > 0 && layout.scalar("stiffness"),
+    transverseSusceptibility: transverse && layout.scalar("transverseSusceptibility"),
+    transverseCorrelation: formulas.byDisplacement("transverse"),
+    transverseStructureFactor: formulas.byMomentum("transverse"),
+    transverseGreen: full && formulas.byDisplacement("transverse", 1, true),
+  };
+}
+
+function isingCandidates(formulas: Formulas): Candidates {
+  const { layout } = formulas.plan;
+  return {
+    energy: layout.scalar("energy"),
+    transverseMagnetization: layout.scalar("transverseMagnetization"),
+    ...formulas.longitudinal(),
+  };
+}
+
+function bosonCandidates(formulas: Formulas): Candidates {
+  const { layout, winding, classes, transverse } = formulas.plan;
+  const { at } = layout;
+  const winds = winding.turns.length > 0;
+  const condensed = (mean: Float64Array, sizes: Int32Array): number =>
+    sizes.reduce((sum, size, index) => sum + 2 * size * mean[at.transverse + index], 0);
+  return {
+    energy: { value: (mean) => mean[at.energy] - mean[at.fieldEnergy] },
+    kinetic: layout.scalar("kinetic"),
+    density: layout.scalar("uniform"),
+    potential: { value: (mean) => mean[at.energy] - mean[at.fieldEnergy] - mean[at.kinetic] },
+    totalEnergy: layout.scalar("energy"),
+    specificHeat: formulas.specificHeat(),
+    densitySquared: layout.scalar("siteSquare"),
+    compressibility: formulas.susceptibility(),
+    windingSquared: winds && layout.scalar("windingSquare"),
+    stiffness: winds && layout.scalar("stiffness"),
+    condensateFraction: classes &&
+      transverse && { value: (mean) => condensed(mean, classes.sizes) / (mean[at.uniform] * formulas.sites ** 2) },
+    densityProfile: classes && layout.array("profile", simpleAxis("site", [...new Array(formulas.sites).keys()])),
+    densityCorrelation: formulas.byDisplacement("diagonal"),
+    densityStructureFactor: formulas.byMomentum("diagonal"),
+    densityMatrix: formulas.byDisplacement("transverse", 2),
+    momentumDistribution: formulas.byMomentum("transverse", 2),
+  };
+}
+
+const CANDIDATES = { xxz: xxzCandidates, tfim: isingCandidates, "bose-hubbard": bosonCandidates };
+
+export function measurementsOf({ type }: WorldLineModel, plan: MeasurementPlan): Measurements {
+  const formulas = new Formulas(plan);
+  const all = Object.entries({ ...CANDIDATES[type](formulas), loopSizes: formulas.loopSizes() });
+  const observables = Object.fromEntries(all.flatMap(([name, entry]) => (entry ? [[name, entry]] : [])));
+  return { layout: plan.layout, observables, watched: ["energy", "uniform", "uniformSquare", "staggeredSquare"] };
+}

@@ -1,0 +1,116 @@
+// What a sweep measures, and where it stands in the record.
+import { Correlations, displacementCount } from "../../lattice/correlations.js";
+import type { Lattice } from "../../lattice/lattice.js";
+import { type WindingSteps, windingSteps } from "../../lattice/winding.js";
+import { RecordLayout } from "../../stats/observable.js";
+import { type Order, orderOf, timeSlicesFor } from "./order.js";
+import type { SiteModel, WorldLineModel } from "./site-model.js";
+
+export interface MeasurementOptions {
+  correlations: "auto" | "none" | "basic" | "full";
+  timeSlices: number | "auto";
+}
+
+/** With M = Σ x, Mₛ = Σ ±x and the order parameter O, each divided by the number of sites N. A bar is a time average. */
+const SCALARS = [
+  /** e = (β H̄_diagonal − kinks)/(βN), whose mean is ⟨H⟩/N. */
+  "energy",
+  /** e² − kinks/(βN)², whose mean is ⟨H²⟩/N². */
+  "energySquare",
+  "kinetic",
+  /** −Σ field x̄ / N */
+  "fieldEnergy",
+  /** M̄, M̄², and M² and M⁴ at equal times; likewise for Mₛ. */
+  "uniform",
+  "uniformIntegral",
+  "uniformSquare",
+  "uniformFourth",
+  "staggered",
+  "staggeredIntegral",
+  "staggeredSquare",
+  "staggeredFourth",
+  /** |O(q)|² at the smallest momentum. */
+  "waveSquare",
+  /** |mean over the slices of O exp(2πi nτ/β)|² for n = 0 and 1. */
+  "staticOrder",
+  "oscillatingOrder",
+  /** Σ x²/N */
+  "siteSquare",
+  "windingSquare",
+  "stiffness",
+  "transverseSusceptibility",
+  "transverseMagnetization",
+] as const;
+
+type Name =
+  (typeof SCALARS)[number] | "diagonal" | "transverse" | "orderInTime" | "localInTime" | "profile" | "loopSizes";
+
+export interface MeasurementPlan {
+  sites: SiteModel;
+  beta: number;
+  order: Order;
+  winding: WindingSteps;
+  /** Turning all spins over leaves H as it is. */
+  symmetric: boolean;
+  /** The update measures transverse correlations. */
+  transverse: boolean;
+  /** The classes of pairs; absent if no arrays are measured. */
+  classes: Correlations | undefined;
+  /** `diagonal` and `transverse` hold the classes at each time up to β/2, and not only at τ = 0. */
+  full: boolean;
+  slices: number;
+  /** Of 2πτ/β at each slice. */
+  cosines: Float64Array;
+  sines: Float64Array;
+  layout: RecordLayout<Name>;
+}
+
+/** Beyond this many classes of pairs, "auto" measures no arrays. */
+const MOST_AUTOMATIC_CLASSES = 2 ** 14;
+export const SIZE_BINS = 24;
+
+/** Bin 0 is for loops of size 0, and bin k for sizes from 2^(k − 1). The last has no upper end. */
+export function sizeBin(size: number): number {
+  return Math.min(SIZE_BINS - 1, 32 - Math.clz32(size));
+}
+
+export function measuresArrays(lattice: Lattice, { correlations }: MeasurementOptions): boolean {
+  return correlations === "auto" ? displacementCount(lattice) <= MOST_AUTOMATIC_CLASSES : correlations !== "none";
+}
+
+export function measurementPlan(
+  { model, beta, options }: { model: WorldLineModel; beta: number; options: MeasurementOptions },
+  sites: SiteModel,
+  transverse: boolean,
+): MeasurementPlan {
+  const { lattice } = model;
+  const slices = options.timeSlices === "auto" ? timeSlicesFor(model, beta) : options.timeSlices;
+  const classes = measuresArrays(lattice, options) ? new Correlations(lattice) : undefined;
+  const full = options.correlations === "full";
+  const times = slices / 2 + 1;
+  const pairs = (classes?.count ?? 0) * (full ? times : 1);
+  const bosons = model.type === "bose-hubbard";
+  const arrays = {
+    diagonal: pairs,
+    transverse: transverse ? pairs : 0,
+    orderInTime: times,
+    localInTime: times,
+    profile: bosons ? lattice.siteCount : 0,
+    loopSizes: SIZE_BINS,
+  };
+  const angles = new Float64Array(slices).map((_, slice) => (2 * Math.PI * slice) / slices);
+  return {
+    sites,
+    beta,
+    order: orderOf(model),
+    winding: windingSteps(lattice),
+    symmetric: !bosons && sites.field.every((field) => field === 0),
+    transverse,
+    classes,
+    full,
+    slices,
+    cosines: angles.map(Math.cos),
+    sines: angles.map(Math.sin),
+    layout: new RecordLayout<Name>(SCALARS, classes && arrays),
+  };
+}

@@ -1,0 +1,148 @@
+// Puts a diagonal update and a loop update together for each method.
+import type { RandomStream } from "../../random/stream.js";
+import { withGroundState } from "../ground-state.js";
+import type { Outcome, Problem, Sampler, Sampling } from "../method.js";
+import { type LoopUpdate, type SavedChain, WorldLineChain } from "./chain.js";
+import { ClusterUpdate } from "./cluster-update.js";
+import { coarseGrainedRule } from "./coarse-grained.js";
+import { coolingOf } from "./cooling.js";
+import { fieldCompetes } from "./fitness.js";
+import { bindsLoops, graphTables } from "./graphs.js";
+import { measurementsOf } from "./observables.js";
+import { Observer } from "./observer.js";
+import { OperatorString } from "./operator-string.js";
+import { type Links, WorldLines } from "./operators.js";
+import type { DirectedLoopOptions, SeriesOptions } from "./options.js";
+import { type MeasurementOptions, type MeasurementPlan, measurementPlan } from "./plan.js";
+import { PoissonPlacement, thinningOf } from "./poisson.js";
+import { SCATTERINGS } from "./scattering.js";
+import { seriesRule } from "./series-rule.js";
+import { hopsAroundOddCycle, locksWinding, type SiteModel, siteModelOf, type WorldLineModel } from "./site-model.js";
+import { type WormRule, wormTables } from "./worm-tables.js";
+import { type WormSettings, Worms } from "./worms.js";
+
+type Task<Options> = Problem<WorldLineModel, Options>;
+
+/** A kind of loop update. `build` makes its tables, which only a thread that runs chains needs. */
+interface LoopRecipe {
+  transverse: boolean;
+  build(plan: MeasurementPlan): { links: Links; create(lines: WorldLines, random: RandomStream): LoopUpdate };
+  review(outcome: Outcome): { warnings?: string[]; doubts?: string[] };
+}
+
+const FEWEST_MAGNETIZATION_CHANGES = 32;
+const MOST_BOUNCES = 0.6;
+
+function clusters(model: WorldLineModel, sites: SiteModel): LoopRecipe {
+  return {
+    transverse: model.type === "xxz" && !bindsLoops(sites) && sites.field.every((field) => field === 0),
+    build(plan) {
+      const tables = graphTables(sites);
+      return { links: tables.links, create: (lines, random) => new ClusterUpdate(lines, tables, plan, random) };
+    },
+    review({ diagnostics: { magnetizationChanges: changes } }) {
+      if (!(changes < FEWEST_MAGNETIZATION_CHANGES) || !fieldCompetes(model)) return {};
+      const finding = `The magnetization changed only ${Math.round(changes)} times in a chain.`;
+      const remedy =
+        'Loop clusters freeze in a field that competes with the exchange: use method.type = "directed-loop" or "sse".';
+      return { doubts: [`${finding} ${remedy}`] };
+    },
+  };
+}
+
+function worms(
+  model: WorldLineModel,
+  sites: SiteModel,
+  settings: WormSettings,
+  rule: WormRule,
+  mixed: boolean,
+): LoopRecipe {
+  return {
+    // Undone worms would leave a hole in the histogram of long ones.
+    transverse: settings.longestLoop === undefined,
+    build(plan) {
+      const tables = wormTables(sites, rule, mixed);
+      return { links: tables.links, create: (lines, random) => new Worms(lines, tables, plan, settings, random) };
+    },
+    review({ diagnostics: { bounceFraction, abortedSweepFraction } }) {
+      const easyAxis = model.type === "xxz" && sites.coupling.some((z, bond) => Math.abs(z) > 2 * sites.hopping[bond]);
+      const warnings: string[] = [];
+      if (easyAxis && bounceFraction > MOST_BOUNCES)
+        warnings.push('Most steps bounce, so ordered domains may be frozen. Compare with method.type = "loop".');
+      const undone = "Most sweeps were undone, so the chains may be stuck. Raise method.longestLoop.";
+      return { warnings, doubts: abortedSweepFraction > 0.5 ? [undone] : [] };
+    },
+  };
+}
+
+function sampling(
+  task: Task<MeasurementOptions>,
+  sites: SiteModel,
+  diagonal: "string" | "poisson",
+  loops: LoopRecipe,
+): Sampling {
+  const plan = measurementPlan(task, sites, loops.transverse);
+  const share = (): ((random: RandomStream) => WorldLineChain) => {
+    const { links, create } = loops.build(plan);
+    const observer = new Observer(plan);
+    const thinning = diagonal === "poisson" ? thinningOf(links) : undefined;
+    return (random) => {
+      const lines = new WorldLines(links);
+      const placement = thinning
+        ? new PoissonPlacement(lines, thinning, task.beta, random)
+        : new OperatorString(lines, task.beta, random);
+      return new WorldLineChain(lines, placement, create(lines, random), observer);
+    };
+  };
+  let newChain: ReturnType<typeof share> | undefined;
+  return {
+    measurements: measurementsOf(task.model, plan),
+    createChain(random, previous) {
+      newChain ??= share();
+      const chain = newChain(random);
+      if (previous) chain.inherit(previous as SavedChain);
+      else chain.scramble(random);
+      return chain;
+    },
+    review: loops.review,
+  };
+}
+
+/** At the isotropic points of spin ½ without a field, every vertex fits exactly one graph. */
+function loopsAreDetermined({ model, options }: Task<SeriesOptions>, sites: SiteModel): boolean {
+  const { scattering, epsilon, loops, longestLoop } = options;
+  return (
+    [scattering, epsilon, loops].every((setting) => setting === "auto") &&
+    longestLoop === undefined &&
+    model.type === "xxz" &&
+    model.spin === 0.5 &&
+    sites.field.every((field) => field === 0) &&
+    sites.coupling.every((coupling, bond) => Math.abs(coupling) === 2 * sites.hopping[bond]) &&
+    !locksWinding(sites)
+  );
+}
+
+export const seriesSampler: Sampler<Task<SeriesOptions>> = withGroundState<Task<SeriesOptions>>((task) => {
+  const { model, options } = task;
+  const sites = siteModelOf(model);
+  if (loopsAreDetermined(task, sites)) return sampling(task, sites, "string", clusters(model, sites));
+  const mixed = locksWinding(sites) || hopsAroundOddCycle(sites);
+  const scattering = SCATTERINGS[options.scattering === "auto" ? "fewest-bounces" : options.scattering];
+  const rule = seriesRule(sites, scattering, options.epsilon, mixed);
+  return sampling(task, sites, "string", worms(model, sites, options, rule, mixed));
+}, coolingOf);
+
+export const directedLoopSampler: Sampler<Task<DirectedLoopOptions>> = withGroundState<Task<DirectedLoopOptions>>(
+  (task) => {
+    const sites = siteModelOf(task.model);
+    const mixed = locksWinding(sites);
+    const rule = coarseGrainedRule((sites.levels - 1) / 2, mixed);
+    return sampling(task, sites, "poisson", worms(task.model, sites, task.options, rule, mixed));
+  },
+  coolingOf,
+);
+
+export const loopSampler: Sampler<Task<MeasurementOptions>> = withGroundState<Task<MeasurementOptions>>((task) => {
+  const sites = siteModelOf(task.model);
+  return sampling(task, sites, "poisson", clusters(task.model, sites));
+}, coolingOf);
