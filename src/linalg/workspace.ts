@@ -41,11 +41,15 @@ export class Workspace {
   /** A new matrix that holds the values, given row by row. */
   from(rows: number, columns: number, values: ArrayLike<number>): Matrix {
     const matrix = this.matrix(rows, columns);
-    for (let row = 0; row < rows; row++) {
-      for (let column = 0; column < columns; column++)
-        this.data[matrix.index(row, column)] = values[row * columns + column];
-    }
+    this.write(matrix, values);
     return matrix;
+  }
+
+  write(matrix: Matrix, values: ArrayLike<number>): void {
+    const { rows, columns } = matrix;
+    for (let row = 0; row < rows; row++) {
+      for (let column = 0; column < columns; column++) this.data[matrix.index(row, column)] = values[row * columns + column];
+    }
   }
 
   /** A copy, row by row without padding. */

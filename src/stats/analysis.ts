@@ -152,7 +152,7 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
   if (sweeps < 2)
     return { ...result, warnings: ["Fewer than two sweeps were measured, so there are no estimates. Run for longer."] };
 
-  const { layout, weight, rounding = 0 } = measurements;
+  const { layout, weight, rounding } = measurements;
   const analyser = new Analyser(chains);
   const complete = chains[0].width === layout.length;
   const faults = new Map<Fault, string[]>();
@@ -161,7 +161,7 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
     if (observable.axis && !complete) continue;
     const value = reweighted(measurements, observable);
     const curve = observable.axis ? undefined : analyser.binningCurve(value);
-    const floor = (mean: number): number => (name === weight?.name ? 0 : rounding * Math.max(1, Math.abs(mean)));
+    const floor = (mean: number): number => (rounding?.(name) ?? 0) * Math.max(1, Math.abs(mean));
     const scale = observable.axis ? Math.sqrt(sumOfSquares(value(analyser.coarse.mean))) : 0;
     const noise = (mean: number): number => Math.max(floor(mean), 1e-12 * Math.max(Math.abs(mean), scale), 1e-15);
     const { mean, error, tau, fault } = analyser.estimate(value, curve, noise);

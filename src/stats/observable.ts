@@ -60,8 +60,8 @@ export interface Measurements {
   weight?: { name: string; advice: string };
   /** The scalars whose settling ends the warm-up; all of them if left out. */
   watched?: readonly string[];
-  /** Rounding error of the arithmetic, relative to max(1, |mean|). It is added to each error bar but the weight's. */
-  rounding?: number;
+  /** Rounding error of the arithmetic, relative to max(1, |mean|), which is added to an observable's error bar. */
+  rounding?(name: string): number;
 }
 
 interface Quality {

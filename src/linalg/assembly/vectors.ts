@@ -154,7 +154,7 @@ export function transpose(
 }
 
 /**
- * grown = x e^(+time rate) and shrunk = x e^(−time rate), element by element, for an even length.
+ * grown = x e^(+time rate) and shrunk = x e^(−time rate), element by element. An odd length is rounded up.
  * The argument is halved `halvings` times, which must bring it within ¼; there the series is exact to rounding.
  */
 export function scaleByExponentials(

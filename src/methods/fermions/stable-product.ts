@@ -1,0 +1,110 @@
+import type { Matrix } from "../../linalg/matrix.js";
+import type { Workspace } from "../../linalg/workspace.js";
+
+/**
+ * A product B = Qᵀ e^ℓ T as the Green's function needs it: the V × 2V matrix [e^(−ℓ₊) Q, e^(ℓ₋) T],
+ * with ℓ₊ = max(ℓ, 0) and ℓ₋ = min(ℓ, 0). No entry is large, whatever the range of the scales.
+ */
+export interface PackedProduct {
+  halves: Matrix;
+  /** det Q. */
+  sign: number;
+}
+
+/** Below this a scale is dropped, since subnormal numbers are slow. */
+const SMALLEST_SCALE = -300;
+
+/** A long product of one-body propagators, B = Qᵀ e^ℓ T, with Q orthogonal, T well conditioned and the scales as logarithms. */
+export class StableProduct {
+  /** To extend the product, apply the propagator to each row of Q and call `refactor`. */
+  readonly q: Matrix;
+  private t: Matrix;
+  private spare: Matrix;
+  private readonly sorted: Matrix;
+  private readonly mixing: Matrix;
+  private readonly system: Matrix;
+  private readonly scales: Float64Array;
+  private readonly keys: Float64Array;
+  private readonly order: Int32Array;
+  private sign = 1;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly size: number,
+  ) {
+    [this.q, this.t, this.spare, this.sorted, this.mixing] = Array.from({ length: 5 }, () => workspace.matrix(size, size));
+    this.system = workspace.matrix(size, 2 * size);
+    this.scales = new Float64Array(size);
+    this.keys = new Float64Array(size);
+    this.order = new Int32Array(size);
+  }
+
+  reset(): void {
+    this.workspace.setIdentity(this.q);
+    this.workspace.setIdentity(this.t);
+    this.scales.fill(0);
+    this.sign = 1;
+  }
+
+  /** Makes Q orthogonal again. Sorting the rows by size first does the work of a pivoted QR. */
+  refactor(): void {
+    const { workspace, size, q, sorted, mixing, scales, keys, order } = this;
+    const { kernels } = workspace;
+    for (let row = 0; row < size; row++) {
+      keys[row] = scales[row] + 0.5 * Math.log(kernels.dot(q.address(row), q.address(row), size));
+      // An insertion sort, as the rows are nearly in order already.
+      let place = row;
+      for (; place > 0 && keys[order[place - 1]] < keys[row]; place--) order[place] = order[place - 1];
+      order[place] = row;
+    }
+    for (let row = 0; row < size; row++) {
+      kernels.scale(sorted.address(row), 1, q.address(order[row]), size);
+      keys[row] = scales[order[row]];
+    }
+    this.sign = workspace.orthogonalise(sorted, q);
+
+    // e^ℓ L = N e^ℓ′ with Nᵢⱼ = Lᵢⱼ/|Lⱼⱼ| e^(ℓᵢ − ℓⱼ), built row by row; then T ← Nᵀ T.
+    const { data } = workspace;
+    const factors = this.system.index(0);
+    for (let row = 0; row < size; row++) {
+      const diagonal = Math.abs(data[sorted.index(row, row)]);
+      if (row > 0) kernels.scale(8 * factors, Math.exp(keys[row] - keys[row - 1]), 8 * factors, row);
+      for (let column = 0; column < row && data[factors + column] < 1e-100; column++) data[factors + column] = 0;
+      data[factors + row] = 1 / diagonal;
+      data.fill(0, mixing.index(order[row], row + 1), mixing.index(order[row], size));
+      kernels.multiplyElements(mixing.address(order[row]), sorted.address(row), 8 * factors, row + 1);
+      scales[row] = keys[row] + Math.log(diagonal);
+    }
+    workspace.multiply(this.spare, mixing.transposed, this.t);
+    [this.t, this.spare] = [this.spare, this.t];
+  }
+
+  newPacked(): PackedProduct {
+    return { halves: this.workspace.matrix(this.size, 2 * this.size), sign: 1 };
+  }
+
+  pack(target: PackedProduct): void {
+    const { size, scales } = this;
+    const { kernels } = this.workspace;
+    const shrink = (scale: number): number => (scale < SMALLEST_SCALE ? 0 : Math.exp(Math.min(scale, 0)));
+    for (let row = 0; row < size; row++) {
+      kernels.scale(target.halves.address(row), shrink(-scales[row]), this.q.address(row), size);
+      kernels.scale(target.halves.address(row, size), shrink(scales[row]), this.t.address(row), size);
+    }
+    target.sign = this.sign;
+  }
+
+  /**
+   * G = (1 + B_right B_left)⁻¹ from the packed B_right and B_leftᵀ. With their first halves Q̃ and M = right · leftᵀ,
+   * G = Q̃_leftᵀ M⁻¹ Q̃_right. Returns the sign of det G.
+   */
+  green(target: Matrix, right: PackedProduct, left: PackedProduct): number {
+    const { workspace, size, system } = this;
+    const solution = system.block(0, size, size, size);
+    workspace.multiply(system.block(0, 0, size, size), right.halves, left.halves.transposed);
+    workspace.copy(solution, right.halves.block(0, 0, size, size));
+    const sign = workspace.solve(system);
+    workspace.multiply(target, left.halves.block(0, 0, size, size).transposed, solution);
+    return sign * right.sign * left.sign;
+  }
+}
