@@ -20,6 +20,8 @@ export interface KernelParts<BufferName extends string, Parameter extends string
   /** Set at each dispatch, and read as `given.name`. */
   parameters: Record<Parameter, "u32" | "f32">;
   workgroupSize: number;
+  /** Invocations for each problem, in a kernel that works in teams. */
+  lanes?: number;
   /** Constants and functions. */
   declarations?: string;
   /**
@@ -32,6 +34,7 @@ export interface KernelParts<BufferName extends string, Parameter extends string
 
 export interface Kernel<BufferName extends string = string, Parameter extends string = string>
   extends Omit<KernelParts<BufferName, Parameter>, "declarations" | "body"> {
+  lanes: number;
   source: string;
 }
 
@@ -55,5 +58,5 @@ fn main(@builtin(workgroup_id) groupId: vec3u, @builtin(num_workgroups) groupCou
   let index = group * ${shape.workgroupSize}u + lane;
 ${body}
 }`;
-  return { ...shape, source };
+  return { lanes: 1, ...shape, source };
 }

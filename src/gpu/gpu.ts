@@ -49,17 +49,15 @@ export class Gpu {
   private nextBufferId = 0;
   private failure: string | undefined;
 
-  /** `owner` is whatever must stay referenced for the device to live. */
-  static async open(adapter: GPUAdapter, owner?: unknown): Promise<Gpu> {
+  static async open(adapter: GPUAdapter): Promise<Gpu> {
     const { maxStorageBufferBindingSize, maxBufferSize, maxComputeWorkgroupStorageSize } = adapter.limits;
     const requiredLimits = { maxStorageBufferBindingSize, maxBufferSize, maxComputeWorkgroupStorageSize };
-    return new Gpu(adapter, await adapter.requestDevice({ requiredLimits }), owner);
+    return new Gpu(adapter, await adapter.requestDevice({ requiredLimits }));
   }
 
   private constructor(
     adapter: GPUAdapter,
     readonly device: GPUDevice,
-    public owner: unknown,
   ) {
     ({ description: this.description, software: this.software } = describeAdapter(adapter));
     this.largestBuffer = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize, 2 ** 31);
@@ -177,7 +175,6 @@ export class Gpu {
 
   destroy(): void {
     this.device.destroy();
-    this.owner = undefined;
   }
 
   private submit(name = "other"): void {

@@ -48,7 +48,8 @@ export class Workspace {
   write(matrix: Matrix, values: ArrayLike<number>): void {
     const { rows, columns } = matrix;
     for (let row = 0; row < rows; row++) {
-      for (let column = 0; column < columns; column++) this.data[matrix.index(row, column)] = values[row * columns + column];
+      for (let column = 0; column < columns; column++)
+        this.data[matrix.index(row, column)] = values[row * columns + column];
     }
   }
 

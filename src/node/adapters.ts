@@ -50,13 +50,8 @@ export async function bestProbe(): Promise<Probe | undefined> {
   return software;
 }
 
-/** Dawn frees an instance when it is collected, which is unsafe while its devices wind down; so each is kept. */
-const instances: GPU[] = [];
-
 export async function openRoute(route: Route): Promise<Gpu> {
-  const { instance, adapter } = await connect(route);
-  instances.push(instance);
-  return Gpu.open(adapter);
+  return Gpu.open(await connect(route));
 }
 
 export async function openGpu({ allowSoftware }: { allowSoftware: boolean }): Promise<Gpu> {

@@ -27,15 +27,20 @@ function selectSwiftShader(): void {
   process.env.VK_ICD_FILENAMES = manifest;
 }
 
-/** `instance` must stay referenced for as long as the adapter is in use. */
-export async function connect(route: Route): Promise<{ instance: GPU; adapter: GPUAdapter }> {
+/** An instance lives only while it is referenced, and its devices with it. */
+const instances = new Map<Route, GPU>();
+
+export async function connect(route: Route): Promise<GPUAdapter> {
   if (route === "gles") process.env.EGL_PLATFORM ??= "surfaceless";
   if (route === "swiftshader") selectSwiftShader();
   const dawn = await import("webgpu").catch((error: Error) => {
     throw new Error(`Dawn (the npm package webgpu) did not load: ${error.message.split("\n")[0]}`);
   });
-  const instance = dawn.create({ native: [], gles: ["backend=opengles"], swiftshader: ["backend=vulkan"] }[route]);
+  const instance =
+    instances.get(route) ??
+    dawn.create({ native: [], gles: ["backend=opengles"], swiftshader: ["backend=vulkan"] }[route]);
+  instances.set(route, instance);
   const adapter = await requestAdapter(instance);
   if (!adapter) throw new Error("no adapter");
-  return { instance, adapter };
+  return adapter;
 }

@@ -7,7 +7,7 @@ import { connect, type Route } from "./dawn.js";
 
 const route = process.argv[2] as Route;
 const probe: Probe = await connect(route).then(
-  ({ adapter }) => ({
+  (adapter) => ({
     route,
     adapter: { ...describeAdapter(adapter), largestBuffer: adapter.limits.maxStorageBufferBindingSize },
   }),

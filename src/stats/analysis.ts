@@ -138,7 +138,7 @@ class Analyser {
 function advice(fault: Fault, names: string[], sweepsPerChain: number, tau: number): string {
   const list = names.length > 4 ? `${names.slice(0, 3).join(", ")} and ${names.length - 3} more` : names.join(", ");
   if (fault === "chains") {
-    return `The chains disagree on ${list}, so the error comes from their scatter and may still be too small. They may be stuck in different states: warm up and run for longer, or try another method.`;
+    return `The chains disagree on ${list}, so the error comes from their scatter and may still be too small. The run is too short, or they are stuck in different states: run for longer, or try another method.`;
   }
   if (fault === "drift") return `The start of the run differs from the rest in ${list}. Raise run.thermalization.`;
   return `The run is too short for a reliable error on ${list} (${Math.round(sweepsPerChain)} sweeps a chain, autocorrelation time ${tau.toPrecision(2)} or more). Run at least four times as long.`;

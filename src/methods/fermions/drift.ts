@@ -3,8 +3,13 @@ import type { Diagnostics } from "../method.js";
 
 /** Bounds on the typical drift: the geometric mean, over rebuilds, of the largest |updated G − rebuilt G|. */
 const PRECISION = {
-  cpu: { target: 1e-8, slack: 100, failure: 1e-4, remedy: "Raise method.kappa, or lower U or beta." },
-  gpu: { target: 2e-4, slack: 20, failure: 1e-2, remedy: 'The GPU has single precision only: set run.backend = "cpu".' },
+  cpu: { target: 2e-9, slack: 2e4, failure: 1e-4, remedy: "Raise method.kappa, or lower U or beta." },
+  gpu: {
+    target: 2e-4,
+    slack: 40,
+    failure: 1e-2,
+    remedy: 'The GPU has single precision only: set run.backend = "cpu".',
+  },
 } as const;
 
 /** The number of stabilisation intervals to start from, and the range in which it may be tuned. */
@@ -43,14 +48,21 @@ export class DriftMonitor {
     private readonly backend: Backend,
   ) {
     const measured = { count: 0, logSum: 0, sum: 0, largest: 0 };
-    this.state = { intervals: range.first, fewest: range.fewest, settled: false, recent: { count: 0, logSum: 0 }, measured };
+    this.state = {
+      intervals: range.first,
+      fewest: range.fewest,
+      settled: false,
+      recent: { count: 0, logSum: 0 },
+      measured,
+    };
   }
 
   /** Takes a sweep's drifts. Afterwards `state.intervals` is the number that the next sweep should use. */
   review(sample: DriftSample, warming: boolean): void {
     const { state, range } = this;
     const { target, slack, failure } = PRECISION[this.backend];
-    if (!Number.isFinite(sample.largest + sample.logSum)) this.fail("the Green's function overflowed or is not a number");
+    if (!Number.isFinite(sample.largest + sample.logSum))
+      this.fail("the Green's function overflowed or is not a number");
     if (!warming) {
       state.measured.count += sample.count;
       state.measured.logSum += sample.logSum;
@@ -76,7 +88,11 @@ export class DriftMonitor {
 
   diagnostics(beta: number): Diagnostics {
     const { intervals, measured } = this.state;
-    const drifts = { typicalDrift: Math.exp(measured.logSum / measured.count), meanDrift: measured.sum / measured.count, maxDrift: measured.largest };
+    const drifts = {
+      typicalDrift: Math.exp(measured.logSum / measured.count),
+      meanDrift: measured.sum / measured.count,
+      maxDrift: measured.largest,
+    };
     return { stabilizationInterval: beta / intervals, ...(measured.count > 0 && drifts) };
   }
 
@@ -93,5 +109,7 @@ export class DriftMonitor {
 export function driftDoubts({ meanDrift }: Diagnostics, backend: Backend): string[] {
   const { failure, remedy } = PRECISION[backend];
   if (!(meanDrift > 2 * failure)) return [];
-  return [`The Green's function drifts by ${meanDrift.toExponential(1)} on average between rebuilds, which may bias the results. ${remedy}`];
+  return [
+    `The Green's function drifts by ${meanDrift.toExponential(1)} on average between rebuilds, which may bias the results. ${remedy}`,
+  ];
 }

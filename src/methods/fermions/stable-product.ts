@@ -32,7 +32,9 @@ export class StableProduct {
     private readonly workspace: Workspace,
     private readonly size: number,
   ) {
-    [this.q, this.t, this.spare, this.sorted, this.mixing] = Array.from({ length: 5 }, () => workspace.matrix(size, size));
+    [this.q, this.t, this.spare, this.sorted, this.mixing] = Array.from({ length: 5 }, () =>
+      workspace.matrix(size, size),
+    );
     this.system = workspace.matrix(size, 2 * size);
     this.scales = new Float64Array(size);
     this.keys = new Float64Array(size);

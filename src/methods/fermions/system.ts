@@ -77,7 +77,9 @@ export class HubbardSystem {
 
   /** ⟨H⟩ per site at U = 0. Subtracting it before squaring keeps var(H) from cancelling. */
   freeEnergyLevel(beta: number): number {
-    return this.basis.energies.reduce((sum, energy) => sum + (2 * energy) / (1 + Math.exp(beta * energy)), 0) / this.sites;
+    return (
+      this.basis.energies.reduce((sum, energy) => sum + (2 * energy) / (1 + Math.exp(beta * energy)), 0) / this.sites
+    );
   }
 }
 

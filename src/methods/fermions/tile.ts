@@ -72,8 +72,26 @@ export class Tile {
     const { x, y, terms, columns, rows } = this;
     const { kernels, data } = this.workspace;
     const { size, count } = this.slots;
-    kernels.addRows(columns.address(slot), 1, y.address(0, size + slot), y.stride, x.address(), x.stride, terms, size + count);
-    kernels.addRows(rows.address(slot), 1, x.address(0, size + slot), x.stride, y.address(), y.stride, terms, size + count);
+    kernels.addRows(
+      columns.address(slot),
+      1,
+      y.address(0, size + slot),
+      y.stride,
+      x.address(),
+      x.stride,
+      terms,
+      size + count,
+    );
+    kernels.addRows(
+      rows.address(slot),
+      1,
+      x.address(0, size + slot),
+      x.stride,
+      y.address(),
+      y.stride,
+      terms,
+      size + count,
+    );
     return data[rows.index(slot, size + slot)];
   }
 
@@ -81,13 +99,24 @@ export class Tile {
   addTerm(slot: number, alpha: number, beta: number, gamma: number, delta: number): void {
     const { kernels } = this.workspace;
     const { right, left, size, count } = this.slots;
-    kernels.blend(this.x.address(this.terms), alpha, right.address(slot), beta, this.columns.address(slot), size + count);
+    kernels.blend(
+      this.x.address(this.terms),
+      alpha,
+      right.address(slot),
+      beta,
+      this.columns.address(slot),
+      size + count,
+    );
     kernels.blend(this.y.address(this.terms), gamma, left.address(slot), delta, this.rows.address(slot), size + count);
     this.terms++;
   }
 
   finish(green: Matrix): void {
     const { size } = this.slots;
-    this.workspace.multiplyAdd(green, this.x.block(0, 0, this.terms, size).transposed, this.y.block(0, 0, this.terms, size));
+    this.workspace.multiplyAdd(
+      green,
+      this.x.block(0, 0, this.terms, size).transposed,
+      this.y.block(0, 0, this.terms, size),
+    );
   }
 }

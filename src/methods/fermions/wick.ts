@@ -163,7 +163,11 @@ export class WickEstimator {
         if (staggering) staggered += (2 - same) * staggering[i] * staggering[j] * spin;
         const productUp = (densityUp[i] - 0.5) * (densityUp[j] - 0.5);
         const productDown = (densityDown[i] - 0.5) * (densityDown[j] - 0.5);
-        variance += (2 - same) * interaction[i] * interaction[j] * (exchangeUp * (productDown + exchangeDown) + exchangeDown * productUp);
+        variance +=
+          (2 - same) *
+          interaction[i] *
+          interaction[j] *
+          (exchangeUp * (productDown + exchangeDown) + exchangeDown * productUp);
       }
     }
     record[staggeredAt] += (weight * staggered) / sites;

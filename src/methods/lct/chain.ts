@@ -27,7 +27,16 @@ export class LctChain implements Chain<Saved> {
   /** l G r at the present slot, for spin up and down. */
   private readonly diagonal = new Float64Array(2);
   /** Σ_σ tr G and Σ_σ tr EG at the present time, and sums over the sweep so far. */
-  private readonly running = { trace: 0, energyTrace: 0, time: 0, sign: 0, signedTrace: 0, signedEnergyTrace: 0, balance: 0, changes: 0 };
+  private readonly running = {
+    trace: 0,
+    energyTrace: 0,
+    time: 0,
+    sign: 0,
+    signedTrace: 0,
+    signedEnergyTrace: 0,
+    balance: 0,
+    changes: 0,
+  };
 
   constructor(
     private readonly setup: LctSetup,
@@ -100,7 +109,9 @@ export class LctChain implements Chain<Saved> {
       engine.extendProducts(this.vertices, interval);
       for (const [spin, product] of engine.products.entries()) product.pack(stacks[spin][interval + 1]);
     }
-    const signs = engine.products.map((product, spin) => product.green(this.greens[spin], stacks[spin][intervals], stacks[spin][0]));
+    const signs = engine.products.map((product, spin) =>
+      product.green(this.greens[spin], stacks[spin][intervals], stacks[spin][0]),
+    );
     this.sign = signs[0] * signs[signs.length - 1];
   }
 
@@ -153,7 +164,8 @@ export class LctChain implements Chain<Saved> {
         diagonal[1] = tiles.length > 1 ? tiles[1].visit(slot) : diagonal[0];
         const after = this.choose(before);
         for (let spin = 0; spin < tiles.length; spin++) this.pass(spin, slot, before, after);
-        if (after % ATTRACTIVE !== EMPTY) setSlot(vertices, kept++, slots.time[first + slot], slots.site[first + slot], after);
+        if (after % ATTRACTIVE !== EMPTY)
+          setSlot(vertices, kept++, slots.time[first + slot], slots.site[first + slot], after);
       }
       for (let spin = 0; spin < tiles.length; spin++) tiles[spin].finish(greens[spin]);
     }
@@ -179,8 +191,9 @@ export class LctChain implements Chain<Saved> {
     running.balance += (this.sign * (plus + minus - empty)) / (filled + Math.abs(empty));
 
     const draw = random.uniform32();
+    const isPlus = random.uniform32() * filled < Math.abs(plus);
     const isFilled = before === none ? draw * Math.abs(empty) < filled : draw * filled >= Math.abs(empty);
-    const field = !isFilled ? EMPTY : random.uniform32() * filled < Math.abs(plus) ? PLUS : MINUS;
+    const field = !isFilled ? EMPTY : isPlus ? PLUS : MINUS;
     if ((field === EMPTY ? empty : field === PLUS ? plus : minus) < 0) this.sign = -this.sign;
     if (none + field !== before) running.changes++;
     return none + field;
@@ -207,7 +220,12 @@ export class LctChain implements Chain<Saved> {
     const { sites } = this.setup.system;
     for (let term = firstTerm; term < tile.terms; term++) {
       this.running.trace += kernels.dot(tile.x.address(term), tile.y.address(term), sites);
-      this.running.energyTrace += kernels.weightedDot(this.engine.energies.address(), tile.x.address(term), tile.y.address(term), sites);
+      this.running.energyTrace += kernels.weightedDot(
+        this.engine.energies.address(),
+        tile.x.address(term),
+        tile.y.address(term),
+        sites,
+      );
     }
   }
 

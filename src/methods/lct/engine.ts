@@ -44,7 +44,10 @@ export class Engine {
     const { beta, system } = this.setup;
     this.length = beta / intervals;
     this.halvings = Math.max(0, Math.ceil(Math.log2(4 * this.length * system.energyBound)));
-    this.workspace.write(this.decay, system.basis.energies.map((energy) => Math.exp(-this.length * energy)));
+    this.workspace.write(
+      this.decay,
+      system.basis.energies.map((energy) => Math.exp(-this.length * energy)),
+    );
   }
 
   /** Fills `vectors` from the next slots, as many as fit before `end`, and returns their number. */
@@ -54,7 +57,15 @@ export class Engine {
     const count = Math.min(vectors.capacity, end - first);
     for (let slot = 0; slot < count; slot++) {
       const [right, left] = [vectors.right.address(slot), vectors.left.address(slot)];
-      kernels.scaleByExponentials(right, left, orbitals.address(site[first + slot]), energies.address(), length * time[first + slot], halvings, vectors.size);
+      kernels.scaleByExponentials(
+        right,
+        left,
+        orbitals.address(site[first + slot]),
+        energies.address(),
+        length * time[first + slot],
+        halvings,
+        vectors.size,
+      );
     }
     vectors.complete(count);
     return count;
@@ -81,7 +92,8 @@ export class Engine {
       });
     }
     for (const product of products) {
-      for (let row = 0; row < size; row++) kernels.multiplyElements(product.q.address(row), product.q.address(row), decay.address(), size);
+      for (let row = 0; row < size; row++)
+        kernels.multiplyElements(product.q.address(row), product.q.address(row), decay.address(), size);
       product.refactor();
     }
   }

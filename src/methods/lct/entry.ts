@@ -10,7 +10,8 @@ function memory(problem: LctProblem): number {
   const { lattice, t, mu, second } = problem.model;
   if (problem.beta === Infinity) return 0;
   const coordination = (2 * lattice.bondCount) / lattice.siteCount;
-  const bandEdge = coordination * (largestMagnitude(t.distinct) + Math.abs(second?.t ?? 0)) + largestMagnitude(mu.distinct);
+  const bandEdge =
+    coordination * (largestMagnitude(t.distinct) + Math.abs(second?.t ?? 0)) + largestMagnitude(mu.distinct);
   const { first, most } = lctSettings(problem, "cpu", bandEdge).intervals;
   const intervals = Math.min(most, 1.5 * first);
   return 8 * (lattice.siteCount + 4) ** 2 * (4 * intervals + 40);
@@ -36,6 +37,7 @@ export const lctAux: Method<HubbardModel, LctProblem["options"]> = {
   memory,
   priority: () => 3,
   // Below this size the GPU waits on dispatches; above this coupling f32 is marginal.
-  suitsGpu: ({ model }) => model.lattice.siteCount >= 64 && largestMagnitude(model.U.distinct) <= 6 * largestMagnitude(model.t.distinct),
+  suitsGpu: ({ model }) =>
+    model.lattice.siteCount >= 64 && largestMagnitude(model.U.distinct) <= 6 * largestMagnitude(model.t.distinct),
   load: async () => (await import("./sampler.js")).sampler,
 };

@@ -3,6 +3,7 @@ import { fermionMeasurements, singlePrecisionRounding } from "../fermions/observ
 import type { Sampler } from "../method.js";
 import { LctChain } from "./chain.js";
 import { Engine } from "./engine.js";
+import { batchShape } from "./gpu/shape.js";
 import type { LctProblem } from "./settings.js";
 import { lctSetup } from "./tuning.js";
 
@@ -18,10 +19,19 @@ export const sampler: Sampler<LctProblem> = {
     const measurements = fermionMeasurements(setup.system, setup.layout, beta, alongSweep);
     let engine: Engine | undefined;
     return {
-      measurements: backend === "gpu" ? { ...measurements, rounding: singlePrecisionRounding(setup.system, beta) } : measurements,
+      measurements:
+        backend === "gpu" ? { ...measurements, rounding: singlePrecisionRounding(setup.system, beta) } : measurements,
       createChain(random) {
         if (!engine || engine.workspace.bytes > SHARED_BYTES) engine = new Engine(setup);
         return new LctChain(setup, engine, random);
+      },
+      batchShape: (gpu) => batchShape(setup, gpu),
+      async createBatch(gpu, keys) {
+        const [{ LctBatch }, { BatchedAlgebra }] = await Promise.all([
+          import("./gpu/batch.js"),
+          import("../../gpu/algebra.js"),
+        ]);
+        return new LctBatch(setup, new BatchedAlgebra(gpu), keys);
       },
       review: ({ diagnostics }) => ({ doubts: driftDoubts(diagnostics, backend) }),
     };

@@ -11,7 +11,12 @@ export type Slots = {
 };
 
 export function emptySlots(intervals: number, capacity = 0): Slots {
-  return { starts: new Int32Array(intervals + 1), time: new Float64Array(capacity), site: new Int32Array(capacity), kind: new Uint8Array(capacity) };
+  return {
+    starts: new Int32Array(intervals + 1),
+    time: new Float64Array(capacity),
+    site: new Int32Array(capacity),
+    kind: new Uint8Array(capacity),
+  };
 }
 
 /** Writes entry `index`, and makes room if it lies beyond the end. */

@@ -42,7 +42,14 @@ export interface SweepTally {
 
 export type TuningState = {
   drift: DriftState;
-  counters: { candidateRate: number; sweeps: number; measured: number; slots: number; changes: number; vertices: number };
+  counters: {
+    candidateRate: number;
+    sweeps: number;
+    measured: number;
+    slots: number;
+    changes: number;
+    vertices: number;
+  };
 };
 
 /** The two settings that adapt during the warm-up, and the counters behind the diagnostics. */
@@ -102,7 +109,11 @@ export class Tuning {
   diagnostics(): Diagnostics {
     const { measured, slots, changes, vertices } = this.counters;
     const { kappa, beta } = this.setup;
-    return { kappa, ...(slots > 0 && { vertices: vertices / measured, acceptance: changes / slots }), ...this.monitor.diagnostics(beta) };
+    return {
+      kappa,
+      ...(slots > 0 && { vertices: vertices / measured, acceptance: changes / slots }),
+      ...this.monitor.diagnostics(beta),
+    };
   }
 
   save(): TuningState {

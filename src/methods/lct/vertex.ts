@@ -30,6 +30,8 @@ export function vertexTable(kappa: number, relation: SpinRelation): VertexTable 
   return {
     lambda: [up.map(Math.expm1), down.map(Math.expm1)],
     growth: [up.map(Math.exp), down.map(Math.exp)],
-    weight: up.map((exponent, kind) => (exponent === 0 ? 0 : (kappa / 2) * (attractive(kind) ? Math.exp(-exponent) : 1))),
+    weight: up.map((exponent, kind) =>
+      exponent === 0 ? 0 : (kappa / 2) * (attractive(kind) ? Math.exp(-exponent) : 1),
+    ),
   };
 }

@@ -1,0 +1,113 @@
+import { type Kernel, kernel, reads, wgsl, writes } from "../kernel.js";
+import { rowOf, type ViewParameter, viewParameters } from "../view.js";
+
+export interface ProductShape {
+  transposeA: boolean;
+  transposeB: boolean;
+  /** `narrow` and `wide` give each invocation 4 × 4 or 8 × 8 entries; `tiled` shares 64 × 64 through workgroup memory. */
+  blocking: "narrow" | "wide" | "tiled";
+}
+
+/** Bits of `limited`: which extents are cut to the problem's entry in `limits`. */
+export const LIMITED = { rows: 1, columns: 2, inner: 4 } as const;
+
+type Extent = "count" | "rows" | "columns" | "inner" | "limited" | "limitShare" | "accumulate" | "factor";
+export type ProductKernel = Kernel<"a" | "b" | "c" | "limits", ViewParameter<"a" | "b" | "c"> | Extent>;
+
+/** A 4 × 4 block read row by row is its transpose to WGSL, so the block product A B is written b * a. */
+function blockReader(name: "a" | "b", transposed: boolean): string {
+  const [row, column] = transposed ? ["column", "row"] : ["row", "column"];
+  return `fn ${name}Block(start: u32, row: u32, column: u32) -> mat4x4f {
+  let stride = given.${name}Stride;
+  let at = start + 4u * ${row} * stride + ${column};
+  return ${transposed ? "transpose" : ""}(mat4x4f(${name}[at], ${name}[at + stride], ${name}[at + 2u * stride], ${name}[at + 3u * stride]));
+}`;
+}
+
+/** C = factor A B, or C += that, for a batch. Extents are counted in blocks of 4. */
+export function productKernel({ transposeA, transposeB, blocking }: ProductShape): ProductKernel {
+  const side = blocking === "narrow" ? 1 : 2;
+  const tiled = blocking === "tiled";
+  const sides = Array.from({ length: side }, (_, index) => index);
+  const each = (line: (i: number, j: number) => string): string =>
+    sides.flatMap((i) => sides.map((j) => line(i, j))).join("\n");
+  const eachSide = (line: (i: number) => string): string => sides.map(line).join("\n");
+  // In a tile, an invocation's two blocks lie 8 apart, so that neighbouring lanes touch neighbouring memory.
+  const [span, gap] = tiled ? [16, 8] : [side, 1];
+  const add = each((i, j) => `      sum${i}${j} += b${j} * a${i};`);
+  return kernel({
+    name: "product",
+    buffers: { a: reads("vec4f"), b: reads("vec4f"), c: writes("vec4f"), limits: reads("u32") },
+    parameters: {
+      ...viewParameters("a", "b", "c"),
+      ...({
+        count: "u32",
+        rows: "u32",
+        columns: "u32",
+        inner: "u32",
+        limited: "u32",
+        limitShare: "u32",
+        accumulate: "u32",
+        factor: "f32",
+      } as const),
+    },
+    workgroupSize: 64,
+    declarations: wgsl`${blockReader("a", transposeA)}
+${blockReader("b", transposeB)}
+fn store(start: u32, row: u32, column: u32, sum: mat4x4f) {
+  let stride = given.cStride;
+  let at = start + 4u * row * stride + column;
+  var block = given.factor * sum;
+  if (given.accumulate != 0u) { block += mat4x4f(c[at], c[at + stride], c[at + 2u * stride], c[at + 3u * stride]); }
+  c[at] = block[0];
+  c[at + stride] = block[1];
+  c[at + 2u * stride] = block[2];
+  c[at + 3u * stride] = block[3];
+}
+#if ${tiled}
+// 16 blocks along the tile's side, 2 along the inner index.
+var<workgroup> aTile: array<mat4x4f, 32>;
+var<workgroup> bTile: array<mat4x4f, 32>;
+#endif`,
+    body: wgsl`  let across = (given.columns + ${span - 1}u) / ${span}u;
+  let perMatrix = across * ((given.rows + ${span - 1}u) / ${span}u);
+  let place = ${tiled ? "group" : "index"};
+  let matrix = place / perMatrix;
+  if (matrix >= given.count) { return; }
+  let top = ${span}u * ((place % perMatrix) / across);
+  let left = ${span}u * (place % across);
+  var extent = vec3u(given.rows, given.columns, given.inner);
+  if (given.limited != 0u) {
+    let limit = vec3u((limits[matrix / given.limitShare] + 3u) / 4u);
+    extent = select(extent, min(extent, limit), (vec3u(given.limited) & vec3u(1u, 2u, 4u)) != vec3u(0u));
+  }
+  if (top >= extent.x || left >= extent.y || (extent.z == 0u && given.accumulate != 0u)) { return; }
+  let aStart = ${rowOf("a", "matrix")};
+  let bStart = ${rowOf("b", "matrix")};
+${each((i, j) => `  var sum${i}${j} = mat4x4f();`)}
+#if ${tiled}
+  let row = top + lane / 8u;
+  let column = left + lane % 8u;
+  for (var first = 0u; first < extent.z; first += 2u) {
+    let k = min(first + (lane / 16u) % 2u, extent.z - 1u);
+    if (lane < 32u) { aTile[lane] = aBlock(aStart, min(top + lane % 16u, extent.x - 1u), k); }
+    else { bTile[lane - 32u] = bBlock(bStart, k, min(left + lane % 16u, extent.y - 1u)); }
+    workgroupBarrier();
+    for (var step = 0u; step < min(2u, extent.z - first); step++) {
+${eachSide((i) => `      let a${i} = aTile[16u * step + lane / 8u + ${gap * i}u];\n      let b${i} = bTile[16u * step + lane % 8u + ${gap * i}u];`)}
+${add}
+    }
+    workgroupBarrier();
+  }
+#else
+  let row = top;
+  let column = left;
+  for (var k = 0u; k < extent.z; k++) {
+${eachSide((i) => `      let a${i} = aBlock(aStart, min(row + ${i}u, extent.x - 1u), k);\n      let b${i} = bBlock(bStart, k, min(column + ${i}u, extent.y - 1u));`)}
+${add}
+  }
+#endif
+  let cStart = ${rowOf("c", "matrix")};
+${each((i, j) => `  if (row + ${gap * i}u < extent.x && column + ${gap * j}u < extent.y) { store(cStart, row + ${gap * i}u, column + ${gap * j}u, sum${i}${j}); }`)}`,
+  });
+}

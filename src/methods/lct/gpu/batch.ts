@@ -1,0 +1,193 @@
+// A batch of LCT-AUX chains in f32: the sweep of ../chain.ts, queued whole and read back once.
+import { tallyAt } from "../../../../shaders/lct/visit.js";
+import type { BatchedAlgebra } from "../../../gpu/algebra.js";
+import type { Matrices } from "../../../gpu/matrices.js";
+import type { Words } from "../../../random/threefry.js";
+import { StableProducts } from "../../fermions/gpu/stable-product.js";
+import { WickEstimators } from "../../fermions/gpu/wick.js";
+import type { Batch, Diagnostics, Emit } from "../../method.js";
+import { emptySlots, regridded, type Slots } from "../slots.js";
+import { type LctSetup, type SweepTally, Tuning, type TuningState } from "../tuning.js";
+import { listCapacity, SlotLists } from "./slot-lists.js";
+import { type TilePlace, Tiles } from "./tiles.js";
+
+/** The empty slots are kept, since the rounding of the cached products depends on how slots fall into tiles. */
+type Saved = { chains: Slots[]; tuning: TuningState };
+
+export class LctBatch implements Batch<Saved> {
+  readonly products: StableProducts;
+  private readonly tuning: Tuning;
+  private readonly lists: SlotLists;
+  private readonly tiles: Tiles;
+  private readonly wick: WickEstimators;
+  private readonly chains: number;
+  /** The packed products at each boundary, and a spare one at the end. */
+  private readonly stack: Matrices[] = [];
+  /** The slot counts of the next sweep, once it has been drawn. */
+  private upcoming: Uint32Array | undefined;
+
+  constructor(
+    private readonly setup: LctSetup,
+    private readonly algebra: BatchedAlgebra,
+    keys: Words[],
+  ) {
+    const { system, layout, beta, tile } = setup;
+    const shape = { sites: system.sites, spins: system.spins, tile };
+    this.chains = keys.length;
+    this.tuning = new Tuning(setup);
+    this.lists = new SlotLists(algebra, setup, shape, keys);
+    this.tiles = new Tiles(algebra, setup, shape, keys);
+    this.products = new StableProducts(algebra, shape, this.chains);
+    this.wick = new WickEstimators(algebra, system, layout, beta, this.chains);
+    this.install(keys.map(() => emptySlots(this.tuning.intervals)));
+  }
+
+  async advance(sweeps: number, warming: boolean, emit: Emit): Promise<void> {
+    const { lists, tuning } = this;
+    for (let sweep = 0; sweep < sweeps; sweep++) {
+      const counts = await this.drawnCounts();
+      this.queueSweep(lists.longest(counts), warming);
+      // The warm-up may change the rate of candidates, so there the draw has to wait for this sweep's outcome.
+      if (!warming) lists.draw(tuning.sweeps + 1, tuning.candidateRate);
+      tuning.afterSweep(await this.collect(counts, emit, !warming), warming);
+      if (tuning.intervals !== lists.intervals)
+        this.install((await lists.download()).map((slots) => regridded(slots, tuning.intervals)));
+    }
+  }
+
+  settled(): boolean {
+    return this.tuning.settled;
+  }
+
+  diagnostics(): Diagnostics {
+    return this.tuning.diagnostics();
+  }
+
+  async save(): Promise<Saved> {
+    return { chains: await this.lists.download(), tuning: this.tuning.save() };
+  }
+
+  async load({ chains, tuning }: Saved): Promise<void> {
+    this.tuning.load(tuning);
+    this.install(chains);
+  }
+
+  dispose(): void {
+    this.algebra.dispose();
+  }
+
+  /** Uploads the slots and caches their products, by the very operations of a sweep. */
+  private install(chains: Slots[], capacity = listCapacity(this.setup, this.tuning.intervals)): void {
+    const { lists, tiles, products, stack, setup } = this;
+    const longest = lists.longest(lists.upload(chains, capacity));
+    while (stack.length < lists.intervals + 2) stack.push(products.newPacked());
+    products.setDecay(setup.system.basis.energies.map((energy) => Math.exp((-setup.beta * energy) / lists.intervals)));
+    products.reset();
+    products.pack(stack[0]);
+    longest.forEach((count, interval) => {
+      for (const place of this.placesIn(interval, count)) {
+        tiles.gather(place);
+        tiles.propagate(products.q, place);
+      }
+      products.refactor();
+      products.pack(stack[interval + 1]);
+    });
+    this.upcoming = undefined;
+  }
+
+  /** Draws the next sweep's slots unless that is done, and again in larger buffers if they did not fit: none is ever dropped. */
+  private async drawnCounts(): Promise<Uint32Array> {
+    const { lists, tuning } = this;
+    if (!this.upcoming) {
+      lists.draw(tuning.sweeps, tuning.candidateRate);
+      this.upcoming = new Uint32Array(
+        (await this.algebra.gpu.read([lists.upcoming.counts, this.chains * lists.intervals]))[0],
+      );
+    }
+    const needed = Math.max(...lists.longest(this.upcoming));
+    if (needed <= lists.capacity) return this.upcoming;
+    this.install(await lists.download(), Math.ceil(1.25 * needed));
+    return this.drawnCounts();
+  }
+
+  private placesIn(interval: number, slots: number): TilePlace[] {
+    const { present, intervals, capacity } = this.lists;
+    const { tile } = this.setup;
+    return Array.from({ length: Math.ceil(slots / tile) }, (_, index) => ({
+      ...present,
+      parameters: { intervals, capacity, interval, first: index * tile },
+    }));
+  }
+
+  private queueSweep(longest: number[], warming: boolean): void {
+    const { algebra, lists, tiles, products, wick, stack, tuning } = this;
+    lists.advance();
+    stack.unshift(...stack.splice(0, lists.intervals + 1).reverse());
+    products.reset();
+    this.refresh(0);
+    for (const buffer of [products.drifts, tiles.progress, wick.records]) algebra.clear(buffer);
+    longest.forEach((count, interval) => {
+      if (interval === 0 || this.setup.system.spins === 2) tiles.adoptSigns(products.signs);
+      for (const place of this.placesIn(interval, count)) {
+        tiles.gather(place);
+        tiles.update(products.green, place, tuning.sweeps, tuning.candidateRate);
+        tiles.propagate(products.q, place);
+      }
+      products.refactor();
+      this.refresh(interval + 1);
+      wick.measure(products.green, products.signs, !warming);
+    });
+  }
+
+  /** Rebuilds G at a boundary, and caches the product there. */
+  private refresh(boundary: number): void {
+    const { products, stack } = this;
+    const [left, right] = [stack[boundary], stack[stack.length - 1]];
+    products.pack(right);
+    products.rebuild(right, left);
+    [stack[boundary], stack[stack.length - 1]] = [right, left];
+  }
+
+  /** The one read-back of a sweep. Emits each chain's record, and keeps the next counts if they have been drawn. */
+  private async collect(counts: Uint32Array, emit: Emit, drawn: boolean): Promise<SweepTally> {
+    const { chains, lists } = this;
+    const { layout, system } = this.setup;
+    const { at } = layout;
+    const firstTally = tallyAt(chains, system.spins);
+    const parts = await this.algebra.gpu.read(
+      [this.wick.records, chains * layout.length],
+      [this.tiles.progress, firstTally + 4 * chains],
+      [this.products.drifts, 4 * chains],
+      [lists.upcoming.counts, chains * lists.intervals],
+    );
+    const [records, progress, drifts] = parts.map((bytes) => new Float32Array(bytes));
+    this.upcoming = drawn ? new Uint32Array(parts[3]) : undefined;
+    const drift = { count: 0, logSum: 0, sum: 0, largest: 0 };
+    const tally = { slots: counts.reduce((sum, count) => sum + count, 0) / chains, changes: 0, vertices: 0, drift };
+    const record = new Float64Array(layout.length);
+    for (let chain = 0; chain < chains; chain++) {
+      const [, balance, changes, vertices] = progress.subarray(firstTally + 4 * chain);
+      const [rebuilds, logSum, sum, largest] = drifts.subarray(4 * chain);
+      if (rebuilds !== lists.intervals)
+        throw new Error("The GPU did not complete a sweep, though it reported no error.");
+      tally.changes += changes / chains;
+      tally.vertices += vertices / chains;
+      Object.assign(drift, {
+        count: drift.count + rebuilds,
+        logSum: drift.logSum + logSum,
+        sum: drift.sum + sum,
+        largest: Math.max(drift.largest, largest),
+      });
+      for (let index = 0; index < record.length; index++)
+        record[index] = records[chain * record.length + index] / rebuilds;
+      // In f32 only a freshly rebuilt G is measured.
+      record[at.sign] = record[at.wickSign];
+      record[at.kinetic] = record[at.wickKinetic];
+      record[at.density] = record[at.wickDensity];
+      record[at.interaction] = this.tuning.interactionFrom(record[at.sign], balance);
+      if (!Number.isFinite(record.reduce((total, entry) => total + entry))) drift.largest = Number.NaN;
+      else emit(chain, record);
+    }
+    return tally;
+  }
+}

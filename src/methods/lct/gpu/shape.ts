@@ -1,0 +1,47 @@
+import { InputError } from "../../../errors.js";
+import type { Gpu } from "../../../gpu/gpu.js";
+import { quads } from "../../../gpu/matrices.js";
+import type { BatchShape } from "../../method.js";
+import type { LctSetup } from "../tuning.js";
+import { listCapacity } from "./slot-lists.js";
+
+/** WebGPU does not tell how much memory a device has; nearly every one can spare this. */
+const DEVICE_BYTES = 1.5e9;
+/** One product of the batch should take well under a second on a weak GPU. */
+const OPERATIONS_PER_DISPATCH = 2e10;
+/** Keeps the longest loop of any kernel within half of what llvmpipe allows. */
+const LONGEST_LOOP = 30_000;
+
+/** Chains that fit in one batch if the lattice had this many sites, and all else were in proportion. */
+function chainsThatFit(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer">, sites: number): number {
+  const { system, intervals, layout, tile } = setup;
+  const scale = sites / system.sites;
+  const side = 4 * quads(sites);
+  const square = 4 * system.spins * side * side;
+  const lists = 8 * scale * intervals.most * listCapacity(setup, intervals.most);
+  const tileBytes = 16 * system.spins * tile * Math.max(side, tile);
+  const longestLoop = Math.max(side ** 2 / 128, 3 * sites, 2 * scale * listCapacity(setup, intervals.fewest));
+  if (longestLoop > LONGEST_LOOP) return 0;
+  const byBuffer = gpu.largestBuffer / Math.max(2 * square, lists, tileBytes, 4 * scale * layout.length);
+  const byMemory = DEVICE_BYTES / ((2 * intervals.most + 18) * square + 2 * lists + 4 * tileBytes);
+  return Math.floor(Math.min(byBuffer, byMemory, Math.max(1, OPERATIONS_PER_DISPATCH / (square * side))));
+}
+
+export function batchShape(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer" | "software" | "description">): BatchShape {
+  const { sites } = setup.system;
+  const largest = chainsThatFit(setup, gpu, sites);
+  if (largest === 0) {
+    let fitting = sites;
+    while (fitting > 0 && chainsThatFit(setup, gpu, fitting) === 0) fitting--;
+    const remedy = 'Choose a smaller lattice or beta, or set run.backend = "cpu".';
+    throw new InputError(
+      "lattice.size",
+      `${sites} sites do not fit on ${gpu.description}; at these parameters ${fitting} do. ${remedy}`,
+    );
+  }
+  // Enough chains to fill the device. A software adapter has few lanes, and each chain must warm up.
+  const wanted = gpu.software
+    ? Math.min(32, Math.max(2, 2 ** 14 / sites ** 2))
+    : Math.min(256, Math.max(8, 2 ** 21 / sites ** 2));
+  return { chains: Math.min(largest, Math.round(wanted)), largest };
+}

@@ -1,0 +1,121 @@
+// The GPU's sweep against the f64 chain fed with the same random numbers: the same slots, decisions, G and measurements.
+import { afterAll, describe, expect, test } from "vitest";
+import { BatchedAlgebra } from "../src/gpu/algebra.js";
+import { LctBatch } from "../src/methods/lct/gpu/batch.js";
+import { batchShape } from "../src/methods/lct/gpu/shape.js";
+import { regridded } from "../src/methods/lct/slots.js";
+import { openRoute } from "../src/node/adapters.js";
+import { streamKey } from "../src/random/stream.js";
+import { threefry } from "../src/random/threefry.js";
+import { availableRoutes } from "./support/adapters.js";
+import { largestDifference } from "./support/dense.js";
+import { chainFor, setupFor } from "./support/lct.js";
+
+const keysFor = (chains) => Array.from({ length: chains }, (_, chain) => streamKey({ seed: 5, task: 0, chain }));
+
+/** A CPU chain that draws what the shaders draw. */
+function twinOf(setup, key) {
+  const { first: intervals } = setup.intervals;
+  const place = { lists: -1, drawn: 0, decisions: 0, bits: [] };
+  const words = (index, purpose) =>
+    threefry(key, [Math.floor(place.lists / intervals), place.lists % intervals, index, purpose]);
+  const uniform = (word) => ((word >>> 9) + 0.5) / 2 ** 23;
+  const twin = chainFor(setup, {
+    exponential() {
+      place.bits = words(place.drawn++, 0);
+      return -Math.log(uniform(place.bits[0]));
+    },
+    below: (count) => place.bits[1] % count,
+    uniform: () => uniform(place.bits[2]),
+    uniform32: () => uniform(words(place.decisions >> 1, 1)[place.decisions++ & 1]),
+  });
+  const { drawSlots } = twin.chain;
+  twin.chain.drawSlots = (source) => {
+    Object.assign(place, { lists: place.lists + 1, drawn: 0, decisions: 0 });
+    return drawSlots.call(twin.chain, source);
+  };
+  return twin;
+}
+
+const uneven = (sites, scale, shift) => ({
+  each: Array.from({ length: sites }, (_, site) => shift + scale * Math.cos(2.4 * site)),
+});
+const chainOf = (sites, model, beta, stabilization) => ({
+  beta,
+  model: { type: "hubbard", ...model },
+  lattice: { type: "chain", size: sites },
+  method: { stabilization },
+});
+
+const cases = [
+  ["one site", "software", 3, chainOf(1, { U: 5, mu: 0.4 }, 2, 0.5)],
+  [
+    "63 sites, doped, U of both signs",
+    "software",
+    2,
+    chainOf(63, { U: uneven(63, 4, 1), mu: uneven(63, 0.3, -0.5), tPrime: 0.3, form: "plain" }, 0.5, 0.25),
+  ],
+  ["64 sites, half filled", "hardware", 2, chainOf(64, { U: 4 }, 0.5, 0.25)],
+  ["65 sites, attractive", "software", 1, chainOf(65, { U: -3, mu: 0.3 }, 0.5, 0.25)],
+  ["257 sites", "software", 1, chainOf(257, { U: -1 }, 0.25, 0.25)],
+  ["a triangle with negative weights", "hardware", 9, chainOf(3, { U: 6, mu: 1 }, 4, 0.125)],
+];
+
+describe.each(await availableRoutes())("%s", async (route) => {
+  const gpu = await openRoute(route);
+  afterAll(() => gpu.destroy());
+
+  test.each(cases)("%s, in the %s style", async (name, style, chains, job) => {
+    const setup = setupFor(job, "gpu");
+    const { at, length } = setup.layout;
+    const algebra = new BatchedAlgebra(gpu, style);
+    const batch = new LctBatch(setup, algebra, keysFor(chains));
+    const records = [];
+    await batch.advance(2, false, (chain, record) => {
+      records[chain] = Float64Array.from(record);
+    });
+    const [saved, greens] = [await batch.save(), await algebra.read(batch.products.green)];
+    expect(batch.diagnostics().meanDrift).toBeLessThan(2e-4);
+    batch.dispose();
+
+    keysFor(chains).forEach((key, index) => {
+      const { chain, engine } = twinOf(setup, key);
+      const record = new Float64Array(length);
+      for (let sweep = 0; sweep < 2; sweep++) chain.sweep(record.fill(0), false);
+      const [device, host] = [regridded(saved.chains[index], setup.intervals.first), chain.save().vertices];
+      expect(host.site.length).toBeGreaterThan(5);
+      expect({ ...device, time: undefined }).toEqual({ ...host, time: undefined });
+      expect(largestDifference(device.time, host.time)).toBeLessThan(1e-5);
+      const green = chain.greens.flatMap((matrix) => [...engine.workspace.read(matrix)]);
+      expect(largestDifference(greens.subarray(index * green.length, (index + 1) * green.length), green)).toBeLessThan(
+        2e-4,
+      );
+      const relative = (entries) =>
+        entries.subarray(at.wickSign).map((entry, place) => entry / Math.max(1, Math.abs(record[at.wickSign + place])));
+      expect(largestDifference(relative(records[index]), relative(record))).toBeLessThan(1e-3);
+      const balanced = (entries) => entries[at.interaction] - chain.tuning.interactionFrom(entries[at.sign], 0);
+      expect(balanced(records[index])).toBeCloseTo(balanced(record), 3);
+    });
+    if (name.includes("negative")) expect(Math.min(...records.map((record) => record[at.sign]))).toBeLessThan(0);
+  });
+
+  test("a sweep is read back once, and lists that overflow are drawn again without loss", async () => {
+    const setup = setupFor(cases[0][3], "gpu");
+    const [roomy, tight] = [0, 1].map(() => new LctBatch(setup, new BatchedAlgebra(gpu), keysFor(3)));
+    tight.install((await tight.save()).chains, 1);
+    for (const batch of [roomy, tight]) await batch.advance(3, false, () => {});
+    expect(await tight.save()).toEqual(await roomy.save());
+    const { reads } = gpu.counts;
+    await roomy.advance(4, false, () => {});
+    expect(gpu.counts.reads - reads).toBe(4);
+  });
+});
+
+test("a small device splits the batch, or names the size that fits", () => {
+  const setup = setupFor({ beta: 4, model: { type: "hubbard", U: 4 }, lattice: { type: "square", size: 16 } }, "gpu");
+  const device = (largestBuffer) => ({ largestBuffer, software: false, description: "a small GPU" });
+  expect(batchShape(setup, device(2 ** 21))).toEqual({ chains: 4, largest: 4 });
+  expect(() => batchShape(setup, device(2 ** 18))).toThrow(
+    /256 sites do not fit on a small GPU; at these parameters 1\d\d do/,
+  );
+});

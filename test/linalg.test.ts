@@ -1,0 +1,92 @@
+import fc from "fast-check";
+import { determinant, Matrix as Reference } from "ml-matrix";
+import { expect, test } from "vitest";
+import { Workspace } from "../src/linalg/workspace.js";
+import { identity, largestDifference, product, randomEntries, transpose } from "./support/dense.js";
+
+const SIZES = [1, 63, 64, 65, 257];
+const size = fc.integer({ min: 1, max: 40 });
+const signOfDeterminant = (entries, side) => Math.sign(determinant(Reference.from1DArray(side, side, entries)));
+
+function checkProduct(rows, inner, columns, turnA, turnB, accumulate) {
+  const workspace = new Workspace();
+  const [a, b, c] = [rows * inner, inner * columns, (rows + 1) * (columns + 1)].map(randomEntries);
+  const stored = (entries, height, width, turn) =>
+    turn
+      ? workspace.from(width, height, transpose(entries, height, width)).transposed
+      : workspace.from(height, width, entries);
+  // The target is a block of a larger matrix, whose border must stay as it is.
+  const whole = workspace.from(rows + 1, columns + 1, c);
+  workspace[accumulate ? "multiplyAdd" : "multiply"](
+    whole.block(0, 0, rows, columns),
+    stored(a, rows, inner, turnA),
+    stored(b, inner, columns, turnB),
+    -0.5,
+  );
+  const wanted = product(a, b, rows, inner, columns);
+  const expected = c.map((entry, index) => {
+    const [i, j] = [Math.floor(index / (columns + 1)), index % (columns + 1)];
+    return i < rows && j < columns ? (accumulate ? entry : 0) - 0.5 * wanted[i * columns + j] : entry;
+  });
+  expect(largestDifference(workspace.read(whole), expected)).toBeLessThan(1e-12);
+}
+
+function checkOrthogonalise(rows, columns) {
+  const workspace = new Workspace();
+  const entries = randomEntries(rows * columns, 1);
+  const [matrix, q] = [workspace.from(rows, columns, entries), workspace.matrix(rows, columns)];
+  const sign = workspace.orthogonalise(matrix, q);
+  const [lower, basis] = [workspace.read(matrix.block(0, 0, rows, rows)), workspace.read(q)];
+  expect(lower.every((entry, index) => entry === 0 || index % rows <= index / rows)).toBe(true);
+  expect(largestDifference(product(lower, basis, rows, rows, columns), entries)).toBeLessThan(1e-12);
+  expect(
+    largestDifference(product(basis, transpose(basis, rows, columns), rows, columns, rows), identity(rows)),
+  ).toBeLessThan(1e-13);
+  if (rows === columns) expect(sign).toBe(signOfDeterminant(basis, rows));
+}
+
+function checkSolve(side, columns) {
+  const workspace = new Workspace();
+  const system = workspace.from(side, side + columns, randomEntries(side * (side + columns), 2));
+  const [a, b] = [system.block(0, 0, side, side), system.block(0, side, side, columns)];
+  const [matrix, wanted] = [workspace.read(a), workspace.read(b)];
+  expect(workspace.solve(system)).toBe(signOfDeterminant(matrix, side));
+  expect(largestDifference(product(matrix, workspace.read(b), side, side, columns), wanted)).toBeLessThan(1e-9);
+}
+
+test("products of any shape", () => {
+  fc.assert(fc.property(size, fc.nat(40), size, fc.boolean(), fc.boolean(), fc.boolean(), checkProduct), { seed: 1 });
+});
+
+test("QR and LU of any shape", () => {
+  fc.assert(
+    fc.property(size, fc.nat(3), (rows, more) => checkOrthogonalise(rows, rows + more)),
+    { seed: 2, numRuns: 50 },
+  );
+  fc.assert(fc.property(size, size, checkSolve), { seed: 3, numRuns: 50 });
+});
+
+test.each(SIZES)("product, QR and LU at size %i", (side) => {
+  checkProduct(side, side, side, false, true, false);
+  checkOrthogonalise(side, side);
+  checkSolve(side, side);
+});
+
+test("exponentials are exact to rounding", () => {
+  const workspace = new Workspace();
+  const rates = randomEntries(64, 3).map((entry) => 8 * entry);
+  const [grown, shrunk, x, stored] = [rates, rates, rates.map(() => 3), rates].map((entries) =>
+    workspace.from(1, 64, entries),
+  );
+  workspace.kernels.scaleByExponentials(grown.address(), shrunk.address(), x.address(), stored.address(), 0.5, 4, 64);
+  const ratios = [
+    ...workspace.read(grown).map((entry, i) => entry / Math.exp(rates[i] / 2)),
+    ...workspace.read(shrunk).map((entry, i) => entry * Math.exp(rates[i] / 2)),
+  ];
+  expect(
+    largestDifference(
+      ratios,
+      ratios.map(() => 3),
+    ),
+  ).toBeLessThan(3e-14);
+});
