@@ -66,10 +66,10 @@ describe("in one interval of several tiles", () => {
     const record = new Float64Array(setup.layout.length);
     chain.sweep(record, false);
     const { choose } = chain;
-    let current;
+    let current = [];
     let visited = 0;
     chain.choose = (before) => {
-      current ??= listed(chain.slots, chain.slots.starts[1]);
+      if (visited === 0) current = listed(chain.slots, chain.slots.starts[1]);
       const slot = current[visited++];
       for (const spin of [0, 1]) {
         const weightWith = (kind) =>
