@@ -43,7 +43,7 @@ async function buildKernels() {
 }
 
 await buildKernels();
-rmSync("dist", { recursive: true, force: true });
+if (process.argv.includes("--clean")) rmSync("dist", { recursive: true, force: true });
 const typescript = dirname(createRequire(import.meta.url).resolve("typescript/package.json"));
 try {
   execFileSync(process.execPath, [join(typescript, "bin/tsc")], { stdio: "inherit" });

@@ -2,7 +2,7 @@ import { expect } from "vitest";
 import { InputError, simulate } from "../../src/index.js";
 import { decodeCheckpoint, encodeCheckpoint } from "../../src/run/checkpoint.js";
 
-/** The result of a job's only task. It runs on this thread, from the sources, unless the job sets `threads`. */
+/** The result of a job's only task. It runs on this thread unless the job sets `threads`. */
 export async function runTask(job, options = {}) {
   return (await simulate({ ...job, run: { threads: 1, ...job.run } }, options)).tasks[0];
 }
