@@ -10,7 +10,7 @@ import { chooseMethod } from "./method-choice.js";
 import { findName } from "./names.js";
 import { scanPoints } from "./scan.js";
 import { type Job, outlineSchema, runSchema } from "./schema.js";
-import { canonical, isTable, keyIn, lookUp, type Table, withValue } from "./table.js";
+import { canonical, isTable, keyIn, lookUp, show, type Table, withValue } from "./table.js";
 import { type Elsewhere, validate } from "./validate.js";
 
 /** The models and methods that a job may name. */
@@ -33,6 +33,8 @@ export interface TaskDescription {
   scan: Table;
   /** Names the task's random streams. Hashed from `scan`, so it survives a change to the scan's other values. */
   stream: number;
+  /** Its index among the job's tasks, and their number. */
+  place: { index: number; count: number };
 }
 
 const DEFAULT_SECONDS = 60;
@@ -146,7 +148,7 @@ export function checkJob(input: unknown, catalogue: Catalogue, memory = Infinity
     throw new InputError("", "A job must be a table (in JSON, an object) with beta, model and lattice.");
   const base = withValue(input, "scan", undefined);
   const seen = new Set<string>();
-  return scanPoints(lookUp(input, "scan")?.value).map((point) => {
+  return scanPoints(lookUp(input, "scan")?.value).map((point, index, { length: count }) => {
     let job: Job;
     try {
       job = checkTask(
@@ -168,12 +170,12 @@ export function checkJob(input: unknown, catalogue: Catalogue, memory = Infinity
     if (seen.has(label))
       throw new InputError("scan", `has the point ${describeScan(scan)} twice. To repeat a task, scan "run.seed".`);
     seen.add(label);
-    return { job, scan, stream: point.length === 0 ? 0 : hashText(label) };
+    return { job, scan, stream: point.length === 0 ? 0 : hashText(label), place: { index, count } };
   });
 }
 
 export function describeScan(scan: Table): string {
   return Object.entries(scan)
-    .map(([path, value]) => `${path} = ${JSON.stringify(value)}`)
+    .map(([path, value]) => `${path} = ${show(value)}`)
     .join(", ");
 }

@@ -23,3 +23,13 @@ export function choice<const Names extends readonly string[]>(
 export function automatic<Value>(field: z.ZodType<Value>, what: string): z.ZodType<Value | "auto"> {
   return z.union([field, z.literal("auto")], { error: `must be ${what}, or "auto"` }).default("auto");
 }
+
+/** A file that a job names as `{ file = "name" }`. The command line adds its `text`, so nothing later needs a file system. */
+export const fileField: z.ZodType<{ file?: string; text: string }> = z
+  .strictObject(
+    { file: z.string().optional(), text: z.string().optional() },
+    { error: 'must be written { file = "name" }' },
+  )
+  .refine(({ text }) => text !== undefined, {
+    error: "files are read by the command line only. Give the content as { text = ... }.",
+  }) as z.ZodType<{ file?: string; text: string }>;

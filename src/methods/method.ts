@@ -5,6 +5,8 @@ import type { Backend, Job } from "../job/schema.js";
 import type { Model, Setting } from "../models/model.js";
 import type { RandomStream } from "../random/stream.js";
 import type { Words } from "../random/threefry.js";
+import type { ScanAnalysis } from "../report/figure.js";
+import type { TaskResult } from "../run/results.js";
 import type { State } from "../state.js";
 import type { Axis, Estimate, Measurements } from "../stats/observable.js";
 
@@ -132,5 +134,7 @@ export interface Method<Built extends Model = Model, Options = unknown> {
   priority?(problem: Problem<Built, Options>): number;
   /** Whether `backend = "auto"` should take a hardware GPU for this problem. */
   suitsGpu?(problem: Problem<Built, Options>): boolean;
+  /** Findings across the tasks of a scan, for the results and the report. Each returns nothing where the scan does not suit it. */
+  analyses?: readonly ((tasks: TaskResult[]) => Promise<ScanAnalysis[]>)[];
   load(): Promise<Sampler<Problem<Built, Options>> | Solver<Problem<Built, Options>>>;
 }

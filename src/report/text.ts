@@ -1,6 +1,7 @@
 import { describeScan } from "../job/check.js";
 import type { Results, TaskResult } from "../run/results.js";
 import type { ArrayEstimate } from "../stats/observable.js";
+import type { ScanAnalysis } from "./figure.js";
 import { formatDuration, formatEstimate } from "./numbers.js";
 
 /** Left-aligned columns, two spaces apart. */
@@ -80,6 +81,11 @@ export function formatTask(task: TaskResult): string {
     .join("\n");
 }
 
-export function formatResults({ tasks }: Results): string {
-  return tasks.map(formatTask).join("\n\n");
+function formatAnalysis({ title, values, notes }: ScanAnalysis): string {
+  const rows = Object.entries(values).map(([name, { mean, error }]) => [name, signed(mean, error)]);
+  return [title, formatColumns(rows, "  "), ...notes].filter(Boolean).join("\n");
+}
+
+export function formatResults({ tasks, analyses = [] }: Results): string {
+  return [...tasks.map(formatTask), ...analyses.map(formatAnalysis)].join("\n\n");
 }

@@ -3,6 +3,7 @@ import { type Catalogue, checkJob, checkTask, describeScan } from "../job/check.
 import type { Table } from "../job/table.js";
 import type { Sampler } from "../methods/method.js";
 import { markUnconverged } from "../stats/analysis.js";
+import { analysedResults } from "./analyses.js";
 import { BUILT_IN, catalogueWith, type Extensions } from "./catalogue.js";
 import { checkSameScan } from "./continuation.js";
 import { Crew } from "./crew.js";
@@ -10,7 +11,7 @@ import { createHost } from "./host.js";
 import { Machine } from "./machine.js";
 import { planTask, type Shard, type TaskPlan } from "./plan.js";
 import type { Platform } from "./platform.js";
-import { type Results, RunError, resultsOf, type TaskResult } from "./results.js";
+import { type Results, RunError, type TaskResult } from "./results.js";
 import { schedule } from "./scheduler.js";
 import { emptyResult, summarise } from "./summary.js";
 import { type TaskProgress, TaskRun } from "./task-run.js";
@@ -60,14 +61,13 @@ export class JobRun {
       catalogue,
       platform,
       shard,
-      taskCount: tasks.length,
       gpu: (allow: boolean) => machine.gpu(allow),
     };
     const unclaimed = new Set(await store?.list());
     const plans: TaskPlan[] = [];
-    for (const [index, task] of tasks.entries()) {
+    for (const task of tasks) {
       const stored = unclaimed.delete(taskId(task)) ? await store?.load(taskId(task)) : undefined;
-      plans.push(await planTask(task, index, stored, resources));
+      plans.push(await planTask(task, stored, resources));
     }
     for (const id of unclaimed) checkSameScan((await store?.load(id)) as TaskState, tasks[0], catalogue);
     if (unclaimed.size > 0)
@@ -102,19 +102,21 @@ export class JobRun {
       return { parts: plan.walkers.length, memory: plan.memory, gpu: plan.backend === "gpu", run };
     });
     await schedule(demands, plans[0]?.job.run.threads ?? 1, this.platform.memory);
-    if (failures.length > 0) throw new RunError(failures.join("\n"), resultsOf(results));
-    return resultsOf(results);
+    const analysed = await analysedResults(results, this.catalogue);
+    if (failures.length > 0) throw new RunError(failures.join("\n"), analysed);
+    return analysed;
   }
 
   close(): void {
     this.machine.close();
   }
 
-  private freshState({ job, scan, stream, backend, device }: TaskPlan): TaskState {
+  private freshState({ job, scan, stream, place, backend, device }: TaskPlan): TaskState {
     return {
       job,
       scan,
       stream,
+      place,
       backend,
       device,
       elapsed: 0,
@@ -135,7 +137,7 @@ export class JobRun {
     const { store, signal } = this.options;
     const checked = checkTask(plan.job, catalogue);
     const stored = await store?.load(taskId(plan));
-    const state = stored ? { ...stored, job: plan.job, device: plan.device } : this.freshState(plan);
+    const state = stored ? { ...stored, job: plan.job, place: plan.place, device: plan.device } : this.freshState(plan);
     if (signal?.aborted) return stored ? summarise(state, catalogue) : emptyResult(checked, state);
     const save = store && ((latest: TaskState): Promise<void> => store.save(taskId(plan), latest));
     const implementation = await checked.method.load();
@@ -154,6 +156,8 @@ export class JobRun {
 
     if (!stored) state.stage = implementation.nextStage?.(checked.problem, []) ?? {};
     const isActive = this.enlist(plan, state);
+    // From the first moment, the folder then tells which physics it holds.
+    if (!stored) await save?.(state);
     const sample = async (crew: Crew): Promise<TaskResult> => {
       try {
         return await new TaskRun(state, {

@@ -2,7 +2,7 @@
 import { InputError, messageOf } from "../errors.js";
 import type { Gpu } from "../gpu/gpu.js";
 import { type Catalogue, type CheckedTask, checkTask, type TaskDescription } from "../job/check.js";
-import type { Backend, Job } from "../job/schema.js";
+import type { Backend } from "../job/schema.js";
 import type { Sampling } from "../methods/method.js";
 import { formatBytes } from "../report/numbers.js";
 import { checkContinues } from "./continuation.js";
@@ -30,7 +30,6 @@ export interface Resources {
   catalogue: Catalogue;
   platform: Platform;
   shard: Shard | undefined;
-  taskCount: number;
   /** Opens the GPU once and then returns the same one. */
   gpu(allowSoftware: boolean): Promise<Gpu>;
 }
@@ -54,12 +53,16 @@ async function gpuFor(
   });
 }
 
-function defaultCpuChains({ run }: Job, perChain: number, { platform, shard, taskCount }: Resources): number {
+function defaultCpuChains(
+  { job: { run }, place }: TaskDescription,
+  perChain: number,
+  { platform, shard }: Resources,
+): number {
   const byClock = run.sweeps === undefined && run.targetError === undefined;
   // Shards may run on unlike machines and must still agree on the count.
   if (shard)
     return byClock
-      ? Math.max(REPRODUCIBLE_CHAINS, Math.ceil(shard.count / taskCount) * (run.threads ?? 1))
+      ? Math.max(REPRODUCIBLE_CHAINS, Math.ceil(shard.count / place.count) * (run.threads ?? 1))
       : REPRODUCIBLE_CHAINS;
   const wanted = byClock ? Math.max(2, run.threads ?? platform.cores) : REPRODUCIBLE_CHAINS;
   return Math.max(1, Math.min(wanted, Math.floor(platform.memory / perChain)));
@@ -79,11 +82,11 @@ function layOut(chains: number, batch: number, seed: number, stored: TaskState |
 }
 
 /** All walkers of all tasks lie in a row, which is cut into equal parts; `whole` keeps a task in one piece. */
-function shareOf<Entry>(walkers: Entry[], taskIndex: number, whole: boolean, { shard, taskCount }: Resources): Entry[] {
+function shareOf<Entry>(walkers: Entry[], { place }: TaskDescription, whole: boolean, { shard }: Resources): Entry[] {
   if (!shard) return walkers;
   return walkers.filter((_, index) => {
-    const place = taskIndex * walkers.length + (whole ? 0 : index);
-    return Math.floor((place * shard.count) / (taskCount * walkers.length)) === shard.index - 1;
+    const position = place.index * walkers.length + (whole ? 0 : index);
+    return Math.floor((position * shard.count) / (place.count * walkers.length)) === shard.index - 1;
   });
 }
 
@@ -102,7 +105,7 @@ function batchShapeOn(
 
 export async function planTask(
   task: TaskDescription,
-  taskIndex: number,
+
   stored: TaskState | undefined,
   resources: Resources,
 ): Promise<TaskPlan> {
@@ -116,7 +119,7 @@ export async function planTask(
   const implementation = await method.load();
   const onCpu = { backend: "cpu", device: platform.processor } as const;
   if (!("prepare" in implementation)) {
-    const walkers = shareOf([{ firstChain: 0, chains: 0 }], taskIndex, true, resources);
+    const walkers = shareOf([{ firstChain: 0, chains: 0 }], task, true, resources);
     return {
       ...task,
       ...onCpu,
@@ -147,15 +150,9 @@ export async function planTask(
   if (shape && gpu?.software)
     notices.push(`${gpu.description} is a software adapter: it runs the GPU code on the CPU, slowly.`);
 
-  const chains =
-    run.chains ?? stored?.job.run.chains ?? shape?.chains ?? defaultCpuChains(task.job, perChain, resources);
+  const chains = run.chains ?? stored?.job.run.chains ?? shape?.chains ?? defaultCpuChains(task, perChain, resources);
   const batch = shape ? (run.batch ?? Math.ceil(chains / Math.ceil(chains / shape.largest))) : 1;
-  const walkers = shareOf(
-    layOut(chains, batch, run.seed, stored),
-    taskIndex,
-    Boolean(implementation.nextStage),
-    resources,
-  );
+  const walkers = shareOf(layOut(chains, batch, run.seed, stored), task, Boolean(implementation.nextStage), resources);
   const memory = shape ? 0 : walkers.length * perChain;
   if (memory > platform.memory) {
     const sizes = `${formatBytes(memory)} of memory and ${formatBytes(platform.memory)} is available`;
@@ -164,11 +161,11 @@ export async function planTask(
       `${chains} chains need ${sizes}. At most ${Math.floor(platform.memory / perChain)} fit.`,
     );
   }
-  if (!shape && run.chains === undefined && chains < threads && resources.taskCount === 1 && !resources.shard) {
+  if (!shape && run.chains === undefined && chains < threads && task.place.count === 1 && !resources.shard) {
     notices.push(
       `${chains} chains keep ${chains} of ${threads} threads busy. Set run.chains = ${threads} to use them all.`,
     );
   }
-  const place = shape && gpu ? ({ backend: "gpu", device: gpu.description } as const) : onCpu;
-  return { ...task, ...place, job: { ...task.job, run: { ...run, chains, threads } }, walkers, memory, notices };
+  const where = shape && gpu ? ({ backend: "gpu", device: gpu.description } as const) : onCpu;
+  return { ...task, ...where, job: { ...task.job, run: { ...run, chains, threads } }, walkers, memory, notices };
 }

@@ -1,6 +1,7 @@
 import type { Backend, Job } from "../job/schema.js";
 import type { Table } from "../job/table.js";
 import type { Diagnostics } from "../methods/method.js";
+import type { ScanAnalysis } from "../report/figure.js";
 import type { BinningCurve } from "../stats/analysis.js";
 import type { Estimate } from "../stats/observable.js";
 import { VERSION } from "../version.js";
@@ -42,6 +43,7 @@ export interface Results {
   formatVersion: number;
   version: string;
   tasks: TaskResult[];
+  analyses?: ScanAnalysis[];
 }
 
 export function resultsOf(tasks: TaskResult[]): Results {

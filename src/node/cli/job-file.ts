@@ -1,7 +1,26 @@
+import { dirname, resolve } from "node:path";
 import { parseJob, withSetting } from "../../job/parse.js";
 import type { JobInput } from "../../job/schema.js";
+import { isTable, keyIn } from "../../job/table.js";
+import { readText } from "../../job/text.js";
 import { readInput } from "../files.js";
 
+/** Adds the text of each `{ file = "name" }`, looked up beside the job file. */
+async function withFiles(value: unknown, folder: string): Promise<unknown> {
+  if (Array.isArray(value))
+    return value.some((entry) => typeof entry === "object")
+      ? Promise.all(value.map((entry) => withFiles(entry, folder)))
+      : value;
+  if (!isTable(value)) return value;
+  const name = value[keyIn(value, "file") ?? "file"];
+  if (typeof name === "string" && !keyIn(value, "text"))
+    return { ...value, text: readText(await readInput(resolve(folder, name)), name) };
+  return Object.fromEntries(
+    await Promise.all(Object.entries(value).map(async ([key, entry]) => [key, await withFiles(entry, folder)])),
+  );
+}
+
 export async function loadJob(path: string, settings: string[] = []): Promise<JobInput> {
-  return settings.reduce(withSetting, parseJob(await readInput(path), path));
+  const job = settings.reduce(withSetting, parseJob(await readInput(path), path));
+  return (await withFiles(job, dirname(path))) as JobInput;
 }
