@@ -159,6 +159,8 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
   const undefinedNames: string[] = [];
   for (const [name, observable] of Object.entries(measurements.observables)) {
     if (observable.axis && !complete) continue;
+    const applies = reweighted(measurements, { value: (mean) => Number(observable.applies?.(mean) ?? true) });
+    if (!applies(analyser.coarse.mean)[0]) continue;
     const value = reweighted(measurements, observable);
     const curve = observable.axis ? undefined : analyser.binningCurve(value);
     const floor = (mean: number): number => (rounding?.(name) ?? 0) * Math.max(1, Math.abs(mean));

@@ -11,9 +11,13 @@ export function simpleAxis(name: string, values: ArrayLike<number>): Axis {
 }
 
 /** A function of the record's means, which arrive already divided by the mean weight. */
-export type Observable =
+export type Observable = (
   | { value(mean: Float64Array): number; axis?: undefined }
-  | { value(mean: Float64Array): ArrayLike<number>; axis: Axis };
+  | { value(mean: Float64Array): ArrayLike<number>; axis: Axis }
+) & {
+  /** False if the data give it no meaning, as for the gap of a gapless phase. It is then left out without a warning. */
+  applies?(mean: Float64Array): boolean;
+};
 
 /** Where each quantity stands in the record of a sweep: the scalars, then the arrays. */
 export class RecordLayout<Name extends string = string> {
