@@ -82,7 +82,6 @@ export function modulate(
       );
     }
   }
-  if (disorder === 0) return;
   const random = new RandomStream(streamKey({ seed, task: hashText(key), chain: 0 }));
   const draw = {
     uniform: (): number => 2 * random.uniform() - 1,
@@ -90,6 +89,7 @@ export function modulate(
     binary: (): number => 2 * random.below(2) - 1,
   }[distribution];
   for (let index = 0; index < values.length; index++) values[index] += disorder * draw();
+  if (!values.every(Number.isFinite)) throw new InputError(key, "overflows. Choose a weaker trap or disorder.");
 }
 
 /** What follows the plain value in a printed Hamiltonian. */
