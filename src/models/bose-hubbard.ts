@@ -118,7 +118,7 @@ export const BOSE_HUBBARD_OBSERVABLES = {
   densityStructureFactor: "(1/sites) Σᵢⱼ cos(k·rᵢⱼ) ⟨nᵢ nⱼ⟩, by momentum",
   densityMatrix: "G(r) = ⟨b†ᵢ bⱼ⟩ by displacement",
   momentumDistribution: "n(k) = (1/sites) Σᵢⱼ cos(k·rᵢⱼ) ⟨b†ᵢ bⱼ⟩, by momentum",
-  greenFunction: "G(p = 0, τ) = (1/sites) Σᵢⱼ ⟨T bᵢ(τ) b†ⱼ(0)⟩, averaged over each bin of τ",
-  particleGap: "Decay rate of greenFunction towards τ > 0: the cost of one more boson, μ included",
-  holeGap: "Decay rate of greenFunction towards τ < 0: the cost of one boson fewer, μ included",
+  greenFunction: "G(p = 0, τ) = (1/sites) Σᵢⱼ ⟨T bᵢ(τ) b†ⱼ(0)⟩, by imaginary time",
+  particleGap: "Decay rate of greenFunction towards τ > 0: the cost of one more boson, μ included (gapped phases)",
+  holeGap: "Decay rate of greenFunction towards τ < 0: the cost of one boson fewer, μ included (gapped phases)",
 } as const;

@@ -1,7 +1,8 @@
 import { boseHubbard } from "./bose-hubbard.js";
 import { hubbard } from "./hubbard.js";
 import type { ModelDefinition } from "./model.js";
+import { pairing } from "./pairing.js";
 import { tfim } from "./tfim.js";
 import { xxz } from "./xxz.js";
 
-export const MODELS: readonly ModelDefinition[] = [hubbard, xxz, tfim, boseHubbard];
+export const MODELS: readonly ModelDefinition[] = [hubbard, xxz, tfim, boseHubbard, pairing];

@@ -1,3 +1,4 @@
+import bosons from "../reference/bosons.js";
 import fermions from "../reference/fermions.js";
 import spins from "../reference/spins.js";
 
@@ -9,4 +10,11 @@ export default [
   // xxz, tfim
   fromReference(spins[6]),
   fromReference(spins[7]),
+  // bose-hubbard, and pairing for one pair in a shell of two couples, where H = 2e − 2G
+  fromReference(bosons[4]),
+  {
+    job: { beta: "inf", model: { type: "pairing", levels: [{ energy: 0.7, j: 1.5 }], G: 0.3, particles: 2 } },
+    exact: { energy: 0.8, pairingEnergy: -0.6 },
+    ceiling: 0,
+  },
 ];

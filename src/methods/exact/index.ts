@@ -1,7 +1,9 @@
 import type { Model } from "../../models/model.js";
 import type { Method } from "../method.js";
+import { exactBoseHubbard } from "./bose-hubbard.js";
 import { exactHubbard } from "./hubbard.js";
 import { type ExactModel, type ExactOptions, exactOptions } from "./model.js";
+import { exactPairing } from "./pairing.js";
 import { exactTfim } from "./tfim.js";
 import { exactXxz } from "./xxz.js";
 
@@ -10,6 +12,8 @@ const EXACT_MODELS: Record<string, ExactModel> = {
   hubbard: exactHubbard,
   xxz: exactXxz,
   tfim: exactTfim,
+  "bose-hubbard": exactBoseHubbard,
+  pairing: exactPairing,
 };
 
 export const exact: Method<Model, ExactOptions> = {

@@ -1,0 +1,104 @@
+// G(p = 0, τ): the times at which it is reported, and the gaps that its decay gives.
+import type { Coupling } from "../../lattice/couplings.js";
+import { type Axis, simpleAxis } from "../../stats/observable.js";
+import type { WormModel } from "./system.js";
+
+/** The times ±reach × k/points for k = 1 … points. If `periodic`, reach is β/2 and G(τ + β) = G(τ). */
+export interface TimeGrid {
+  points: number;
+  reach: number;
+  periodic: boolean;
+}
+
+/** Sizes of the terms of H, from the couplings alone and so in constant time. */
+export interface EnergyScales {
+  /** t, U and V at their largest; t and V summed over the bonds of a site. */
+  hopping: number;
+  onSite: number;
+  neighbours: number;
+  leastPotential: number;
+  largestPotential: number;
+}
+
+function largest({ distinct }: Coupling): number {
+  return distinct.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}
+
+export function energyScales(model: WormModel): EnergyScales {
+  const { sites, bonds } = model.lattice.cell;
+  const coordination = (2 * bonds.length) / sites.length;
+  const potential = model.type === "xxz" ? model.h : model.mu;
+  const [hopping, onSite, neighbours] =
+    model.type === "xxz"
+      ? [model.spin * largest(model.Jxy), 2 * model.spin * largest(model.D), model.spin * largest(model.Jz)]
+      : [largest(model.t), model.nMax === 1 ? 0 : largest(model.U), largest(model.V)];
+  return {
+    hopping: coordination * hopping,
+    onSite,
+    neighbours: coordination * neighbours,
+    leastPotential: potential.distinct.reduce((least, value) => Math.min(least, Math.abs(value)), Infinity),
+    largestPotential: largest(potential),
+  };
+}
+
+/** At fixed N, G can grow as exp(rate × |τ|). This exponent keeps it and its square within double precision. */
+const LARGEST_GROWTH = 250;
+
+/** The longest time between head and tail at fixed N. */
+export function longestReach(model: WormModel, beta: number): number {
+  if (model.type === "xxz" || model.particles === undefined) return beta / 2;
+  const { hopping, onSite, neighbours, largestPotential } = energyScales(model);
+  const attractive = [model.U, model.V].some(({ distinct }) => distinct.some((value) => value < 0));
+  const filling = attractive ? model.particles : Math.ceil(model.particles / model.lattice.siteCount);
+  const rate = largestPotential + hopping + (onSite + neighbours) * Math.min(filling, model.nMax ?? Infinity);
+  return Math.min(beta / 2, LARGEST_GROWTH / rate);
+}
+
+export function timeGrid(model: WormModel, beta: number, given: { points?: number; window?: number } = {}): TimeGrid {
+  const { hopping, onSite, neighbours, leastPotential } = energyScales(model);
+  const reach = given.window === undefined ? longestReach(model, beta) : given.window * beta;
+  const wanted = Math.ceil((reach * (hopping + onSite + neighbours + leastPotential)) / 2.5);
+  return {
+    points: given.points ?? Math.max(8, Math.min(256, wanted)),
+    reach,
+    periodic: model.type === "xxz" || model.particles === undefined,
+  };
+}
+
+export function timeAxis({ points, reach }: TimeGrid): Axis {
+  const later = Array.from({ length: points }, (_, index) => (reach * (index + 1)) / points);
+  return simpleAxis("tau", [...later.map((time) => -time).reverse(), ...later]);
+}
+
+/** Beyond this fall the worm's weight no longer holds up the statistics. */
+const DEEPEST_FALL = 1e-4;
+/** A smaller fall of a periodic G cannot tell a gap from the temperature. */
+const LEAST_FALL = 1e-2;
+
+function tailOf(green: ArrayLike<number>, side: 1 | -1): Float64Array {
+  const points = green.length / 2;
+  return new Float64Array(points).map((_, index) => green[side > 0 ? points + index : points - 1 - index]);
+}
+
+function lowestOf(green: ArrayLike<number>): number {
+  return Float64Array.from(green).reduce((least, value) => Math.min(least, value));
+}
+
+/** Whether G, on the side of positive or of negative τ, decays far enough to give a gap. */
+export function showsGap(green: ArrayLike<number>, { periodic }: TimeGrid, side: 1 | -1): boolean {
+  const [first, second] = tailOf(green, side);
+  return second > 0 && (!periodic || lowestOf(green) < LEAST_FALL * first);
+}
+
+/**
+ * −d ln G/d|τ| over the later half of the usable tail. The tail ends when G has fallen by 10⁴. A periodic G has the
+ * other side's tail as its floor, so there the tail also ends half way down to that floor.
+ */
+export function decayRate(green: ArrayLike<number>, { points, reach, periodic }: TimeGrid, side: 1 | -1): number {
+  const tail = tailOf(green, side);
+  const floor = Math.max(DEEPEST_FALL * tail[0], periodic ? Math.sqrt(lowestOf(green) * tail[0]) : 0);
+  let end = 2;
+  while (end < points && tail[end] >= floor && (!periodic || tail[end] < tail[end - 1])) end++;
+  const start = end >> 1;
+  return Math.log(tail[start - 1] / tail[end - 1]) / (((end - start) * reach) / points);
+}

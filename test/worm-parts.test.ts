@@ -1,0 +1,73 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { eventRate } from "../src/methods/worm/factors.js";
+import { startingOccupations } from "../src/methods/worm/start.js";
+import { elementsUpTo, linksOf } from "../src/methods/worm/system.js";
+import { EVENT, faultOf, WorldLines } from "../src/methods/worm/world-lines.js";
+import { RandomStream } from "../src/random/stream.js";
+import { fastExponential } from "../src/random/ziggurat.js";
+
+const links = linksOf(3, { source: [0, 1], target: [1, 2] }, [1, 1], [0, 0]);
+const within = (min, max) => fc.double({ min, max, noNaN: true });
+
+test("the rates of a link balance its diagonal energy and its kinks", () => {
+  fc.assert(
+    fc.property(within(-9, 9), within(0, 9), (cost, weight) => {
+      const [on, back] = [eventRate(cost, weight), eventRate(-cost, weight)];
+      expect(on - back).toBeCloseTo(cost, 12);
+      expect(Math.min(on, weight) + Math.min(back, weight)).toBeCloseTo(weight, 12);
+    }),
+    { seed: 1 },
+  );
+});
+
+test("world lines give the occupation at any time, and their self-test finds damage", () => {
+  const hops = fc.array(fc.nat(3), { minLength: 1, maxLength: 60 });
+  fc.assert(
+    fc.property(hops, within(0, 1), (outward, share) => {
+      const path = [...outward, ...outward.map((link) => links.reverse[link])];
+      const lines = new WorldLines(links, 3, path.length + 1);
+      lines.reset([100, 100, 100]);
+      for (const [step, link] of path.entries()) lines.append(link, step + 1);
+      lines.refreshIndex();
+      const time = share * lines.beta;
+      const gained = (link) => (links.target[link] === 1) - (links.source[link] === 1);
+      const expected = path.reduce((n, link, step) => n + (step + 1 < time) * gained(link), 100);
+      expect(lines.occupation(1, time)).toBe(expected);
+      expect(faultOf(lines, 200)).toBeUndefined();
+      lines.words[lines.firstFrom(1, 0) + EVENT.AFTER]++;
+      expect(faultOf(lines, 200)).toBeDefined();
+    }),
+    { seed: 1 },
+  );
+});
+
+test("a starting state has the right number of bosons, within the cutoff", () => {
+  const three = (values) => fc.array(values, { minLength: 3, maxLength: 3 }).map((list) => Float64Array.from(list));
+  fc.assert(
+    fc.property(three(within(-5, 50)), three(within(-1e3, 1e3)), fc.nat(12), (U, mu, particles) => {
+      const system = { siteCount: 3, links, U, mu, element: elementsUpTo(4, (n) => n) };
+      const occupations = startingOccupations(system, particles, new RandomStream([1, 2, 3, particles]));
+      expect(occupations.reduce((sum, n) => sum + n)).toBe(particles);
+      expect(occupations.every((n) => n >= 0 && n <= 4)).toBe(true);
+    }),
+    { seed: 1 },
+  );
+});
+
+test("the ziggurat is exponential, from its top layer to its tail", () => {
+  const random = new RandomStream([5, 6, 7, 8]);
+  const edges = [0.01, 0.03, 0.1, 0.5, 1, 2, 4, 6, 7, 7.7, 9];
+  const beyond = edges.map(() => 0);
+  const draws = 3e6;
+  for (let draw = 0; draw < draws; draw++) {
+    const x = fastExponential(random);
+    for (let edge = 0; x > edges[edge]; edge++) beyond[edge]++;
+  }
+  edges.forEach((edge, index) => {
+    const chance = Math.exp(-edge);
+    expect(Math.abs(beyond[index] - draws * chance), `${edge}`).toBeLessThan(
+      4 * Math.sqrt(draws * chance * (1 - chance)),
+    );
+  });
+});
