@@ -31,6 +31,7 @@ export default defineConfig({
     globalSetup: ["test/support/build.ts", "test/support/swiftshader.ts"],
     projects: [
       project("unit", "test/**/*.test.ts", 5 * minutes),
+      project("system", "test-system/**/*.test.ts", 10 * minutes),
       project("validate", "validate/**/*.test.ts", 120 * minutes),
     ],
   },

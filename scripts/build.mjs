@@ -50,4 +50,6 @@ try {
 } catch {
   process.exit(1);
 }
-chmodSync("dist/src/node/cli/main.js", 0o755);
+const command = "dist/src/node/cli/main.js";
+chmodSync(command, 0o755);
+writeFileSync("dist/job.schema.json", execFileSync(process.execPath, [command, "schema"]));

@@ -11,6 +11,7 @@ export type { RandomStream } from "./random/stream.js";
 export { formatEstimate } from "./report/numbers.js";
 export type { Progress, SimulateOptions } from "./run/job-run.js";
 export type { TaskPlan } from "./run/plan.js";
+export { parseResults } from "./run/read-results.js";
 export { type Results, RunError, type TaskResult } from "./run/results.js";
 export type { Store } from "./run/task-state.js";
 export { check, simulate } from "./simulate.js";

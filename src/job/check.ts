@@ -148,6 +148,7 @@ export function checkJob(input: unknown, catalogue: Catalogue, memory = Infinity
     throw new InputError("", "A job must be a table (in JSON, an object) with beta, model and lattice.");
   const base = withValue(input, "scan", undefined);
   const seen = new Set<string>();
+  const streams = new Set<number>();
   return scanPoints(lookUp(input, "scan")?.value).map((point, index, { length: count }) => {
     let job: Job;
     try {
@@ -169,9 +170,20 @@ export function checkJob(input: unknown, catalogue: Catalogue, memory = Infinity
     const label = canonical(scan);
     if (seen.has(label))
       throw new InputError("scan", `has the point ${describeScan(scan)} twice. To repeat a task, scan "run.seed".`);
+    if (streams.has(streamOf(scan))) {
+      throw new InputError(
+        "scan",
+        `by a rare accident, the point ${describeScan(scan)} hashes to the random stream of another. Change a value slightly.`,
+      );
+    }
     seen.add(label);
-    return { job, scan, stream: point.length === 0 ? 0 : hashText(label), place: { index, count } };
+    streams.add(streamOf(scan));
+    return { job, scan, stream: streamOf(scan), place: { index, count } };
   });
+}
+
+export function streamOf(scan: Table): number {
+  return Object.keys(scan).length === 0 ? 0 : hashText(canonical(scan));
 }
 
 export function describeScan(scan: Table): string {

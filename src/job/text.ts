@@ -34,8 +34,7 @@ function decode(bytes: Uint8Array): string {
 }
 
 /** UTF-8, UTF-16 or Windows-1252, as text with plain spaces, "\n" line ends and no byte-order mark. */
-export function readText(content: Uint8Array | string, name: string): string {
-  refuseIfTooLarge(content.length, name);
+export function decodeText(content: Uint8Array | string, name: string): string {
   const text = typeof content === "string" ? content : decode(content);
   if (text.includes("\0"))
     throw new InputError(name, "is not a text file in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.");
@@ -44,4 +43,10 @@ export function readText(content: Uint8Array | string, name: string): string {
     .replace(/[\ufeff\u200b]/g, "")
     .replace(/\r+\n?/g, "\n")
     .replace(/[\u00a0\u202f]/g, " ");
+}
+
+/** As `decodeText`, for input files, whose size is limited. */
+export function readText(content: Uint8Array | string, name: string): string {
+  refuseIfTooLarge(content.length, name);
+  return decodeText(content, name);
 }

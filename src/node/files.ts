@@ -7,6 +7,14 @@ export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
+/** When a file was last modified, in milliseconds; −1 if there is none. */
+export function changedAt(path: string): Promise<number> {
+  return stat(path).then(
+    ({ mtimeMs }) => mtimeMs,
+    () => -1,
+  );
+}
+
 /** The bytes of a file that the user named. */
 export async function readInput(path: string): Promise<Uint8Array> {
   try {

@@ -14,8 +14,8 @@ export interface Curve {
   error?: number[];
   /** Points that are not converged, which are drawn hollow. */
   doubtful?: boolean[];
-  /** `points` are joined by a faint line; `line` has no markers, as for a fit. A `line` takes the colour of the curve with its label. */
-  style?: "points" | "line";
+  /** `points` are joined by a faint line and `scatter` is not; `line` has no markers. Equal labels share a colour. */
+  style?: "points" | "scatter" | "line";
 }
 
 export interface CurveFigure {

@@ -38,23 +38,30 @@ export interface Resampled {
 export class Jackknife {
   readonly length: number;
   readonly mean: Float64Array;
+  private readonly without: Float64Array;
 
   constructor(readonly blocks: Block[]) {
+    this.without = new Float64Array(blocks[0].sum.length);
     this.length = blocks.reduce((sum, block) => sum + block.length, 0);
     this.mean = blocks[0].sum.map((_, index) => blocks.reduce((sum, block) => sum + block.sum[index], 0) / this.length);
+  }
+
+  /** Valid until the next call. */
+  meanWithout(block: Block): Float64Array {
+    const { mean, length, without } = this;
+    for (let index = 0; index < mean.length; index++) {
+      without[index] = mean[index] + (mean[index] * block.length - block.sum[index]) / (length - block.length);
+    }
+    return without;
   }
 
   of(value: (mean: Float64Array) => ArrayLike<number>): Resampled {
     const { blocks, length, mean } = this;
     const whole = Float64Array.from(value(mean));
     const bias = new Float64Array(whole.length);
-    const without = new Float64Array(mean.length);
     // With h = length / block length, the pseudo-value is f + (h − 1)(f − f without the block).
     const residuals = blocks.map((block) => {
-      for (let index = 0; index < mean.length; index++) {
-        without[index] = mean[index] + (mean[index] * block.length - block.sum[index]) / (length - block.length);
-      }
-      const left = value(without);
+      const left = value(this.meanWithout(block));
       const residual = whole.map((entry, index) => (length / block.length - 1) * (entry - left[index]));
       for (let index = 0; index < bias.length; index++) bias[index] += (residual[index] * block.length) / length;
       return residual;

@@ -1,10 +1,11 @@
 import { checkTask, describeScan } from "../../job/check.js";
+import { toJson } from "../../report/json.js";
 import { formatBytes, formatDuration } from "../../report/numbers.js";
 import { describeSystem } from "../../report/text.js";
 import { BUILT_IN } from "../../run/catalogue.js";
 import { check as checkJob } from "../../simulate.js";
 import { loadJob } from "./job-file.js";
-import { toJson } from "./output.js";
+import { note } from "./output.js";
 
 export async function check(path: string, options: { set?: string[]; json?: boolean }): Promise<void> {
   const notices = new Set<string>();
@@ -46,5 +47,5 @@ export async function check(path: string, options: { set?: string[]; json?: bool
   });
   const verdict = `The job is valid: ${tasks.length} ${tasks.length > 1 ? "tasks" : "task"}.`;
   process.stdout.write(options.json ? toJson({ tasks }) : `${[...texts, verdict].join("\n\n")}\n`);
-  for (const notice of notices) console.error(`note: ${notice}`);
+  for (const notice of notices) note(notice);
 }

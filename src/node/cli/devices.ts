@@ -1,9 +1,9 @@
+import { toJson } from "../../report/json.js";
 import { formatBytes } from "../../report/numbers.js";
 import { formatColumns } from "../../report/text.js";
 import { bestProbe, HOW_TO_GET_AN_ADAPTER, probe, routesToTry } from "../adapters.js";
 import { ROUTES } from "../dawn.js";
 import { platform } from "../platform.js";
-import { toJson } from "./output.js";
 
 export async function devices(options: { json?: boolean }): Promise<void> {
   const probes = await Promise.all(routesToTry().map(probe));

@@ -6,25 +6,73 @@ import { VERSION } from "../../version.js";
 
 const program = new Command("ergodic").description("Monte Carlo for many-body physics").version(VERSION).exitOverride();
 
+const collect = (entry: string, earlier: string[] = []): string[] => [...earlier, entry];
+
 function jobCommand(name: string, description: string): Command {
   return program
     .command(name)
     .description(description)
     .argument("<job>", "job file, TOML or JSON")
-    .option(
-      "--set <key=value>",
-      "change a key, as in model.U=8; an empty value removes it",
-      (setting: string, earlier: string[] = []) => [...earlier, setting],
-    );
+    .option("--set <key=value>", "change a key, as in model.U=8; an empty value removes it", collect);
 }
 
-jobCommand("run", "run a job")
+jobCommand("run", "run a job, or continue it")
+  .option("--out <folder>", "keep results and checkpoints here; running again continues")
+  .option("--shard <i/n>", "run part i of n of the tasks and chains, counted from 1")
   .option("--json", "print the results as JSON")
   .action(async (job, options) => (await import("./run.js")).run(job, options));
 
 jobCommand("check", "check a job and show how it would run")
   .option("--json", "print the plan as JSON")
   .action(async (job, options) => (await import("./check.js")).check(job, options));
+
+program
+  .command("status")
+  .description("show the progress and present estimates of a run")
+  .argument("<folder>", "a results folder")
+  .option("--json", "print as JSON")
+  .action(async (folder, options) => (await import("./status.js")).status(folder, options));
+
+program
+  .command("merge")
+  .description("pool the chains and tasks of several runs")
+  .argument("<folders...>", "results folders")
+  .option("--out <folder>", "store the merged run here")
+  .option("--json", "print the results as JSON")
+  .action(async (folders, options) => (await import("./merge.js")).merge(folders, options));
+
+jobCommand("submit", "run a job as a Slurm array, and merge it")
+  .requiredOption("--out <folder>", "results folder, on a file system that the nodes share")
+  .option("--shards <n>", "array elements (default: one for each task)")
+  .option("--cpus <n>", "cores for each element (default: run.threads, or 1)")
+  .option("--gpus <n>", 'GPUs for each element (default: 1 if run.backend is "gpu")')
+  .option("--time <limit>", "time limit of an element, which requeues itself before it", "4:00:00")
+  .option("--partition <name>", "Slurm partition")
+  .option("--account <name>", "Slurm account")
+  .option("--sbatch <option>", "any other sbatch option, as in --sbatch=--mem=8G", collect)
+  .option("--dry-run", "write and show the scripts, but do not submit them")
+  .action(async (job, options) => (await import("./submit.js")).submit(job, options));
+
+program
+  .command("report")
+  .description("write one self-contained HTML page with tables and plots")
+  .argument("<results>", "a results folder or a results.json")
+  .option("--out <file>", "where to write (default: report.html beside the results)")
+  .option("--details <n>", "tasks that get plots of their own", "24")
+  .action(async (results, options) => (await import("./report.js")).report(results, options));
+
+program
+  .command("export")
+  .description("write the results as tidy CSV, or as HDF5 with the bins")
+  .argument("<results>", "a results folder or a results.json")
+  .option("--format <name>", "csv or hdf5 (default: by the extension of --out, or csv)")
+  .option("--out <file>", "where to write (default: CSV to stdout, HDF5 beside the results)")
+  .action(async (results, options) => (await import("./export.js")).exportResults(results, options));
+
+program
+  .command("schema")
+  .description("print the JSON Schema of job files, for editors")
+  .action(async () => (await import("./schema.js")).schema());
 
 program
   .command("methods")

@@ -2,9 +2,9 @@ import type { z } from "zod";
 import { choice } from "../../job/fields.js";
 import { shapeOf, validate } from "../../job/validate.js";
 import type { Method } from "../../methods/method.js";
+import { toJson } from "../../report/json.js";
 import { formatColumns } from "../../report/text.js";
 import { BUILT_IN } from "../../run/catalogue.js";
-import { toJson } from "./output.js";
 
 function keyRows(schema: z.ZodObject): string[][] {
   return Object.entries(shapeOf(schema).properties ?? {}).map(([key, shape]) => {

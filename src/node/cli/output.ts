@@ -1,10 +1,10 @@
 import { describeScan } from "../../job/check.js";
+import { toJson } from "../../report/json.js";
 import { formatResults } from "../../report/text.js";
 import type { Results } from "../../run/results.js";
 
-export function toJson(value: unknown): string {
-  // Lists of numbers stay on one line. No string can match, since a string holds no raw line end.
-  return `${JSON.stringify(value, undefined, 1).replace(/\[\n[-+\de.,\s]*\]/g, (list) => list.replace(/\s+/g, ""))}\n`;
+export function note(text: string): void {
+  console.error(`note: ${text}`);
 }
 
 /** Results to stdout, their warnings to stderr. */
@@ -12,7 +12,10 @@ export function printResults(results: Results, json: boolean | undefined): void 
   process.stdout.write(json ? toJson(results) : `${formatResults(results)}\n`);
   const shared = (warning: string): boolean => results.tasks.every((task) => task.warnings.includes(warning));
   const lines = results.tasks.flatMap((task) =>
-    task.warnings.map((warning) => (shared(warning) ? warning : `[${describeScan(task.scan)}] ${warning}`)),
+    // The cause of a failure follows as the error.
+    task.warnings
+      .slice(task.status === "failed" ? 1 : 0)
+      .map((warning) => (shared(warning) ? warning : `[${describeScan(task.scan)}] ${warning}`)),
   );
   for (const line of new Set(lines)) console.error(`warning: ${line}`);
 }

@@ -1,0 +1,46 @@
+import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { streamOf } from "../../job/check.js";
+import { choice } from "../../job/fields.js";
+import { validate } from "../../job/validate.js";
+import { toCsv } from "../../report/csv.js";
+import type { Results } from "../../run/results.js";
+import { taskId } from "../../run/task-state.js";
+import { writeAtomically } from "../files.js";
+import { CheckpointFiles } from "../folder/checkpoints.js";
+import { RESULTS, requireResults } from "../folder/folder.js";
+import { note } from "./output.js";
+import { folderOf, targetFile } from "./target-file.js";
+
+async function toHdf5(source: string, results: Results): Promise<Uint8Array> {
+  const folder = await folderOf(source);
+  // A results file under another name may be a copy from any run.
+  const checkpoints = source === folder || basename(source) === RESULTS ? new CheckpointFiles(folder, note) : undefined;
+  if (!(await checkpoints?.list())?.length)
+    note("There are no checkpoints with these results, so the file holds the estimates but no bins.");
+  // The HDF5 library reports a failed write only on its console, so it is kept away from the real target.
+  const scratch = await mkdtemp(join(tmpdir(), "ergodic-"));
+  try {
+    const { writeHdf5 } = await import("../hdf5.js");
+    await writeHdf5(join(scratch, "results.h5"), results, async ({ scan }) =>
+      checkpoints?.load(taskId({ stream: streamOf(scan) })),
+    );
+    return await readFile(join(scratch, "results.h5"));
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+}
+
+export async function exportResults(source: string, options: { format?: string; out?: string }): Promise<void> {
+  const byName = /\.(h5|hdf5?)$/i.test(options.out ?? "") ? "hdf5" : "csv";
+  const format = validate(choice(["csv", "hdf5"]), options.format?.replace(/^h5$/i, "hdf5") ?? byName, "--format");
+  const results = await requireResults(source, note);
+  if (format === "csv" && options.out === undefined) {
+    process.stdout.write(toCsv(results));
+    return;
+  }
+  const path = await targetFile(source, options.out, format === "csv" ? "results.csv" : "results.h5");
+  await writeAtomically(path, format === "csv" ? toCsv(results) : await toHdf5(source, results));
+  console.log(path);
+}

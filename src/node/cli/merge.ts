@@ -1,0 +1,90 @@
+import { realpath } from "node:fs/promises";
+import { InputError } from "../../errors.js";
+import { describeScan } from "../../job/check.js";
+import { analysedResults } from "../../run/analyses.js";
+import { BUILT_IN } from "../../run/catalogue.js";
+import { mergeTask, type Part } from "../../run/merge.js";
+import type { TaskResult } from "../../run/results.js";
+import { summarise } from "../../run/summary.js";
+import type { TaskState } from "../../run/task-state.js";
+import { CheckpointFiles } from "../folder/checkpoints.js";
+import { ResultsFolder, requireExisting, shardFolders } from "../folder/folder.js";
+import { note, printResults } from "./output.js";
+
+interface Source {
+  folder: string;
+  files: CheckpointFiles;
+}
+
+/** A folder with shards stands for them. The target is left out here, since what it holds is always kept. */
+async function sourcesIn(folders: string[], target: string | undefined): Promise<Source[]> {
+  const own = target && (await realpath(target).catch(() => undefined));
+  const sources: Source[] = [];
+  for (const named of folders) {
+    if ((await requireExisting(named)) === "file")
+      throw new InputError(named, "is a file. Merging needs the bins: give the folder that holds it.");
+    const shards = await shardFolders(named);
+    for (const folder of shards.length > 0 ? shards : [named]) {
+      const files = new CheckpointFiles(folder, note);
+      if ((await files.list()).length === 0) note(`${folder} holds no checkpoints and is skipped.`);
+      else if ((await realpath(folder)) !== own) sources.push({ folder, files });
+    }
+  }
+  return sources;
+}
+
+async function partOf({ folder, files }: Source, id: string): Promise<Part | undefined> {
+  const state = await files.load(id);
+  return state && { folder, state };
+}
+
+async function mergeOne(
+  id: string,
+  sources: Source[],
+  target: Source | undefined,
+): Promise<{ state: TaskState; emptyChains: number; changed: boolean }> {
+  const parts = (await Promise.all(sources.map((source) => partOf(source, id)))).filter((part) => part !== undefined);
+  const earlier = target && (await partOf(target, id));
+  const merged = mergeTask(parts, earlier, BUILT_IN);
+  return { ...merged, changed: merged.state !== earlier?.state };
+}
+
+export async function merge(folders: string[], options: { out?: string; json?: boolean }): Promise<void> {
+  const out =
+    options.out ?? (folders.length === 1 && (await shardFolders(folders[0])).length > 0 ? folders[0] : undefined);
+  const sources = await sourcesIn(folders, out);
+  const folder = out === undefined ? undefined : await ResultsFolder.open(out, note);
+  try {
+    const target = folder && { folder: folder.path, files: folder.checkpoints };
+    const ids = new Set(
+      (await Promise.all([...sources, ...(target ? [target] : [])].map(({ files }) => files.list()))).flat(),
+    );
+    if (ids.size === 0)
+      throw new InputError(folders.join(", "), 'no checkpoints to merge. Give folders that "ergodic run --out" wrote.');
+    // Every task is checked before the first is written, so that a refusal leaves the target as it was.
+    for (const id of ids) await mergeOne(id, sources, target);
+    const tasks: { place: TaskState["place"]; result: TaskResult }[] = [];
+    for (const id of [...ids].sort()) {
+      const { state, emptyChains, changed } = await mergeOne(id, sources, target);
+      if (changed) await target?.files.save(id, state);
+      const result = await summarise(state, BUILT_IN);
+      if (emptyChains > 0)
+        result.warnings.push(
+          `${emptyChains} empty ${emptyChains > 1 ? "chains were" : "chain was"} skipped in the merge.`,
+        );
+      if (!state.finished)
+        note(
+          `The task${describeScan(state.scan) && ` at ${describeScan(state.scan)}`} is unfinished, or some of its chains are missing.`,
+        );
+      tasks.push({ place: state.place, result });
+    }
+    const missing = Math.max(...tasks.map(({ place }) => place.count)) - tasks.length;
+    if (missing > 0) note(`${missing} of the job's tasks are in none of the folders.`);
+    const ordered = tasks.sort((first, second) => first.place.index - second.place.index).map(({ result }) => result);
+    const results = await analysedResults(ordered, BUILT_IN);
+    printResults(results, options.json);
+    await folder?.writeResults(results);
+  } finally {
+    await folder?.close();
+  }
+}

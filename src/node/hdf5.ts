@@ -1,0 +1,102 @@
+import h5wasm, { type Group } from "h5wasm/node";
+import { checkTask } from "../job/check.js";
+import { BUILT_IN } from "../run/catalogue.js";
+import type { Results, TaskResult } from "../run/results.js";
+import type { TaskState } from "../run/task-state.js";
+import { reweighted } from "../stats/analysis.js";
+import { cutBlocks, Jackknife } from "../stats/jackknife.js";
+import type { Measurements } from "../stats/observable.js";
+
+const JACKKNIFE_BLOCKS = 32;
+
+function store(group: Group, name: string, rows: ArrayLike<number>[], shape: number[]): void {
+  const data = new Float64Array(rows.reduce((sum, row) => sum + row.length, 0));
+  rows.reduce((offset, row) => {
+    data.set(row, offset);
+    return offset + row.length;
+  }, 0);
+  group.create_dataset({ name, data, shape, dtype: "<d" });
+}
+
+/** A slash would start a subgroup. */
+const safeName = (name: string): string => name.replaceAll("/", "∕");
+
+function writeEstimates(group: Group, task: TaskResult): Map<string, Group> {
+  const { observables, history: _, job, scan, diagnostics, warnings, references, ...plain } = task;
+  for (const [name, value] of Object.entries(plain)) group.create_attribute(name, value);
+  for (const [name, value] of Object.entries({ job, scan, diagnostics, warnings, references }))
+    group.create_attribute(name, JSON.stringify(value));
+  const parent = group.create_group("observables");
+  const groups = new Map<string, Group>();
+  for (const [name, { mean, error, tau, converged, axis }] of Object.entries(observables)) {
+    const entry = parent.create_group(safeName(name));
+    groups.set(name, entry);
+    for (const [part, value] of Object.entries({ mean, error }))
+      store(entry, part, [[value].flat()], axis ? [axis.points.length] : []);
+    entry.create_attribute("tau", tau, [], "<d");
+    entry.create_attribute("converged", Number(converged), [], "<b");
+    if (!axis) continue;
+    store(entry, "axis", axis.points, [axis.points.length, axis.columns.length]);
+    entry.create_attribute("columns", axis.columns);
+  }
+  return groups;
+}
+
+function writeBins(group: Group, observables: Map<string, Group>, state: TaskState, measurements: Measurements): void {
+  const chains = state.walkers.flatMap((walker) => walker.measured).filter((series) => series.count > 0);
+  const bins = cutBlocks(chains, Infinity);
+  if (bins.length < 2) return;
+  const { layout, weight } = measurements;
+  const parent = group.create_group("bins");
+  if (weight) parent.create_attribute("weight", weight.name);
+  parent.create_dataset({ name: "chain", data: Int32Array.from(bins, (bin) => bin.chain) });
+  store(parent, "sweeps", [bins.map((bin) => bin.length)], [bins.length]);
+  const means = parent.create_group("means");
+  for (const [name, start] of Object.entries(layout.at)) {
+    const rows = bins.map((bin) => layout.view(bin.sum, name).map((sum) => sum / bin.length));
+    store(means, safeName(name), rows, start < layout.scalarCount ? [bins.length] : [bins.length, rows[0].length]);
+  }
+
+  const jackknife = new Jackknife(cutBlocks(chains, JACKKNIFE_BLOCKS));
+  const { blocks } = jackknife;
+  store(parent, "jackknifeSweeps", [blocks.map((block) => block.length)], [blocks.length]);
+  for (const [name, observable] of Object.entries(measurements.observables)) {
+    const entry = observables.get(name);
+    if (!entry) continue;
+    const value = reweighted(measurements, observable);
+    const rows = blocks.map((block) => Float64Array.from(value(jackknife.meanWithout(block))));
+    store(entry, "jackknife", rows, observable.axis ? [blocks.length, rows[0].length] : [blocks.length]);
+  }
+}
+
+/** `stateOf` gives the checkpoint behind a task, without which only the estimates are written. */
+export async function writeHdf5(
+  path: string,
+  results: Results,
+  stateOf: (task: TaskResult) => Promise<TaskState | undefined>,
+): Promise<void> {
+  await h5wasm.ready;
+  const file = new h5wasm.File(path, "w");
+  try {
+    file.create_attribute("formatVersion", results.formatVersion);
+    file.create_attribute("version", results.version);
+    const tasks = file.create_group("tasks", true);
+    for (const [number, task] of results.tasks.entries()) {
+      const group = tasks.create_group(String(number));
+      const observables = writeEstimates(group, task);
+      const state = await stateOf(task);
+      if (!state) continue;
+      const { problem, method } = checkTask(state.job, BUILT_IN);
+      const sampler = await method.load();
+      if (!("prepare" in sampler)) continue;
+      writeBins(
+        group,
+        observables,
+        state,
+        sampler.prepare(problem, { backend: state.backend, input: state.stage.input }).measurements,
+      );
+    }
+  } finally {
+    file.close();
+  }
+}
