@@ -13,7 +13,8 @@ const scan = smallJob(
   { lattice: { type: "square", size: [4, 2] }, scan: { beta: [0.5, 1], "model.U": [1, 2, 3] } },
 );
 const results = await simulate(scan);
-const pageOf = (shown) => parseHTML(reportPage(shown, { document: parseHTML("").document, details: 1 })).document;
+const pageOf = (shown) =>
+  parseHTML(reportPage(shown, { document: parseHTML("<html></html>").document, details: 1 })).document;
 
 test("the report has tables, scan plots, maps, traces, binning curves and references, and loads nothing", async () => {
   const at = scratch();
