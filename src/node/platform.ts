@@ -8,13 +8,23 @@ import type { Platform, RemoteHost, Thread } from "../run/platform.js";
 function spawn(): Thread {
   // Flags such as --input-type belong to the caller's script and would break the worker's.
   const worker = new Worker(createRequire(import.meta.url).resolve("#worker"), { execArgv: [] });
-  const host = createBirpc<Host>(
+  const link = createBirpc<Host>(
     {},
     { post: (message) => worker.postMessage(message), on: (listener) => worker.on("message", listener), timeout: -1 },
   );
-  worker.on("error", (error) => host.$close(new Error(`A worker thread crashed: ${error.message}`)));
-  worker.on("exit", (code) => host.$close(new Error(`A worker thread ended unexpectedly, with code ${code}.`)));
-  return { host: host as RemoteHost, terminate: () => void worker.terminate() };
+  let death: Error | undefined;
+  const die = (message: string): void => {
+    death ??= new Error(message);
+    link.$close(death);
+  };
+  worker.on("error", (error) => die(`A worker thread crashed: ${error.message}`));
+  worker.on("exit", (code) => die(`A worker thread ended unexpectedly, with code ${code}.`));
+  // A thread may die between calls; the next one must still tell why.
+  const call =
+    (_: object, name: keyof Host) =>
+    (...input: never) =>
+      death ? Promise.reject(death) : link.$call(name, ...input);
+  return { host: new Proxy({}, { get: call }) as RemoteHost, terminate: () => void worker.terminate() };
 }
 
 export const platform: Platform = {
