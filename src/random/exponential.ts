@@ -13,16 +13,25 @@ for (let layer = 1; layer < LAYERS - 1; layer++)
   WIDTHS[layer + 1] = -Math.log(Math.exp(-WIDTHS[layer]) + AREA / WIDTHS[layer]);
 const HEIGHTS = WIDTHS.map((width) => Math.exp(-width));
 
-function beyondCore(random: RandomStream, layer: number, candidate: number): number {
-  if (layer === 0) return TAIL + random.exponential();
+const words = new Int32Array(512);
+
+/** Decides on a candidate outside the core of its layer. A rejected one is replaced by a plain exponential. */
+function settle(random: RandomStream, layer: number, output: Float64Array, index: number): void {
   const height = HEIGHTS[layer] + random.uniform32() * (HEIGHTS[layer + 1] - HEIGHTS[layer]);
-  return height < Math.exp(-candidate) ? candidate : quickExponential(random);
+  if (layer === 0) output[index] = TAIL + random.exponential();
+  else if (height >= Math.exp(-output[index])) output[index] = random.exponential();
 }
 
-/** Exponential with mean 1, never 0, with 24 bits within a layer. For the gaps of Poisson processes in hot loops. */
-export function quickExponential(random: RandomStream): number {
-  const bits = random.bits();
-  const layer = bits & (LAYERS - 1);
-  const candidate = ((bits >>> 8) + 0.5) * 2 ** -24 * WIDTHS[layer];
-  return candidate < WIDTHS[layer + 1] ? candidate : beyondCore(random, layer, candidate);
+/** Exponentials with mean 1, never 0, with 24 bits within a layer. For the gaps of Poisson processes in hot loops. */
+export function fillExponentials(random: RandomStream, output: Float64Array, count: number): void {
+  for (let start = 0; start < count; start += words.length) {
+    const length = Math.min(words.length, count - start);
+    random.fill(words, length);
+    for (let index = 0; index < length; index++) {
+      const layer = words[index] & (LAYERS - 1);
+      const candidate = ((words[index] >>> 8) + 0.5) * 2 ** -24 * WIDTHS[layer];
+      output[start + index] = candidate;
+      if (candidate >= WIDTHS[layer + 1]) settle(random, layer, output, start + index);
+    }
+  }
 }

@@ -36,6 +36,40 @@ export class RandomStream {
     return (((sum << 7) | (sum >>> 25)) + a) | 0;
   }
 
+  /** The next `count` values of `bits`, several times faster since the state stays in registers. */
+  fill(output: Int32Array, count: number): void {
+    const state = this.state;
+    let a = state[0];
+    let b = state[1];
+    let c = state[2];
+    let d = state[3];
+    for (let index = 0; index < count; index++) {
+      const sum = (a + d) | 0;
+      const shifted = b << 9;
+      output[index] = ((sum << 7) | (sum >>> 25)) + a;
+      c ^= a;
+      d ^= b;
+      b ^= c;
+      a ^= d;
+      c ^= shifted;
+      d = (d << 11) | (d >>> 21);
+    }
+    state[0] = a;
+    state[1] = b;
+    state[2] = c;
+    state[3] = d;
+  }
+
+  /** Fills `output` with integers in [0, bound), exactly uniform for bound ≤ 2³¹. */
+  fillBelow(output: Int32Array, count: number, bound: number): void {
+    const perBucket = 1 / Math.floor(2 ** 31 / bound);
+    this.fill(output, count);
+    for (let index = 0; index < count; index++) {
+      const bucket = ((output[index] >>> 1) + 0.5) * perBucket;
+      output[index] = bucket < bound ? bucket : this.below(bound);
+    }
+  }
+
   /** Uniform in the open interval (0, 1), 52 bits. For times, positions and probabilities that may be tiny. */
   uniform(): number {
     return ((this.bits() >>> 6) * 2 ** 26 + (this.bits() >>> 6) + 0.5) * 2 ** -52;

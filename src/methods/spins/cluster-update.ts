@@ -2,16 +2,22 @@
 import type { RandomStream } from "../../random/stream.js";
 import type { Diagnostics } from "../method.js";
 import type { LoopUpdate } from "./chain.js";
-import { ClusterSums, LENGTH, SIZE, SLICES, STAGGERED, UNIFORM, WIDTH } from "./cluster-sums.js";
+import { ClusterSums, COLUMNS } from "./cluster-sums.js";
 import { Clusters } from "./clusters.js";
 import type { GraphTables } from "./graphs.js";
 import { type WorldLines, withSlack } from "./operators.js";
 import { type MeasurementPlan, sizeBin } from "./plan.js";
 
-type Counts = Record<"sweeps" | "loops" | "passes" | "longest" | "magnetizationChanges", number>;
+type Counts = Record<"sweeps" | "loops" | "longest" | "magnetizationChanges", number>;
+
+function sumOfSquares(sums: Float64Array, column: number, clusters: number): number {
+  let total = 0;
+  for (let index = column; index < COLUMNS.width * clusters; index += COLUMNS.width) total += sums[index] * sums[index];
+  return total;
+}
 
 export class ClusterUpdate implements LoopUpdate<Counts> {
-  private counts: Counts = { sweeps: 0, loops: 0, passes: 0, longest: 0, magnetizationChanges: 0 };
+  private counts: Counts = { sweeps: 0, loops: 0, longest: 0, magnetizationChanges: 0 };
   private readonly clusters: Clusters;
   private readonly totals: ClusterSums;
   private flips = new Uint8Array(0);
@@ -37,10 +43,9 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
     const { clusters, totals, plan } = this;
     clusters.build();
     if (this.flips.length < clusters.count) this.flips = new Uint8Array(withSlack(clusters.count));
-    const correlating = plan.transverse && plan.classes !== undefined && !warming;
-    if (correlating) this.tossCoins();
-    totals.gather(correlating ? (slice) => this.correlate(slice, record) : undefined);
+    totals.gather();
     if (!warming) this.countLoops(record);
+    if (!warming && plan.transverse) this.correlate(record);
 
     const before = this.spinsUp();
     if (plan.symmetric) this.tossCoins();
@@ -61,7 +66,7 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
   private weighByField(): void {
     const { sums } = this.totals;
     for (let cluster = 0; cluster < this.clusters.count; cluster++) {
-      const odds = Math.exp(2 * this.plan.beta * sums[WIDTH * cluster + UNIFORM]);
+      const odds = Math.exp(2 * this.plan.beta * sums[COLUMNS.width * cluster + COLUMNS.uniform]);
       this.flips[cluster] = +(this.random.uniform() * (1 + odds) < 1);
     }
   }
@@ -74,30 +79,35 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
   }
 
   /** ⟨sˣsˣ⟩ is ¼ for two points on one loop and 0 otherwise: the correlation of a random ±½ for each loop. */
-  private correlate(slice: number, record: Float64Array): void {
+  private correlate(record: Float64Array): void {
     const { classes, layout, sites, slices, full } = this.plan;
-    if (!classes || slice > (full ? slices / 2 : 0)) return;
-    const { lineCount, linesPerSite } = this.lines.links;
-    const field = this.transverse[Math.min(slice, 1)].fill(0);
-    for (let line = 0; line < lineCount; line++) {
-      const site = (line / linesPerSite) | 0;
-      field[site] += sites.gauge[site] * (this.flips[this.clusters.current[line]] - 0.5);
-    }
-    classes.add(record.subarray(layout.at.transverse + slice * classes.count), 1, this.transverse[0], field);
+    if (!classes) return;
+    const { lineCount, siteOf } = this.lines.links;
+    const { flips, clusters } = this;
+    this.tossCoins();
+    clusters.visitSlices(full ? slices / 2 + 1 : 1, slices, (slice, pieces) => {
+      const field = this.transverse[Math.min(slice, 1)].fill(0);
+      for (let line = 0; line < lineCount; line++)
+        field[siteOf[line]] += sites.gauge[siteOf[line]] * (flips[clusters.label[pieces[line]]] - 0.5);
+      classes.add(record.subarray(layout.at.transverse + slice * classes.count), 1, this.transverse[0], field);
+    });
   }
 
   private countLoops(record: Float64Array): void {
     const { counts, clusters, plan } = this;
     const { sums } = this.totals;
+    const { beta } = plan;
     const ghost = clusters.label[this.lines.links.lineCount];
-    let { longest, passes } = counts;
+    const histogram = plan.classes ? plan.layout.at.loopSizes : -1;
+    let longest = 0;
     for (let cluster = 0; cluster < clusters.count; cluster++) {
-      const size = sums[WIDTH * cluster + SIZE];
-      passes += size;
-      longest = Math.max(longest, size);
-      if (plan.classes && cluster !== ghost) record[plan.layout.at.loopSizes + sizeBin(size)]++;
+      const length = beta * sums[COLUMNS.width * cluster + COLUMNS.length];
+      if (length > longest) longest = length;
+      if (histogram >= 0 && cluster !== ghost) record[histogram + sizeBin(length)]++;
     }
-    Object.assign(counts, { passes, longest, sweeps: counts.sweeps + 1, loops: counts.loops + clusters.count - 1 });
+    counts.longest = Math.max(counts.longest, longest);
+    counts.loops += clusters.count - 1;
+    counts.sweeps++;
   }
 
   /** Without a field the clusters flip independently, so the mean square of a sum is the sum of their squares. */
@@ -107,18 +117,15 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
     const { sums } = totals;
     const { at } = plan.layout;
     const { siteCount } = plan.sites.lattice;
-    const squares = (column: number): number => {
-      let total = 0;
-      for (let index = column; index < WIDTH * this.clusters.count; index += WIDTH) total += sums[index] * sums[index];
-      return total;
-    };
-    record[at.uniformIntegral] = squares(UNIFORM) / siteCount ** 2;
-    record[at.staggeredIntegral] = squares(STAGGERED) / siteCount ** 2;
-    record[at.transverseSusceptibility] = (plan.beta * squares(LENGTH)) / (4 * siteCount);
-    record[at.staticOrder] = squares(SLICES) / (siteCount * plan.slices) ** 2;
-    record[at.oscillatingOrder] = (squares(SLICES + 1) + squares(SLICES + 2)) / (siteCount * plan.slices) ** 2;
-    this.improveMoments(totals.uniform, record, at.uniformSquare, at.uniformFourth);
-    this.improveMoments(totals.staggered, record, at.staggeredSquare, at.staggeredFourth);
+    const squares = (column: number): number => sumOfSquares(sums, column, this.clusters.count);
+    const { length, uniform, staggered, slices } = COLUMNS;
+    record[at.uniformIntegral] = squares(uniform) / siteCount ** 2;
+    record[at.staggeredIntegral] = squares(staggered) / siteCount ** 2;
+    record[at.transverseSusceptibility] = (plan.beta * squares(length)) / (4 * siteCount);
+    record[at.staticOrder] = squares(slices) / (siteCount * plan.slices) ** 2;
+    record[at.oscillatingOrder] = (squares(slices + 1) + squares(slices + 2)) / (siteCount * plan.slices) ** 2;
+    this.improveMoments(totals.uniform.ofLine, record, at.uniformSquare, at.uniformFourth);
+    this.improveMoments(totals.staggered.ofLine, record, at.staggeredSquare, at.staggeredFourth);
   }
 
   /** ⟨M²⟩ = Σ m² and ⟨M⁴⟩ = 3(Σ m²)² − 2 Σ m⁴, over the clusters' parts m of M at τ = 0. */
@@ -140,10 +147,10 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
   }
 
   diagnostics(): Diagnostics {
-    const { sweeps, loops, passes, longest, magnetizationChanges } = this.counts;
+    const { sweeps, loops, longest, magnetizationChanges } = this.counts;
     return {
       loopsPerSweep: loops / sweeps,
-      meanLoopSize: passes / loops,
+      meanLoopSize: (this.plan.beta * this.lines.links.lineCount * sweeps) / loops,
       maxLoopSize: longest,
       bounceFraction: 0,
       ...(!this.plan.symmetric && { magnetizationChanges }),

@@ -20,7 +20,7 @@ function observables(model: string): Record<string, string> {
   const bosons = Object.entries(BOSE_HUBBARD_OBSERVABLES).filter(([name]) => !NOT_FOR_SERIES.includes(name));
   return {
     ...{ xxz: XXZ_OBSERVABLES, tfim: TFIM_OBSERVABLES, "bose-hubbard": Object.fromEntries(bosons) }[model],
-    loopSizes: "The share of loops, by the number of vertices that they pass, in bins that double",
+    loopSizes: "The share of loops, by their length in imaginary time, in bins that double",
   };
 }
 

@@ -19,6 +19,8 @@ export interface GraphTables {
   chance: Float64Array;
   usual: Uint8Array;
   other: Uint8Array;
+  /** Every chance is 1. */
+  determined: boolean;
 }
 
 /**
@@ -39,7 +41,7 @@ function graphLinks(sites: SiteModel): LinkList<GraphRates> {
   const { source, target } = lattice.bonds;
   const split = levels - 1;
   const ghost = lattice.siteCount * split;
-  const list = new LinkList<GraphRates>({ lineCount: ghost, linesPerSite: split, levels: 2 });
+  const list = new LinkList<GraphRates>({ lineCount: ghost, linesPerSite: split, levels: 2, holdsField: false });
   const leastCross = locksWinding(sites) ? 0.25 : 0;
   for (let bond = 0; bond < source.length; bond++) {
     if (hopping[bond] === 0 && coupling[bond] === 0) continue;
@@ -93,7 +95,7 @@ export function graphTables(sites: SiteModel): GraphTables {
     }
     return density;
   });
-  return { links: list.finish(densities), chance, usual, other };
+  return { links: list.finish(densities), chance, usual, other, determined: chance.every((entry) => entry === 1) };
 }
 
 /** Whether some clusters will be bound together, rather than being single loops. */

@@ -18,7 +18,7 @@ export class LinkedVertices {
 
   build(): void {
     const { firstLeg, lastLeg } = this;
-    const { count, link, time } = this.lines.operators;
+    const { count, link } = this.lines.operators;
     const { first, second } = this.lines.links;
     const width = lastLeg.length;
     const markCount = Math.max(1, Math.floor(count / (4 * width)));
@@ -30,8 +30,7 @@ export class LinkedVertices {
     lastLeg.fill(-1);
     for (let mark = 0, index = 0; mark < markCount; mark++) {
       marks.set(lastLeg, mark * width);
-      const until = mark + 1 < markCount ? (mark + 1) / markCount : Infinity;
-      for (; index < count && time[index] < until; index++) {
+      for (const to = this.lines.operators.before((mark + 1) / markCount); index < to; index++) {
         for (let side = 0; side < 2; side++) {
           const site = side === 0 ? first[link[index]] : second[link[index]];
           const leg = 4 * index + side;

@@ -2,7 +2,7 @@
 import { momentumAxis } from "../../lattice/pairs.js";
 import { type Axis, type Measurements, type Observable, simpleAxis } from "../../stats/observable.js";
 import { secondMomentGap, secondMomentLength, timeAxis, withTime } from "./order.js";
-import { type MeasurementPlan, SIZE_BINS } from "./plan.js";
+import { type MeasurementPlan, SHORTEST_SIZE, SIZE_BINS } from "./plan.js";
 import type { WorldLineModel } from "./site-model.js";
 
 /** What does not apply to the task is false or undefined. */
@@ -17,6 +17,19 @@ class Formulas {
     this.sites = plan.sites.lattice.siteCount;
     this.momenta = plan.classes && momentumAxis(plan.sites.lattice);
     this.times = timeAxis(plan.beta, plan.slices);
+  }
+
+  /**
+   * The loops make kinks out of diagonal operators, so a chance excess of those carries over to the kinks' energy.
+   * Scaling it by expected/actual diagonal operators, a ratio that tends to 1, takes that noise out.
+   */
+  energy(name: "energy" | "kinetic", withField = true): Observable {
+    const { at } = this.plan.layout;
+    const value = (mean: Float64Array): number => {
+      const excess = mean[at.diagonals] > 0 ? 1 - mean[at.diagonalDensity] / mean[at.diagonals] : 0;
+      return mean[at[name]] - excess * mean[at.kinetic] - (withField ? 0 : mean[at.fieldEnergy]);
+    };
+    return { value };
   }
 
   specificHeat(): Observable {
@@ -99,20 +112,20 @@ class Formulas {
 
   loopSizes(): Observable | undefined {
     const { classes, layout } = this.plan;
-    const lowerEnds = Array.from({ length: SIZE_BINS }, (_, bin) => Math.floor(2 ** (bin - 1)));
+    const lowerEnds = Array.from({ length: SIZE_BINS }, (_, bin) => SHORTEST_SIZE * Math.floor(2 ** (bin - 1)));
     const value = (mean: Float64Array): Float64Array => {
       const counts = layout.view(mean, "loopSizes");
       const total = counts.reduce((sum, count) => sum + count) || 1;
       return counts.map((count) => count / total);
     };
-    return classes && { value, axis: simpleAxis("size", lowerEnds) };
+    return classes && { value, axis: simpleAxis("length", lowerEnds) };
   }
 }
 
 function xxzCandidates(formulas: Formulas): Candidates {
   const { layout, winding, transverse, full } = formulas.plan;
   return {
-    energy: layout.scalar("energy"),
+    energy: formulas.energy("energy"),
     magnetization: layout.scalar("uniform"),
     ...formulas.longitudinal(),
     stiffness: winding.turns.length > 0 && layout.scalar("stiffness"),
@@ -126,7 +139,7 @@ function xxzCandidates(formulas: Formulas): Candidates {
 function isingCandidates(formulas: Formulas): Candidates {
   const { layout } = formulas.plan;
   return {
-    energy: layout.scalar("energy"),
+    energy: formulas.energy("energy"),
     transverseMagnetization: layout.scalar("transverseMagnetization"),
     ...formulas.longitudinal(),
   };
@@ -139,11 +152,11 @@ function bosonCandidates(formulas: Formulas): Candidates {
   const condensed = (mean: Float64Array, sizes: Int32Array): number =>
     sizes.reduce((sum, size, index) => sum + 2 * size * mean[at.transverse + index], 0);
   return {
-    energy: { value: (mean) => mean[at.energy] - mean[at.fieldEnergy] },
-    kinetic: layout.scalar("kinetic"),
+    energy: formulas.energy("energy", false),
+    kinetic: formulas.energy("kinetic"),
     density: layout.scalar("uniform"),
     potential: { value: (mean) => mean[at.energy] - mean[at.fieldEnergy] - mean[at.kinetic] },
-    totalEnergy: layout.scalar("energy"),
+    totalEnergy: formulas.energy("energy"),
     specificHeat: formulas.specificHeat(),
     densitySquared: layout.scalar("siteSquare"),
     compressibility: formulas.susceptibility(),

@@ -1,11 +1,15 @@
 // The diagonal update of the stochastic series expansion.
-import { quickExponential } from "../../random/exponential.js";
+import { fillExponentials } from "../../random/exponential.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { Diagnostics } from "../method.js";
 import type { Placement } from "./chain.js";
 import { changeAt, type WorldLines } from "./operators.js";
 
 const EMPTY = -1;
+/** Random numbers are drawn for this many slots at once. */
+const BLOCK = 512;
+const candidates = new Int32Array(BLOCK);
+const draws = new Int32Array(BLOCK);
 
 type SavedString = { slots: Int32Array; count: number; lateGrowths: number };
 
@@ -34,60 +38,68 @@ export class OperatorString implements Placement<SavedString> {
       this.lengthen(comfortableLength(this.count));
       if (!warming) this.lateGrowths++;
     }
-    this.lines.operators.reserve(this.slots.length);
+    this.lines.operators.reserve(this.slots.length + 1);
     this.lines.end.set(this.lines.start);
-    if (this.lines.links.first.length > 0) this.updateDiagonals();
+    this.lines.operators.count = 0;
+    for (let start = 0; start < this.slots.length && this.lines.links.first.length > 0; start += BLOCK)
+      this.updateDiagonals(start, Math.min(BLOCK, this.slots.length - start));
     this.drawTimes();
   }
 
-  /** Inserts with probability min(1, βN_b W/(M − n)) and removes with min(1, (M − n + 1)/(βN_b W)). */
-  private updateDiagonals(): void {
+  /**
+   * Inserts with probability min(1, βN_b W/(M − n)) and removes with min(1, (M − n + 1)/(βN_b W)).
+   * The cases are told apart by masks, since branches on them could not be predicted.
+   */
+  private updateDiagonals(start: number, length: number): void {
     const { slots, random } = this;
     const { end: state, operators, links } = this.lines;
     const { first, second, row, density, levels } = links;
     const { link: listedLinks, vertex: listedVertices } = operators;
-    const linkCount = first.length;
-    const scale = this.beta * linkCount;
+    const scale = this.beta * first.length;
+    random.fillBelow(candidates, length, first.length);
+    random.fill(draws, length);
     let vacant = slots.length - this.count;
-    let listed = 0;
-    for (let slot = 0; slot < slots.length; slot++) {
-      const content = slots[slot];
-      const link = content === EMPTY ? random.below(linkCount) : content >> 2;
+    let listed = operators.count;
+    for (let index = 0; index < length; index++) {
+      const content = slots[start + index];
+      const empty = content >> 31;
+      const operator = ((candidates[index] << 2) & empty) | (content & ~empty);
+      const link = operator >> 2;
       const one = first[link];
       const other = second[link];
-      const pair = state[one] * levels + state[other];
-      let kind = 0;
-      if (content === EMPTY) {
-        if (random.uniform32() * vacant >= scale * density[row[link] + pair]) continue;
-        slots[slot] = 4 * link;
-        vacant--;
-      } else if ((content & 3) !== 0) {
-        kind = content & 3;
-        state[one] += changeAt(kind);
-        state[other] -= changeAt(kind);
-      } else if (random.uniform32() * scale * density[row[link] + pair] < vacant + 1) {
-        slots[slot] = EMPTY;
-        vacant++;
-        continue;
-      }
+      const levelOne = state[one];
+      const levelOther = state[other];
+      const pair = levelOne * levels + levelOther;
+      const weight = scale * density[row[link] + pair];
+      const uniform = (draws[index] + (2 ** 31 + 0.5)) * 2 ** -32;
+      const change = changeAt(operator);
+      const inserted = +(uniform * vacant < weight);
+      const stays = +(uniform * weight >= vacant + 1) | (change & 1);
+      const filled = (inserted & empty) | (stays & ~empty);
+      state[one] = levelOne + change;
+      state[other] = levelOther - change;
+      slots[start + index] = operator | (filled - 1);
+      vacant += 1 + empty - filled;
       listedLinks[listed] = link;
-      listedVertices[listed++] = 4 * pair + kind;
+      listedVertices[listed] = 4 * pair + (operator & 3);
+      listed += filled;
     }
-    this.count = listed;
+    this.count = slots.length - vacant;
     operators.count = listed;
   }
 
   /** Sorted uniform times turn a term of the series into a path in imaginary time, on which everything is measured. */
   private drawTimes(): void {
-    const { random, count } = this;
+    const { count } = this;
     const { time } = this.lines.operators;
-    let total = quickExponential(random);
-    for (let index = 0; index < count; index++) {
-      time[index] = total;
-      total += quickExponential(random);
-    }
+    fillExponentials(this.random, time, count + 1);
+    let total = 0;
+    for (let index = 0; index <= count; index++) total += time[index];
     const scale = 1 / total;
-    for (let index = 0; index < count; index++) time[index] *= scale;
+    for (let index = 0, sum = 0; index < count; index++) {
+      sum += time[index];
+      time[index] = sum * scale;
+    }
   }
 
   keep(): void {

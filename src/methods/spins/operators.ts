@@ -8,6 +8,9 @@ export interface Links {
   lineCount: number;
   linesPerSite: number;
   levels: number;
+  /** Whether the field is part of the operators' weights. */
+  holdsField: boolean;
+  siteOf: Int32Array;
   first: Int32Array;
   second: Int32Array;
   /** The lattice's bond, or −1 for a term within a site. */
@@ -36,7 +39,7 @@ export class LinkList<Term extends Record<string, number>> {
     row: [],
   };
 
-  constructor(private readonly shape: Pick<Links, "lineCount" | "linesPerSite" | "levels">) {}
+  constructor(private readonly shape: Pick<Links, "lineCount" | "linesPerSite" | "levels" | "holdsField">) {}
 
   add({ first, second, bond, term }: Link<Term>): void {
     const key = Object.values(term).join();
@@ -57,7 +60,20 @@ export class LinkList<Term extends Record<string, number>> {
       density.set(entries, index * size);
     });
     const [firsts, seconds, bonds, rows] = [first, second, bond, row].map((column) => Int32Array.from(column));
-    return { ...this.shape, first: firsts, second: seconds, bond: bonds, row: rows, density };
+    const { lineCount, linesPerSite, levels, holdsField } = this.shape;
+    const siteOf = new Int32Array(lineCount + 1).map((_, line) => line / linesPerSite);
+    return {
+      lineCount,
+      linesPerSite,
+      levels,
+      holdsField,
+      siteOf,
+      first: firsts,
+      second: seconds,
+      bond: bonds,
+      row: rows,
+      density,
+    };
   }
 }
 
@@ -72,6 +88,8 @@ export function changeAt(vertex: number): number {
   return (vertex & 1) - ((vertex >> 1) & 1);
 }
 
+const PICKED = new Int32Array(1024);
+
 /** Operators in the order of their times, which are fractions of β. */
 export class Operators {
   count = 0;
@@ -79,34 +97,50 @@ export class Operators {
   vertex = new Uint16Array(0);
   time = new Float64Array(0);
 
-  /** Makes room, and loses the contents if it has to grow. */
-  reserve(capacity: number): void {
+  /** Makes room. If it has to grow, it does so for `foresight` times the capacity. */
+  reserve(capacity: number, foresight = 1): void {
     if (capacity <= this.link.length) return;
-    const length = withSlack(capacity);
+    const { count, link, vertex, time } = this;
+    const length = withSlack(foresight * capacity);
     this.link = new Int32Array(length);
     this.vertex = new Uint16Array(length);
     this.time = new Float64Array(length);
+    this.link.set(link.subarray(0, count));
+    this.vertex.set(vertex.subarray(0, count));
+    this.time.set(time.subarray(0, count));
+  }
+
+  /** The number of operators before a time. All count as before the end, whatever rounding has made of their times. */
+  before(until: number): number {
+    let high = this.count;
+    let low = until < 1 ? 0 : high;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.time[middle] < until) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   }
 
   /** Becomes the list of the kinks among `all`. */
   takeKinks(all: Operators): void {
-    const { count, link: links, vertex: vertices, time: times } = all;
-    for (let room = this.link.length; ; room = this.link.length) {
-      const { link, vertex, time } = this;
-      let kept = 0;
+    this.count = 0;
+    for (let from = 0; from < all.count; from += PICKED.length) {
+      const { link: links, vertex: vertices, time: times } = all;
+      let picked = 0;
       // Writing always and advancing only past a kink avoids an unpredictable branch.
-      for (let index = 0; index < count; index++) {
-        const entry = vertices[index];
-        if (kept < room) {
-          link[kept] = links[index];
-          vertex[kept] = entry;
-          time[kept] = times[index];
-        }
-        kept += (entry | (entry >> 1)) & 1;
+      for (let index = from, to = Math.min(all.count, from + PICKED.length); index < to; index++) {
+        PICKED[picked] = index;
+        picked += changeAt(vertices[index]) & 1;
       }
-      this.count = kept;
-      if (kept <= room) return;
-      this.reserve(kept);
+      this.reserve(this.count + picked, all.count / Math.min(all.count, from + PICKED.length));
+      const { link, vertex, time, count } = this;
+      for (let next = 0; next < picked; next++) {
+        link[count + next] = links[PICKED[next]];
+        vertex[count + next] = vertices[PICKED[next]];
+        time[count + next] = times[PICKED[next]];
+      }
+      this.count += picked;
     }
   }
 }

@@ -18,6 +18,9 @@ const SCALARS = [
   /** e² − kinks/(βN)², whose mean is ⟨H²⟩/N². */
   "energySquare",
   "kinetic",
+  /** Diagonal operators per βN, and how many the world lines lead one to expect. The two means are equal. */
+  "diagonals",
+  "diagonalDensity",
   /** −Σ field x̄ / N */
   "fieldEnergy",
   /** M̄, M̄², and M² and M⁴ at equal times; likewise for Mₛ. */
@@ -69,9 +72,11 @@ export interface MeasurementPlan {
 const MOST_AUTOMATIC_CLASSES = 2 ** 14;
 export const SIZE_BINS = 24;
 
-/** Bin 0 is for loops of size 0, and bin k for sizes from 2^(k − 1). The last has no upper end. */
-export function sizeBin(size: number): number {
-  return Math.min(SIZE_BINS - 1, 32 - Math.clz32(size));
+/** Loops are sorted by their length in imaginary time, in bins that double from here. The outer bins are open. */
+export const SHORTEST_SIZE = 1 / 16;
+
+export function sizeBin(length: number): number {
+  return 32 - Math.clz32(Math.min(length / SHORTEST_SIZE, 1 << (SIZE_BINS - 2)));
 }
 
 export function measuresArrays(lattice: Lattice, { correlations }: MeasurementOptions): boolean {

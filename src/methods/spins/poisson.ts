@@ -1,6 +1,6 @@
 // The diagonal update in continuous time.
 import { AliasTable } from "../../random/alias.js";
-import { quickExponential } from "../../random/exponential.js";
+import { fillExponentials } from "../../random/exponential.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { Diagnostics } from "../method.js";
 import type { Placement } from "./chain.js";
@@ -29,6 +29,12 @@ export function thinningOf({ row, density, levels }: Links): Thinning {
   };
 }
 
+/** Random numbers are drawn for up to this many candidates at once. */
+const BLOCK = 512;
+const gaps = new Float64Array(BLOCK);
+const candidates = new Int32Array(BLOCK);
+const draws = new Int32Array(BLOCK);
+
 type SavedKinks = { link: Int32Array; vertex: Uint16Array; time: Float64Array };
 
 /** Keeps the kinks, and draws all diagonal operators afresh as a Poisson process. */
@@ -41,10 +47,9 @@ export class PoissonPlacement implements Placement<SavedKinks> {
   ) {}
 
   place(): void {
-    const { random } = this;
     const { start, end: state, operators, kinks, links } = this.lines;
     const { first, second, row, levels, lineCount: ghost } = links;
-    const { rate, choice, acceptance } = this.thinning;
+    const { rate, acceptance } = this.thinning;
     const expected = this.beta * rate;
     // A Poisson count exceeds this with a probability below 10⁻³⁰.
     operators.reserve(kinks.count + Math.ceil(expected + 12 * Math.sqrt(expected) + 48));
@@ -53,29 +58,51 @@ export class PoissonPlacement implements Placement<SavedKinks> {
     const spacing = 1 / expected;
     state.set(start);
     let listed = 0;
-    let time = spacing * quickExponential(random);
-    for (let kink = 0; ; kink++) {
-      const until = kink < kinkCount ? kinkTimes[kink] : 1;
-      for (; time < until; time += spacing * quickExponential(random)) {
-        const link = choice ? choice.draw(random) : random.below(first.length);
+    let kink = 0;
+    // Without a rate there are no links, and so no kinks either.
+    for (let time = 0; time < 1 && rate > 0; ) {
+      const length = Math.min(BLOCK, Math.ceil(expected * (1 - time)) + 4);
+      this.drawCandidates(length);
+      for (let index = 0; index < length; index++) {
+        time += spacing * gaps[index];
+        for (; kink < kinkCount && kinkTimes[kink] <= time; kink++) {
+          const link = kinkLinks[kink];
+          const vertex = kinkVertices[kink];
+          listedLinks[listed] = link;
+          listedVertices[listed] = vertex;
+          listedTimes[listed++] = kinkTimes[kink];
+          state[first[link]] += changeAt(vertex);
+          state[second[link]] -= changeAt(vertex);
+          state[ghost] = 0;
+        }
+        if (time >= 1) break;
+        const link = candidates[index];
         const pair = state[first[link]] * levels + state[second[link]];
         listedLinks[listed] = link;
         listedVertices[listed] = 4 * pair;
         listedTimes[listed] = time;
-        listed += +(random.uniform32() < acceptance[row[link] + pair]);
+        listed += +((draws[index] + (2 ** 31 + 0.5)) * 2 ** -32 < acceptance[row[link] + pair]);
       }
-      if (kink === kinkCount) break;
-      const link = kinkLinks[kink];
-      const vertex = kinkVertices[kink];
-      listedLinks[listed] = link;
-      listedVertices[listed] = vertex;
-      listedTimes[listed++] = until;
-      state[first[link]] += changeAt(vertex);
-      state[second[link]] -= changeAt(vertex);
-      state[ghost] = 0;
     }
     if (listed > listedLinks.length) throw new Error("The list of operators overflowed.");
     operators.count = listed;
+  }
+
+  private drawCandidates(length: number): void {
+    const { random } = this;
+    const { choice } = this.thinning;
+    fillExponentials(random, gaps, length);
+    random.fillBelow(candidates, length, this.lines.links.first.length);
+    if (choice) {
+      const { keep, alias } = choice;
+      random.fill(draws, length);
+      for (let index = 0; index < length; index++) {
+        const link = candidates[index];
+        const replaced = +((draws[index] + (2 ** 31 + 0.5)) * 2 ** -32 >= keep[link]);
+        candidates[index] = link + replaced * (alias[link] - link);
+      }
+    }
+    random.fill(draws, length);
   }
 
   diagnostics(): Diagnostics {

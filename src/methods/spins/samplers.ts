@@ -84,7 +84,7 @@ function sampling(
   const plan = measurementPlan(task, sites, loops.transverse);
   const share = (): ((random: RandomStream) => WorldLineChain) => {
     const { links, create } = loops.build(plan);
-    const observer = new Observer(plan);
+    const observer = new Observer(plan, links);
     const thinning = diagonal === "poisson" ? thinningOf(links) : undefined;
     return (random) => {
       const lines = new WorldLines(links);

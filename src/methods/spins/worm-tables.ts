@@ -41,7 +41,7 @@ export function entryOf({ vertex, leg, change }: Entrance): number {
 /** A link for every bond with a coupling, and one to the ghost for every site without such a bond. */
 function bondLinks({ lattice, levels, hopping, coupling, field, anisotropy }: SiteModel): LinkList<BondTerm> {
   const { siteCount, bonds } = lattice;
-  const list = new LinkList<BondTerm>({ lineCount: siteCount, linesPerSite: 1, levels });
+  const list = new LinkList<BondTerm>({ lineCount: siteCount, linesPerSite: 1, levels, holdsField: true });
   const active = Array.from(hopping.keys()).filter((bond) => hopping[bond] !== 0 || coupling[bond] !== 0);
   const degree = new Int32Array(siteCount);
   for (const bond of active) for (const site of [bonds.source[bond], bonds.target[bond]]) degree[site]++;

@@ -20,12 +20,21 @@ export interface WormSettings {
 const PASSES = 2;
 const TUNING_SWEEPS = 24;
 
-type Counts = Record<"sweeps" | "attempts" | "loops" | "passes" | "bounces" | "longest" | "aborted", number>;
+type Counts = Record<"sweeps" | "attempts" | "loops" | "passes" | "bounces" | "length" | "longest" | "aborted", number>;
 /** `work` and `attempts` are fading sums over the warm-up. */
 type Tuning = Record<"loops" | "sweeps" | "work" | "attempts", number>;
 
 export class Worms implements LoopUpdate<{ counts: Counts; tuning: Tuning }> {
-  private counts: Counts = { sweeps: 0, attempts: 0, loops: 0, passes: 0, bounces: 0, longest: 0, aborted: 0 };
+  private counts: Counts = {
+    sweeps: 0,
+    attempts: 0,
+    loops: 0,
+    passes: 0,
+    bounces: 0,
+    length: 0,
+    longest: 0,
+    aborted: 0,
+  };
   private tuning: Tuning;
   private readonly linked: LinkedVertices;
   private readonly histogram: GreenHistogram | undefined;
@@ -67,13 +76,15 @@ export class Worms implements LoopUpdate<{ counts: Counts; tuning: Tuning }> {
       const { passes, bounces } = this;
       tried++;
       work += 1 + passes;
-      record[at.transverseSusceptibility] += weight * plan.beta * this.distance[0];
+      const length = plan.beta * this.distance[0];
+      record[at.transverseSusceptibility] += weight * length;
       if (opened && !warming) {
         counts.loops++;
         counts.passes += passes;
         counts.bounces += bounces;
-        counts.longest = Math.max(counts.longest, passes);
-        if (plan.classes) record[at.loopSizes + sizeBin(passes)]++;
+        counts.length += length;
+        counts.longest = Math.max(counts.longest, length);
+        if (plan.classes) record[at.loopSizes + sizeBin(length)]++;
       }
       if (before && passes + bounces > limit) {
         vertex.set(before);
@@ -204,10 +215,10 @@ export class Worms implements LoopUpdate<{ counts: Counts; tuning: Tuning }> {
   }
 
   diagnostics(): Diagnostics {
-    const { sweeps, attempts, loops, passes, bounces, longest, aborted } = this.counts;
+    const { sweeps, attempts, loops, passes, bounces, length, longest, aborted } = this.counts;
     return {
       loopsPerSweep: attempts / sweeps,
-      meanLoopSize: passes / Math.max(1, loops),
+      meanLoopSize: length / Math.max(1, loops),
       maxLoopSize: longest,
       bounceFraction: bounces / Math.max(1, passes + bounces),
       ...(this.settings.longestLoop !== undefined && { abortedSweepFraction: aborted / sweeps }),
