@@ -112,3 +112,17 @@ export default [
     expect: { energy: -3.2079280817, magnetizationSquared: 0.4217838267 },
   },
 ];
+
+/** The 6-site ring with Jxy = 1 at β = 2, in each region of the directed-loop equations, to the digits given. */
+export const REGIONS = [
+  [0.3, 0.4, -0.264861, 0.101588, 0.498044, 0.03968],
+  [2, 0.5, -0.564909, 0.02634, 1.664062, 0.03793],
+  [1, 0.8, -0.388077, 0.119178, 0.717337, 0.04045],
+  [1, 2.4, -0.878591, 0.402832, 0.126717, 0.00473],
+  [-0.5, 1, -0.538269, 0.394111, 0.113409, 0.00546],
+  [-1.5, 0.2, -0.341558, 0.264698, 0.097544, 0.00535],
+].map(([Jz, h, energy, magnetization, staggeredSusceptibility, stiffness]) => ({
+  name: `Jz = ${Jz}, h = ${h}`,
+  job: { beta: 2, model: { type: "xxz", Jxy: 1, Jz, h }, lattice: { type: "chain", size: [6] } },
+  expect: { energy, magnetization, staggeredSusceptibility, stiffness },
+}));

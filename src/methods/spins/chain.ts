@@ -17,6 +17,8 @@ export interface Placement<Saved extends State = State> extends Step<Saved> {
   place(warming: boolean): void;
   /** Takes note of what the loops have made of the operators. */
   keep?(): void;
+  /** Forgets its diagonal operators, after the kinks were changed without regard to them. */
+  restart?(): void;
 }
 
 /** The off-diagonal update: it changes `start` and the vertices, but no operator's link or time. */
@@ -26,7 +28,7 @@ export interface LoopUpdate<Saved extends State = State> extends Step<Saved> {
   improve?(record: Float64Array, warming: boolean): void;
 }
 
-type SavedChain = { start: Int8Array; placement: State; loops: State; sweeps: number; operators: number };
+export type SavedChain = { start: Int8Array; placement: State; loops: State; sweeps: number; operators: number };
 
 /** `sse`, `directed-loop` and `loop` are this one sweep with different parts. */
 export class WorldLineChain implements Chain<SavedChain> {
@@ -38,6 +40,8 @@ export class WorldLineChain implements Chain<SavedChain> {
     private readonly placement: Placement,
     private readonly loops: LoopUpdate,
     private readonly observer: Observer,
+    /** A further move of the measured world lines, which returns whether it was made. */
+    private readonly globalMove?: (record: Float64Array) => boolean,
   ) {}
 
   /** A disordered start lets chains that get stuck give themselves away by disagreeing. */
@@ -60,9 +64,11 @@ export class WorldLineChain implements Chain<SavedChain> {
     lines.kinks.takeKinks(lines.operators);
     this.observer.measure(lines, record, warming);
     loops.improve?.(record, warming);
-    if (warming) return;
-    this.sweeps++;
-    this.operatorSum += lines.operators.count;
+    if (!warming) {
+      this.sweeps++;
+      this.operatorSum += lines.operators.count;
+    }
+    if (this.globalMove?.(record)) placement.restart?.();
   }
 
   settled(): boolean {
@@ -92,5 +98,3 @@ export class WorldLineChain implements Chain<SavedChain> {
     this.operatorSum = saved.operators;
   }
 }
-
-export type { SavedChain };

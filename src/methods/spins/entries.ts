@@ -14,7 +14,7 @@ import {
 import type { MeasurementOptions } from "./plan.js";
 import { signProblemOf, type WorldLineModel } from "./site-model.js";
 
-const NOT_FOR_SERIES = ["superfluidFraction", "greenFunction", "particleGap", "holeGap"];
+const NOT_FOR_SERIES = ["greenFunction", "particleGap", "holeGap"];
 
 function observables(model: string): Record<string, string> {
   const bosons = Object.entries(BOSE_HUBBARD_OBSERVABLES).filter(([name]) => !NOT_FOR_SERIES.includes(name));

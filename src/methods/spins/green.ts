@@ -21,7 +21,7 @@ export class GreenHistogram {
   /** `weight` is what one passage adds to the sum of the correlation over the head's sites. */
   begin(record: Float64Array, weight: number): void {
     this.record = record;
-    this.weight = weight * this.plan.sites.lattice.siteCount;
+    this.weight = weight;
   }
 
   /** Counts passages of the head on a site, so many time slices from the tail. */
@@ -29,7 +29,8 @@ export class GreenHistogram {
     const { classes, plan } = this;
     const { gauge } = plan.sites;
     const index = classes.classOf(tail, head);
-    const amount = (passages * this.weight * gauge[tail] * gauge[head]) / classes.sizes[index];
+    const amount = (passages * this.weight * gauge.length * gauge[tail] * gauge[head]) / classes.sizes[index];
+    if (slice === 0) this.record[plan.layout.at.transverseOrder] += passages * this.weight;
     this.record[plan.layout.at.transverse + slice * classes.count + index] += amount;
   }
 

@@ -1,12 +1,18 @@
 // The reported quantities, as functions of the record's means.
 import { momentumAxis } from "../../lattice/pairs.js";
 import { type Axis, type Measurements, type Observable, simpleAxis } from "../../stats/observable.js";
+import { freeStiffness } from "../worm/stiffness.js";
 import { secondMomentGap, secondMomentLength, timeAxis, withTime } from "./order.js";
 import { type MeasurementPlan, SHORTEST_SIZE, SIZE_BINS } from "./plan.js";
 import type { WorldLineModel } from "./site-model.js";
 
 /** What does not apply to the task is false or undefined. */
 type Candidates = Record<string, Observable | false | undefined>;
+
+/** A ratio or a root, left out where the data give it no value, as for a Binder ratio of a vanishing moment. */
+function whereDefined(value: (mean: Float64Array) => number): Observable {
+  return { value, applies: (mean) => Number.isFinite(value(mean)) };
+}
 
 class Formulas {
   readonly sites: number;
@@ -59,19 +65,22 @@ class Formulas {
       susceptibility: this.susceptibility(),
       specificHeat: this.specificHeat(),
       magnetizationSquared: layout.scalar("uniformSquare"),
-      binderRatio: { value: (mean) => mean[at.uniformFourth] / mean[at.uniformSquare] ** 2 },
+      binderRatio: whereDefined((mean) => mean[at.uniformFourth] / mean[at.uniformSquare] ** 2),
       ...(order.signs && {
         staggeredStructureFactor: { value: (mean) => sites * mean[at.staggeredSquare] },
         staggeredSusceptibility: { value: (mean) => beta * sites * mean[at.staggeredIntegral] },
-        staggeredBinderRatio: { value: (mean) => mean[at.staggeredFourth] / mean[at.staggeredSquare] ** 2 },
+        staggeredBinderRatio: whereDefined((mean) => mean[at.staggeredFourth] / mean[at.staggeredSquare] ** 2),
       }),
-      correlationLength: wave && {
-        value: (mean) => secondMomentLength(mean[squareAt] - mean[orderAt] ** 2, mean[at.waveSquare], wave.momentum),
-      },
-      gap: order.evolves && {
-        value: (mean) =>
+      correlationLength:
+        wave &&
+        whereDefined((mean) =>
+          secondMomentLength(mean[squareAt] - mean[orderAt] ** 2, mean[at.waveSquare], wave.momentum),
+        ),
+      gap:
+        order.evolves &&
+        whereDefined((mean) =>
           secondMomentGap(mean[at.staticOrder] - mean[orderAt] ** 2, mean[at.oscillatingOrder], beta, slices),
-      },
+        ),
       spinCorrelation: this.byDisplacement("diagonal"),
       structureFactor: this.byMomentum("diagonal"),
       timeCorrelation: classes && order.evolves && layout.array("orderInTime", times),
@@ -146,11 +155,10 @@ function isingCandidates(formulas: Formulas): Candidates {
 }
 
 function bosonCandidates(formulas: Formulas): Candidates {
-  const { layout, winding, classes, transverse } = formulas.plan;
+  const { layout, winding, classes, transverse, sites } = formulas.plan;
   const { at } = layout;
   const winds = winding.turns.length > 0;
-  const condensed = (mean: Float64Array, sizes: Int32Array): number =>
-    sizes.reduce((sum, size, index) => sum + 2 * size * mean[at.transverse + index], 0);
+  const free = freeStiffness(sites.lattice, sites.hopping, winding);
   return {
     energy: formulas.energy("energy", false),
     kinetic: formulas.energy("kinetic"),
@@ -162,8 +170,11 @@ function bosonCandidates(formulas: Formulas): Candidates {
     compressibility: formulas.susceptibility(),
     windingSquared: winds && layout.scalar("windingSquare"),
     stiffness: winds && layout.scalar("stiffness"),
-    condensateFraction: classes &&
-      transverse && { value: (mean) => condensed(mean, classes.sizes) / (mean[at.uniform] * formulas.sites ** 2) },
+    superfluidFraction: winds && whereDefined((mean) => mean[at.stiffness] / (free * mean[at.uniform])),
+    condensateFraction:
+      classes &&
+      transverse &&
+      whereDefined((mean) => (2 * mean[at.transverseOrder]) / (mean[at.uniform] * formulas.sites)),
     densityProfile: classes && layout.array("profile", simpleAxis("site", [...new Array(formulas.sites).keys()])),
     densityCorrelation: formulas.byDisplacement("diagonal"),
     densityStructureFactor: formulas.byMomentum("diagonal"),

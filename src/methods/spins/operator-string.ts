@@ -4,6 +4,7 @@ import type { RandomStream } from "../../random/stream.js";
 import type { Diagnostics } from "../method.js";
 import type { Placement } from "./chain.js";
 import { changeAt, type WorldLines } from "./operators.js";
+import { PoissonPlacement, thinningOf } from "./poisson.js";
 
 const EMPTY = -1;
 /** Random numbers are drawn for this many slots at once. */
@@ -18,6 +19,7 @@ export class OperatorString implements Placement<SavedString> {
   private slots = new Int32Array(0);
   private count = 0;
   private lateGrowths = 0;
+  private fresh: PoissonPlacement | undefined;
 
   constructor(
     private readonly lines: WorldLines,
@@ -114,9 +116,26 @@ export class OperatorString implements Placement<SavedString> {
     }
   }
 
-  /** Every arrangement of the operators in the slots weighs the same, so spreading them anew at random is exact. */
+  /** Draws the diagonal operators from their distribution at fixed kinks, which in continuous time is known. */
+  restart(): void {
+    const { lines, beta, random } = this;
+    this.fresh ??= new PoissonPlacement(lines, thinningOf(lines.links), beta, random);
+    this.fresh.place();
+    const { count, link, vertex } = lines.operators;
+    const held = link.slice(0, count).map((entry, index) => 4 * entry + (vertex[index] & 3));
+    this.count = count;
+    this.spread(held, count < this.slots.length ? this.slots.length : comfortableLength(count));
+  }
+
   private lengthen(length: number): void {
-    const held = this.slots.filter((content) => content !== EMPTY);
+    this.spread(
+      this.slots.filter((content) => content !== EMPTY),
+      length,
+    );
+  }
+
+  /** Every arrangement of the operators in the slots weighs the same, so spreading them anew at random is exact. */
+  private spread(held: Int32Array, length: number): void {
     this.slots = new Int32Array(length).fill(EMPTY);
     for (let slot = 0, next = 0; next < held.length; slot++)
       if (this.random.below(length - slot) < held.length - next) this.slots[slot] = held[next++];

@@ -42,6 +42,8 @@ const SCALARS = [
   "windingSquare",
   "stiffness",
   "transverseSusceptibility",
+  /** The transverse correlation summed over a site's partners, without the signs of the gauge. From worms only. */
+  "transverseOrder",
   "transverseMagnetization",
 ] as const;
 

@@ -6,7 +6,7 @@ import { type LoopUpdate, type SavedChain, WorldLineChain } from "./chain.js";
 import { ClusterUpdate } from "./cluster-update.js";
 import { coarseGrainedRule } from "./coarse-grained.js";
 import { coolingOf } from "./cooling.js";
-import { fieldCompetes } from "./fitness.js";
+import { fieldCompetes, vanishes } from "./fitness.js";
 import { bindsLoops, graphTables } from "./graphs.js";
 import { measurementsOf } from "./observables.js";
 import { Observer } from "./observer.js";
@@ -15,6 +15,7 @@ import { type Links, WorldLines } from "./operators.js";
 import type { DirectedLoopOptions, SeriesOptions } from "./options.js";
 import { type MeasurementOptions, type MeasurementPlan, measurementPlan } from "./plan.js";
 import { PoissonPlacement, thinningOf } from "./poisson.js";
+import { hasEasyAxis, tryReversal } from "./reversal.js";
 import { SCATTERINGS } from "./scattering.js";
 import { seriesRule } from "./series-rule.js";
 import { hopsAroundOddCycle, locksWinding, type SiteModel, siteModelOf, type WorldLineModel } from "./site-model.js";
@@ -26,6 +27,8 @@ type Task<Options> = Problem<WorldLineModel, Options>;
 /** A kind of loop update. `build` makes its tables, which only a thread that runs chains needs. */
 interface LoopRecipe {
   transverse: boolean;
+  /** Each sweep also offers to turn all spins over. */
+  reverses?: boolean;
   build(plan: MeasurementPlan): { links: Links; create(lines: WorldLines, random: RandomStream): LoopUpdate };
   review(outcome: Outcome): { warnings?: string[]; doubts?: string[] };
 }
@@ -57,7 +60,9 @@ function worms(
   rule: WormRule,
   mixed: boolean,
 ): LoopRecipe {
+  const easyAxis = model.type === "xxz" && hasEasyAxis(sites);
   return {
+    reverses: easyAxis && !vanishes(model.h),
     // Undone worms would leave a hole in the histogram of long ones.
     transverse: settings.longestLoop === undefined,
     build(plan) {
@@ -65,7 +70,6 @@ function worms(
       return { links: tables.links, create: (lines, random) => new Worms(lines, tables, plan, settings, random) };
     },
     review({ diagnostics: { bounceFraction, abortedSweepFraction } }) {
-      const easyAxis = model.type === "xxz" && sites.coupling.some((z, bond) => Math.abs(z) > 2 * sites.hopping[bond]);
       const warnings: string[] = [];
       if (easyAxis && bounceFraction > MOST_BOUNCES)
         warnings.push('Most steps bounce, so ordered domains may be frozen. Compare with method.type = "loop".');
@@ -91,7 +95,14 @@ function sampling(
       const placement = thinning
         ? new PoissonPlacement(lines, thinning, task.beta, random)
         : new OperatorString(lines, task.beta, random);
-      return new WorldLineChain(lines, placement, create(lines, random), observer);
+      const reverse = (record: Float64Array): boolean => tryReversal(lines, plan, record, random);
+      return new WorldLineChain(
+        lines,
+        placement,
+        create(lines, random),
+        observer,
+        loops.reverses ? reverse : undefined,
+      );
     };
   };
   let newChain: ReturnType<typeof share> | undefined;

@@ -4,6 +4,7 @@ import type { Lattice } from "../../lattice/lattice.js";
 import type { BoseHubbardModel } from "../../models/bose-hubbard.js";
 import type { TfimModel } from "../../models/tfim.js";
 import { frustrationOf, marshallGauge, type XxzModel } from "../../models/xxz.js";
+import { hoppingGauge } from "../worm/system.js";
 
 export type WorldLineModel = XxzModel | TfimModel | BoseHubbardModel;
 
@@ -34,18 +35,13 @@ function byLevel(levels: number, value: (level: number) => number): number[] {
   return Array.from({ length: levels }, (_, level) => value(level));
 }
 
-function hoppingGauge({ lattice, t }: BoseHubbardModel): Gauge {
-  const { values } = t;
-  return findGauge(lattice.siteCount, lattice.bonds, (bond) => values[bond]);
-}
-
 /** Why some world lines of the model would have a negative weight, if they would. */
 export function signProblemOf(model: WorldLineModel): string | undefined {
   if (model.type !== "bose-hubbard") return model.type === "xxz" ? frustrationOf(model) : undefined;
   const { cycle } = hoppingGauge(model);
   return (
     cycle &&
-    `the hopping is frustrated, which gives a sign problem: the cycle of sites ${describeCycle(cycle)} has an odd number of bonds with t < 0.`
+    `the hopping is frustrated, which gives a sign problem: the cycle of sites ${describeCycle(cycle)} has an odd number of bonds with t < 0. Use t ≥ 0, or a bipartite lattice with even periodic sides.`
   );
 }
 
