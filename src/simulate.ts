@@ -1,8 +1,10 @@
 import { platform } from "#platform";
 import type { JobInput } from "./job/schema.js";
+import { catalogueWith, type Extensions } from "./run/catalogue.js";
 import { JobRun, type SimulateOptions } from "./run/job-run.js";
 import type { TaskPlan } from "./run/plan.js";
 import type { Results } from "./run/results.js";
+import { Viewer } from "./run/viewer.js";
 
 async function withRun<Value>(options: SimulateOptions, work: (run: JobRun) => Promise<Value>): Promise<Value> {
   const run = new JobRun(platform, options);
@@ -21,4 +23,13 @@ export function simulate(job: JobInput, options: SimulateOptions = {}): Promise<
 /** Checks a job as `simulate` would, and tells how each task would run. */
 export function check(job: JobInput, options: SimulateOptions = {}): Promise<TaskPlan[]> {
   return withRun(options, (run) => run.plan(job));
+}
+
+/** Starts one chain of a job's first task for watching: see Viewer. Close it when done. */
+export async function watch(job: JobInput, options: Extensions = {}): Promise<Viewer> {
+  const [plan] = await check(job, options);
+  const gpu = plan.backend === "gpu" ? await platform.openGpu({ allowSoftware: true }) : undefined;
+  const viewer = new Viewer(catalogueWith(options), gpu, plan.device);
+  await viewer.change(plan.job);
+  return viewer;
 }

@@ -1,12 +1,31 @@
 import { describeAdapter, requestAdapter } from "../gpu/adapter.js";
 import { Gpu } from "../gpu/gpu.js";
-import type { Platform } from "../run/platform.js";
+import type { Platform, Thread } from "../run/platform.js";
+import { connectHost } from "../run/remote.js";
 
-/** Chains run on the calling thread, so a page should call `simulate` from a worker. */
+function spawn(): Thread {
+  const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+  const { host, die } = connectHost({
+    post: (message) => worker.postMessage(message),
+    on: (listener) => worker.addEventListener("message", ({ data }) => listener(data)),
+  });
+  worker.addEventListener("error", ({ message }) => die(`A worker crashed: ${message ?? "its script did not load"}`));
+  return {
+    host,
+    terminate() {
+      worker.terminate();
+      die("The worker was stopped.");
+    },
+  };
+}
+
+/** The GPU is driven, and results are analysed, on the calling thread; a page that must stay smooth calls from a worker. */
 export const platform: Platform = {
-  cores: 1,
+  // One core is left to the page.
+  cores: Math.max(1, (navigator.hardwareConcurrency ?? 2) - 1),
   memory: 2 ** 31,
   processor: "browser",
+  spawn: typeof Worker === "undefined" ? undefined : spawn,
   async openGpu({ allowSoftware }) {
     const adapter = navigator.gpu && (await requestAdapter(navigator.gpu));
     if (!adapter) throw new Error("This browser offers none.");

@@ -10,6 +10,8 @@ import { readText } from "./text.js";
 
 /** Slips that parsers report obscurely, recognised on the offending line. */
 const SLIPS: [RegExp, string][] = [
+  [/^\s*```/, "a Markdown fence, copied along with the job. Remove it"],
+  [/:\s*-?(NaN|Infinity)\b/, 'JSON has no NaN or Infinity. For the ground state write "beta": "inf"'],
   [/[“”„‘’]/, 'curly quotes, as a word processor makes them. Use straight quotes: "'],
   [/[=:]\s*[+-]?\d+,\d/, "a comma in a number. Use a decimal point and no separators; put a list in [ ]"],
   [/[=:,[]\s*[−–]\d/, "a typographic dash. Use the plain minus sign: -"],

@@ -9,6 +9,7 @@ import type { ScanAnalysis } from "../report/figure.js";
 import type { TaskResult } from "../run/results.js";
 import type { State } from "../state.js";
 import type { Axis, Estimate, Measurements } from "../stats/observable.js";
+import type { Snapshot } from "./snapshot.js";
 
 /** A checked task. */
 export interface Problem<Built extends Model = Model, Options = unknown> extends Setting {
@@ -33,6 +34,10 @@ export interface Chain<Saved extends State = State> {
   /** A copy of everything that later sweeps depend on, apart from the random stream. */
   save(): Saved;
   load(saved: Saved): void;
+  /** A picture of the configuration. */
+  snapshot?(): Snapshot;
+  /** A few elementary updates outside any measurement, so that a viewer can show the algorithm at work. */
+  nudge?(updates: number): void;
 }
 
 /** Takes one chain's record of one sweep. */
@@ -46,6 +51,9 @@ export interface Batch<Saved extends State = State> {
   save(): Promise<Saved>;
   load(saved: Saved): Promise<void>;
   dispose(): void;
+  /** Of the first chain. */
+  snapshot?(): Promise<Snapshot | undefined>;
+  nudge?(updates: number): void;
 }
 
 export interface BatchShape {
@@ -58,7 +66,7 @@ export interface BatchShape {
 /** A problem made ready for sampling, with whatever its chains share. */
 export interface Sampling {
   measurements: Measurements;
-  /** `previous` is the state that the same chain saved at the end of the stage before. */
+  /** `previous` is the state that the same chain saved at the end of the stage before, or before a viewer changed its couplings or temperature. */
   createChain?(random: RandomStream, previous?: State): Chain;
   /** Throws InputError, with the size that fits, if not even one chain does. */
   batchShape?(gpu: Gpu): BatchShape;

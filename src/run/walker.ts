@@ -81,10 +81,15 @@ function batchOfOne(chain: Chain, random: RandomStream, record: Float64Array): B
       random.load(saved.random);
     },
     dispose() {},
+    snapshot: async () => chain.snapshot?.(),
+    nudge: chain.nudge?.bind(chain),
   };
 }
 
-async function createSampler({ sampling, gpu, task, stage }: WalkerSetup, state: WalkerState): Promise<Batch> {
+export async function createSampler(
+  { sampling, gpu, task, stage }: Omit<WalkerSetup, "thermalization" | "taskChains">,
+  state: WalkerState,
+): Promise<Batch> {
   const keys = Array.from({ length: state.chains }, (_, index) =>
     streamKey({ seed: state.seed, task, chain: state.firstChain + index, stage }),
   );

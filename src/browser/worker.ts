@@ -1,0 +1,8 @@
+import { createBirpc } from "birpc";
+import { BUILT_IN } from "../run/catalogue.js";
+import { createHost } from "../run/host.js";
+
+createBirpc(createHost(BUILT_IN), {
+  post: (message) => postMessage(message),
+  on: (listener) => addEventListener("message", ({ data }) => listener(data)),
+});
