@@ -22,7 +22,13 @@ async function warmChain(job) {
 }
 
 async function speed() {
-  for (const size of [[8, 8], [32, 32], [128, 128], [8, 8, 8], [32, 32, 32]]) {
+  for (const size of [
+    [8, 8],
+    [32, 32],
+    [128, 128],
+    [8, 8, 8],
+    [32, 32, 32],
+  ]) {
     const { chain, sweep } = await warmChain(superfluid(size));
     const { updatesPerSweep, insertShare, deleteShare } = chain.diagnostics();
     const sweeps = Math.ceil(2e6 / updatesPerSweep);
@@ -37,9 +43,17 @@ async function speed() {
 }
 
 async function memory() {
-  for (const [side, beta] of [[16, 4], [16, 16], [16, 64], [32, 4], [64, 4], [64, 16]]) {
+  for (const [side, beta] of [
+    [16, 4],
+    [16, 16],
+    [16, 64],
+    [32, 4],
+    [64, 4],
+    [64, 16],
+  ]) {
     const { chain, sites } = await warmChain(superfluid([side, side], beta));
-    const { bytes, kinks } = chain.lines;
+    const { kinks, words } = chain.lines;
+    const bytes = words.byteLength;
     console.log(
       `${side}×${side}, β = ${beta}: ${(bytes / 1e6).toFixed(2)} MB, ${(bytes / sites / beta).toFixed(0)} bytes per site and unit of β, ${(bytes / kinks).toFixed(0)} per kink`,
     );
@@ -57,14 +71,22 @@ async function costOf(job, name, sweeps) {
 }
 
 async function cost() {
-  console.log(`8×8, U = 8, μ = 2, β = 4: cost of ⟨H⟩ per site ${await costOf(superfluid([8, 8]), "totalEnergy", 12_000)}`);
+  console.log(
+    `8×8, U = 8, μ = 2, β = 4: cost of ⟨H⟩ per site ${await costOf(superfluid([8, 8]), "totalEnergy", 12_000)}`,
+  );
 }
 
 async function canonical() {
-  const job = { beta: 16, model: { type: "bose-hubbard", U: 4, particles: 16 }, lattice: { type: "chain", size: [16] } };
+  const job = {
+    beta: 16,
+    model: { type: "bose-hubbard", U: 4, particles: 16 },
+    lattice: { type: "chain", size: [16] },
+  };
   for (const method of [{ type: "worm" }, { type: "canonical-worm", set: "A" }, { type: "canonical-worm", set: "B" }]) {
     const figure = await costOf({ ...job, method }, "energy", method.set ? 1200 : 5000);
-    console.log(`16 bosons on a 16-ring, U = 4, β = 16, ${method.type} ${method.set ?? ""}: cost of the energy ${figure}`);
+    console.log(
+      `16 bosons on a 16-ring, U = 4, β = 16, ${method.type} ${method.set ?? ""}: cost of the energy ${figure}`,
+    );
   }
 }
 

@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { eventRate } from "../src/methods/worm/factors.js";
+import { faultOf } from "../src/methods/worm/self-test.js";
 import { startingOccupations } from "../src/methods/worm/start.js";
 import { elementsUpTo, linksOf } from "../src/methods/worm/system.js";
-import { EVENT, faultOf, WorldLines } from "../src/methods/worm/world-lines.js";
+import { SLOT, WorldLines } from "../src/methods/worm/world-lines.js";
 import { RandomStream } from "../src/random/stream.js";
 import { fastExponential } from "../src/random/ziggurat.js";
 
@@ -21,21 +22,30 @@ test("the rates of a link balance its diagonal energy and its kinks", () => {
   );
 });
 
-test("world lines give the occupation at any time, and their self-test finds damage", () => {
+test("world lines keep their events through overflows and new cuts, and their self-test finds damage", () => {
   const hops = fc.array(fc.nat(3), { minLength: 1, maxLength: 60 });
   fc.assert(
-    fc.property(hops, within(0, 1), (outward, share) => {
+    fc.property(hops, fc.nat(90), within(0, 1), (outward, room, share) => {
       const path = [...outward, ...outward.map((link) => links.reverse[link])];
       const lines = new WorldLines(links, 3, path.length + 1);
-      lines.reset([100, 100, 100]);
-      for (const [step, link] of path.entries()) lines.append(link, step + 1);
-      lines.refreshIndex();
+      const held = [100, 100, 100];
+      lines.reset(held, room);
+      for (const [step, link] of path.entries()) {
+        lines.append(links.source[link], step + 1, --held[links.source[link]], link);
+        lines.append(links.target[link], step + 1, ++held[links.target[link]], links.reverse[link]);
+      }
+      lines.joinSlabs();
+      lines.kinks = path.length;
       const time = share * lines.beta;
       const gained = (link) => (links.target[link] === 1) - (links.source[link] === 1);
       const expected = path.reduce((n, link, step) => n + (step + 1 < time) * gained(link), 100);
-      expect(lines.occupation(1, time)).toBe(expected);
-      expect(faultOf(lines, 200)).toBeUndefined();
-      lines.words[lines.firstFrom(1, 0) + EVENT.AFTER]++;
+      const slot = () => lines.before(1, lines.slabOf(time), time);
+      for (const change of ["tidy", "recut", "tidy"]) {
+        lines[change]();
+        if (!Number.isInteger(time)) expect(lines.words[slot() + SLOT.AFTER]).toBe(expected);
+        expect(faultOf(lines, 200)).toBeUndefined();
+      }
+      lines.words[slot() + SLOT.AFTER]++;
       expect(faultOf(lines, 200)).toBeDefined();
     }),
     { seed: 1 },

@@ -36,7 +36,9 @@ describe("small systems at high precision", () => {
     const tasks = [];
     for (let seed = 1; seed <= 60; seed++) tasks.push(await runTask({ ...job, run: { seed, sweeps: 300, chains: 1 } }));
     for (const name of ["energy", "compressibility", "superfluidFraction", "condensateFraction"]) {
-      const squares = tasks.map(({ observables }) => ((observables[name].mean - exact[name]) / observables[name].error) ** 2);
+      const squares = tasks.map(
+        ({ observables }) => ((observables[name].mean - exact[name]) / observables[name].error) ** 2,
+      );
       const chiSquared = squares.reduce((sum, square) => sum + square) / tasks.length;
       console.log(`${name}: χ² per seed ${chiSquared.toFixed(2)}`);
       expect(chiSquared).toBeGreaterThan(0.45);
@@ -46,15 +48,18 @@ describe("small systems at high precision", () => {
 });
 
 describe("neutrons of the iron region", () => {
-  test.each(pairingValues)("N = %d at T = %d MeV", async (particles, temperature, energy, pairingEnergy, specificHeat) => {
-    const job = { temperature, model: { type: "pairing", particles } };
-    const expected = { energy, pairingEnergy, specificHeat };
-    const exact = await exactValues(job);
-    for (const [name, value] of Object.entries(expected)) expect(exact[name]).toBeCloseTo(value, 4);
-    const task = await sample(job, 2000);
-    console.log(`N = ${particles}, T = ${temperature}: ${show(task.observables.energy)} for ${energy}`);
-    expectAgreement(task, exact, { specificHeat: 0.3, JzSquared: 0.5, default: 0.06 });
-  });
+  test.each(pairingValues)(
+    "N = %d at T = %d MeV",
+    async (particles, temperature, energy, pairingEnergy, specificHeat) => {
+      const job = { temperature, model: { type: "pairing", particles } };
+      const expected = { energy, pairingEnergy, specificHeat };
+      const exact = await exactValues(job);
+      for (const [name, value] of Object.entries(expected)) expect(exact[name]).toBeCloseTo(value, 4);
+      const task = await sample(job, 2000);
+      console.log(`N = ${particles}, T = ${temperature}: ${show(task.observables.energy)} for ${energy}`);
+      expectAgreement(task, exact, { specificHeat: 0.3, JzSquared: 0.5, default: 0.06 });
+    },
+  );
 
   test.each(pairingLevels)("N = %d with Jz = %d cools to its lowest level", async (particles, Jz, lowest) => {
     const model = { type: "pairing", particles, Jz };
@@ -107,7 +112,8 @@ test("⟨W²⟩ of the square lattice crosses at the tip of the first Mott lobe"
   const [below, above] = gaps;
   const scale = (ratios[1] - ratios[0]) / (above.value - below.value);
   const mean = ratios[0] - scale * below.value;
-  const error = (scale * Math.hypot(above.value * below.error, below.value * above.error)) / (above.value - below.value);
+  const error =
+    (scale * Math.hypot(above.value * below.error, below.value * above.error)) / (above.value - below.value);
   console.log(`crossing at t/U = ${show({ mean, error })}`);
   expect(error).toBeLessThan(2e-4);
   // The sizes and the straight line between two points leave a bias of a few 10⁻⁴.

@@ -22,6 +22,21 @@ export function wormWeightsOf({ siteCount, links }: Bosons, options: CanonicalOp
   return weights;
 }
 
+/** The walk must be diagonal and at τ = 0. */
+function copyInto(lines: WorldLines, { kinks, occupations }: Walk): void {
+  const { source, target, reverse } = lines.links;
+  lines.reset(occupations, (2 * kinks.count) / occupations.length);
+  // A whole turn brings the occupations back to where they were.
+  for (let index = 0; index < kinks.count; index++) {
+    const link = kinks.link(index);
+    const time = Math.max(0, Math.min(lines.beta, kinks.time(index)));
+    lines.append(source[link], time, --occupations[source[link]], link);
+    lines.append(target[link], time, ++occupations[target[link]], reverse[link]);
+  }
+  lines.joinSlabs();
+  lines.kinks = kinks.count;
+}
+
 function observerOf(walk: Walk, estimators: Estimators, wormWeights: Float64Array): Observer {
   const { system, beta, layout } = estimators;
   const { siteCount, links } = system;
@@ -34,12 +49,7 @@ function observerOf(walk: Walk, estimators: Estimators, wormWeights: Float64Arra
       else estimators.addEqualTime(record, from, to, weight / wormWeights[from * siteCount + to]);
     },
     measure(record, weight, warming) {
-      const { kinks } = walk;
-      lines.reset(walk.occupations);
-      for (let index = 0; index < kinks.count; index++) {
-        lines.append(kinks.link(index), Math.max(0, Math.min(beta, kinks.time(index))));
-      }
-      lines.refreshIndex();
+      copyInto(lines, walk);
       estimators.addClosed(record, lines, weight, !warming);
     },
     endSweep: (record) => estimators.addLast(record, walk.kinks.count, system.particles ?? 0),

@@ -1,7 +1,7 @@
 import type { LatticeBosons } from "./system.js";
-import { EVENT, type WorldLines } from "./world-lines.js";
+import { SLOT, type WorldLines } from "./world-lines.js";
 
-const { AFTER, BEFORE, LINK, NEXT, PAIR } = EVENT;
+const { AFTER, LINK, STEP } = SLOT;
 
 /** The diagonal quantities of a closed configuration, averaged over imaginary time without discretisation. */
 export class TimeAverages {
@@ -14,59 +14,89 @@ export class TimeAverages {
   squares = 0;
   interaction = 0;
   chemical = 0;
+  private readonly squareProfile: Float64Array;
+  /** For each link, the place in `tallies` for its kind of bond; a spare place for links against their bond. */
+  private readonly tallyOf: Int32Array;
+  private readonly tallies: Float64Array;
+  private readonly interacting: boolean;
 
   constructor(private readonly system: LatticeBosons) {
-    this.profile = new Float64Array(system.siteCount);
-    this.hops = new Float64Array(system.lattice.cell.bonds.length);
+    const { siteCount, lattice, links } = system;
+    const { source, kind } = lattice.bonds;
+    const kinds = lattice.cell.bonds.length;
+    this.profile = new Float64Array(siteCount);
+    this.squareProfile = new Float64Array(siteCount);
+    this.tallies = new Float64Array(kinds + 1);
+    this.hops = this.tallies.subarray(0, kinds);
+    this.tallyOf = links.bond.map((bond, link) => (source[bond] === links.source[link] ? kind[bond] : kinds));
+    this.interacting = links.V.some((V) => V !== 0);
   }
 
   read(lines: WorldLines): void {
-    const { words, times, beta, tail } = lines;
-    const { siteCount, links, U, mu, lattice, element } = this.system;
-    const { source, kind } = lattice.bonds;
-    const { hops } = this;
-    hops.fill(0);
-    this.particles = this.squares = this.interaction = this.chemical = 0;
+    const { siteCount, U, mu, element } = this.system;
+    const { profile, squareProfile } = this;
+    this.sumJumps(lines);
+    this.particles = this.squares = this.chemical = 0;
+    this.interaction = this.interacting ? neighbourEnergy(lines) : 0;
     for (let site = 0; site < siteCount; site++) {
-      const initial = words[PAIR * site + AFTER];
       // By parts, ∫f dτ = β f(β) − Σ τ × (jump of f).
-      let moment = 0;
-      let squareMoment = 0;
-      for (let event = words[PAIR * site + NEXT]; event >= tail; event = words[event + NEXT]) {
-        const before = words[event + BEFORE];
-        const after = words[event + AFTER];
-        const step = times[event >> 1] * (after - before);
-        moment += step;
-        squareMoment += step * (after + before);
-        const bond = links.bond[words[event + LINK]];
-        if (source[bond] === site) hops[kind[bond]] += before - after;
-      }
-      const n = initial - moment / beta;
-      const square = initial * initial - squareMoment / beta;
-      this.profile[site] = n;
+      const initial = lines.words[lines.header(site, 0) + AFTER];
+      const n = initial - profile[site] / lines.beta;
+      const square = initial * initial - squareProfile[site] / lines.beta;
+      profile[site] = n;
       this.particles += initial;
       this.squares += square;
       this.chemical += mu[site] * n;
       if (element.length > 3) this.interaction += 0.5 * U[site] * (square - n);
-      for (let link = links.start[site]; link < links.start[site + 1]; link++) {
-        const other = links.target[link];
-        if (links.V[link] !== 0 && other > site) this.interaction += links.V[link] * meanProduct(lines, site, other);
+    }
+  }
+
+  /** Puts Σ τ × (jump) of n and of n² into the two profiles, and counts the hops. */
+  private sumJumps(lines: WorldLines): void {
+    const { words, times, siteCount } = lines;
+    const { profile, squareProfile, tallies, tallyOf } = this;
+    for (const sums of [profile, squareProfile, tallies]) sums.fill(0);
+    for (let slab = 0; slab < lines.slabs; slab++) {
+      for (let site = 0; site < siteCount; site++) {
+        let slot = lines.header(site, slab);
+        let before = words[slot + AFTER];
+        let moment = 0;
+        let squareMoment = 0;
+        for (slot += STEP; times[slot >> 1] >= 0; slot += STEP) {
+          const after = words[slot + AFTER];
+          const step = times[slot >> 1] * (after - before);
+          moment += step;
+          squareMoment += step * (after + before);
+          tallies[tallyOf[words[slot + LINK]]] += before - after;
+          before = after;
+        }
+        profile[site] += moment;
+        squareProfile[site] += squareMoment;
       }
     }
   }
 }
 
-/** (1/β) ∫ nᵢ nⱼ dτ */
-function meanProduct({ words, times, beta }: WorldLines, first: number, second: number): number {
-  let here = words[PAIR * first + NEXT];
-  let there = words[PAIR * second + NEXT];
-  let integral = 0;
-  for (let time = 0; time < beta; ) {
-    const end = Math.min(times[here >> 1], times[there >> 1], beta);
-    integral += (end - time) * words[here + BEFORE] * words[there + BEFORE];
-    if (times[here >> 1] === end) here = words[here + NEXT];
-    else there = words[there + NEXT];
-    time = end;
+/** (1/β) Σ V ∫ nᵢ nⱼ dτ */
+function neighbourEnergy(lines: WorldLines): number {
+  const { words, times, links } = lines;
+  let action = 0;
+  for (let slab = 0; slab < lines.slabs; slab++) {
+    const end = lines.edge(slab + 1);
+    for (let link = 0; link < links.V.length; link++) {
+      if (links.V[link] === 0 || links.source[link] > links.target[link]) continue;
+      let here = lines.header(links.source[link], slab);
+      let there = lines.header(links.target[link], slab);
+      for (let time = lines.edge(slab); time < end; ) {
+        const nextHere = times[(here + STEP) >> 1] < end ? times[(here + STEP) >> 1] : end;
+        const nextThere = times[(there + STEP) >> 1] < end ? times[(there + STEP) >> 1] : end;
+        const next = Math.min(nextHere, nextThere);
+        action += links.V[link] * (next - time) * words[here + AFTER] * words[there + AFTER];
+        if (nextHere < nextThere) here += STEP;
+        else there += STEP;
+        time = next;
+      }
+    }
   }
-  return integral / beta;
+  return action / lines.beta;
 }

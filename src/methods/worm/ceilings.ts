@@ -1,40 +1,42 @@
 import type { Links } from "./system.js";
-import { EVENT, type WorldLines } from "./world-lines.js";
+import { SLOT, type WorldLines } from "./world-lines.js";
 
-const { AFTER, BEFORE, NEXT, PAIR } = EVENT;
+const { AFTER, STEP } = SLOT;
 
 /** Upper bounds on the occupations over all times. Too high a bound costs rejected proposals and changes no rate. */
 export class Ceilings {
-  /** For each site, and for all its neighbours. */
-  readonly own: Int32Array;
-  readonly around: Int32Array;
+  /** At 2 × site for the site itself, and in the next place for all its neighbours. */
+  readonly bounds: Uint16Array;
 
   constructor(private readonly links: Links) {
-    this.own = new Int32Array(links.start.length - 1);
-    this.around = new Int32Array(links.start.length - 1);
+    this.bounds = new Uint16Array(2 * (links.start.length - 1));
   }
 
   raise(site: number, n: number): void {
-    const { around } = this;
+    const { bounds } = this;
     const { start, target } = this.links;
-    this.own[site] = n;
+    bounds[2 * site] = n;
     for (let link = start[site]; link < start[site + 1]; link++) {
-      around[target[link]] = Math.max(around[target[link]], n);
+      bounds[2 * target[link] + 1] = Math.max(bounds[2 * target[link] + 1], n);
     }
   }
 
-  /** Makes the bounds tight. */
-  renew({ words, tail, siteCount }: WorldLines): void {
-    this.around.fill(0);
-    for (let site = 0; site < siteCount; site++) {
-      let most = words[PAIR * site + AFTER];
-      for (let event = PAIR * site; ; ) {
-        event = words[event + NEXT];
-        most = Math.max(most, words[event + BEFORE]);
-        if (event < tail) break;
-        most = Math.max(most, words[event + AFTER]);
+  /** Makes the bounds tight. The stretch just after the head is left to the worm. */
+  renew(lines: WorldLines): void {
+    const { bounds } = this;
+    const { words, times, siteCount } = lines;
+    bounds.fill(0);
+    for (let slab = 0; slab < lines.slabs; slab++) {
+      for (let site = 0; site < siteCount; site++) {
+        let slot = lines.header(site, slab);
+        let most = bounds[2 * site];
+        do {
+          most = Math.max(most, words[slot + AFTER]);
+          slot += STEP;
+        } while (times[slot >> 1] >= 0);
+        bounds[2 * site] = most;
       }
-      this.raise(site, most);
     }
+    for (let site = 0; site < siteCount; site++) this.raise(site, bounds[2 * site]);
   }
 }

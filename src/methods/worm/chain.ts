@@ -4,11 +4,12 @@ import type { Estimators } from "./estimators.js";
 import type { Factors } from "./factors.js";
 import type { TimeGrid } from "./green.js";
 import { Pace, type SavedPace } from "./pace.js";
+import { faultOf } from "./self-test.js";
 import { startingOccupations } from "./start.js";
 import { additionCost, type LatticeBosons, OCCUPATION_LIMIT, sumAround } from "./system.js";
 import { type SavedWeights, TimeWeights } from "./time-weights.js";
 import { transferBoson } from "./transfer.js";
-import { faultOf, type SavedLines, WorldLines } from "./world-lines.js";
+import { type SavedLines, WorldLines } from "./world-lines.js";
 import { type SavedWorm, Worm } from "./worm.js";
 
 /** Measurements between two self-tests of the configuration. */
@@ -61,7 +62,11 @@ export class WormChain implements Chain<SavedWormChain> {
     const occupations = startingOccupations(system, system.particles, random);
     this.system = system;
     this.lines = new WorldLines(system.links, system.siteCount, beta);
-    this.lines.reset(occupations);
+    const hopping = system.links.t.reduce(
+      (sum, t, link) => sum + t * Math.min(1, occupations[system.links.source[link]]),
+      0,
+    );
+    this.lines.reset(occupations, (beta * hopping) / system.siteCount / 2);
     this.weights = new TimeWeights(grid, grid.periodic ? () => 0 : safeLogWeight(system, occupations));
     this.worm = new Worm(system, factors, this.lines, this.weights, random, this);
     this.pace = new Pace(system.siteCount);
@@ -88,7 +93,7 @@ export class WormChain implements Chain<SavedWormChain> {
     this.updates += length;
     this.worms += closures;
     estimators.addLast(record, lines.kinks, lines.particlesAtStart());
-    lines.refreshIndex();
+    lines.tidy();
     if (!warming) return;
     this.weights.tune();
     pace.tune(lines.kinks, closures);
@@ -149,6 +154,7 @@ export class WormChain implements Chain<SavedWormChain> {
       for (let move = 0; move < system.siteCount; move++) moved = transferBoson(system, lines, this.random) || moved;
       if (moved) this.worm.renewBounds();
     }
+    if (this.measurements < 8 || this.measurements % 16 === 0) lines.recut();
     if (this.measurements++ % SELF_TEST_INTERVAL === 0) this.selfTest();
     this.estimators.addClosed(this.record, lines, 1, !warming);
   }

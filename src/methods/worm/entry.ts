@@ -52,7 +52,7 @@ export function worldLineMemory(model: WormModel, beta: number, correlations: bo
   const kinks = beta < Infinity ? lattice.siteCount * beta * energyScales(model).hopping * occupation : 0;
   const classes = measuresCorrelations(lattice, correlations) ? displacementCount(lattice) : 0;
   const record = 8 * (lattice.siteCount + 2 * classes);
-  return 128 * kinks + 200 * lattice.siteCount + 100 * lattice.bondCount + 256 * record + 300 * classes;
+  return 160 * kinks + 400 * lattice.siteCount + 100 * lattice.bondCount + 256 * record + 300 * classes;
 }
 
 /** The reasons that both worms have to refuse bosons. */

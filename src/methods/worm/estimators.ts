@@ -6,7 +6,9 @@ import { RecordLayout } from "../../stats/observable.js";
 import { TimeAverages } from "./averages.js";
 import type { TimeGrid } from "./green.js";
 import type { LatticeBosons } from "./system.js";
-import type { WorldLines } from "./world-lines.js";
+import { SLOT, type WorldLines } from "./world-lines.js";
+
+const { AFTER } = SLOT;
 
 const SCALARS = [
   /** The summed weights of the measured configurations. */
@@ -132,7 +134,8 @@ export class Estimators {
     const count = 2 + Math.floor(lines.kinks / (4 * slice.length));
     for (let index = 0; index < count; index++) {
       const time = ((index + 0.5) * this.beta) / count;
-      for (let site = 0; site < slice.length; site++) slice[site] = lines.occupation(site, time);
+      const slab = lines.slabOf(time);
+      for (let site = 0; site < slice.length; site++) slice[site] = lines.words[lines.before(site, slab, time) + AFTER];
       if (staggering) record[layout.at.staggeredSquared] += (weight / count) * this.staggered(slice, staggering) ** 2;
       if (!withArrays || !pairs) continue;
       const spin = this.recording.spin ?? 0;

@@ -21,42 +21,45 @@ export function eventRate(cost: number, kinkWeight: number): number {
   return 0.5 * (positivePart(cost + kinkWeight) + positivePart(cost - kinkWeight));
 }
 
-/** Fields of `Factors.sites`: U, μ, and the largest t, V and −V among the site's links, each over the link's share. */
-export const SITE_ROW = { ON_SITE: 0, CHEMICAL: 1, MOST_HOPPING: 2, MOST_REPULSION: 3, SITE_FIELDS: 5 } as const;
-/** Fields of `Factors.links`: t and V over the link's share, and the site's alias table for drawing links by share. */
+/**
+ * A site's row holds U, μ, and the largest t, V and −V among its links. Four numbers follow for each link: t, V, and the
+ * alias table that draws links by their share, which is ∝ t + |V|. Every t and V is divided by its link's share.
+ */
+export const SITE_ROW = { ON_SITE: 0, CHEMICAL: 1, MOST_HOPPING: 2, MOST_REPULSION: 3, FIRST_LINK: 5 } as const;
 export const LINK_ROW = { HOPPING: 0, INTERACTION: 1, KEEP: 2, ALIAS: 3, LINK_FIELDS: 4 } as const;
-const { SITE_FIELDS } = SITE_ROW;
-const { LINK_FIELDS } = LINK_ROW;
 
-/** A link's share is ∝ t + |V|. Its δ and w are tabulated over that share, since links are drawn in proportion to it. */
 export interface Factors {
-  sites: Float64Array;
-  links: Float64Array;
+  /** Sites with the same couplings share a row, which keeps the table of a uniform lattice in the cache. */
+  table: Float64Array;
+  rowOf: Int32Array;
   /** m²(n) + m²(n + 1), and its largest value up to n. */
   bothElements: Float64Array;
   largestElements: Float64Array;
 }
 
+function rowFor(U: number, mu: number, t: number[], V: number[]): number[] {
+  const strengths = t.map((hopping, link) => hopping + Math.abs(V[link]));
+  const { total, keep, alias } = new AliasTable(strengths);
+  const overShare = (value: number, link: number): number => (value === 0 ? 0 : (value * total) / strengths[link]);
+  const [hopping, interaction] = [t.map(overShare), V.map(overShare)];
+  const largest = (values: number[]): number => values.reduce((most, value) => Math.max(most, value), 0);
+  const bounds = [hopping, interaction, interaction.map((value) => -value)].map(largest);
+  return [U, mu, ...bounds, ...t.flatMap((_, link) => [hopping[link], interaction[link], keep[link], alias[link]])];
+}
+
 export function factorsOf({ siteCount, links: { start, t, V }, U, mu, element }: Bosons): Factors {
-  const sites = new Float64Array(SITE_FIELDS * siteCount);
-  const links = new Float64Array(LINK_FIELDS * t.length);
-  for (let site = 0; site < siteCount; site++) {
-    const first = start[site];
-    const strengths = t.slice(first, start[site + 1]).map((hopping, index) => hopping + Math.abs(V[first + index]));
-    const table = new AliasTable(strengths);
-    let [hopping, repulsion, attraction] = [0, 0, 0];
-    strengths.forEach((strength, index) => {
-      const link = first + index;
-      const scale = strength > 0 ? table.total / strength : 0;
-      links.set([scale * t[link], scale * V[link], table.keep[index], first + table.alias[index]], LINK_FIELDS * link);
-      hopping = Math.max(hopping, scale * t[link]);
-      repulsion = Math.max(repulsion, scale * V[link]);
-      attraction = Math.max(attraction, -scale * V[link]);
-    });
-    sites.set([U[site], mu[site], hopping, repulsion, attraction], SITE_FIELDS * site);
-  }
+  const table: number[] = [];
+  const known = new Map<string, number>();
+  const rowOf = new Int32Array(siteCount).map((_, site) => {
+    const [hopping, interaction] = [t, V].map((values) => [...values.subarray(start[site], start[site + 1])]);
+    const label = [U[site], mu[site], hopping, interaction].join();
+    const row = known.get(label) ?? table.length;
+    known.set(label, row);
+    if (row === table.length) for (const entry of rowFor(U[site], mu[site], hopping, interaction)) table.push(entry);
+    return row;
+  });
   const bothElements = element.map((lowering, n) => lowering + (element[n + 1] ?? 0));
   const largestElements = bothElements.slice();
   for (let n = 1; n < element.length; n++) largestElements[n] = Math.max(largestElements[n - 1], bothElements[n]);
-  return { sites, links, bothElements, largestElements };
+  return { table: Float64Array.from(table), rowOf, bothElements, largestElements };
 }

@@ -6,10 +6,10 @@ import { Ceilings } from "./ceilings.js";
 import { eventRate, type Factors, LINK_ROW, SITE_ROW } from "./factors.js";
 import type { Bosons } from "./system.js";
 import type { TimeWeights } from "./time-weights.js";
-import { EVENT, type WorldLines } from "./world-lines.js";
+import { SLOT, type WorldLines } from "./world-lines.js";
 
-const { AFTER, BEFORE, LINK, NEXT, PAIR, PARTNER, PREVIOUS, SITE } = EVENT;
-const { ON_SITE, CHEMICAL, MOST_HOPPING, MOST_REPULSION, SITE_FIELDS } = SITE_ROW;
+const { AFTER, LINK, STEP } = SLOT;
+const { ON_SITE, CHEMICAL, MOST_HOPPING, MOST_REPULSION, FIRST_LINK } = SITE_ROW;
 const { HOPPING, INTERACTION, KEEP, ALIAS, LINK_FIELDS } = LINK_ROW;
 
 /** `forwards` or `backwards` by the direction, without a branch that the processor could not predict. */
@@ -23,8 +23,19 @@ export interface MarkListener {
 }
 
 const COUNTERS = ["inserted", "deleted", "passed", "bounced"] as const;
-const HEAD = ["site", "time", "direction", "change", "next", "interval"] as const;
-export type SavedWorm = Record<(typeof COUNTERS)[number] | (typeof HEAD)[number], number>;
+const ENDS = [
+  "site",
+  "slab",
+  "rank",
+  "time",
+  "direction",
+  "change",
+  "interval",
+  "tailSite",
+  "tailTime",
+  "tailWeight",
+] as const;
+export type SavedWorm = Record<(typeof COUNTERS)[number] | (typeof ENDS)[number], number>;
 
 export class Worm {
   inserted = 0;
@@ -32,18 +43,24 @@ export class Worm {
   passed = 0;
   bounced = 0;
 
-  /** The head's site, or −1 while there is no worm. */
+  /** The head's site, or −1 while there is no worm. The head itself is not among the events. */
   private site = -1;
+  private slab = 0;
   private time = 0.5;
+  /** The slot just before the head, and between calls of `advance` its distance from the header. */
+  private previous = 0;
+  private rank = 0;
   /** +1 towards later times. */
   private direction = 1;
-  /** What the head adds to the occupation as it moves. direction × change tells a from a†, and so never changes. */
+  /** What the head adds to the occupation as it moves. direction × change is +1 for a and −1 for a†, and never changes. */
   private change = 1;
-  /** The first event after the head in its site's list. */
-  private next = 0;
   /** τ = time of a − time of a† lies between this mark and the next. It grows while `change` is +1. */
   private interval = 0;
-  /** Forwards and backwards: direction × time of the next mark, or of the end of the time axis if that comes first. */
+  private tailSite = 0;
+  private tailTime = 0.5;
+  private tailWeight = 0.5;
+
+  /** Forwards and backwards: direction × time of the next mark or edge of the slab. */
   private readonly limits = new Float64Array(2);
   /** The on-site part of δ, and the rate of proposals. */
   private onSiteCost = 0.5;
@@ -65,7 +82,7 @@ export class Worm {
     return this.site >= 0;
   }
 
-  /** Call before the first update, and whenever the world lines have been changed from outside. */
+  /** Call before the first update, and whenever occupations have been changed from outside. */
   renewBounds(): void {
     this.ceilings.renew(this.lines);
   }
@@ -74,22 +91,23 @@ export class Worm {
   open(): void {
     const { lines, random, system, weights } = this;
     const site = random.below(system.siteCount);
-    const time = lines.beta * random.uniform();
+    const slab = random.below(lines.slabs);
+    const time = lines.edge(slab + random.uniform());
     const bits = random.bits();
     const direction = (bits & 2) - 1;
     const change = ((bits >> 1) & 2) - 1;
-    const next = lines.firstFrom(site, time);
-    const n = lines.words[next + BEFORE];
-    if (system.element[Math.max(n, n + change)] === 0) return;
-    lines.times[lines.tail >> 1] = time;
-    if (direction > 0) lines.insert(lines.tail, site, next, n, n + change);
-    else lines.insert(lines.tail, site, next, n + change, n);
-    this.site = site;
-    this.time = time;
+    const previous = lines.before(site, slab, time);
+    const n = lines.words[previous + AFTER];
+    this.tailWeight = system.element[Math.max(n, n + change)];
+    if (this.tailWeight === 0) return;
+    const tail = lines.insert(site, slab, previous, n + either(direction, change, 0), -1);
+    this.time = this.tailTime = lines.times[tail >> 1] = time;
+    this.site = this.tailSite = site;
+    this.slab = slab;
+    this.rank = either(direction, tail, tail - STEP) - lines.header(site, slab);
     this.direction = direction;
     this.change = change;
-    this.next = direction > 0 ? next : lines.tail;
-    this.interval = change > 0 ? weights.zero : weights.zero - 1;
+    this.interval = either(change, weights.zero, weights.zero - 1);
   }
 
   /**
@@ -98,70 +116,76 @@ export class Worm {
    */
   advance(most: number): number {
     const { lines, random } = this;
+    this.previous = lines.header(this.site, this.slab) + this.rank;
     this.aim();
     this.assess();
     for (let update = 1; update <= most; update++) {
-      const { direction, next } = this;
-      const event = either(direction, next, lines.words[next + PREVIOUS]);
-      const limit = this.limits[direction >>> 31];
+      const { direction } = this;
+      const event = this.previous + either(direction, STEP, 0);
+      // NaN if the slab has no more events this way.
       const eventAhead = direction * lines.times[event >> 1];
+      const limit = this.limits[direction >>> 31];
       const proposal = direction * this.time + fastExponential(random) / this.bound;
-      if (proposal < eventAhead && proposal < limit) {
+      if (!(proposal >= eventAhead) && proposal < limit) {
         this.time = direction * proposal;
         this.propose();
-      } else if (eventAhead < limit || (event === lines.tail && eventAhead === limit)) {
+      } else if (eventAhead <= limit) {
         this.time = direction * eventAhead;
-        if (event === lines.tail) {
-          this.close();
+        if (lines.words[event + LINK] < 0) {
+          this.close(event);
           return update;
         }
         this.meetKink(event);
       } else {
         this.time = direction * limit;
         if (this.time === this.markTime(direction)) this.crossMark();
-        else this.wrapAround();
+        else this.crossEdge();
       }
     }
+    this.rank = this.previous - lines.header(this.site, this.slab);
     return most;
   }
 
   save(): SavedWorm {
-    return Object.fromEntries([...COUNTERS, ...HEAD].map((name) => [name, this[name]])) as SavedWorm;
+    return Object.fromEntries([...COUNTERS, ...ENDS].map((name) => [name, this[name]])) as SavedWorm;
   }
 
   load(saved: SavedWorm): void {
-    for (const name of [...COUNTERS, ...HEAD]) this[name] = saved[name];
+    for (const name of [...COUNTERS, ...ENDS]) this[name] = saved[name];
   }
 
   /** Finds the on-site cost, and the bound from the fullest that the neighbours can be. */
   private assess(): void {
     const { site, change, ceilings } = this;
-    const { sites, largestElements } = this.factors;
-    const row = SITE_FIELDS * site;
-    const lower = this.lines.words[this.next + BEFORE] - ((1 - this.direction * change) >> 1);
-    if (lower >= ceilings.own[site]) ceilings.raise(site, lower + 1);
-    const fullest = ceilings.around[site];
-    const cost = change * (sites[row + ON_SITE] * lower - sites[row + CHEMICAL] - this.weights.slopes[this.interval]);
+    const { table, rowOf, largestElements } = this.factors;
+    const row = rowOf[site];
+    const lower = this.lines.words[this.previous + AFTER] - either(this.direction ^ change, 1, 0);
+    if (lower >= ceilings.bounds[2 * site]) ceilings.raise(site, lower + 1);
+    const fullest = ceilings.bounds[2 * site + 1];
+    const cost = change * (table[row + ON_SITE] * lower - table[row + CHEMICAL] - this.weights.slopes[this.interval]);
     // Repulsion opposes a head that raises, and attraction, in the next field, one that lowers.
-    const opposing = sites[row + MOST_REPULSION + ((1 - change) >> 1)];
+    const opposing = table[row + MOST_REPULSION + either(change, 0, 1)];
     this.onSiteCost = cost;
-    this.bound = eventRate(cost + opposing * fullest, sites[row + MOST_HOPPING] * largestElements[fullest]);
+    this.bound = eventRate(cost + opposing * fullest, table[row + MOST_HOPPING] * largestElements[fullest]);
   }
 
   /** The time of the first mark in a direction. */
   private markTime(direction: number): number {
-    const { times, tail, beta } = this.lines;
+    const { beta } = this.lines;
     const operator = this.direction * this.change;
-    const time = times[tail >> 1] + operator * this.weights.marks[this.interval + ((direction * operator + 1) >> 1)];
+    const time = this.tailTime + operator * this.weights.marks[this.interval + either(direction ^ operator, 1, 0)];
     return time < 0 ? time + beta : time > beta ? time - beta : time;
   }
 
   /** A mark that seems to be on the wrong side of the head lies beyond the end of the time axis. */
   private aim(): void {
+    const { lines, slab, time } = this;
     const later = this.markTime(1);
     const earlier = this.markTime(-1);
-    this.limits[0] = later >= this.time ? later : this.lines.beta;
-    this.limits[1] = earlier <= this.time ? -earlier : 0;
+    const start = lines.edge(slab);
+    const end = lines.edge(slab + 1);
+    this.limits[0] = later >= time && later < end ? later : end;
+    this.limits[1] = earlier <= time && earlier > start ? -earlier : -start;
   }
 
   private turnRound(): void {
@@ -173,7 +197,7 @@ export class Worm {
   /** Draws a link by its share, and then inserts a kink, bounces or does nothing, in the ratio of their rates. */
   private propose(): void {
     const { lines, random, site } = this;
-    const { links, bothElements } = this.factors;
+    const { table, rowOf, bothElements } = this.factors;
     const { start, target } = this.system.links;
     const count = start[site + 1] - start[site];
     if (count === 0) {
@@ -181,12 +205,16 @@ export class Worm {
       return;
     }
     const drawn = count * random.uniform32();
-    let link = start[site] + (drawn | 0);
-    if (drawn - (drawn | 0) >= links[LINK_FIELDS * link + KEEP]) link = links[LINK_FIELDS * link + ALIAS] | 0;
-    const otherNext = lines.firstFrom(target[link], this.time);
-    const n = lines.words[otherNext + BEFORE];
-    const cost = this.onSiteCost + this.change * links[LINK_FIELDS * link + INTERACTION] * n;
-    const kinkWeight = links[LINK_FIELDS * link + HOPPING] * bothElements[n];
+    const firstRow = rowOf[site] + FIRST_LINK;
+    let index = drawn | 0;
+    if (drawn - index >= table[firstRow + LINK_FIELDS * index + KEEP])
+      index = table[firstRow + LINK_FIELDS * index + ALIAS] | 0;
+    const row = firstRow + LINK_FIELDS * index;
+    const link = start[site] + index;
+    const there = lines.before(target[link], this.slab, this.time);
+    const n = lines.words[there + AFTER];
+    const cost = this.onSiteCost + this.change * table[row + INTERACTION] * n;
+    const kinkWeight = table[row + HOPPING] * bothElements[n];
     const rate = eventRate(cost, kinkWeight);
     const chosen = this.bound * random.uniform32();
     if (chosen >= rate) return;
@@ -195,7 +223,7 @@ export class Worm {
       return;
     }
     const lowers = chosen * bothElements[n] < Math.min(rate, kinkWeight) * this.system.element[n];
-    this.insertKink(link, otherNext, 1 - 2 * Number(lowers));
+    this.insertKink(link, there, 1 - 2 * Number(lowers));
   }
 
   private bounce(): void {
@@ -203,21 +231,20 @@ export class Worm {
     this.turnRound();
   }
 
-  /** The head jumps along a link to just before `otherNext`, and goes on to change the occupation there by `change`. */
-  private insertKink(link: number, otherNext: number, change: number): void {
-    const { lines, site, next } = this;
-    const kink = lines.newKink(link);
-    const { words, times } = lines;
-    const other = this.system.links.target[link];
+  /** The head jumps along a link to just after the slot `there`, and goes on to change that site by `change`. */
+  private insertKink(link: number, there: number, change: number): void {
+    const { lines, slab, previous } = this;
+    const { target, reverse } = this.system.links;
     const operator = this.direction * this.change;
     const direction = operator * change;
-    const after = words[next + BEFORE];
-    const before = words[otherNext + BEFORE] + either(direction, 0, change);
-    times[kink >> 1] = times[(kink + PARTNER) >> 1] = this.time;
-    lines.insert(kink, site, next, after + operator, after);
-    lines.insert(kink + PARTNER, other, otherNext, before, before + operator);
-    this.site = other;
-    this.next = either(direction, otherNext, kink + PARTNER);
+    const afterThere = lines.words[there + AFTER] + either(direction, change, 0);
+    const left = lines.insert(this.site, slab, previous, lines.words[previous + AFTER] - operator, link);
+    lines.times[left >> 1] = this.time;
+    const entered = lines.insert(target[link], slab, there, afterThere, reverse[link]);
+    lines.times[entered >> 1] = this.time;
+    lines.kinks++;
+    this.site = target[link];
+    this.previous = either(direction, entered, entered - STEP);
     this.direction = direction;
     this.change = change;
     this.inserted++;
@@ -225,34 +252,38 @@ export class Worm {
   }
 
   private meetKink(event: number): void {
-    const { lines, direction, change } = this;
-    const { words } = lines;
-    if (words[event + BEFORE] - words[event + AFTER] === direction * change) {
+    const { lines, direction, change, site } = this;
+    const { words, times } = lines;
+    const n = words[event + AFTER - either(direction, 0, STEP)];
+    if (n !== words[this.previous + AFTER] - either(direction, 0, direction * change)) {
       // The kink has the head's own operator. The two commute and swap their matrix elements.
-      words[event + BEFORE] += change;
       words[event + AFTER] += change;
-      this.next = either(direction, words[event + NEXT], event);
+      this.previous += direction * STEP;
       this.passed++;
       this.assess();
       return;
     }
-    const n = words[event + either(direction, AFTER, BEFORE)];
-    const other = event ^ PARTNER;
-    const row = LINK_FIELDS * words[other + LINK];
-    this.site = words[other + SITE];
-    this.next = words[other + NEXT];
-    lines.removeKink(event);
+    const { start, target } = this.system.links;
+    const other = target[words[event + LINK]];
+    let partner = lines.header(other, this.slab) + STEP;
+    while (times[partner >> 1] < this.time || target[words[partner + LINK]] !== site) partner += STEP;
+    const { table, rowOf, bothElements } = this.factors;
+    const row = rowOf[other] + FIRST_LINK + LINK_FIELDS * (words[partner + LINK] - start[other]);
+    lines.remove(event);
+    lines.remove(partner);
+    lines.kinks--;
+    this.site = other;
+    this.previous = partner - STEP;
     this.deleted++;
     this.assess();
-    const { links, bothElements } = this.factors;
-    const cost = this.onSiteCost + change * links[row + INTERACTION] * n;
+    const cost = this.onSiteCost + change * table[row + INTERACTION] * n;
     // Goes on with the probability f(−δ).
-    if ((2 * this.random.uniform32() - 1) * links[row + HOPPING] * bothElements[n] < cost) this.turnRound();
+    if ((2 * this.random.uniform32() - 1) * table[row + HOPPING] * bothElements[n] < cost) this.turnRound();
   }
 
   private crossMark(): void {
     const { weights, interval, change } = this;
-    this.report(interval + either(change, 1, 0));
+    this.listener.reachMark(interval + either(change, 1, 0), this.tailSite, this.site, this.tailWeight);
     const intervals = weights.slopes.length;
     const beyond = interval + change;
     if (!weights.periodic && (beyond < 0 || beyond === intervals)) {
@@ -264,24 +295,20 @@ export class Worm {
     this.assess();
   }
 
-  private wrapAround(): void {
+  private crossEdge(): void {
     const { lines, site, direction } = this;
-    lines.shiftEnds(site, this.change);
-    this.time = direction > 0 ? 0 : lines.beta;
-    this.next = direction > 0 ? lines.words[PAIR * site + NEXT] : PAIR * site + PARTNER;
+    const slab = (this.slab + direction + lines.slabs) % lines.slabs;
+    lines.words[lines.header(site, either(direction, slab, this.slab)) + AFTER] += this.change;
+    this.slab = slab;
+    this.time = lines.edge(either(direction, slab, slab + 1));
+    this.previous = direction > 0 ? lines.header(site, slab) : lines.before(site, slab, Infinity);
     this.aim();
   }
 
   /** The tail counts with 1/m in place of m, so a worm of no length weighs as much as none and always closes. */
-  private close(): void {
-    this.report(this.weights.zero);
-    this.lines.remove(this.lines.tail);
+  private close(tail: number): void {
+    this.listener.reachMark(this.weights.zero, this.site, this.site, this.tailWeight);
+    this.lines.remove(tail);
     this.site = -1;
-  }
-
-  private report(mark: number): void {
-    const { words, tail } = this.lines;
-    const weight = this.system.element[Math.max(words[tail + BEFORE], words[tail + AFTER])];
-    this.listener.reachMark(mark, words[tail + SITE], this.site, weight);
   }
 }
