@@ -77,6 +77,12 @@ export class TimeAverages {
   }
 }
 
+/** The time of the next event, or the end of the slab. */
+function timeAfter(times: Float64Array, slot: number, end: number): number {
+  const time = times[(slot + STEP) >> 1];
+  return Number.isNaN(time) ? end : time;
+}
+
 /** (1/β) Σ V ∫ nᵢ nⱼ dτ */
 function neighbourEnergy(lines: WorldLines): number {
   const { words, times, links } = lines;
@@ -88,8 +94,8 @@ function neighbourEnergy(lines: WorldLines): number {
       let here = lines.header(links.source[link], slab);
       let there = lines.header(links.target[link], slab);
       for (let time = lines.edge(slab); time < end; ) {
-        const nextHere = times[(here + STEP) >> 1] < end ? times[(here + STEP) >> 1] : end;
-        const nextThere = times[(there + STEP) >> 1] < end ? times[(there + STEP) >> 1] : end;
+        const nextHere = timeAfter(times, here, end);
+        const nextThere = timeAfter(times, there, end);
         const next = Math.min(nextHere, nextThere);
         action += links.V[link] * (next - time) * words[here + AFTER] * words[there + AFTER];
         if (nextHere < nextThere) here += STEP;
