@@ -1,5 +1,5 @@
 export { InputError } from "./errors.js";
-export { parseJob } from "./job/parse.js";
+export { parseJob, withSetting } from "./job/parse.js";
 export type { Job, JobInput } from "./job/schema.js";
 export { Coupling, coupling } from "./lattice/couplings.js";
 export type { Lattice } from "./lattice/lattice.js";
@@ -10,6 +10,7 @@ export type { Model, ModelDefinition } from "./models/model.js";
 export { MODELS as models } from "./models/registry.js";
 export type { RandomStream } from "./random/stream.js";
 export { formatEstimate } from "./report/numbers.js";
+export { decodeCheckpoint, encodeCheckpoint } from "./run/checkpoint.js";
 export type { Progress, SimulateOptions } from "./run/job-run.js";
 export type { TaskPlan } from "./run/plan.js";
 export { parseResults } from "./run/read-results.js";

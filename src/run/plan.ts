@@ -19,6 +19,9 @@ export interface Shard {
 export interface TaskPlan extends TaskDescription {
   backend: Backend;
   device: string;
+  hamiltonian: string;
+  sites: number;
+  bonds: number;
   /** The chains of each walker that this run advances. A solver has one entry with no chains. */
   walkers: { firstChain: number; chains: number }[];
   /** Bytes of host memory while it runs. */
@@ -117,11 +120,17 @@ export async function planTask(
   const threads = run.threads ?? platform.cores;
   const perChain = method.memory(problem);
   const implementation = await method.load();
+  const system = {
+    ...task,
+    hamiltonian: checked.hamiltonian,
+    sites: problem.lattice?.siteCount ?? 0,
+    bonds: problem.lattice?.bondCount ?? 0,
+  };
   const onCpu = { backend: "cpu", device: platform.processor } as const;
   if (!("prepare" in implementation)) {
     const walkers = shareOf([{ firstChain: 0, chains: 0 }], task, true, resources);
     return {
-      ...task,
+      ...system,
       ...onCpu,
       job: { ...task.job, run: { ...run, threads } },
       walkers,
@@ -167,5 +176,5 @@ export async function planTask(
     );
   }
   const where = shape && gpu ? ({ backend: "gpu", device: gpu.description } as const) : onCpu;
-  return { ...task, ...where, job: { ...task.job, run: { ...run, chains, threads } }, walkers, memory, notices };
+  return { ...system, ...where, job: { ...task.job, run: { ...run, chains, threads } }, walkers, memory, notices };
 }

@@ -10,21 +10,9 @@ import { note } from "./output.js";
 export async function check(path: string, options: { set?: string[]; json?: boolean }): Promise<void> {
   const notices = new Set<string>();
   const plans = await checkJob(await loadJob(path, options.set), { onNotice: (notice) => notices.add(notice) });
-  const tasks = plans.map(({ job, scan, backend, device, memory }) => {
-    const checked = checkTask(job, BUILT_IN);
-    const { lattice } = checked.problem;
-    for (const notice of checked.notices) notices.add(notice);
-    const size = { sites: lattice?.siteCount ?? 0, bonds: lattice?.bondCount ?? 0 };
-    return {
-      job,
-      scan,
-      hamiltonian: checked.hamiltonian,
-      method: checked.method.name,
-      backend,
-      device,
-      ...size,
-      memory,
-    };
+  const tasks = plans.map(({ job, scan, hamiltonian, backend, device, sites, bonds, memory }) => {
+    for (const notice of checkTask(job, BUILT_IN).notices) notices.add(notice);
+    return { job, scan, hamiltonian, method: job.method.type, backend, device, sites, bonds, memory };
   });
   const texts = tasks.map((task) => {
     const { chains, sweeps, seconds, targetError } = task.job.run;

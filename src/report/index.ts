@@ -1,0 +1,10 @@
+// The package's second entry, "ergodic/report": tables and plots, which bring a plotting library with them.
+export { toCsv } from "./csv.js";
+export { drawFigure } from "./draw.js";
+export type { Figure } from "./figure.js";
+export { toJson } from "./json.js";
+export { reportBody, reportPage } from "./page.js";
+export { scanFigures } from "./scan-figures.js";
+export { REPORT_STYLE } from "./style.js";
+export { arrayFigures, historyFigures } from "./task-figures.js";
+export { describeRun, describeSystem } from "./text.js";
