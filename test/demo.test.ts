@@ -188,7 +188,7 @@ describe("the workbench", () => {
 describe("the gallery", () => {
   test("the first screen is under 400 kB, and fits a phone", async () => {
     const page = await visit("", { viewport: { width: 360, height: 4000 } });
-    await page.waitForLoadState("networkidle");
+    await page.locator(".card img").evaluateAll((images) => Promise.all(images.map((image) => image.decode())));
     const loaded = await page.evaluate(() => performance.getEntriesByType("resource").map(({ name }) => name));
     const files = [
       "index.html",
