@@ -40,9 +40,9 @@ export class OperatorString implements Placement<SavedString> {
       this.lengthen(comfortableLength(this.count));
       if (!warming) this.lateGrowths++;
     }
-    this.lines.operators.reserve(this.slots.length + 1);
     this.lines.end.set(this.lines.start);
     this.lines.operators.count = 0;
+    this.lines.operators.reserve(this.count + 1);
     for (let start = 0; start < this.slots.length && this.lines.links.first.length > 0; start += BLOCK)
       this.updateDiagonals(start, Math.min(BLOCK, this.slots.length - start));
     this.drawTimes();
@@ -56,6 +56,7 @@ export class OperatorString implements Placement<SavedString> {
     const { slots, random } = this;
     const { end: state, operators, links } = this.lines;
     const { first, second, row, density, levels } = links;
+    operators.reserve(operators.count + length + 1, slots.length / (start + length));
     const { link: listedLinks, vertex: listedVertices } = operators;
     const scale = this.beta * first.length;
     random.fillBelow(candidates, length, first.length);

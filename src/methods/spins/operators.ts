@@ -147,7 +147,7 @@ export class Operators {
 
 /** A length for an array that must hold a fluctuating count, so that it is seldom made anew. */
 export function withSlack(count: number): number {
-  return Math.ceil(1.03 * count + 8 * Math.sqrt(count) + 16);
+  return Math.ceil(1.01 * count + 8 * Math.sqrt(count) + 16);
 }
 
 /** The levels of all lines (and the ghost) at τ = 0 and τ = β, and the operators between. */

@@ -152,6 +152,8 @@ export class Worms implements LoopUpdate<{ counts: Counts; tuning: Tuning }> {
     let bounces = 0;
     while (++steps <= limit) {
       const operator = leg >> 2;
+      // Reading this first starts to fetch the operator's links from memory while the turn is being chosen.
+      const cameFrom = partner[leg];
       const entry = 8 * vertex[operator] + 2 * (leg & 3) + raising;
       const at = 128 * row[link[operator]] + 4 * entry;
       const draw = random.bits() >>> 1;
@@ -161,7 +163,7 @@ export class Worms implements LoopUpdate<{ counts: Counts; tuning: Tuning }> {
       vertex[operator] = left;
       raising ^= 1 ^ (turn >> 1);
       bounces += +(turn === BOUNCE);
-      leg = partner[exit];
+      leg = turn === BOUNCE ? cameFrom : partner[exit];
 
       if (exit === above || exit === below) {
         const closed = this.closes(legLevel[4 * left + (exit & 3)] + 1 - 2 * raising, raising);
