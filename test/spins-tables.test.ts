@@ -4,6 +4,8 @@ import { describe, expect, test } from "vitest";
 import { checkTask } from "../src/job/check.js";
 import { coarseGrainedRule } from "../src/methods/spins/coarse-grained.js";
 import { exchangeRates } from "../src/methods/spins/graphs.js";
+import { OperatorString } from "../src/methods/spins/operator-string.js";
+import { LinkList, WorldLines } from "../src/methods/spins/operators.js";
 import { SCATTERINGS } from "../src/methods/spins/scattering.js";
 import { seriesRule } from "../src/methods/spins/series-rule.js";
 import { siteModelOf } from "../src/methods/spins/site-model.js";
@@ -164,6 +166,27 @@ test("the loop graphs add up to −H plus a constant", () => {
     },
   );
   fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+// The string is short enough here that a removal is not always accepted.
+test("with weights that ignore the spins, the operators of a string are a Poisson count", () => {
+  const list = new LinkList({ lineCount: 2, linesPerSite: 1, levels: 2, holdsField: true });
+  list.add({ first: 0, second: 1, bond: 0, term: {} });
+  const lines = new WorldLines(list.finish([[2, 2, 2, 2]]));
+  const string = new OperatorString(lines, 200, new RandomStream([1, 2, 3, 4]));
+  string.load({ slots: new Int32Array(660).map((_, slot) => (slot % 33 < 20 ? 0 : -1)), count: 400, lateGrowths: 0 });
+  const binMeans = Array.from({ length: 41 }, () => {
+    let sum = 0;
+    for (let sweep = 0; sweep < 500; sweep++) {
+      string.place(false);
+      sum += lines.operators.count;
+    }
+    return sum / 500;
+  }).slice(1);
+  const mean = binMeans.reduce((sum, entry) => sum + entry) / 40;
+  const error = Math.hypot(...binMeans.map((entry) => entry - mean)) / 39.5;
+  expect(error).toBeLessThan(0.2);
+  expect(Math.abs(mean - 400)).toBeLessThan(4 * error);
 });
 
 describe("random numbers in bulk", () => {

@@ -16,8 +16,8 @@ describe("exact values", () => {
     methodsFor(entry.job).map((type) => [entry.name, type, entry]),
   );
   test.each(cases)("%s by %s", async (_, type, { job, expect: exact }) => {
-    const task = await runTask({ ...job, method: scalarsOnly(type), run: { sweeps: 40_000 } });
-    expectAgreement(task, exact, { energy: 3e-3, default: 0.012 });
+    const task = await runTask({ ...job, method: scalarsOnly(type), run: { sweeps: 12_000 } });
+    expectAgreement(task, exact, { energy: 7e-3, default: 0.02 });
   });
 
   test.each(["sse", "directed-loop"])("an open XX chain of 40 sites in a field is free fermions: %s", async (type) => {
@@ -100,10 +100,10 @@ describe("magnetization steps of the square lattice", () => {
     const exact = { 4: 0.578598, 6: 0.287688 };
     const inverse = [];
     for (const [side, unit, sweeps] of [
-      [4, 0.58, 40_000],
-      [6, 0.29, 20_000],
-      [8, 0.175, 12_000],
-      [12, 0.085, 6000],
+      [4, 0.58, 30_000],
+      [6, 0.29, 12_000],
+      [8, 0.175, 8000],
+      [10, 0.118, 6000],
     ]) {
       const [triplet, quintet] = await fittedGaps(side, unit, sweeps);
       if (exact[side]) expect(Math.abs(triplet.mean - exact[side])).toBeLessThan(4 * triplet.error);

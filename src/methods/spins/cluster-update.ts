@@ -4,6 +4,7 @@ import type { Diagnostics } from "../method.js";
 import type { LoopUpdate } from "./chain.js";
 import { ClusterSums, COLUMNS } from "./cluster-sums.js";
 import { Clusters } from "./clusters.js";
+import { FlipNoise } from "./flip-noise.js";
 import type { GraphTables } from "./graphs.js";
 import { type WorldLines, withSlack } from "./operators.js";
 import { type MeasurementPlan, sizeBin } from "./plan.js";
@@ -20,6 +21,7 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
   private counts: Counts = { sweeps: 0, loops: 0, longest: 0, magnetizationChanges: 0 };
   private readonly clusters: Clusters;
   private readonly totals: ClusterSums;
+  private readonly noise: FlipNoise;
   private flips = new Uint8Array(0);
   /** Sums by cluster over the lines at τ = 0. Those clusters have the lowest numbers. */
   private readonly atStart: Float64Array;
@@ -35,6 +37,7 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
     const { siteCount } = plan.sites.lattice;
     this.clusters = new Clusters(lines, tables, random);
     this.totals = new ClusterSums(lines, this.clusters, plan);
+    this.noise = new FlipNoise(lines, this.clusters, plan.beta);
     this.atStart = new Float64Array(lines.start.length);
     this.transverse = [new Float64Array(siteCount), new Float64Array(siteCount)];
   }
@@ -119,6 +122,7 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
     const { siteCount } = plan.sites.lattice;
     const squares = (column: number): number => sumOfSquares(sums, column, this.clusters.count);
     const { length, uniform, staggered, slices } = COLUMNS;
+    record[at.flipNoise] = this.noise.measure() / siteCount;
     record[at.uniformIntegral] = squares(uniform) / siteCount ** 2;
     record[at.staggeredIntegral] = squares(staggered) / siteCount ** 2;
     record[at.transverseSusceptibility] = (plan.beta * squares(length)) / (4 * siteCount);

@@ -26,14 +26,16 @@ class Formulas {
   }
 
   /**
-   * The loops make kinks out of diagonal operators, so a chance excess of those carries over to the kinks' energy.
-   * Scaling it by expected/actual diagonal operators, a ratio that tends to 1, takes that noise out.
+   * Two kinds of noise with mean 0 are taken out: that of the coins, and the excess of diagonal operators over their
+   * expected number. Loops turn a share a = kinks/operators of any excess into kinks, which the next sweep inherits, so
+   * the first echoes on with the weight 1 + a + a² + … = 1 + kinks/diagonals, and the second with that less 1.
    */
   energy(name: "energy" | "kinetic", withField = true): Observable {
     const { at } = this.plan.layout;
     const value = (mean: Float64Array): number => {
-      const excess = mean[at.diagonals] > 0 ? 1 - mean[at.diagonalDensity] / mean[at.diagonals] : 0;
-      return mean[at[name]] - excess * mean[at.kinetic] - (withField ? 0 : mean[at.fieldEnergy]);
+      const echo = mean[at.diagonals] > 0 ? -mean[at.kinetic] / mean[at.diagonals] : 0;
+      const noise = (1 + echo) * mean[at.flipNoise] - echo * (mean[at.diagonals] - mean[at.diagonalDensity]);
+      return mean[at[name]] - noise - (withField ? 0 : mean[at.fieldEnergy]);
     };
     return { value };
   }

@@ -21,6 +21,8 @@ const SCALARS = [
   /** Diagonal operators per βN, and how many the world lines lead one to expect. The two means are equal. */
   "diagonals",
   "diagonalDensity",
+  /** The part of e that comes from the coins of a cluster update. Its mean is 0. */
+  "flipNoise",
   /** −Σ field x̄ / N */
   "fieldEnergy",
   /** M̄, M̄², and M² and M⁴ at equal times; likewise for Mₛ. */
