@@ -5,7 +5,7 @@ import { LctBatch } from "../src/methods/lct/gpu/batch.js";
 import { batchShape } from "../src/methods/lct/gpu/shape.js";
 import { regridded } from "../src/methods/lct/slots.js";
 import { openRoute } from "../src/node/adapters.js";
-import { streamKey } from "../src/random/stream.js";
+import { RandomStream, streamKey } from "../src/random/stream.js";
 import { threefry } from "../src/random/threefry.js";
 import { availableRoutes } from "./support/adapters.js";
 import { largestDifference } from "./support/dense.js";
@@ -20,19 +20,31 @@ function twinOf(setup, key) {
   const words = (index, purpose) =>
     threefry(key, [Math.floor(place.lists / intervals), place.lists % intervals, index, purpose]);
   const uniform = (word) => ((word >>> 9) + 0.5) / 2 ** 23;
-  const twin = chainFor(setup, {
+  const perMove = setup.scheme === "int" ? 1 : 2;
+  const device = {
     exponential() {
       place.bits = words(place.drawn++, 0);
       return -Math.log(uniform(place.bits[0]));
     },
     below: (count) => place.bits[1] % count,
     uniform: () => uniform(place.bits[2]),
-    uniform32: () => uniform(words(place.decisions >> 1, 1)[place.decisions++ & 1]),
-  });
-  const { drawSlots } = twin.chain;
-  twin.chain.drawSlots = (source) => {
+    uniform32: () => uniform(words(Math.floor(place.decisions / perMove), 1)[place.decisions++ % perMove]),
+  };
+  // The first fields and the moves between sweeps are the host's.
+  let source = new RandomStream(key);
+  const twin = chainFor(
+    setup,
+    Object.fromEntries(Object.keys(device).map((name) => [name, (count) => source[name](count)])),
+  );
+  const { drawSlots, flipSites } = twin.chain;
+  twin.chain.flipSites = () => {
+    source = new RandomStream(threefry(key, [Math.floor(place.lists / intervals), 0, 0, 2]));
+    return flipSites.call(twin.chain);
+  };
+  twin.chain.drawSlots = (interval) => {
+    source = device;
     Object.assign(place, { lists: place.lists + 1, drawn: 0, decisions: 0 });
-    return drawSlots.call(twin.chain, source);
+    return drawSlots.call(twin.chain, interval);
   };
   return twin;
 }
@@ -40,11 +52,11 @@ function twinOf(setup, key) {
 const uneven = (sites, scale, shift) => ({
   each: Array.from({ length: sites }, (_, site) => shift + scale * Math.cos(2.4 * site)),
 });
-const chainOf = (sites, model, beta, stabilization) => ({
+const chainOf = (sites, model, beta, stabilization, method = {}) => ({
   beta,
   model: { type: "hubbard", ...model },
   lattice: { type: "chain", size: sites },
-  method: { stabilization },
+  method: { stabilization, ...method },
 });
 
 const cases = [
@@ -58,7 +70,30 @@ const cases = [
   ["64 sites, half filled", "hardware", 2, chainOf(64, { U: 4 }, 0.5, 0.25)],
   ["65 sites, attractive", "software", 1, chainOf(65, { U: -3, mu: 0.3 }, 0.5, 0.25)],
   ["257 sites", "software", 1, chainOf(257, { U: -1 }, 0.25, 0.25)],
-  ["a triangle with negative weights", "hardware", 9, chainOf(3, { U: 6, mu: 1 }, 4, 0.125)],
+  [
+    "a triangle with negative weights",
+    "hardware",
+    9,
+    chainOf(3, { U: 6, mu: 1 }, 4, 0.125, { siteFlips: 2, timeDisplaced: true, times: 32 }),
+  ],
+  [
+    "bss with V",
+    "hardware",
+    2,
+    chainOf(5, { U: uneven(5, 3, 1), V: 0.4, mu: 0.3, form: "plain" }, 0.5, 0.25, { type: "bss", timeStep: 0.125 }),
+  ],
+  [
+    "lct-int with negative weights",
+    "software",
+    6,
+    chainOf(5, { U: uneven(5, 2, 8), mu: 0.7 }, 2, 0.5, { type: "lct-int" }),
+  ],
+  [
+    "a projection from an open shell",
+    "software",
+    2,
+    chainOf(4, { U: 3, particles: [2, 1] }, "inf", 0.25, { projection: 0.5 }),
+  ],
 ];
 
 describe.each(await availableRoutes())("%s", async (route) => {
@@ -74,6 +109,8 @@ describe.each(await availableRoutes())("%s", async (route) => {
     await batch.advance(2, false, (chain, record) => {
       records[chain] = Float64Array.from(record);
     });
+    // Moves between sweeps leave G to be rebuilt at the start of the next.
+    batch.products.rebuild(batch.stack[setup.intervals.first], batch.stack[0]);
     const [saved, greens] = [await batch.save(), await algebra.read(batch.products.green)];
     expect(batch.diagnostics().meanDrift).toBeLessThan(2e-4);
     batch.dispose();
@@ -83,9 +120,10 @@ describe.each(await availableRoutes())("%s", async (route) => {
       const record = new Float64Array(length);
       for (let sweep = 0; sweep < 2; sweep++) chain.sweep(record.fill(0), false);
       const [device, host] = [regridded(saved.chains[index], setup.intervals.first), chain.save().vertices];
-      expect(host.site.length).toBeGreaterThan(5);
+      expect(host.label.length).toBeGreaterThan(2);
       expect({ ...device, time: undefined }).toEqual({ ...host, time: undefined });
       expect(largestDifference(device.time, host.time)).toBeLessThan(1e-5);
+      chain.load(chain.save());
       const green = chain.greens.flatMap((matrix) => [...engine.workspace.read(matrix)]);
       expect(largestDifference(greens.subarray(index * green.length, (index + 1) * green.length), green)).toBeLessThan(
         2e-4,

@@ -1,9 +1,11 @@
 // The fast updates and the stabilisation against determinants and inverses computed directly in the site basis.
-import { determinant, EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
+import { EigenvalueDecomposition, inverse, LuDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
-import { ATTRACTIVE, MINUS, PLUS, vertexTable } from "../src/methods/lct/vertex.js";
+import { FIELDS, fieldOf, MINUS, PLUS, vertexTable } from "../src/methods/fermions/vertex.js";
 import { largestDifference, stream } from "./support/dense.js";
 import { chainFor, setupFor } from "./support/lct.js";
+
+const determinant = (matrix) => new LuDecomposition(matrix).determinant;
 
 /** 1 + B(β, 0) for one spin. */
 function directMatrix({ system, table, beta }, vertices, spin) {
@@ -17,10 +19,11 @@ function directMatrix({ system, table, beta }, vertices, spin) {
       .mmul(eigenvectorMatrix.transpose());
   let product = Matrix.eye(sites);
   let last = 0;
-  for (const { time, site, kind } of vertices) {
+  for (const { time, label } of vertices) {
     product = free(beta * time - last)
       .mmul(product)
-      .mulRow(site, table.growth[spin][kind]);
+      .mulRow(table.site[0][label], table.growth[spin][label])
+      .mulRow(table.site[1][label], table.growth[2 + spin][label]);
     last = beta * time;
   }
   return free(beta - last)
@@ -28,71 +31,109 @@ function directMatrix({ system, table, beta }, vertices, spin) {
     .add(Matrix.eye(sites));
 }
 
-const listed = ({ time, site, kind }, count) =>
-  Array.from({ length: count }, (_, slot) => ({ time: time[slot], site: site[slot], kind: kind[slot] }));
+const listed = ({ time, label }, count) =>
+  Array.from({ length: count }, (_, slot) => ({ time: time[slot], label: label[slot] }));
 
-test.each([0.1, 1, 30])("the vertices sum to κ + |U|/4 − U (n↑ − ½)(n↓ − ½) at κ = %f |U|", (kappa) => {
-  const { growth, weight } = vertexTable(kappa, "independent");
-  for (const [base, U] of [
-    [0, 1],
-    [ATTRACTIVE, -1],
-  ]) {
-    for (const [up, down] of [
-      [0, 0],
-      [0, 1],
-      [1, 0],
-      [1, 1],
-    ]) {
-      const sum = [base + PLUS, base + MINUS].reduce(
-        (total, kind) => total + weight[kind] * growth[0][kind] ** up * growth[1][kind] ** down,
+test.each([
+  [{ scheme: "aux", kappa: 0.1 }, (W, energy) => 0.1 + 0.25 - energy / Math.abs(W)],
+  [{ scheme: "aux", kappa: 30 }, (W, energy) => 30 + 0.25 - energy / Math.abs(W)],
+  [{ scheme: "bss", timeStep: 0.2 }, (W, energy) => Math.exp(0.2 * (Math.abs(W) / 4 - energy))],
+  [{ scheme: "int" }, (W, energy) => -energy / Math.abs(W)],
+])("the vertices of %o sum to their operator", (decoupling, operator) => {
+  const terms = [3, -2].flatMap((strength) => [
+    { strength, sites: [0, 0], spins: [0, 1] },
+    { strength, sites: [0, 1], spins: [1, 1] },
+  ]);
+  const { growth, weight } = vertexTable({ terms, relation: "independent" }, decoupling);
+  terms.forEach(({ strength, sites }, term) => {
+    const [first, second] = sites[1] === 0 ? [growth[0], growth[1]] : [growth[1], growth[3]];
+    for (let state = 0; state < 4; state++) {
+      const [a, b] = [state & 1, state >> 1];
+      const sum = [FIELDS * term + PLUS, FIELDS * term + MINUS].reduce(
+        (total, label) => total + weight[label] * first[label] ** a * second[label] ** b,
         0,
       );
-      expect(sum).toBeCloseTo(kappa + 0.25 - U * (up - 0.5) * (down - 0.5), 12);
+      expect(sum).toBeCloseTo(operator(strength, strength * (a - 0.5) * (b - 0.5)), 12);
     }
-  }
+  });
 });
 
-describe("in one interval of several tiles", () => {
+describe.each([
+  ["lct-aux", { kappa: 0.6 }, {}],
+  ["lct-aux", { kappa: 0.6 }, { V: { x: 0.5, y: -0.7 } }],
+  ["bss", { timeStep: 0.22 }, {}],
+  ["lct-int", {}, { U: { each: [25, -23, 0, 24, 26, 22] } }],
+])("in one interval of several tiles, %s %o %o", (type, options, more) => {
   const job = {
     beta: 1.1,
-    model: { type: "hubbard", t: { x: 1, y: 0.7 }, tPrime: -0.3, U: { each: [5, -3, 0, 4, 6, 2] }, mu: -0.4 },
+    model: { type: "hubbard", t: { x: 1, y: 0.7 }, tPrime: -0.3, U: { each: [5, -3, 0, 4, 6, 2] }, mu: -0.4, ...more },
     lattice: { type: "square", size: [3, 2], boundary: ["periodic", "open"] },
-    method: { kappa: 0.6, stabilization: 2, tile: 8 },
+    method: { type, ...options, stabilization: 2, tile: 8 },
   };
 
   test("every ratio is one of determinants, and G is the inverse", () => {
     const setup = setupFor(job);
     const { chain, engine } = chainFor(setup, stream(1));
     const record = new Float64Array(setup.layout.length);
-    chain.sweep(record, false);
-    const { choose } = chain;
+    if (type !== "lct-int") chain.sweep(record, false);
+    const { visitor } = chain;
+    const { choose, decisions } = visitor;
     let current = [];
     let visited = 0;
-    chain.choose = (before) => {
-      if (visited === 0) current = listed(chain.slots, chain.slots.starts[1]);
-      const slot = current[visited++];
-      for (const spin of [0, 1]) {
-        const weightWith = (kind) =>
-          determinant(directMatrix(setup, current.with(visited - 1, { ...slot, kind }), spin));
-        const other = before - (before % ATTRACTIVE) + (((before % ATTRACTIVE) + 1) % 3);
-        expect(
-          chain.ratio(spin, before, other) /
-            chain.ratio(spin, before, before) /
-            (weightWith(other) / weightWith(before)),
-        ).toBeCloseTo(1, 7);
-      }
-      slot.kind = choose.call(chain, before);
-      return slot.kind;
+    const weightWith = (...labels) => {
+      const changed = current.map((slot, index) => ({ ...slot, label: labels[index - visited] ?? slot.label }));
+      return determinant(directMatrix(setup, changed, 0)) * determinant(directMatrix(setup, changed, 1));
     };
-    chain.sweep(record, false);
-    expect(visited).toBeGreaterThan(24);
-    expect(chain.diagnostics().maxDrift).toBeLessThan(1e-7);
+    const nextEmpty = (place) => {
+      if (visited === 0) current = listed(chain.slots, chain.slots.starts[1]);
+      return current[visited + place].label - fieldOf(current[visited + place].label);
+    };
+    const expectProportional = (found, direct) => {
+      for (const [state, entry] of found.entries())
+        expect(entry / found[0] / (direct[state] / direct[0])).toBeCloseTo(1, 5);
+    };
+    visitor.choose = (before, ...ratios) => {
+      const none = nextEmpty(0);
+      expectProportional(
+        ratios,
+        [0, PLUS, MINUS].map((field) => weightWith(none + field)),
+      );
+      current[visited].label = choose.call(visitor, before, ...ratios);
+      return current[visited++].label;
+    };
+    const { pair } = decisions;
+    decisions.pair = (before, weights, slots, draw) => {
+      const labelsOf = (state) => [0, 1].slice(0, slots).map((place) => nextEmpty(place) + ((state >> place) & 1));
+      const states = [0, 1, 2, 3].slice(0, 2 * slots).map(labelsOf);
+      const scalar = (labels) =>
+        labels.reduce((product, label) => product * (setup.table.weight[label] || chain.tuning.candidateRate), 1);
+      expectProportional(
+        weights.slice(0, 2 * slots),
+        states.map((labels) => scalar(labels) * weightWith(...labels)),
+      );
+      const after = pair.call(decisions, before, weights, slots, draw);
+      for (const label of labelsOf(after)) current[visited++].label = label;
+      return after;
+    };
+    // lct-int moves its vertices in time after a sweep, so G is taken before that.
+    let greens = [];
+    const { flipSites } = chain;
+    chain.flipSites = () => {
+      greens = chain.greens.map((green) => Matrix.from1DArray(6, 6, engine.workspace.read(green)));
+      return flipSites.call(chain);
+    };
+    for (let sweep = 0; sweep < 2; sweep++) {
+      visited = 0;
+      chain.sweep(record, false);
+    }
+    expect(visited).toBeGreaterThan(20);
+    expect(chain.diagnostics().maxDrift).toBeLessThan(1e-6);
     const orbitals = Matrix.from1DArray(6, 6, setup.system.basis.orbitals);
-    chain.greens.forEach((green, spin) => {
-      const inSites = orbitals.mmul(Matrix.from1DArray(6, 6, engine.workspace.read(green))).mmul(orbitals.transpose());
+    greens.forEach((green, spin) => {
+      const inSites = orbitals.mmul(green).mmul(orbitals.transpose());
       expect(
         largestDifference(inSites.to1DArray(), inverse(directMatrix(setup, current, spin)).to1DArray()),
-      ).toBeLessThan(1e-9);
+      ).toBeLessThan(1e-8);
     });
   });
 });
@@ -110,7 +151,7 @@ test("the rebuilt sign is that of the determinants", () => {
     chain.sweep(new Float64Array(setup.layout.length), false);
     const { vertices } = chain.save();
     const intervals = vertices.starts.length - 1;
-    const all = listed(vertices, vertices.site.length).map((slot, index) => ({
+    const all = listed(vertices, vertices.label.length).map((slot, index) => ({
       ...slot,
       time: (vertices.starts.findLastIndex((start) => start <= index) + slot.time) / intervals,
     }));

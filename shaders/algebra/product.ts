@@ -8,11 +8,21 @@ export interface ProductShape {
   blocking: "narrow" | "wide" | "tiled";
 }
 
-/** Bits of `limited`: which extents are cut to the problem's entry in `limits`. */
+/** Bits of `limited`: which extents are cut to the problem's entry in `limits`. So too `bounded` and `bounds`. */
 export const LIMITED = { rows: 1, columns: 2, inner: 4 } as const;
 
-type Extent = "count" | "rows" | "columns" | "inner" | "limited" | "limitShare" | "accumulate" | "factor";
-export type ProductKernel = Kernel<"a" | "b" | "c" | "limits", ViewParameter<"a" | "b" | "c"> | Extent>;
+type Extent =
+  | "count"
+  | "rows"
+  | "columns"
+  | "inner"
+  | "limited"
+  | "limitShare"
+  | "bounded"
+  | "boundShare"
+  | "accumulate"
+  | "factor";
+export type ProductKernel = Kernel<"a" | "b" | "c" | "limits" | "bounds", ViewParameter<"a" | "b" | "c"> | Extent>;
 
 /** A 4 × 4 block read row by row is its transpose to WGSL, so the block product A B is written b * a. */
 function blockReader(name: "a" | "b", transposed: boolean): string {
@@ -37,7 +47,7 @@ export function productKernel({ transposeA, transposeB, blocking }: ProductShape
   const add = each((i, j) => `      sum${i}${j} += b${j} * a${i};`);
   return kernel({
     name: "product",
-    buffers: { a: reads("vec4f"), b: reads("vec4f"), c: writes("vec4f"), limits: reads("u32") },
+    buffers: { a: reads("vec4f"), b: reads("vec4f"), c: writes("vec4f"), limits: reads("u32"), bounds: reads("u32") },
     parameters: {
       ...viewParameters("a", "b", "c"),
       ...({
@@ -47,6 +57,8 @@ export function productKernel({ transposeA, transposeB, blocking }: ProductShape
         inner: "u32",
         limited: "u32",
         limitShare: "u32",
+        bounded: "u32",
+        boundShare: "u32",
         accumulate: "u32",
         factor: "f32",
       } as const),
@@ -54,6 +66,9 @@ export function productKernel({ transposeA, transposeB, blocking }: ProductShape
     workgroupSize: 64,
     declarations: wgsl`${blockReader("a", transposeA)}
 ${blockReader("b", transposeB)}
+fn cut(extent: vec3u, bits: u32, count: u32) -> vec3u {
+  return select(extent, min(extent, vec3u((count + 3u) / 4u)), (vec3u(bits) & vec3u(1u, 2u, 4u)) != vec3u(0u));
+}
 fn store(start: u32, row: u32, column: u32, sum: mat4x4f) {
   let stride = given.cStride;
   let at = start + 4u * row * stride + column;
@@ -77,10 +92,8 @@ var<workgroup> bTile: array<mat4x4f, 32>;
   let top = ${span}u * ((place % perMatrix) / across);
   let left = ${span}u * (place % across);
   var extent = vec3u(given.rows, given.columns, given.inner);
-  if (given.limited != 0u) {
-    let limit = vec3u((limits[matrix / given.limitShare] + 3u) / 4u);
-    extent = select(extent, min(extent, limit), (vec3u(given.limited) & vec3u(1u, 2u, 4u)) != vec3u(0u));
-  }
+  if (given.limited != 0u) { extent = cut(extent, given.limited, limits[matrix / given.limitShare]); }
+  if (given.bounded != 0u) { extent = cut(extent, given.bounded, bounds[matrix / given.boundShare]); }
   if (top >= extent.x || left >= extent.y || (extent.z == 0u && given.accumulate != 0u)) { return; }
   let aStart = ${rowOf("a", "matrix")};
   let bStart = ${rowOf("b", "matrix")};

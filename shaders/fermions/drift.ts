@@ -5,7 +5,7 @@ import { type FermionSizes, sizeConstants } from "./sizes.js";
 export type DriftKernel = Kernel<"updated" | "rebuilt" | "decay" | "lower" | "signs" | "drifts", "count">;
 
 /**
- * After a rebuild, with a team for each chain: sets the sign of the weight from the factor L of the rebuild, and adds
+ * After a rebuild, with a team for each chain: with two spins sets the sign of the weight from the factor L of the rebuild, and adds
  * the largest |e^(−wE) G_updated e^(wE) − G_rebuilt| to `drifts` = (count, Σ log, Σ, largest).
  * `decay` holds e^(−wE) and then e^(wE).
  */
@@ -45,7 +45,7 @@ var<${team.space}> partial: array<vec2u, LANES>;`,
   var all = vec2u();
   for (var other = 0u; other < LANES; other++) { all = vec2u(max(all.x, partial[other].x), all.y + partial[other].y); }
   // The determinants of the orthogonal factors are the same for both spins, and cancel.
-  signs[problem] = select(1.0, -1.0, SPINS == 2u && all.y % 2u == 1u);
+  if (SPINS == 2u) { signs[problem] = select(1.0, -1.0, all.y % 2u == 1u); }
   let drift = bitcast<f32>(min(all.x, INFINITY_BITS - 1u));
   let before = drifts[problem];
   drifts[problem] = vec4f(before.x + 1.0, before.y + log(clamp(drift, 1e-30, 1.0)), before.z + min(drift, 1.0), max(before.w, drift));`,

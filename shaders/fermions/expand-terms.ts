@@ -1,14 +1,16 @@
 import { type Kernel, kernel, reads, wgsl, writes } from "../kernel.js";
-import { type FermionSizes, sizeConstants } from "./sizes.js";
-import { tileConstants } from "./tile.js";
+import { type TileShape, tileConstants } from "./tile.js";
 
-export type ExpandKernel = Kernel<"vectors" | "dressed" | "terms" | "factors" | "termCounts" | "expanded", "count">;
+export type ExpandKernel = Kernel<
+  "vectors" | "dressed" | "terms" | "factors" | "termCounts" | "expanded",
+  "count" | "quads" | "spins"
+>;
 
 /**
- * The vectors x and y of a tile's terms, by forward substitution. `vectors` holds R above L, `dressed` G R above Gᵀ L,
- * and `expanded` gets x above y, all with one vector a row. One invocation for each vec4 of each side.
+ * The vectors x and y of a tile's terms, by forward substitution. `vectors` holds R above L (unread if orthogonal), `dressed`
+ * G R above Gᵀ L, and `expanded` gets x above y, all with one vector of `quads` vec4s a row. One invocation for each vec4 of each side.
  */
-export function expandTermsKernel(sizes: FermionSizes, tile: number): ExpandKernel {
+export function expandTermsKernel(shape: TileShape): ExpandKernel {
   return kernel({
     name: "tile vectors",
     buffers: {
@@ -19,25 +21,33 @@ export function expandTermsKernel(sizes: FermionSizes, tile: number): ExpandKern
       termCounts: reads("u32"),
       expanded: writes("vec4f"),
     },
-    parameters: { count: "u32" },
+    parameters: { count: "u32", quads: "u32", spins: "u32" },
     workgroupSize: 64,
-    declarations: `${sizeConstants(sizes)}\n${tileConstants(tile)}`,
-    body: wgsl`  let quad = index % QUADS;
-  let side = (index / QUADS) % 2u;
-  let matrix = index / (2u * QUADS);
+    declarations: tileConstants(shape),
+    body: wgsl`  let quads = given.quads;
+  let quad = index % quads;
+  let side = (index / quads) % 2u;
+  let matrix = index / (2u * quads);
   if (matrix >= given.count) { return; }
   let count = termCounts[matrix];
-  let column = (2u * matrix + side) * TERMS * QUADS + quad;
+  let column = (2u * matrix + side) * TERMS * quads + quad;
   for (var term = 0u; term < count; term++) {
-    let slot = terms[matrix * TERMS + term].slot;
-    let weights = terms[matrix * TERMS + term].weights;
-    var current = dressed[((2u * matrix + side) * TILE + slot) * QUADS + quad];
-    for (var earlier = 0u; earlier < term; earlier++) {
-      current += factors[2u * ((matrix * TERMS + earlier) * TILE + slot) + 1u - side] * expanded[column + earlier * QUADS];
+    var sum = vec4f();
+    for (var part = 0u; part < ${shape.moves === "paired" ? 2 : 1}u; part++) {
+      let slot = terms[matrix * TERMS + term].slot + part;
+      let weights = terms[matrix * TERMS + term].weights[part];
+      var current = dressed[((2u * matrix + side) * TILE + slot) * quads + quad];
+      for (var earlier = 0u; earlier < term; earlier++) {
+        current += factors[2u * ((matrix * TERMS + earlier) * TILE + slot) + 1u - side] * expanded[column + earlier * quads];
+      }
+      let own = select(weights.xy, weights.zw, side == 1u);
+      sum += own.y * current;
+#if ${shape.moves !== "orthogonal"}
+      sum += own.x * vectors[((2u * (matrix / given.spins) + side) * TILE + slot) * quads + quad];
+#endif
     }
-    let own = select(weights.xy, weights.zw, side == 1u);
-    expanded[column + term * QUADS] = own.x * vectors[((2u * (matrix / SPINS) + side) * TILE + slot) * QUADS + quad] + own.y * current;
+    expanded[column + term * quads] = sum;
   }
-  for (var term = count; term % 4u != 0u; term++) { expanded[column + term * QUADS] = vec4f(); }`,
+  for (var term = count; term % 4u != 0u; term++) { expanded[column + term * quads] = vec4f(); }`,
   });
 }

@@ -3,46 +3,74 @@
 // Only their overlaps with the later slots are formed here: Gaussian elimination on the tile C = Lᵀ G R.
 import { wgsl } from "../kernel.js";
 
-export function tileConstants(tile: number): string {
-  return wgsl`const TILE = ${tile}u;
-const TERMS = 2u * TILE;
-struct Term { weights: vec4f, slot: u32 }`;
+export interface TileShape {
+  tile: number;
+  /**
+   * `single` moves one slot at a time, and `paired` two, so that a term has weights for both.
+   * In `orthogonal` no two slots overlap, α = γ = 0, and a slot adds one term at most.
+   */
+  moves: "single" | "paired" | "orthogonal";
+}
+
+export const TERM_WORDS = 12;
+
+export function termCapacity({ tile, moves }: TileShape): number {
+  return moves === "orthogonal" ? tile : 2 * tile;
+}
+
+export function tileConstants(shape: TileShape): string {
+  return wgsl`const TILE = ${shape.tile}u;
+const TERMS = ${termCapacity(shape)}u;
+// (α, β, γ, δ) for the slot, and for the next one.
+struct Term { weights: mat2x4f, slot: u32 }`;
 }
 
 /**
- * Functions for a team's kernel that binds `tiles` (C) and `overlaps` (Lᵀ R, one for each chain) as f32, `terms` as Term,
- * and `factors` as vec2f: for each term and slot i, (lᵢ·x, y·rᵢ).
+ * Functions for a team's kernel that binds `tiles` (C) and `overlaps` (Lᵀ R, one for each chain; not if orthogonal) as f32,
+ * `terms` as Term, and `factors` as vec2f: for each term and slot i, (lᵢ·x, y·rᵢ).
  */
-export const tileFunctions: string = wgsl`
-// l_p G r_p with the first 'count' terms applied.
-fn tileDiagonal(matrix: u32, count: u32, slot: u32) -> f32 {
-  var sum = tiles[(matrix * TILE + slot) * TILE + slot];
-  for (var term = 0u; term < count; term++) {
-    let factor = factors[(matrix * TERMS + term) * TILE + slot];
-    sum += factor.x * factor.y;
-  }
+export function tileFunctions({ moves }: TileShape): string {
+  const paired = moves === "paired";
+  return wgsl`
+// (lᵢ·r_p, l_p·rᵢ)
+fn bareEntries(matrix: u32, i: u32, p: u32) -> vec2f {
+#if ${moves === "orthogonal"}
+  return vec2f();
+#else
+  let start = (matrix / SPINS) * TILE * TILE;
+  return vec2f(overlaps[start + i * TILE + p], overlaps[start + p * TILE + i]);
+#endif
+}
+
+// The same with G between, after the first 'count' terms.
+fn tileEntries(matrix: u32, count: u32, i: u32, p: u32) -> vec2f {
+  var sum = vec2f(tiles[(matrix * TILE + i) * TILE + p], tiles[(matrix * TILE + p) * TILE + i]);
+  let start = matrix * TERMS * TILE;
+  for (var term = 0u; term < count; term++) { sum += factors[start + term * TILE + i] * factors[start + term * TILE + p].yx; }
   return sum;
 }
 
-// Appends 'added' terms (at most two), each with the weights (α, β, γ, δ), to the first 'count'.
-fn addTerms(matrix: u32, count: u32, slot: u32, slots: u32, member: u32, added: u32, first: vec4f, second: vec4f) {
+// The terms of one move.
+var<private> pending: array<mat2x4f, ${paired ? 4 : 2}>;
+
+// Appends the first 'added' pending terms to the first 'count'.
+fn addTerms(matrix: u32, count: u32, slot: u32, slots: u32, member: u32, added: u32) {
   if (added == 0u) { return; }
-  let start = matrix * TERMS * TILE;
   for (var i = member; i < slots; i += LANES) {
-    // (lᵢ·r_p, l_p·rᵢ), and the same with G between. Earlier slots must not see these terms.
-    var bare = vec2f();
-    var dressed = vec2f();
-    if (i > slot) {
-      let chain = matrix / SPINS;
-      bare = vec2f(overlaps[(chain * TILE + i) * TILE + slot], overlaps[(chain * TILE + slot) * TILE + i]);
-      dressed = vec2f(tiles[(matrix * TILE + i) * TILE + slot], tiles[(matrix * TILE + slot) * TILE + i]);
-      for (var term = 0u; term < count; term++) { dressed += factors[start + term * TILE + i] * factors[start + term * TILE + slot].yx; }
+    // The slots of this move and earlier ones must not see these terms.
+    var entries = mat2x4f();
+    if (i > slot + ${paired ? 1 : 0}u) {
+      entries[0] = vec4f(bareEntries(matrix, i, slot), tileEntries(matrix, count, i, slot));
+#if ${paired}
+      entries[1] = vec4f(bareEntries(matrix, i, slot + 1u), tileEntries(matrix, count, i, slot + 1u));
+#endif
     }
-    factors[start + count * TILE + i] = first.xz * bare + first.yw * dressed;
-    if (added > 1u) { factors[start + (count + 1u) * TILE + i] = second.xz * bare + second.yw * dressed; }
+    for (var term = 0u; term < added; term++) {
+      let parts = pending[term][0].xzyw * entries[0]${paired ? " + pending[term][1].xzyw * entries[1]" : ""};
+      factors[(matrix * TERMS + count + term) * TILE + i] = parts.xy + parts.zw;
+    }
   }
-  if (member == 0u) {
-    terms[matrix * TERMS + count] = Term(first, slot);
-    if (added > 1u) { terms[matrix * TERMS + count + 1u] = Term(second, slot); }
-  }
+  if (member != 0u) { return; }
+  for (var term = 0u; term < added; term++) { terms[matrix * TERMS + count + term] = Term(pending[term], slot); }
 }`;
+}

@@ -55,7 +55,7 @@ fn oneBodyTerms(matrix: u32, i: u32) -> vec3f {
   let potential = site.interaction * excess.x * excess.y;
   let kinetic = energy - site.onSite * density;
   let double = occupation.x * occupation.y;
-  let formShift = site.interaction * (0.5 * density - 0.25);
+  let formShift = site.formShift * (density - 0.5);
 ${ROW_SUMS.map((name, place) => `  rowSums[${ROW_SUMS.length}u * index + ${place}u] = ${name};`).join("\n")}
   records[chain * RECORD + ${shape.at.profile}u + i] += signs[chain] * density;`,
   });

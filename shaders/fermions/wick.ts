@@ -5,6 +5,7 @@ import { type FermionSizes, sizeConstants } from "./sizes.js";
 
 export interface WickShape extends FermionSizes {
   relation: SpinRelation;
+  isotropic: boolean;
   /** Where each quantity stands in a record, and the record's length. */
   at: Readonly<Record<string, number>>;
   recordLength: number;
@@ -22,11 +23,23 @@ export const ROW_SUMS = [
   "variance",
 ] as const;
 
-/** For a kernel that binds `stacked` as f32 (G above hG in the site basis) and `siteData` as Site. */
-export function wickFunctions(shape: WickShape): string {
+/** What the equal-time and the time-displaced estimators share. */
+export function correlationFunctions(shape: WickShape): string {
   return wgsl`${sizeConstants(shape)}
 const RECORD = ${shape.recordLength}u;
-struct Site { interaction: f32, onSite: f32, mirrorSign: f32, staggering: f32 }
+struct Site { interaction: f32, onSite: f32, formShift: f32, mirrorSign: f32, staggering: f32 }
+
+// Spin and charge correlation, from ⟨nᵢ⟩, ⟨nⱼ⟩, ⟨cᵢ c†ⱼ⟩ and ⟨c†ᵢ cⱼ⟩ of both spins.
+fn spinAndCharge(here: vec2f, there: vec2f, forth: vec2f, back: vec2f) -> vec2f {
+  let exchange = dot(back, forth);
+  let along = ((here.x - here.y) * (there.x - there.y) + exchange) / 4.0;
+  return vec2f(${shape.isotropic ? "along / 3.0 + dot(back, forth.yx) / 6.0" : "along"}, (here.x + here.y) * (there.x + there.y) + exchange);
+}`;
+}
+
+/** For a kernel that binds `stacked` as f32 (G above hG in the site basis) and `siteData` as Site. */
+export function wickFunctions(shape: WickShape): string {
+  return wgsl`${correlationFunctions(shape)}
 
 // ⟨cᵢ c†ⱼ⟩ for spin up and down.
 fn green(chain: u32, i: u32, j: u32) -> vec2f {
@@ -55,11 +68,9 @@ fn pairOf(chain: u32, i: u32, j: u32) -> Pair {
   let forth = green(chain, i, j);
   let back = same - green(chain, j, i);
   let exchange = back * forth;
-  let spin = ((here.x - here.y) * (there.x - there.y) + exchange.x + exchange.y + 2.0 * dot(back, forth.yx)) / 12.0;
-  let charge = (here.x + here.y) * (there.x + there.y) + exchange.x + exchange.y;
   let pair = (back.x * back.y + (same - forth.x) * (same - forth.y)) / 2.0;
   let hopping = (back.x + back.y + 2.0 * same - forth.x - forth.y) / 4.0;
   let product = (here - 0.5) * (there - 0.5);
-  return Pair(vec4f(spin, charge, pair, hopping), exchange.x * (product.y + exchange.y) + exchange.y * product.x);
+  return Pair(vec4f(spinAndCharge(here, there, forth, back), pair, hopping), exchange.x * (product.y + exchange.y) + exchange.y * product.x);
 }`;
 }

@@ -1,36 +1,35 @@
 import { type Kernel, kernel, reads, wgsl, writes } from "../kernel.js";
 import { random } from "../random.js";
-import { type LctShape, slotDeclarations } from "./slots.js";
+import { slotType } from "./slots.js";
 
 /** The count of a list that the kernel could not finish. */
 export const UNFINISHED = 0xffffffff;
 
-export type DrawKernel = Kernel<
+type DrawKernel = Kernel<
   "earlier" | "earlierCounts" | "keys" | "aliases" | "slots" | "counts",
-  "count" | "intervals" | "capacity" | "sweep" | "meanGap"
+  "count" | "intervals" | "capacity" | "sweep" | "meanGap" | "terms"
 >;
 
 /**
  * The slots of the next sweep: the last one's vertices with time reversed, merged with a Poisson process of empty slots.
  * A list that overflows is still counted, so that the host can make room and draw it again. One invocation a list.
  */
-export function drawKernel(shape: LctShape): DrawKernel {
-  return kernel({
-    name: "draw slots",
-    buffers: {
-      earlier: reads("Slot"),
-      earlierCounts: reads("u32"),
-      keys: reads("vec4u"),
-      aliases: reads("Alias"),
-      slots: writes("Slot"),
-      counts: writes("u32"),
-    },
-    parameters: { count: "u32", intervals: "u32", capacity: "u32", sweep: "u32", meanGap: "f32" },
-    workgroupSize: 64,
-    declarations: wgsl`${slotDeclarations(shape)}
+export const drawKernel: DrawKernel = kernel({
+  name: "draw slots",
+  buffers: {
+    earlier: reads("Slot"),
+    earlierCounts: reads("u32"),
+    keys: reads("vec4u"),
+    aliases: reads("Alias"),
+    slots: writes("Slot"),
+    counts: writes("u32"),
+  },
+  parameters: { count: "u32", intervals: "u32", capacity: "u32", sweep: "u32", meanGap: "f32", terms: "u32" },
+  workgroupSize: 64,
+  declarations: wgsl`${slotType}
 ${random}
 struct Alias { keep: f32, label: u32, otherLabel: u32 }`,
-    body: wgsl`  let chain = index / given.intervals;
+  body: wgsl`  let chain = index / given.intervals;
   let interval = index % given.intervals;
   if (chain >= given.count) { return; }
   let source = chain * given.intervals + given.intervals - 1u - interval;
@@ -51,11 +50,10 @@ struct Alias { keep: f32, label: u32, otherLabel: u32 }`,
     }
     finished = arrival >= 1.0;
     if (!finished) {
-      let entry = aliases[bits.y % SITES];
+      let entry = aliases[bits.y % given.terms];
       if (count < given.capacity) { slots[index * given.capacity + count] = Slot(arrival, select(entry.otherLabel, entry.label, numbers.z < entry.keep)); }
       count++;
     }
   }
   counts[index] = select(${UNFINISHED}u, count, finished && remaining == 0u);`,
-  });
-}
+});

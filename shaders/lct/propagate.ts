@@ -1,3 +1,4 @@
+import { vertexFunctions } from "../fermions/decisions.js";
 import { type Kernel, kernel, reads, wgsl, writes } from "../kernel.js";
 import { type LctShape, LIST_PARAMETERS, type ListParameter, slotDeclarations, tileStart } from "./slots.js";
 
@@ -14,24 +15,24 @@ export function propagateKernel(shape: LctShape): PropagateKernel {
       slots: reads("Slot"),
       tileCounts: reads("u32"),
       overlaps: reads("f32"),
-      constants: reads("f32"),
+      constants: reads("vec4u"),
       projections: writes("vec4f"),
     },
     parameters: { ...LIST_PARAMETERS, count: "u32" },
     workgroupSize: 64,
-    declarations: slotDeclarations(shape),
+    declarations: `${slotDeclarations(shape)}\n${vertexFunctions}`,
     body: wgsl`  let matrix = index / QUADS;
   if (matrix >= given.count) { return; }
   let chain = matrix / SPINS;
   let column = matrix * TILE * QUADS + index % QUADS;
   let used = tileCounts[chain];
   for (var place = 0u; place < used; place++) {
-    let label = slots[${tileStart("chain")} + place].label;
+    let lambda = vertexOf(slots[${tileStart("chain")} + place / LEGS].label).lambda[2u * (place % LEGS) + matrix % SPINS];
     var sum = projections[column + place * QUADS];
-    for (var earlier = 0u; earlier < select(place, 0u, isEmpty(label)); earlier++) {
+    for (var earlier = 0u; earlier < select(place, 0u, lambda == 0.0); earlier++) {
       sum += overlaps[(chain * TILE + place) * TILE + earlier] * projections[column + earlier * QUADS];
     }
-    projections[column + place * QUADS] = constants[8u * (label % 8u) + matrix % SPINS] * sum;
+    projections[column + place * QUADS] = lambda * sum;
   }`,
   });
 }

@@ -7,11 +7,19 @@ import { type Team, team } from "../../shaders/team.js";
 import type { Gpu } from "./gpu.js";
 import { Matrices, quads } from "./matrices.js";
 
+/** Cuts the extents named in `extents` (bits of LIMITED) to one count for each `share` problems. Data must be zero up to the next multiple of 4. */
+export interface Limit {
+  counts: GPUBuffer;
+  share: number;
+  extents: number;
+}
+
 export interface ProductOptions {
   factor?: number;
   accumulate?: boolean;
-  /** Cuts the extents named in `extents` (bits of LIMITED) to one count for each `share` problems. Data must be zero up to the next multiple of 4. */
-  limit?: { counts: GPUBuffer; share: number; extents: number };
+  limit?: Limit;
+  /** A second limit, for other extents. */
+  bound?: Limit;
 }
 
 /** Work space for the QR and the triangular solve of one batch. */
@@ -71,17 +79,15 @@ export class BatchedAlgebra {
   /** `values` holds the matrices one after another, row by row without padding. */
   from(count: number, rows: number, columns: number, values: ArrayLike<number>): Matrices {
     const matrices = this.matrices(count, rows, columns);
-    const padded = new Float32Array(matrices.buffer.size / 4);
-    for (let index = 0; index < values.length; index++) padded[wordOf(matrices, index)] = values[index];
-    this.gpu.write(matrices.buffer, padded);
+    this.gpu.write(matrices.buffer, padded(matrices, values));
     return matrices;
   }
 
   /** The inverse of `from`. */
   async read(matrices: Matrices): Promise<Float32Array> {
     const { count, rows, columns } = matrices.place;
-    const padded = new Float32Array((await this.gpu.read([matrices.buffer, matrices.buffer.size / 4]))[0]);
-    return new Float32Array(count * rows * columns).map((_, index) => padded[wordOf(matrices, index)]);
+    const words = new Float32Array((await this.gpu.read([matrices.buffer, matrices.buffer.size / 4]))[0]);
+    return new Float32Array(count * rows * columns).map((_, index) => words[wordOf(matrices, index)]);
   }
 
   /** The team for a problem with `items` parallel pieces, whose loops would add up to `iterations` for a single invocation. */
@@ -113,7 +119,7 @@ export class BatchedAlgebra {
     c: Matrices,
     a: Matrices,
     b: Matrices,
-    { factor = 1, accumulate = false, limit }: ProductOptions = {},
+    { factor = 1, accumulate = false, limit, bound }: ProductOptions = {},
   ): void {
     const { count } = c.place;
     const [rows, columns, inner] = [a.place.rows, b.place.columns, a.place.columns].map(quads);
@@ -128,7 +134,13 @@ export class BatchedAlgebra {
     this.gpu.dispatch(
       this.productFor({ transposeA: a.place.isTransposed, transposeB: b.place.isTransposed, blocking }),
       {
-        buffers: { a: a.buffer, b: b.buffer, c: c.buffer, limits: limit?.counts ?? this.noLimits },
+        buffers: {
+          a: a.buffer,
+          b: b.buffer,
+          c: c.buffer,
+          limits: limit?.counts ?? this.noLimits,
+          bounds: bound?.counts ?? this.noLimits,
+        },
         parameters: {
           ...a.parameters("a"),
           ...b.parameters("b"),
@@ -141,6 +153,8 @@ export class BatchedAlgebra {
           accumulate: Number(accumulate),
           limited: limit?.extents ?? 0,
           limitShare: limit?.share ?? 1,
+          bounded: bound?.extents ?? 0,
+          boundShare: bound?.share ?? 1,
         },
         invocations: count * Math.ceil(rows / span) * Math.ceil(columns / span) * (blocking === "tiled" ? 64 : 1),
         operations: 128 * count * rows * columns * inner,
@@ -225,6 +239,13 @@ export class BatchedAlgebra {
     this.products.set(key, kernel);
     return kernel;
   }
+}
+
+/** What the buffer of these matrices holds if they have the values, given as for `from`. */
+export function padded(matrices: Matrices, values: ArrayLike<number>): Float32Array {
+  const words = new Float32Array(matrices.buffer.size / 4);
+  for (let index = 0; index < values.length; index++) words[wordOf(matrices, index)] = values[index];
+  return words;
 }
 
 /** Where entry `index` of the unpadded batch lies in the buffer. */

@@ -10,6 +10,10 @@ export interface Cooling {
   watched: readonly string[];
   /** Observables that mean nothing in the ground state, and are left out. */
   thermal: readonly string[];
+  /** The fewest sweeps of a trial stage, if not the usual number. */
+  trialSweeps?: number;
+  /** For a method in which β stands for something else: that job key, and its value. */
+  setting?(beta: number): [key: string, value: number];
 }
 
 export const MOST_DOUBLINGS = 12;
@@ -24,7 +28,7 @@ function betaOf({ input }: Stage): number {
 }
 
 /** The watched scalars that differ between two stages by more than so many σ. */
-function moving(watched: readonly string[], before: Outcome, after: Outcome, sigmas: number): string[] {
+export function moving(watched: readonly string[], before: Outcome, after: Outcome, sigmas: number): string[] {
   return watched.filter((name) => {
     const [old, fresh]: (Estimate | undefined)[] = [before.observables[name], after.observables[name]];
     if (!old || !fresh || old.axis || fresh.axis) return false;
@@ -65,7 +69,10 @@ export function withGroundState<Task extends Problem>(
       const cooling = coolingOf(problem);
       const input = { beta: cooling.first * 2 ** history.length };
       if (history.length >= MOST_DOUBLINGS || hasSettled(cooling, history)) return { input };
-      return { input, sweeps: Math.max(TRIAL_SWEEPS, Math.ceil((problem.job.run.sweeps ?? 0) / 8)) };
+      return {
+        input,
+        sweeps: Math.max(cooling.trialSweeps ?? TRIAL_SWEEPS, Math.ceil((problem.job.run.sweeps ?? 0) / 8)),
+      };
     },
 
     conclude(problem, history, outcome) {
@@ -80,7 +87,8 @@ export function withGroundState<Task extends Problem>(
       const finding = settled
         ? `${moved.join(", ")} still moved`
         : "the estimates had not yet been seen to stand still";
-      const doubt = `This may not be the ground state: at the last doubling, to beta = ${beta}, ${finding}. Set beta to a larger number and compare.`;
+      const [key, value] = cooling.setting?.(beta) ?? ["beta", beta];
+      const doubt = `This may not be the ground state: at the last doubling, to ${key} = ${value}, ${finding}. Set ${key} to a larger number and compare.`;
       return { diagnostics, doubts: [doubt] };
     },
   };

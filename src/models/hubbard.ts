@@ -10,8 +10,17 @@ const parameters = z.strictObject({
   t: coupling("Hopping on the lattice's bonds", 1),
   tPrime: real.default(0).describe("Hopping between second neighbours"),
   U: coupling("On-site interaction, of either sign", 0),
-  mu: coupling("Chemical potential", 0),
-  form: choice(["symmetric", "plain"]).default("symmetric").describe("U (n↑ − ½)(n↓ − ½), or plain U n↑ n↓"),
+  V: coupling("Density interaction on the lattice's bonds", 0),
+  mu: coupling("Chemical potential; with density, where its tuning starts", 0),
+  density: z
+    .number({ error: "must be a number between 0 and 2" })
+    .gt(0)
+    .lt(2)
+    .optional()
+    .describe("Particles per site, to which the chemical potential is tuned"),
+  form: choice(["symmetric", "plain"])
+    .default("symmetric")
+    .describe("U (n↑ − ½)(n↓ − ½) and V (nᵢ − 1)(nⱼ − 1), or plain U n↑ n↓ and V nᵢ nⱼ"),
   particles: z
     .array(count(0))
     .length(2, { error: "must be [up, down]" })
@@ -26,7 +35,11 @@ export interface HubbardModel {
   /** The second-neighbour graph and its hopping, if tPrime ≠ 0. */
   second: { lattice: Lattice; t: number } | undefined;
   U: Coupling;
+  V: Coupling;
   mu: Coupling;
+  /** The density asked for, and what its tuning has added to `mu` on every site. */
+  density: number | undefined;
+  muShift: number;
   form: "symmetric" | "plain";
   particles: [up: number, down: number] | undefined;
 }
@@ -69,7 +82,10 @@ export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel>
   summary: "Spin-½ fermions with on-site interaction",
   parameters,
 
-  build({ t, tPrime, U, mu, form, particles }, { lattice, beta }) {
+  build({ t, tPrime, U, V, mu, density, form, particles }, { lattice, beta }) {
+    if (density !== undefined && beta === Infinity) {
+      throw new InputError("model.density", "needs a finite beta. For the ground state give particles = [up, down].");
+    }
     if (particles && beta !== Infinity) {
       throw new InputError("model.particles", 'needs beta = "inf". At finite temperature set the filling with mu.');
     }
@@ -85,23 +101,28 @@ export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel>
       t: new Coupling(lattice, "bond", t, "model.t"),
       second: tPrime === 0 ? undefined : { lattice: secondNeighbours(lattice), t: tPrime },
       U: new Coupling(lattice, "site", U, "model.U"),
+      V: new Coupling(lattice, "bond", V, "model.V"),
       mu: new Coupling(lattice, "site", mu, "model.mu"),
+      density,
+      muShift: 0,
       form,
       particles: particles as [number, number] | undefined,
     };
   },
 
-  hamiltonian({ t, tPrime, U, mu, form, particles }) {
+  hamiltonian({ t, tPrime, U, V, mu, density, form, particles }) {
     const second = tPrime === 0 ? "" : " − t′ Σ⟨⟨ij⟩⟩σ (c†c + h.c.)";
     const interaction = form === "plain" ? "n↑ n↓" : "(n↑ − ½)(n↓ − ½)";
+    const neighbours = V === 0 ? "" : ` + V Σ⟨ij⟩ ${form === "plain" ? "nᵢ nⱼ" : "(nᵢ − 1)(nⱼ − 1)"}`;
     const numbers = formatCouplings({
       t,
       ...(tPrime !== 0 && { "t′": tPrime }),
       U,
-      μ: mu,
+      ...(V !== 0 && { V }),
+      ...(density === undefined ? { μ: mu } : { "μ tuned to ⟨n⟩": density }),
       ...(particles && { "[N↑, N↓]": particles }),
     });
-    return `H = −t Σ⟨ij⟩σ (c†c + h.c.)${second} + U Σ ${interaction} − μ N, with ${numbers}`;
+    return `H = −t Σ⟨ij⟩σ (c†c + h.c.)${second} + U Σ ${interaction}${neighbours} − μ N, with ${numbers}`;
   },
 };
 
@@ -124,4 +145,14 @@ export const HUBBARD_OBSERVABLES = {
   chargeStructureFactor: "The same transform of chargeCorrelation",
   pairStructureFactor: "The same transform of pairCorrelation",
   momentumDistribution: "n(k) for one spin: the same transform of densityMatrix",
+  chemicalPotential: "With model.density: the μ of the run (if mu varies, what was added to it)",
+  greenTime: "G(k, τ) = −⟨cₖ(τ) c†ₖ⟩ for one spin; on a graph, by pair of sites",
+  greenReal: "Re G(k, iω), with G(iω) = ∫ e^(iωτ) G(τ) dτ",
+  greenImaginary: "Im G(k, iω)",
+  spinTime: "spinStructureFactor with one operator at time τ",
+  chargeTime: "chargeStructureFactor with one operator at time τ",
+  pairTime: "pairStructureFactor with one operator at time τ: ½⟨Δ†(τ) Δ + Δ(τ) Δ†⟩",
+  spinSusceptibility: "∫ spinTime dτ, by momentum",
+  chargeSusceptibility: "∫ chargeTime dτ, by momentum",
+  pairSusceptibility: "∫ pairTime dτ, by momentum",
 } as const;

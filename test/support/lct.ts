@@ -1,11 +1,14 @@
 import { checkTask } from "../../src/job/check.js";
 import { LctChain } from "../../src/methods/lct/chain.js";
 import { Engine } from "../../src/methods/lct/engine.js";
-import { lctSetup } from "../../src/methods/lct/tuning.js";
+import { lctSetup } from "../../src/methods/lct/setup.js";
 import { BUILT_IN } from "../../src/run/catalogue.js";
 
 export function setupFor(job, backend = "cpu") {
-  return lctSetup(checkTask({ ...job, method: { ...job.method, type: "lct-aux" } }, BUILT_IN).problem, backend);
+  const method = { type: "lct-aux", ...job.method };
+  const { problem } = checkTask({ ...job, method }, BUILT_IN);
+  const beta = problem.beta < Infinity ? problem.beta : 3 * method.projection;
+  return lctSetup(method.type.replace("lct-", ""), { ...problem, beta }, backend);
 }
 
 export function chainFor(setup, random) {

@@ -1,6 +1,7 @@
 import { sublatticeSigns } from "../../lattice/graph.js";
 import { HUBBARD_OBSERVABLES, type HubbardModel, hoppingsOf } from "../../models/hubbard.js";
 import { simpleAxis } from "../../stats/observable.js";
+import { displacedValues } from "./hubbard-displaced.js";
 import type { ExactModel } from "./model.js";
 import {
   adjoint,
@@ -38,6 +39,11 @@ export function hubbardOperators(model: HubbardModel): HubbardOperators {
   const hop = (i: number, j: number): Operator =>
     sum(product(up(i).create, up(j).annihilate), product(down(i).create, down(j).annihilate));
   const shifted = (mode: number): Operator => onSite(mode, 1, (n) => (model.form === "plain" ? n : n - 0.5));
+  const excess = (site: number): Operator => sum(shifted(site), shifted(sites + site));
+  const { bonds } = model.lattice;
+  const neighbours = [...model.V.values.keys()]
+    .filter((bond) => model.V.values[bond] !== 0)
+    .map((bond) => product(model.V.values[bond], excess(bonds.source[bond]), excess(bonds.target[bond])));
   return {
     up,
     down,
@@ -46,7 +52,10 @@ export function hubbardOperators(model: HubbardModel): HubbardOperators {
     spinZ: (site) => sum(product(0.5, up(site).number), product(-0.5, down(site).number)),
     pair: (site) => product(down(site).annihilate, up(site).annihilate),
     kinetic: plusAdjoint(sumOver(source.length, (bond) => product(-amplitude[bond], hop(source[bond], target[bond])))),
-    interaction: sumOver(sites, (site) => product(model.U.values[site], shifted(site), shifted(sites + site))),
+    interaction: sum(
+      sumOver(sites, (site) => product(model.U.values[site], shifted(site), shifted(sites + site))),
+      ...neighbours,
+    ),
   };
 }
 
@@ -63,14 +72,23 @@ export function hubbardSystem(model: HubbardModel): System {
   };
 }
 
+const MOST_DISPLACED_SITES = 6;
+
 export const exactHubbard: ExactModel<HubbardModel> = quantumModel({
   observables: HUBBARD_OBSERVABLES,
   fits: '8 sites at finite temperature (9 with translation symmetry), or 12 with beta = "inf" and particles',
+  refuses({ model, options, lattice }) {
+    if (model.density !== undefined) return "it does not tune μ. Give model.mu instead of model.density.";
+    if (!options.timeDisplaced || lattice.siteCount <= MOST_DISPLACED_SITES) return undefined;
+    return `method.timeDisplaced takes at most ${MOST_DISPLACED_SITES} sites. Remove it, or choose a smaller lattice.`;
+  },
   system: ({ model }) => hubbardSystem(model),
 
-  measure({ average, variance, beta }, { model, lattice }) {
+  measure(ensemble, { model, lattice, options }) {
+    const { average, variance, beta } = ensemble;
     const sites = lattice.siteCount;
-    const { up, down, hop, charge, spinZ, pair, kinetic, interaction } = hubbardOperators(model);
+    const operators = hubbardOperators(model);
+    const { up, down, hop, charge, spinZ, pair, kinetic, interaction } = operators;
     const perSite = (operator: Operator): number => average(operator) / sites;
     const densities = Array.from({ length: sites }, (_, site) => average(charge(site)));
     const density = perSite(sumOver(sites, charge));
@@ -96,6 +114,7 @@ export const exactHubbard: ExactModel<HubbardModel> = quantumModel({
           ["pairCorrelation", "pairStructureFactor", (i, j) => average(product(adjoint(pair(i)), pair(j)))],
           ["densityMatrix", "momentumDistribution", (i, j) => average(hop(i, j)) / 2],
         ]),
+        ...(options.timeDisplaced && displacedValues(ensemble, lattice, operators, densities, options)),
       },
     };
   },

@@ -1,4 +1,5 @@
 import type { Model } from "../../models/model.js";
+import { refusesTimeOptions } from "../fermions/time-options.js";
 import type { Method } from "../method.js";
 import { exactBoseHubbard } from "./bose-hubbard.js";
 import { exactHubbard } from "./hubbard.js";
@@ -27,7 +28,10 @@ export const exact: Method<Model, ExactOptions> = {
   backends: ["cpu"],
   options: exactOptions,
   observables: (model) => EXACT_MODELS[model].observables,
-  refuses: (problem) => EXACT_MODELS[problem.model.type].refuses(problem),
+  refuses: (problem) =>
+    problem.options.timeDisplaced && problem.model.type !== "hubbard"
+      ? "method.timeDisplaced applies to the hubbard model. Remove it."
+      : (refusesTimeOptions(problem.options, problem.beta) ?? EXACT_MODELS[problem.model.type].refuses(problem)),
   memory: (problem) => EXACT_MODELS[problem.model.type].memory(problem),
   load: async () => ({ solve: (problem) => EXACT_MODELS[problem.model.type].solve(problem) }),
 };

@@ -1,11 +1,13 @@
 import { z } from "zod";
 import { flag, positive } from "../../job/fields.js";
 import type { Model } from "../../models/model.js";
+import { timeOptions } from "../fermions/time-options.js";
 import type { Problem, Solution } from "../method.js";
 
 export const exactOptions = z.strictObject({
   symmetries: flag.default(true).describe("Split the Hamiltonian into blocks by the symmetries of its couplings"),
   timeLimit: positive.default(600).describe("Refuse a task whose estimated time, in seconds, is longer"),
+  ...timeOptions,
 });
 
 export type ExactOptions = z.output<typeof exactOptions>;

@@ -17,6 +17,8 @@ export interface IntervalRange {
   first: number;
   fewest: number;
   most: number;
+  /** The smallest allowed number that is not below the given one. `first` and `most` are allowed. */
+  admit(intervals: number): number;
 }
 
 /** Rebuilds that are pooled before the drift is judged. */
@@ -77,11 +79,11 @@ export class DriftMonitor {
     const before = state.intervals;
     if (warming && typical > target && before < range.most) {
       state.fewest = before + 1;
-      state.intervals = Math.min(range.most, Math.ceil(1.25 * before));
+      state.intervals = range.admit(Math.min(range.most, Math.ceil(1.25 * before)));
     } else if (typical > failure) {
       this.fail(`the Green's function typically drifts by ${typical.toExponential(1)} between rebuilds`);
     } else if (warming && typical < target / slack) {
-      state.intervals = Math.max(state.fewest, Math.floor(0.85 * before));
+      state.intervals = range.admit(Math.max(state.fewest, Math.floor(0.85 * before)));
     }
     state.settled = state.intervals === before || typical < target;
   }

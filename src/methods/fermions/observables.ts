@@ -9,7 +9,7 @@ export const WICK_SCALARS = [
   "wickKinetic",
   "wickDensity",
   "wickDouble",
-  /** Σ Uᵢ (n↑ − ½)(n↓ − ½), and what the plain form adds to it. */
+  /** Σ Uᵢ (n↑ − ½)(n↓ − ½), and what the plain form adds to the interaction. */
   "wickInteraction",
   "wickFormShift",
   "staggered",
@@ -24,10 +24,16 @@ const SWEEP_SCALARS = ["sign", "kinetic", "density", "interaction"] as const;
 /** Sums over the pairs of each class. */
 export const CORRELATIONS = ["spin", "charge", "pair", "hopping"] as const;
 
-type Quantity = (typeof WICK_SCALARS | typeof SWEEP_SCALARS | typeof CORRELATIONS)[number] | "profile";
+/** Arrays of the methods that measure in imaginary time or frequency. */
+type TimeArray = "displacedSign" | "displaced" | "greenSums" | "scattering";
+
+type Quantity = (typeof WICK_SCALARS | typeof SWEEP_SCALARS | typeof CORRELATIONS)[number] | "profile" | TimeArray;
 export type FermionLayout = RecordLayout<Quantity>;
 
-export function fermionLayout({ pairs, sites }: HubbardSystem): FermionLayout {
+export function fermionLayout(
+  { pairs, sites }: HubbardSystem,
+  more: Partial<Record<TimeArray, number>> = {},
+): FermionLayout {
   const classes = pairs.sizes.length;
   return new RecordLayout<Quantity>([...SWEEP_SCALARS, ...WICK_SCALARS], {
     spin: classes,
@@ -35,7 +41,21 @@ export function fermionLayout({ pairs, sites }: HubbardSystem): FermionLayout {
     pair: classes,
     hopping: classes,
     profile: sites,
+    ...more,
   });
+}
+
+/** The mean of ⟨nᵢ⟩⟨nⱼ⟩ over each class of pairs. */
+export function densityProducts(
+  { pairs, sites }: HubbardSystem,
+  layout: FermionLayout,
+  mean: Float64Array,
+): Float64Array {
+  const density = layout.view(mean, "profile").map((sum) => sum / mean[layout.at.wickSign]);
+  const products = new Float64Array(pairs.sizes.length);
+  for (let i = 0; i < sites; i++)
+    for (let j = 0; j < sites; j++) products[pairs.classOf[i * sites + j]] += density[i] * density[j];
+  return products.map((sum, index) => sum / pairs.sizes[index]);
 }
 
 const SIGN_ADVICE =
@@ -50,11 +70,8 @@ function arrayObservables(system: HubbardSystem, layout: FermionLayout): Record<
   const profile = (mean: Float64Array): Float64Array =>
     layout.view(mean, "profile").map((sum) => sum / mean[layout.at.wickSign]);
   const charge = (mean: Float64Array): Float64Array => {
-    const density = profile(mean);
-    const products = new Float64Array(pairs.sizes.length);
-    for (let i = 0; i < sites; i++)
-      for (let j = 0; j < sites; j++) products[pairs.classOf[i * sites + j]] += density[i] * density[j];
-    return normalised("charge")(mean).map((entry, index) => entry - products[index] / pairs.sizes[index]);
+    const products = densityProducts(system, layout, mean);
+    return normalised("charge")(mean).map((entry, index) => entry - products[index]);
   };
   const correlations = [
     ["spinCorrelation", "spinStructureFactor", normalised("spin")],
@@ -79,43 +96,72 @@ function arrayObservables(system: HubbardSystem, layout: FermionLayout): Record<
   return observables;
 }
 
-/** With `alongSweep`, which needs uniform U ≠ 0 and μ, the local observables come from the sweep's own estimators. */
+/** Which of a method's estimators can be used. */
+export interface Estimators {
+  /** The sweep integrates the kinetic energy and the density over imaginary time. */
+  timeAverages: boolean;
+  /** Wick's theorem gives two-particle averages. It does not if configurations of zero weight would contribute to them. */
+  twoParticle: boolean;
+}
+
+const ONE_PARTICLE = [
+  "energy",
+  "kinetic",
+  "density",
+  "sign",
+  "densityMatrix",
+  "densityProfile",
+  "momentumDistribution",
+];
+
 export function fermionMeasurements(
   system: HubbardSystem,
   layout: FermionLayout,
   beta: number,
-  alongSweep: boolean,
+  { timeAverages, twoParticle }: Estimators,
 ): Measurements {
   type Value = (mean: Float64Array) => number;
   const { at } = layout;
-  const { model, sites } = system;
+  const { model, sites, legs, onSite, formShift } = system;
   const wick =
     (name: (typeof WICK_SCALARS)[number]): Value =>
     (mean) =>
       mean[at[name]] / mean[at.wickSign];
-  const U = system.interaction[0];
+  const isUniform = (values: Float64Array): boolean => values.every((value) => value === values[0]);
+  const U = model.U.uniform ?? 0;
+  // At weak coupling there are too few slots to measure with, and Wick's estimator has no spikes.
+  const strong = beta * Math.abs(U) >= 2;
+  const fromSlots = strong || legs === 2 || !twoParticle;
+  const alongSweep = timeAverages && strong && isUniform(onSite);
   const kinetic: Value = alongSweep ? (mean) => mean[at.kinetic] : wick("wickKinetic");
   const density: Value = alongSweep ? (mean) => mean[at.density] : wick("wickDensity");
-  const interaction: Value = alongSweep ? (mean) => mean[at.interaction] : wick("wickInteraction");
-  const double: Value = alongSweep ? (mean) => interaction(mean) / U + density(mean) / 2 - 0.25 : wick("wickDouble");
-  const formShift: Value = alongSweep ? (mean) => U * (density(mean) / 2 - 0.25) : wick("wickFormShift");
+  const interaction: Value = fromSlots ? (mean) => mean[at.interaction] : wick("wickInteraction");
+  const doubleFromSlots = fromSlots && legs === 1 && U !== 0;
+  const double: Value = doubleFromSlots
+    ? (mean) => interaction(mean) / U + density(mean) / 2 - 0.25
+    : wick("wickDouble");
+  const shift: Value = isUniform(formShift) ? (mean) => formShift[0] * (density(mean) - 0.5) : wick("wickFormShift");
   const [total, totalSquared] = [wick("total"), wick("totalSquared")];
-  const observables: Record<string, Observable> = {
-    energy: { value: (mean) => kinetic(mean) + interaction(mean) + (model.form === "plain" ? formShift(mean) : 0) },
+  const all: Record<string, Observable> = {
+    energy: { value: (mean) => kinetic(mean) + interaction(mean) + shift(mean) },
     kinetic: { value: kinetic },
     density: { value: density },
     doubleOccupancy: { value: double },
     localMoment: { value: (mean) => density(mean) - 2 * double(mean) },
-    specificHeat: { value: (mean) => beta * beta * sites * (totalSquared(mean) - total(mean) ** 2) },
+    ...(legs === 1 && {
+      specificHeat: { value: (mean) => beta * beta * sites * (totalSquared(mean) - total(mean) ** 2) },
+    }),
     ...(system.staggering && { staggeredStructureFactor: { value: wick("staggered") } }),
     sign: layout.scalar("sign"),
     ...arrayObservables(system, layout),
   };
+  const valid = [...ONE_PARTICLE, ...(doubleFromSlots ? ["doubleOccupancy", "localMoment"] : [])];
+  const everything = twoParticle || system.interactingSites.length === 0;
   return {
     layout,
-    observables,
+    observables: Object.fromEntries(Object.entries(all).filter(([name]) => everything || valid.includes(name))),
     weight: { name: "sign", advice: SIGN_ADVICE },
-    watched: ["sign", "kinetic", "density", "interaction", "staggered"],
+    watched: ["sign", "kinetic", "density", "interaction", ...(twoParticle ? ["staggered"] : [])],
   };
 }
 

@@ -11,6 +11,12 @@ export interface PackedProduct {
   sign: number;
 }
 
+/** Where a product starts if not from 1: Qᵀ e^ℓ Q, with the rows of Q given one after another and det Q = 1. */
+export interface ProductStart {
+  rows: Float64Array;
+  scales: Float64Array;
+}
+
 /** Below this a scale is dropped, since subnormal numbers are slow. */
 const SMALLEST_SCALE = -300;
 
@@ -31,6 +37,7 @@ export class StableProduct {
   constructor(
     private readonly workspace: Workspace,
     private readonly size: number,
+    private readonly start?: ProductStart,
   ) {
     [this.q, this.t, this.spare, this.sorted, this.mixing] = Array.from({ length: 5 }, () =>
       workspace.matrix(size, size),
@@ -42,9 +49,12 @@ export class StableProduct {
   }
 
   reset(): void {
-    this.workspace.setIdentity(this.q);
-    this.workspace.setIdentity(this.t);
-    this.scales.fill(0);
+    const { workspace, start } = this;
+    for (const matrix of [this.q, this.t]) {
+      if (start) workspace.write(matrix, start.rows);
+      else workspace.setIdentity(matrix);
+    }
+    this.scales.set(start?.scales ?? this.scales.fill(0));
     this.sign = 1;
   }
 
@@ -108,5 +118,14 @@ export class StableProduct {
     const sign = workspace.solve(system);
     workspace.multiply(target, left.halves.block(0, 0, size, size).transposed, solution);
     return sign * right.sign * left.sign;
+  }
+
+  /** log |det(1 + B)|, straight after `green` was called with this product on the right and 1 on the left. */
+  logDeterminant(): number {
+    const { data } = this.workspace;
+    return this.scales.reduce(
+      (sum, scale, row) => sum + Math.max(scale, 0) + Math.log(Math.abs(data[this.system.index(row, row)])),
+      0,
+    );
   }
 }

@@ -10,14 +10,50 @@ import { type HubbardModel, hoppingsOf } from "../../models/hubbard.js";
  */
 export type SpinRelation = "independent" | "equal" | "mirrored";
 
-/** A Hubbard model in the form H = Σ hᵢⱼ c†ᵢσ cⱼσ + Σ Uᵢ (n↑ − ½)(n↓ − ½) + constant. */
+/** W (n_a − ½)(n_b − ½) on two spin orbitals. */
+export interface InteractionTerm {
+  strength: number;
+  sites: [number, number];
+  spins: [number, number];
+}
+
+/** One term for each site, in their order, and then four for each bond with V ≠ 0. */
+function termsOf({ U, V, lattice }: HubbardModel): InteractionTerm[] {
+  const terms = Array.from(
+    U.values,
+    (strength, site): InteractionTerm => ({ strength, sites: [site, site], spins: [0, 1] }),
+  );
+  const { source, target } = lattice.bonds;
+  V.values.forEach((strength, bond) => {
+    for (let spins = 0; spins < 4 && strength !== 0; spins++)
+      terms.push({ strength, sites: [source[bond], target[bond]], spins: [spins >> 1, spins & 1] });
+  });
+  return terms;
+}
+
+/** What a method may know better than the model tells: a bath, or its kind of vertex, can make or break a symmetry. */
+export interface Symmetries {
+  relation?: SpinRelation;
+  isotropic?: boolean;
+}
+
+/** A Hubbard model in the form H = Σ hᵢⱼ c†ᵢσ cⱼσ + Σ W (n_a − ½)(n_b − ½) + constant. */
 export class HubbardSystem {
   readonly sites: number;
+  /** U on each site. */
   readonly interaction: Float64Array;
-  /** hᵢᵢ: −μ, plus U/2 in the plain form. */
+  readonly terms: InteractionTerm[];
+  readonly interactingSites: number[];
+  /** Sites that a vertex may touch: 2 with a density interaction. */
+  readonly legs: 1 | 2;
+  /** The plain form exceeds the symmetric one by Σ formShiftᵢ (nᵢ − ½). Zero in the symmetric form. */
+  readonly formShift: Float64Array;
+  /** hᵢᵢ = formShift − μ. At fixed particle numbers a uniform value does nothing, and is dropped. */
   readonly onSite: Float64Array;
   readonly relation: SpinRelation;
   readonly spins: 1 | 2;
+  /** The state is invariant under spin rotations. */
+  readonly isotropic: boolean;
   /** ε of the mirrored relation, from the bonds with hopping. */
   readonly mirrorSigns: Int8Array;
   /** ±1 for the staggered structure factor, if the lattice is bipartite. */
@@ -26,16 +62,34 @@ export class HubbardSystem {
   readonly energyBound: number;
   private readonly cache: { oneBody?: Float64Array; basis?: Eigenbasis; pairs?: PairClasses } = {};
 
-  constructor(readonly model: HubbardModel) {
+  constructor(
+    readonly model: HubbardModel,
+    known: Symmetries = {},
+  ) {
     const hoppings = hoppingsOf(model);
+    const { particles } = model;
     this.sites = model.lattice.siteCount;
     this.interaction = model.U.values;
-    this.onSite = model.mu.values.map((mu, site) => (model.form === "plain" ? this.interaction[site] / 2 : 0) - mu);
+    this.terms = termsOf(model);
+    this.interactingSites = [...this.interaction.keys()].filter((site) => this.interaction[site] !== 0);
+    this.legs = this.terms.length > this.sites ? 2 : 1;
+    this.formShift = new Float64Array(this.sites);
+    for (const { strength, sites } of model.form === "plain" ? this.terms : [])
+      for (const site of sites) this.formShift[site] += strength / 4;
+    this.onSite = model.mu.values.map((mu, site) => this.formShift[site] - mu - model.muShift);
+    if (particles && this.onSite.every((energy) => energy === this.onSite[0])) this.onSite.fill(0);
+
     const signs = sublatticeSigns(this.sites, hoppings);
-    const halfFilled = signs && this.onSite.every((energy) => energy === 0);
-    if (this.interaction.every((U) => U <= 0)) this.relation = "equal";
-    else this.relation = halfFilled && this.interaction.every((U) => U >= 0) ? "mirrored" : "independent";
+    const balanced = !particles || particles[0] === particles[1];
+    const halfFilled =
+      this.onSite.every((energy) => energy === 0) && (!particles || particles[0] + particles[1] === this.sites);
+    let relation: SpinRelation = "independent";
+    if (this.legs === 1 && balanced && this.interaction.every((U) => U <= 0)) relation = "equal";
+    else if (this.legs === 1 && signs && halfFilled && this.interaction.every((U) => U >= 0)) relation = "mirrored";
+    this.relation = known.relation ?? relation;
     this.spins = this.relation === "independent" ? 2 : 1;
+    // Of the projected states, only those with the same trial orbitals for both spins are sure to be singlets.
+    this.isotropic = known.isotropic ?? (!particles || this.relation === "equal");
     this.mirrorSigns = signs ?? new Int8Array(this.sites);
     this.staggering = sublatticeSigns(this.sites, model.lattice.bonds);
     const rowSums = this.onSite.map(Math.abs);

@@ -13,9 +13,10 @@ export class SlotVectors {
   readonly left: Matrix;
   count = 0;
 
+  /** `size` may later be lowered, and raised again up to its first value. */
   constructor(
     private readonly workspace: Workspace,
-    readonly size: number,
+    public size: number,
     readonly capacity: number,
   ) {
     this.right = workspace.matrix(capacity, size + capacity);
@@ -45,9 +46,9 @@ export class Tile {
   readonly x: Matrix;
   readonly y: Matrix;
   terms = 0;
-  /** G r_p and Gᵀ l_p. */
-  private readonly columns: Matrix;
-  private readonly rows: Matrix;
+  /** G r_p and Gᵀ l_p. A method whose vectors need no products may fill these itself instead of calling `begin`. */
+  readonly columns: Matrix;
+  readonly rows: Matrix;
 
   constructor(
     private readonly workspace: Workspace,
@@ -109,6 +110,26 @@ export class Tile {
     );
     kernels.blend(this.y.address(this.terms), gamma, left.address(slot), delta, this.rows.address(slot), size + count);
     this.terms++;
+  }
+
+  /** l_p G r_q with the G of slot p's visit. */
+  entry(p: number, q: number): number {
+    return this.workspace.data[this.rows.index(p, this.slots.size + q)];
+  }
+
+  /** Adds the like of a second slot's vectors to the last term, for a move at two slots that were visited together. */
+  extendTerm(slot: number, alpha: number, beta: number, gamma: number, delta: number): void {
+    const { right, left } = this.slots;
+    const [x, y] = [this.x.address(this.terms - 1), this.y.address(this.terms - 1)];
+    this.addVector(x, alpha, right.address(slot));
+    this.addVector(x, beta, this.columns.address(slot));
+    this.addVector(y, gamma, left.address(slot));
+    this.addVector(y, delta, this.rows.address(slot));
+  }
+
+  private addVector(target: number, factor: number, source: number): void {
+    if (factor !== 0)
+      this.workspace.kernels.blend(target, 1, target, factor, source, this.slots.size + this.slots.count);
   }
 
   finish(green: Matrix): void {

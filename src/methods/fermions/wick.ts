@@ -15,9 +15,19 @@ interface SpinView {
   energyVariance: number;
 }
 
+export type GreenBasis = "eigenstates" | "sites";
+
+/** W and hW, where the columns of W are the states of the basis. */
+export function toSitesFrom(system: HubbardSystem, from: GreenBasis): [Float64Array, Float64Array] {
+  const { sites, oneBody } = system;
+  if (from === "sites") return [oneBody.map((_, index) => Number(index % (sites + 1) === 0)), oneBody];
+  const { orbitals, energies } = system.basis;
+  return [orbitals, orbitals.map((entry, index) => entry * energies[index % sites])];
+}
+
 /** Equal-time observables of one configuration, in which the fermions are free and Wick's theorem holds. */
 export class WickEstimator {
-  /** U above and U E below. */
+  /** W above and hW below, where the columns of W are the basis in which G is given. */
   private readonly toSites: Matrix;
   private readonly half: Matrix;
   private readonly up: SpinView;
@@ -29,12 +39,12 @@ export class WickEstimator {
     private readonly system: HubbardSystem,
     private readonly layout: FermionLayout,
     beta: number,
+    basis: GreenBasis = "eigenstates",
   ) {
-    const { sites, basis } = system;
-    const weighted = basis.orbitals.map((entry, index) => entry * basis.energies[index % sites]);
+    const { sites } = system;
     this.toSites = workspace.matrix(2 * sites, sites);
-    workspace.write(this.toSites.block(0, 0, sites, sites), basis.orbitals);
-    workspace.write(this.toSites.block(sites, 0, sites, sites), weighted);
+    for (const [part, values] of toSitesFrom(system, basis).entries())
+      workspace.write(this.toSites.block(part * sites, 0, sites, sites), values);
     this.half = workspace.matrix(sites, sites);
     const view = (): SpinView => ({
       stacked: workspace.matrix(2 * sites, sites),
@@ -48,10 +58,10 @@ export class WickEstimator {
     this.reference = system.freeEnergyLevel(beta);
   }
 
-  /** Adds `weight` × each estimator to the record. `greens` are in the eigenbasis, one for each simulated spin. */
+  /** Adds `weight` × each estimator to the record. `greens` holds one matrix for each simulated spin. */
   measure(greens: readonly Matrix[], weight: number, record: Float64Array): void {
     const { up, down, system } = this;
-    const { sites, interaction, onSite } = system;
+    const { sites, interaction, onSite, formShift } = system;
     const { at } = this.layout;
     this.look(up, greens[0]);
     if (system.relation === "independent") this.look(down, greens[1]);
@@ -70,7 +80,7 @@ export class WickEstimator {
       record[at.profile + site] += weight * density;
       record[at.wickDensity] += perSite * density;
       record[at.wickDouble] += perSite * up.density[site] * down.density[site];
-      record[at.wickFormShift] += perSite * interaction[site] * (density / 2 - 0.25);
+      record[at.wickFormShift] += perSite * formShift[site] * (density - 0.5);
     }
     const total = (up.energy + down.energy + potential) / sites - this.reference;
     record[at.wickSign] += weight;
@@ -125,7 +135,7 @@ export class WickEstimator {
 
   /** Adds the correlations, and returns the connected part of the interaction's square. */
   private measurePairs(weight: number, record: Float64Array): number {
-    const { sites, interaction, staggering, pairs } = this.system;
+    const { sites, interaction, staggering, pairs, isotropic } = this.system;
     const { spin: spinAt, charge: chargeAt, pair: pairAt, hopping: hoppingAt, staggered: staggeredAt } = this.layout.at;
     const { data } = this.workspace;
     const { offset: upAt, stride } = this.up.stacked;
@@ -144,8 +154,9 @@ export class WickEstimator {
         const exchangeUp = backUp * forthUp;
         const exchangeDown = backDown * forthDown;
         const moments = (densityUp[i] - densityDown[i]) * (densityUp[j] - densityDown[j]);
-        // The model is invariant under spin rotations though the fields are not, so ⟨SᶻSᶻ⟩ = ⟨S·S⟩/3.
-        const spin = (moments + exchangeUp + exchangeDown + 2 * (backUp * forthDown + backDown * forthUp)) / 12;
+        const along = (moments + exchangeUp + exchangeDown) / 4;
+        // Where the state is invariant under spin rotations, though the fields are not, ⟨SᶻSᶻ⟩ = ⟨S·S⟩/3.
+        const spin = isotropic ? along / 3 + (backUp * forthDown + backDown * forthUp) / 6 : along;
         const charge = (densityUp[i] + densityDown[i]) * (densityUp[j] + densityDown[j]) + exchangeUp + exchangeDown;
         const pair = (backUp * backDown + (same - forthUp) * (same - forthDown)) / 2;
         const hopping = (backUp + backDown + 2 * same - forthUp - forthDown) / 4;

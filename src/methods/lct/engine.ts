@@ -2,11 +2,12 @@
 // a vertex at site x and time τ is 1 + λ r lᵀ, with r = e^(τE) u_x and l = e^(−τE) u_x.
 import type { Matrix } from "../../linalg/matrix.js";
 import { Workspace } from "../../linalg/workspace.js";
+import { DisplacedEstimator } from "../fermions/displaced.js";
 import { StableProduct } from "../fermions/stable-product.js";
 import { SlotVectors, Tile } from "../fermions/tile.js";
 import { WickEstimator } from "../fermions/wick.js";
+import type { LctSetup } from "./setup.js";
 import type { Slots } from "./slots.js";
-import type { LctSetup } from "./tuning.js";
 
 /** Scratch space, which the chains of a thread use in turn. */
 export class Engine {
@@ -16,6 +17,7 @@ export class Engine {
   readonly tiles: Tile[];
   readonly products: StableProduct[];
   readonly wick: WickEstimator;
+  readonly displaced: DisplacedEstimator | undefined;
   readonly energies: Matrix;
   readonly spare: Matrix;
   private readonly orbitals: Matrix;
@@ -27,12 +29,16 @@ export class Engine {
 
   constructor(private readonly setup: LctSetup) {
     const { workspace } = this;
-    const { system, tile, layout, beta } = setup;
+    const { system, tile, layout, beta, trial, grid } = setup;
     const { sites, spins, basis } = system;
     this.vectors = new SlotVectors(workspace, sites, tile);
     this.tiles = Array.from({ length: spins }, () => new Tile(workspace, this.vectors));
-    this.products = Array.from({ length: spins }, () => new StableProduct(workspace, sites));
+    this.products = Array.from(
+      { length: spins },
+      (_, spin) => new StableProduct(workspace, sites, trial?.starts[spin]),
+    );
     this.wick = new WickEstimator(workspace, system, layout, beta);
+    this.displaced = grid && new DisplacedEstimator(workspace, system, layout);
     this.energies = workspace.from(1, sites, basis.energies);
     this.orbitals = workspace.from(sites, sites, basis.orbitals);
     this.spare = workspace.matrix(sites, sites);
@@ -50,25 +56,30 @@ export class Engine {
     );
   }
 
-  /** Fills `vectors` from the next slots, as many as fit before `end`, and returns their number. */
-  gather({ time, site }: Slots, first: number, end: number): number {
+  /**
+   * Fills `vectors` with the legs of the next slots, as many as fit before `end`, and returns the number of those slots.
+   * With `even`, the last vector is repeated if need be.
+   */
+  gather({ time, label }: Slots, first: number, end: number, even = false): number {
     const { vectors, orbitals, energies, length, halvings } = this;
     const { kernels } = this.workspace;
-    const count = Math.min(vectors.capacity, end - first);
-    for (let slot = 0; slot < count; slot++) {
-      const [right, left] = [vectors.right.address(slot), vectors.left.address(slot)];
+    const { legs } = this.setup.system;
+    const slots = Math.min(vectors.capacity / legs, end - first);
+    const count = legs * slots + (even ? (legs * slots) % 2 : 0);
+    for (let vector = 0; vector < count; vector++) {
+      const slot = first + Math.min(slots - 1, Math.floor(vector / legs));
       kernels.scaleByExponentials(
-        right,
-        left,
-        orbitals.address(site[first + slot]),
+        vectors.right.address(vector),
+        vectors.left.address(vector),
+        orbitals.address(this.setup.table.site[vector % legs][label[slot]]),
         energies.address(),
-        length * time[first + slot],
+        length * time[slot],
         halvings,
         vectors.size,
       );
     }
     vectors.complete(count);
-    return count;
+    return slots;
   }
 
   /** Extends each spin's product by an interval: its vertices in time order, then e^(−wE). */
@@ -76,17 +87,20 @@ export class Engine {
     const { workspace, vectors, products, decay } = this;
     const { kernels } = workspace;
     const { size, left, right } = vectors;
+    const { legs } = this.setup.system;
+    const { lambda } = this.setup.table;
     const end = vertices.starts[interval + 1];
-    for (let first = vertices.starts[interval]; first < end; first += vectors.count) {
-      const count = this.gather(vertices, first, end);
+    for (let first = vertices.starts[interval]; first < end; first += vectors.capacity / legs) {
+      this.gather(vertices, first, end);
+      const { count } = vectors;
       const z = this.projections.block(0, 0, count, size);
       products.forEach(({ q }, spin) => {
         // For each row q of Q: q += Σ r_p z_p, with z_p = λ_p (l_p·q + Σ_{j<p} (l_p·r_j) z_j).
-        const lambda = this.setup.table.lambda[spin];
         workspace.multiply(z, vectors.vectors(left), q.transposed);
         for (let slot = 0; slot < count; slot++) {
           kernels.addRows(z.address(slot), 1, left.address(slot, size), 1, z.address(), z.stride, slot, size);
-          kernels.scale(z.address(slot), lambda[vertices.kind[first + slot]], z.address(slot), size);
+          const label = vertices.label[first + Math.floor(slot / legs)];
+          kernels.scale(z.address(slot), lambda[2 * (slot % legs) + spin][label], z.address(slot), size);
         }
         workspace.multiplyAdd(q, z.transposed, vectors.vectors(right));
       });

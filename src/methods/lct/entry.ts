@@ -1,43 +1,119 @@
+import { displacementCount } from "../../lattice/correlations.js";
+import { sublatticeSigns } from "../../lattice/graph.js";
 import { HUBBARD_OBSERVABLES, type HubbardModel } from "../../models/hubbard.js";
-import { formatBytes } from "../../report/numbers.js";
+import { refusesTolerance } from "../fermions/density-tuning.js";
+import { bandEdge, beyondAddressSpace, interactionScale, largestMagnitude } from "../fermions/limits.js";
+import { REFERENCES } from "../fermions/references.js";
+import { refusesTimeOptions } from "../fermions/time-options.js";
+import type { Scheme } from "../fermions/vertex.js";
 import type { Method } from "../method.js";
-import { type LctProblem, largestMagnitude, lctOptions, lctSettings } from "./settings.js";
+import {
+  bssOptions,
+  intOptions,
+  type LctOptions,
+  type LctProblem,
+  lctOptions,
+  lctSettings,
+  sliceCount,
+} from "./settings.js";
 
-const ADDRESSABLE_BYTES = 4e9;
+/** The length that memory is planned for while the projection time is still open, times t. */
+const USUAL_PROJECTION = 48;
+/** Copies of a sweep's record that a chain's bins hold. */
+const RECORDS_KEPT = 256;
+const MOST_FIELDS = 2 ** 26;
 
 /** The cached products, two V × V matrices for each interval and spin, take nearly all of it. */
-function memory(problem: LctProblem): number {
-  const { lattice, t, mu, second } = problem.model;
-  if (problem.beta === Infinity) return 0;
-  const coordination = (2 * lattice.bondCount) / lattice.siteCount;
-  const bandEdge =
-    coordination * (largestMagnitude(t.distinct) + Math.abs(second?.t ?? 0)) + largestMagnitude(mu.distinct);
-  const { first, most } = lctSettings(problem, "cpu", bandEdge).intervals;
-  const intervals = Math.min(most, 1.5 * first);
-  return 8 * (lattice.siteCount + 4) ** 2 * (4 * intervals + 40);
+function memoryOf(scheme: Scheme, problem: LctProblem): number {
+  const { model, options } = problem;
+  const projection = typeof options.projection === "number" ? 6 * options.projection : undefined;
+  const beta =
+    problem.beta < Infinity
+      ? problem.beta
+      : (projection ?? USUAL_PROJECTION / (largestMagnitude(model.t.distinct) || 1));
+  if (scheme === "bss" && tooManyFields({ ...problem, beta })) return 0;
+  const { intervals, grid } = lctSettings(scheme, { ...problem, beta }, "cpu", bandEdge(model));
+  const stacked = Math.min(intervals.most, 1.5 * intervals.first);
+  const records = grid ? RECORDS_KEPT * 4 * grid.steps * displacementCount(model.lattice) : 0;
+  return 8 * ((model.lattice.siteCount + 4) ** 2 * (4 * stacked + 40) + records);
 }
 
-export const lctAux: Method<HubbardModel, LctProblem["options"]> = {
+function tooManyFields({ beta, options, lattice }: LctProblem): boolean {
+  return sliceCount(beta, options.timeStep ?? beta) * lattice.siteCount > MOST_FIELDS;
+}
+
+/** At half filling on a bipartite lattice with equal sublattices, a ground state has as many particles of each spin. */
+function fillingIsKnown({ lattice, mu, U, V, second, form }: HubbardModel): boolean {
+  const shift = form === "plain" ? (U.uniform ?? Number.NaN) / 2 : 0;
+  if (second || V.uniform !== 0 || mu.uniform !== shift || !U.distinct.every((value) => value > 0)) return false;
+  return sublatticeSigns(lattice.siteCount, lattice.bonds)?.reduce((sum, sign) => sum + sign, 0) === 0;
+}
+
+function refusesGroundState(scheme: Scheme, { beta, model, options }: LctProblem): string | undefined {
+  if (beta < Infinity)
+    return typeof options.projection === "number"
+      ? 'method.projection applies with beta = "inf". Remove one.'
+      : undefined;
+  if (scheme !== "aux") return "it samples at finite temperature. Give a finite beta.";
+  if (typeof options.siteFlips === "number") return "method.siteFlips applies at finite temperature. Remove it.";
+  if (model.particles || fillingIsKnown(model)) return undefined;
+  return "its projector works at fixed particle numbers. Give model.particles = [up, down].";
+}
+
+function refusesScheme(scheme: Scheme, problem: LctProblem): string | undefined {
+  const { model, options, beta } = problem;
+  if (scheme === "int" && model.V.uniform !== 0) return "it has no vertex for model.V. Remove that.";
+  if (scheme !== "bss") return undefined;
+  if (tooManyFields(problem))
+    return "it would need too many fields. Raise method.timeStep, or lower beta or lattice.size.";
+  const slices = sliceCount(beta, options.timeStep ?? beta);
+  if (options.times === "auto" || slices % options.times === 0) return undefined;
+  return `method.times must divide the ${slices} time slices. Change it, or leave it out.`;
+}
+
+function latticeMethod(
+  scheme: Scheme,
+): Omit<Method<HubbardModel, LctOptions>, "name" | "summary" | "references" | "options"> {
+  return {
+    models: ["hubbard"],
+    backends: ["cpu", "gpu"],
+    observables: () => HUBBARD_OBSERVABLES,
+    refuses: (problem) =>
+      refusesGroundState(scheme, problem) ??
+      refusesScheme(scheme, problem) ??
+      refusesTimeOptions(problem.options, problem.beta) ??
+      refusesTolerance(problem) ??
+      (problem.job.run.backend === "gpu" ? undefined : beyondAddressSpace(memoryOf(scheme, problem))),
+    memory: (problem) => memoryOf(scheme, problem),
+    // Below this size the GPU waits on dispatches; above this coupling f32 is marginal.
+    suitsGpu: ({ model }) =>
+      model.lattice.siteCount >= 64 && interactionScale(model) <= 6 * largestMagnitude(model.t.distinct),
+    load: async () => (await import("./sampler.js")).samplerFor(scheme),
+  };
+}
+
+export const lctAux: Method<HubbardModel, LctOptions> = {
   name: "lct-aux",
-  summary: "Continuous-time auxiliary-field QMC, linear in β, with no time-step error",
-  references: [
-    "M. Iazzi and M. Troyer, Phys. Rev. B 91, 241118(R) (2015)",
-    "E. Gull, P. Staar, S. Fuchs, P. Nukala, M. S. Summers, T. Pruschke, T. C. Schulthess and T. Maier, Phys. Rev. B 83, 075122 (2011)",
-  ],
-  models: ["hubbard"],
-  backends: ["cpu", "gpu"],
+  summary: "Continuous-time auxiliary-field QMC, linear in β, with no time-step error; also for the ground state",
+  references: [REFERENCES.iazzi, REFERENCES.gull],
   options: lctOptions,
-  observables: () => HUBBARD_OBSERVABLES,
-  refuses(problem) {
-    if (problem.beta === Infinity) return "it samples at finite temperature. Give a finite beta.";
-    const bytes = memory(problem);
-    if (bytes <= ADDRESSABLE_BYTES || problem.job.run.backend === "gpu") return undefined;
-    return `a chain would need ${formatBytes(bytes)} of memory, and WebAssembly addresses 4 GB. Lower lattice.size or beta.`;
-  },
-  memory,
   priority: () => 3,
-  // Below this size the GPU waits on dispatches; above this coupling f32 is marginal.
-  suitsGpu: ({ model }) =>
-    model.lattice.siteCount >= 64 && largestMagnitude(model.U.distinct) <= 6 * largestMagnitude(model.t.distinct),
-  load: async () => (await import("./sampler.js")).sampler,
+  ...latticeMethod("aux"),
+};
+
+export const lctInt: Method<HubbardModel, LctOptions> = {
+  name: "lct-int",
+  summary:
+    "The interaction expansion without fields, linear in β, with pair moves; one-particle observables and energies",
+  references: [REFERENCES.iazzi],
+  options: intOptions,
+  ...latticeMethod("int"),
+};
+
+export const bss: Method<HubbardModel, LctOptions> = {
+  name: "bss",
+  summary: "Determinant QMC on time slices, with an error proportional to timeStep²",
+  references: [REFERENCES.blankenbecler],
+  options: bssOptions,
+  ...latticeMethod("bss"),
 };

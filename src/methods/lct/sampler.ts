@@ -1,39 +1,63 @@
+import type { Backend } from "../../job/schema.js";
+import { withDensityTuning } from "../fermions/density-tuning.js";
+import { displacedObservables } from "../fermions/displaced-observables.js";
 import { driftDoubts } from "../fermions/drift.js";
 import { fermionMeasurements, singlePrecisionRounding } from "../fermions/observables.js";
-import type { Sampler } from "../method.js";
+import type { Scheme } from "../fermions/vertex.js";
+import type { Sampler, Sampling } from "../method.js";
 import { LctChain } from "./chain.js";
 import { Engine } from "./engine.js";
 import { batchShape } from "./gpu/shape.js";
+import { withProjection } from "./projection.js";
 import type { LctProblem } from "./settings.js";
-import { lctSetup } from "./tuning.js";
+import { type LctSetup, lctSetup } from "./setup.js";
 
 /** Chains share a workspace until it is this large, which leaves room for one more within WebAssembly's 4 GB. */
 const SHARED_BYTES = 2 ** 27;
+/** What the integrals over the time grid leave uncertain. */
+const QUADRATURE_ERROR = 2e-5;
+const INTEGRATED = /^green(Real|Imaginary)$|Susceptibility$/;
 
-export const sampler: Sampler<LctProblem> = {
-  prepare(problem, { backend }) {
-    const setup = lctSetup(problem, backend);
-    const { model, beta } = problem;
-    // At weak coupling there are too few slots to measure with, and Wick's estimator has no spikes.
-    const alongSweep = model.mu.uniform !== undefined && beta * Math.abs(model.U.uniform ?? 0) >= 2;
-    const measurements = fermionMeasurements(setup.system, setup.layout, beta, alongSweep);
-    let engine: Engine | undefined;
-    return {
-      measurements:
-        backend === "gpu" ? { ...measurements, rounding: singlePrecisionRounding(setup.system, beta) } : measurements,
-      createChain(random) {
-        if (!engine || engine.workspace.bytes > SHARED_BYTES) engine = new Engine(setup);
-        return new LctChain(setup, engine, random);
-      },
-      batchShape: (gpu) => batchShape(setup, gpu),
-      async createBatch(gpu, keys) {
-        const [{ LctBatch }, { BatchedAlgebra }] = await Promise.all([
-          import("./gpu/batch.js"),
-          import("../../gpu/algebra.js"),
-        ]);
-        return new LctBatch(setup, new BatchedAlgebra(gpu), keys);
-      },
-      review: ({ diagnostics }) => ({ doubts: driftDoubts(diagnostics, backend) }),
-    };
-  },
-};
+function notices({ decoupling, trial }: LctSetup, { options }: LctProblem): string[] {
+  const found: string[] = [];
+  if (decoupling.scheme === "bss" && Math.abs(decoupling.timeStep / (options.timeStep ?? 0) - 1) > 1e-8)
+    found.push(`method.timeStep does not divide beta, so the step is ${decoupling.timeStep.toPrecision(6)}.`);
+  if (trial?.openShell) {
+    found.push(
+      "The free fermions have an open shell, so the trial state is one with no symmetry. If the ground state is degenerate, the correlations are those of one of its states.",
+    );
+  }
+  return found;
+}
+
+function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Sampling {
+  const setup = lctSetup(scheme, problem, backend);
+  const { system, layout, beta, grid } = setup;
+  // At half filling lct-int never samples odd orders, which have no weight but do add to two-particle averages.
+  const twoParticle = scheme !== "int";
+  const measurements = fermionMeasurements(system, layout, beta, { timeAverages: scheme !== "int", twoParticle });
+  if (grid) Object.assign(measurements.observables, displacedObservables(system, layout, beta, grid, twoParticle));
+  const arithmetic = backend === "gpu" ? singlePrecisionRounding(system, beta) : () => 0;
+  measurements.rounding = (name) => arithmetic(name) + (INTEGRATED.test(name) ? QUADRATURE_ERROR : 0);
+  let engine: Engine | undefined;
+  return {
+    measurements,
+    createChain(random) {
+      if (!engine || engine.workspace.bytes > SHARED_BYTES) engine = new Engine(setup);
+      return new LctChain(setup, engine, random);
+    },
+    batchShape: (gpu) => batchShape(setup, gpu),
+    async createBatch(gpu, keys) {
+      const [{ LctBatch }, { BatchedAlgebra }] = await Promise.all([
+        import("./gpu/batch.js"),
+        import("../../gpu/algebra.js"),
+      ]);
+      return new LctBatch(setup, new BatchedAlgebra(gpu), keys);
+    },
+    review: ({ diagnostics }) => ({ doubts: driftDoubts(diagnostics, backend), warnings: notices(setup, problem) }),
+  };
+}
+
+export function samplerFor(scheme: Scheme): Sampler<LctProblem> {
+  return withDensityTuning(withProjection((problem, { backend }) => prepare(scheme, problem, backend)));
+}

@@ -2,51 +2,120 @@ import { z } from "zod";
 import { automatic, count, positive } from "../../job/fields.js";
 import type { Backend } from "../../job/schema.js";
 import type { HubbardModel } from "../../models/hubbard.js";
+import type { TimeGrid } from "../fermions/displaced-observables.js";
 import type { IntervalRange } from "../fermions/drift.js";
+import { interactionScale } from "../fermions/limits.js";
+import { siteFlipsFor, siteFlipsOption } from "../fermions/site-flips.js";
+import { DEFAULT_FREQUENCIES, type TimeOptions, timeOptions } from "../fermions/time-options.js";
+import type { Decoupling, Scheme } from "../fermions/vertex.js";
 import type { Problem } from "../method.js";
 
-export const lctOptions = z.strictObject({
-  kappa: automatic(positive.min(0.01).max(100), "a number from 0.01 to 100").describe(
-    "κ/|U|. More means more and weaker vertices; no result depends on it",
-  ),
+const shared = {
   stabilization: automatic(positive, "a length of imaginary time above 0").describe(
     "Imaginary time between rebuilds of G; tuned in the warm-up if left out",
   ),
   tile: automatic(count(4, 64).multipleOf(4), "a multiple of 4 from 4 to 64").describe(
     "Slots in one sub-matrix update",
   ),
+  ...timeOptions,
+  densityTolerance: automatic(positive.max(0.1), "a number above 0, at most 0.1").describe(
+    "How close the tuning brings the density to model.density; 0.003 if left out",
+  ),
+};
+
+export const lctOptions = z.strictObject({
+  kappa: automatic(positive.min(0.01).max(100), "a number from 0.01 to 100").describe(
+    "κ/|U|. More means more and weaker vertices; no result depends on it",
+  ),
+  projection: automatic(positive, "a length of imaginary time above 0").describe(
+    'With beta = "inf": imaginary time between the trial state and the measurements; doubled until settled if left out',
+  ),
+  siteFlips: siteFlipsOption,
+  ...shared,
 });
 
-export type LctProblem = Problem<HubbardModel, z.output<typeof lctOptions>>;
+export const bssOptions = z.strictObject({
+  timeStep: positive.default(0.1).describe("Δτ; results carry an error proportional to Δτ²"),
+  siteFlips: siteFlipsOption,
+  ...shared,
+});
+
+export const intOptions = z.strictObject(shared);
+
+export type LctOptions = z.output<typeof intOptions> &
+  Partial<z.output<typeof lctOptions> & z.output<typeof bssOptions>>;
+export type LctProblem = Problem<HubbardModel, LctOptions>;
 
 export interface LctSettings {
-  kappa: number;
+  decoupling: Decoupling;
   tile: number;
   intervals: IntervalRange;
+  siteFlips: number;
+  grid: TimeGrid | undefined;
 }
 
-export function largestMagnitude(values: readonly number[]): number {
-  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+/** A projection measures in the middle third of its intervals. */
+const FEWEST_PROJECTED_INTERVALS = 5;
+/** The largest step of the time grid, times the largest energy. The integrals are then good to about 10⁻⁵. */
+const GRID_RESOLUTION = 0.75;
+
+export function sliceCount(beta: number, timeStep: number): number {
+  return Math.max(1, Math.ceil(beta / timeStep - 1e-9));
 }
 
-/** `energyBound` bounds the eigenvalues of h. */
-export function lctSettings({ model, options, beta }: LctProblem, backend: Backend, energyBound: number): LctSettings {
+/** The smallest multiple of `unit` from `least` on that divides `slices`, which is Infinity in continuous time. */
+function admitted(least: number, unit: number, slices: number): number {
+  let count = unit * Math.max(1, Math.ceil(least / unit));
+  while (count < slices && slices < Infinity && slices % count !== 0) count += unit;
+  return Math.min(count, slices);
+}
+
+function gridFor(
+  { timeDisplaced, times, frequencies }: TimeOptions,
+  least: number,
+  slices: number,
+): TimeGrid | undefined {
+  if (!timeDisplaced) return undefined;
+  // Multiples of 4 include β/2 and leave the stabilisation some freedom.
+  const steps = admitted(Math.max(8, least), times !== "auto" ? times : slices < Infinity ? 1 : 4, slices);
+  return {
+    steps,
+    times: times === "auto" ? steps : times,
+    frequencies: frequencies === "auto" ? DEFAULT_FREQUENCIES : frequencies,
+  };
+}
+
+/** `energyBound` bounds the eigenvalues of h. In a projection, `beta` is its whole length. */
+export function lctSettings(
+  scheme: Scheme,
+  { model, options, beta }: LctProblem,
+  backend: Backend,
+  energyBound: number,
+): LctSettings {
   const sites = model.lattice.siteCount;
-  const U = largestMagnitude(model.U.distinct);
-  // f32 needs weak vertices and short intervals: about 1/8 at U = 4t, against 1/2 in f64.
-  const scale = backend === "gpu" ? Math.max(2 * U, energyBound) : Math.max(U / 2, energyBound / 3);
+  const U = interactionScale(model);
+  const slices = options.timeStep === undefined ? Infinity : sliceCount(beta, options.timeStep);
+  const grid = gridFor(options, (beta * (energyBound + U / 2)) / GRID_RESOLUTION, slices);
+  const admit = (least: number): number =>
+    admitted(Math.max(least, model.particles ? FEWEST_PROJECTED_INTERVALS : 1), grid?.steps ?? 1, slices);
+  // f32 needs weak vertices and short intervals: about 1/8 at U = 4t, against 1/2 in f64. Time slices are gentler.
+  const scale =
+    backend === "gpu" ? Math.max((scheme === "bss" ? 1 : 2) * U, energyBound) : Math.max(U / 2, energyBound / 3);
   const first = Math.max(1, Math.ceil(beta * scale));
   // At the fewest, e^(τE) must stay far inside the range of the numbers.
   const fewest = Math.max(1, Math.ceil((beta * energyBound) / (backend === "gpu" ? 3 : 10)), Math.ceil(first / 4));
-  const fixed =
-    options.stabilization === "auto" ? undefined : Math.max(1, Math.ceil(beta / options.stabilization - 1e-9));
+  const fixed = options.stabilization === "auto" ? undefined : admit(Math.ceil(beta / options.stabilization - 1e-9));
   const byDefault =
     backend === "gpu" ? { kappa: 1, tile: sites >= 256 ? 64 : 32 } : { kappa: 0.25, tile: sites >= 200 ? 32 : 16 };
+  const kappa = typeof options.kappa === "number" ? options.kappa : byDefault.kappa;
   return {
-    kappa: options.kappa === "auto" ? byDefault.kappa : options.kappa,
+    decoupling:
+      scheme === "aux" ? { scheme, kappa } : scheme === "bss" ? { scheme, timeStep: beta / slices } : { scheme },
     tile: options.tile === "auto" ? Math.min(byDefault.tile, Math.max(8, 4 * Math.ceil(sites / 8))) : options.tile,
     intervals: fixed
-      ? { first: fixed, fewest: fixed, most: fixed }
-      : { first, fewest, most: (backend === "gpu" ? 2 : 4) * first },
+      ? { first: fixed, fewest: fixed, most: fixed, admit }
+      : { first: admit(first), fewest, most: admit((backend === "gpu" ? 2 : 4) * first), admit },
+    siteFlips: model.particles ? 0 : siteFlipsFor(options.siteFlips ?? 0, model, beta),
+    grid,
   };
 }

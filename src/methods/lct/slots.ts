@@ -1,4 +1,4 @@
-import { ATTRACTIVE, EMPTY } from "./vertex.js";
+import { EMPTY, fieldOf } from "../fermions/vertex.js";
 
 /** Slots in time order. Imaginary time is cut into equal intervals, at whose ends the product is stabilised. */
 export type Slots = {
@@ -6,50 +6,53 @@ export type Slots = {
   starts: Int32Array;
   /** From 0 to 1 within the interval. */
   time: Float64Array;
-  site: Int32Array;
-  kind: Uint8Array;
+  label: Int32Array;
 };
 
 export function emptySlots(intervals: number, capacity = 0): Slots {
-  return {
-    starts: new Int32Array(intervals + 1),
-    time: new Float64Array(capacity),
-    site: new Int32Array(capacity),
-    kind: new Uint8Array(capacity),
-  };
+  return { starts: new Int32Array(intervals + 1), time: new Float64Array(capacity), label: new Int32Array(capacity) };
 }
 
 /** Writes entry `index`, and makes room if it lies beyond the end. */
-export function setSlot(slots: Slots, index: number, time: number, site: number, kind: number): void {
+export function setSlot(slots: Slots, index: number, time: number, label: number): void {
   if (index >= slots.time.length) {
     const larger = emptySlots(0, 2 * index + 64);
-    for (const name of ["time", "site", "kind"] as const) larger[name].set(slots[name]);
+    for (const name of ["time", "label"] as const) larger[name].set(slots[name]);
     Object.assign(slots, { ...larger, starts: slots.starts });
   }
   slots.time[index] = time;
-  slots.site[index] = site;
-  slots.kind[index] = kind;
+  slots.label[index] = label;
 }
 
-export function trimmed({ starts, time, site, kind }: Slots): Slots {
+export function trimmed({ starts, time, label }: Slots): Slots {
   const count = starts[starts.length - 1];
-  return { starts: starts.slice(), time: time.slice(0, count), site: site.slice(0, count), kind: kind.slice(0, count) };
+  return { starts: starts.slice(), time: time.slice(0, count), label: label.slice(0, count) };
 }
 
-/** The same vertices on another number of intervals, without the empty slots. */
-export function regridded(slots: Slots, intervals: number): Slots {
-  const result = emptySlots(intervals);
+/** Slots from their labels and their times as fractions of β, in order. */
+export function slotsFrom(entries: readonly { time: number; label: number }[], intervals: number): Slots {
+  const result = emptySlots(intervals, entries.length);
+  entries.forEach(({ time, label }, index) => {
+    const interval = Math.min(intervals - 1, Math.floor(time * intervals));
+    setSlot(result, index, time * intervals - interval, label);
+    result.starts[interval + 1]++;
+  });
+  for (let interval = 0; interval < intervals; interval++) result.starts[interval + 1] += result.starts[interval];
+  return result;
+}
+
+/** The same vertices on another number of intervals, without the empty slots, and moved round by the fraction `shift` of β. */
+export function regridded(slots: Slots, intervals: number, shift = 0): Slots {
   const before = slots.starts.length - 1;
-  let count = 0;
+  const [wrapped, rest]: { time: number; label: number }[][] = [[], []];
   for (let interval = 0; interval < before; interval++) {
     for (let slot = slots.starts[interval]; slot < slots.starts[interval + 1]; slot++) {
-      if (slots.kind[slot] % ATTRACTIVE === EMPTY) continue;
-      const position = ((interval + slots.time[slot]) * intervals) / before;
-      const target = Math.min(intervals - 1, Math.floor(position));
-      setSlot(result, count++, position - target, slots.site[slot], slots.kind[slot]);
-      result.starts[target + 1]++;
+      const label = slots.label[slot];
+      if (fieldOf(label) === EMPTY) continue;
+      const time = (interval + slots.time[slot]) / before + shift;
+      if (time > 1) wrapped.push({ time: time - 1, label });
+      else rest.push({ time, label });
     }
   }
-  for (let interval = 0; interval < intervals; interval++) result.starts[interval + 1] += result.starts[interval];
-  return trimmed(result);
+  return slotsFrom([...wrapped, ...rest], intervals);
 }

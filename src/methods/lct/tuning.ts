@@ -1,35 +1,20 @@
-import type { Backend } from "../../job/schema.js";
-import { AliasTable } from "../../random/alias.js";
+import { interactionFrom } from "../fermions/decisions.js";
 import { DriftMonitor, type DriftSample, type DriftState } from "../fermions/drift.js";
-import { type FermionLayout, fermionLayout } from "../fermions/observables.js";
-import { HubbardSystem } from "../fermions/system.js";
+import type { Decoupling } from "../fermions/vertex.js";
 import type { Diagnostics } from "../method.js";
-import { type LctProblem, type LctSettings, lctSettings } from "./settings.js";
-import { type VertexTable, vertexTable } from "./vertex.js";
+import { type LctSetup, measuredIntervals } from "./setup.js";
 
-/** What all chains of a task share, on either back end. */
-export interface LctSetup extends LctSettings {
-  backend: Backend;
-  beta: number;
-  system: HubbardSystem;
-  layout: FermionLayout;
-  table: VertexTable;
-  /** Draws a site in proportion to |U|; its total is Σ|U|. */
-  sitesByInteraction: AliasTable;
+/** The rate of candidates to start from and its range, and the `offset` of `interactionFrom`. */
+function ratesOf(decoupling: Decoupling): { first: number; least: number; most: number; offset: number } {
+  if (decoupling.scheme === "bss") return { first: 0, least: 0, most: 0, offset: 0.25 };
+  if (decoupling.scheme === "int") return { first: 0.15, least: 0.1, most: 0.5, offset: 0 };
+  const { kappa } = decoupling;
+  return { first: kappa + 0.35, least: kappa, most: kappa + 0.5, offset: kappa + 0.25 };
 }
 
-export function lctSetup(problem: LctProblem, backend: Backend): LctSetup {
-  const system = new HubbardSystem(problem.model);
-  const settings = lctSettings(problem, backend, system.energyBound);
-  return {
-    ...settings,
-    backend,
-    beta: problem.beta,
-    system,
-    layout: fermionLayout(system),
-    table: vertexTable(settings.kappa, system.relation),
-    sitesByInteraction: new AliasTable(system.interaction.map(Math.abs)),
-  };
+/** The most slots per unit of time and |W|, on average, in continuous time. */
+export function slotRate(decoupling: Decoupling): number {
+  return 2 * ratesOf(decoupling).most;
 }
 
 /** Counts of one sweep, averaged over the chains of a batch. */
@@ -37,6 +22,8 @@ export interface SweepTally {
   slots: number;
   changes: number;
   vertices: number;
+  /** Accepted site flips. */
+  flips: number;
   drift: DriftSample;
 }
 
@@ -49,6 +36,7 @@ export type TuningState = {
     slots: number;
     changes: number;
     vertices: number;
+    flips: number;
   };
 };
 
@@ -59,14 +47,22 @@ export class Tuning {
 
   constructor(private readonly setup: LctSetup) {
     this.monitor = new DriftMonitor(setup.intervals, setup.backend);
-    this.counters = { candidateRate: setup.kappa + 0.35, sweeps: 0, measured: 0, slots: 0, changes: 0, vertices: 0 };
+    this.counters = {
+      candidateRate: ratesOf(setup.decoupling).first,
+      sweeps: 0,
+      measured: 0,
+      slots: 0,
+      changes: 0,
+      vertices: 0,
+      flips: 0,
+    };
   }
 
   get intervals(): number {
     return this.monitor.state.intervals;
   }
 
-  /** Λ, the density of empty slots per unit of time and |U|. Any value is exact; that of the vertices accepts best. */
+  /** Λ, the density of empty slots per unit of time and |W|. Any value is exact; that of the vertices accepts best. */
   get candidateRate(): number {
     return this.counters.candidateRate;
   }
@@ -79,19 +75,17 @@ export class Tuning {
     return this.monitor.state.settled;
   }
 
-  /**
-   * The record's Σ U (n↑ − ½)(n↓ − ½) per site. Vertices have the density κ + |U|/4 − U (n↑ − ½)(n↓ − ½) and empty slots Λ,
-   * so it follows from `balance` = Σ over slots of sign × (probability of a vertex − probability of none).
-   * Each term is bounded, whereas Wick's estimator diverges where the determinant vanishes.
-   */
+  /** The record's interaction energy per site, from the balance of the measured intervals. */
   interactionFrom(sign: number, balance: number): number {
-    const { kappa, sitesByInteraction, beta, system } = this.setup;
-    return (sign * (kappa + 0.25 - this.candidateRate) * sitesByInteraction.total - balance / beta) / system.sites;
+    const { setup, intervals } = this;
+    const duration = (setup.beta * measuredIntervals(setup, intervals).count) / intervals;
+    const excess = ratesOf(setup.decoupling).offset - this.candidateRate;
+    return interactionFrom(sign, balance, duration, excess, setup.termsByStrength.total) / setup.system.sites;
   }
 
   afterSweep(tally: SweepTally, warming: boolean): void {
     const { counters } = this;
-    const { kappa, beta, sitesByInteraction } = this.setup;
+    const { decoupling, beta, termsByStrength } = this.setup;
     this.monitor.review(tally.drift, warming);
     counters.sweeps++;
     if (!warming) {
@@ -99,18 +93,22 @@ export class Tuning {
       counters.slots += tally.slots;
       counters.changes += tally.changes;
       counters.vertices += tally.vertices;
-    } else if (sitesByInteraction.total > 0) {
-      const seen = tally.vertices / (beta * sitesByInteraction.total);
+      counters.flips += tally.flips;
+    } else if (termsByStrength.total > 0) {
+      const { least, most } = ratesOf(decoupling);
+      const seen = tally.vertices / (beta * termsByStrength.total);
       const averaged = counters.candidateRate + (2 * (seen - counters.candidateRate)) / (counters.sweeps + 3);
-      counters.candidateRate = Math.min(kappa + 0.5, Math.max(kappa, averaged));
+      counters.candidateRate = Math.min(most, Math.max(least, averaged));
     }
   }
 
   diagnostics(): Diagnostics {
-    const { measured, slots, changes, vertices } = this.counters;
-    const { kappa, beta } = this.setup;
+    const { measured, slots, changes, vertices, flips } = this.counters;
+    const { decoupling, beta, siteFlips } = this.setup;
+    const { scheme: _, ...parameters } = decoupling;
     return {
-      kappa,
+      ...parameters,
+      ...(siteFlips * measured > 0 && { siteFlipAcceptance: flips / (siteFlips * measured) }),
       ...(slots > 0 && { vertices: vertices / measured, acceptance: changes / slots }),
       ...this.monitor.diagnostics(beta),
     };

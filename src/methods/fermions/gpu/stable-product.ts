@@ -1,16 +1,18 @@
 import { driftKernel } from "../../../../shaders/fermions/drift.js";
+import { logDeterminantKernel } from "../../../../shaders/fermions/log-determinant.js";
 import { packKernel } from "../../../../shaders/fermions/pack.js";
 import { rowSizesKernel } from "../../../../shaders/fermions/row-sizes.js";
 import type { FermionSizes } from "../../../../shaders/fermions/sizes.js";
 import { sortRowsKernel } from "../../../../shaders/fermions/sort-rows.js";
 import { splitScalesKernel } from "../../../../shaders/fermions/split-scales.js";
-import type { BatchedAlgebra, FactorSpace } from "../../../gpu/algebra.js";
+import { type BatchedAlgebra, type FactorSpace, padded } from "../../../gpu/algebra.js";
 import { type Matrices, quads } from "../../../gpu/matrices.js";
+import type { ProductStart } from "../stable-product.js";
 
 /** The stabilised product of ../stable-product.ts for every spin of every chain, with the Green's functions made from it. */
 export class StableProducts {
   readonly q: Matrices;
-  /** For each chain: the sign of its weight at the last rebuild, and (count, Σ log, Σ, largest) of its drifts. */
+  /** For each chain: the sign of its weight (which a rebuild sets if there are two spins), and (count, Σ log, Σ, largest) of its drifts. */
   readonly signs: GPUBuffer;
   readonly drifts: GPUBuffer;
   green: Matrices;
@@ -22,6 +24,7 @@ export class StableProducts {
   private readonly origins: GPUBuffer;
   private readonly decay: GPUBuffer;
   private readonly space: FactorSpace;
+  private readonly start: { rows: Float32Array; scales: Float32Array } | undefined;
   private readonly count: number;
   private readonly side: number;
   private readonly kernels: {
@@ -29,6 +32,7 @@ export class StableProducts {
     sortRows: ReturnType<typeof sortRowsKernel>;
     splitScales: ReturnType<typeof splitScalesKernel>;
     pack: ReturnType<typeof packKernel>;
+    logDeterminant: ReturnType<typeof logDeterminantKernel>;
     drift: ReturnType<typeof driftKernel>;
   };
 
@@ -36,6 +40,7 @@ export class StableProducts {
     private readonly algebra: BatchedAlgebra,
     private readonly sizes: FermionSizes,
     private readonly chains: number,
+    starts?: ProductStart[],
   ) {
     const { sites, spins } = sizes;
     this.count = chains * spins;
@@ -49,12 +54,25 @@ export class StableProducts {
     this.signs = algebra.buffer(chains);
     this.drifts = algebra.buffer(4 * chains);
     this.space = algebra.factorSpace(this.count, sites, sites);
+    if (starts) {
+      const [rows, scales] = [
+        new Float32Array(this.count * sites * sites),
+        new Float32Array(2 * this.count * this.side),
+      ];
+      for (let problem = 0; problem < this.count; problem++) {
+        rows.set(starts[problem % spins].rows, problem * sites * sites);
+        for (const [row, scale] of starts[problem % spins].scales.entries())
+          scales[2 * (problem * this.side + row)] = scale;
+      }
+      this.start = { rows: padded(this.q, rows), scales };
+    }
     const entries = spins * sites * quads(sites);
     this.kernels = {
       rowSizes: rowSizesKernel(sizes),
       sortRows: sortRowsKernel(sizes),
       splitScales: splitScalesKernel(sizes),
       pack: packKernel(sizes),
+      logDeterminant: logDeterminantKernel(sizes),
       drift: driftKernel(sizes, algebra.team(entries, entries)),
     };
   }
@@ -71,9 +89,13 @@ export class StableProducts {
   }
 
   reset(): void {
-    this.algebra.setIdentity(this.q);
-    this.algebra.setIdentity(this.t);
-    this.algebra.clear(this.scales);
+    const { algebra, start } = this;
+    for (const matrices of [this.q, this.t]) {
+      if (start) algebra.gpu.write(matrices.buffer, start.rows);
+      else algebra.setIdentity(matrices);
+    }
+    if (start) algebra.gpu.write(this.scales, start.scales);
+    else algebra.clear(this.scales);
   }
 
   /** Ends an interval: applies the free propagator to Q and makes it orthogonal again. */
@@ -127,5 +149,19 @@ export class StableProducts {
       invocations: chains * this.kernels.drift.lanes,
     });
     [this.green, this.spare] = [spare, this.green];
+  }
+
+  /** log |det(1 + B)| of both spins for each chain, straight after a rebuild with this product on the right and 1 on the left. */
+  async logWeights(): Promise<number[]> {
+    const { algebra, count, scales, origins: shares } = this;
+    const { sites, spins } = this.sizes;
+    const buffers = { lower: this.lower.buffer, scales, shares };
+    algebra.gpu.dispatch(this.kernels.logDeterminant, { buffers, parameters: { count }, invocations: count * sites });
+    const rows = new Float32Array((await algebra.gpu.read([shares, count * sites]))[0]);
+    return Array.from({ length: this.chains }, (_, chain) =>
+      rows
+        .subarray(chain * spins * sites, (chain + 1) * spins * sites)
+        .reduce((sum, share) => sum + (2 / spins) * share, 0),
+    );
   }
 }

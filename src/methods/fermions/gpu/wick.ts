@@ -1,4 +1,4 @@
-import { ROW_SUMS } from "../../../../shaders/fermions/wick.js";
+import { ROW_SUMS, type WickShape } from "../../../../shaders/fermions/wick.js";
 import { type WickClassesKernel, wickClassesKernel } from "../../../../shaders/fermions/wick-classes.js";
 import { type WickRowsKernel, wickRowsKernel } from "../../../../shaders/fermions/wick-rows.js";
 import { type WickTotalsKernel, wickTotalsKernel } from "../../../../shaders/fermions/wick-totals.js";
@@ -7,9 +7,10 @@ import { type Matrices, quads } from "../../../gpu/matrices.js";
 import type { PairClasses } from "../../../lattice/pairs.js";
 import type { FermionLayout } from "../observables.js";
 import type { HubbardSystem } from "../system.js";
+import { type GreenBasis, toSitesFrom } from "../wick.js";
 
 /** Where each class starts, and then the pairs class by class. */
-function classMembers({ classOf, sizes }: PairClasses): Uint32Array {
+export function classMembers({ classOf, sizes }: Pick<PairClasses, "classOf" | "sizes">): Uint32Array {
   const members = new Uint32Array(sizes.length + 1 + classOf.length);
   members[0] = sizes.length + 1;
   for (let index = 0; index < sizes.length; index++) members[index + 1] = members[index] + sizes[index];
@@ -18,13 +19,17 @@ function classMembers({ classOf, sizes }: PairClasses): Uint32Array {
   return members;
 }
 
+export function wickShape({ sites, spins, relation, isotropic }: HubbardSystem, layout: FermionLayout): WickShape {
+  return { sites, spins, relation, isotropic, at: layout.at, recordLength: layout.length };
+}
+
 /** The estimators of ../wick.ts for a batch. Each call adds sign × estimator to the chains' records. */
 export class WickEstimators {
   readonly records: GPUBuffer;
   private readonly toSites: Matrices;
   private readonly half: Matrices;
   private readonly stacked: Matrices;
-  private readonly buffers: Record<"siteData" | "oneBody" | "members" | "rowSums", GPUBuffer>;
+  readonly buffers: Record<"siteData" | "oneBody" | "members" | "rowSums", GPUBuffer>;
   private readonly kernels: { rows: WickRowsKernel; classes: WickClassesKernel; totals: WickTotalsKernel };
   private readonly reference: number;
 
@@ -34,15 +39,12 @@ export class WickEstimators {
     layout: FermionLayout,
     beta: number,
     private readonly chains: number,
+    basis: GreenBasis = "eigenstates",
   ) {
-    const { sites, spins, relation, basis } = system;
+    const { sites, spins } = system;
     const side = 4 * quads(sites);
     const both = new Float64Array(2 * side * sites);
-    both.set(basis.orbitals);
-    both.set(
-      basis.orbitals.map((entry, index) => entry * basis.energies[index % sites]),
-      side * sites,
-    );
+    for (const [part, values] of toSitesFrom(system, basis).entries()) both.set(values, part * side * sites);
     this.toSites = algebra.from(1, 2 * side, sites, both).sharedBy(chains * spins);
     this.half = algebra.matrices(chains * spins, sites, sites);
     this.stacked = algebra.matrices(chains * spins, 2 * side, sites);
@@ -50,6 +52,7 @@ export class WickEstimators {
     const siteData = [...system.interaction].flatMap((U, site) => [
       U,
       system.onSite[site],
+      system.formShift[site],
       system.mirrorSigns[site],
       system.staggering?.[site] ?? 0,
     ]);
@@ -59,12 +62,12 @@ export class WickEstimators {
       members: algebra.buffer(classMembers(system.pairs)),
       rowSums: algebra.buffer(chains * sites * ROW_SUMS.length),
     };
-    const shape = { sites, spins, relation, at: layout.at, recordLength: layout.length };
+    const shape = wickShape(system, layout);
     this.kernels = { rows: wickRowsKernel(shape), classes: wickClassesKernel(shape), totals: wickTotalsKernel(shape) };
     this.reference = system.freeEnergyLevel(beta);
   }
 
-  /** `green` is in the eigenbasis. Without `correlations`, only the scalars and the density profile are measured. */
+  /** Without `correlations`, only the scalars and the density profile are measured. */
   measure(green: Matrices, signs: GPUBuffer, correlations: boolean): void {
     const { algebra, kernels, toSites, half, stacked, records, reference, chains: count } = this;
     const { sites, pairs } = this.system;

@@ -1,13 +1,17 @@
-// A batch of LCT-AUX chains in f32: the sweep of ../chain.ts, queued whole and read back once.
+// A batch of chains in f32: the sweep of ../chain.ts, queued whole and read back once.
 import { tallyAt } from "../../../../shaders/lct/visit.js";
 import type { BatchedAlgebra } from "../../../gpu/algebra.js";
 import type { Matrices } from "../../../gpu/matrices.js";
-import type { Words } from "../../../random/threefry.js";
+import { RandomStream } from "../../../random/stream.js";
+import { threefry, type Words } from "../../../random/threefry.js";
+import { DisplacedEstimators } from "../../fermions/gpu/displaced.js";
 import { StableProducts } from "../../fermions/gpu/stable-product.js";
 import { WickEstimators } from "../../fermions/gpu/wick.js";
+import { proposeFlip } from "../../fermions/site-flips.js";
 import type { Batch, Diagnostics, Emit } from "../../method.js";
-import { emptySlots, regridded, type Slots } from "../slots.js";
-import { type LctSetup, type SweepTally, Tuning, type TuningState } from "../tuning.js";
+import { firstSlots, type LctSetup, measuredIntervals, scalarSign } from "../setup.js";
+import { regridded, type Slots } from "../slots.js";
+import { type SweepTally, Tuning, type TuningState } from "../tuning.js";
 import { listCapacity, SlotLists } from "./slot-lists.js";
 import { type TilePlace, Tiles } from "./tiles.js";
 
@@ -20,6 +24,7 @@ export class LctBatch implements Batch<Saved> {
   private readonly lists: SlotLists;
   private readonly tiles: Tiles;
   private readonly wick: WickEstimators;
+  private readonly displaced: DisplacedEstimators | undefined;
   private readonly chains: number;
   /** The packed products at each boundary, and a spare one at the end. */
   private readonly stack: Matrices[] = [];
@@ -29,29 +34,47 @@ export class LctBatch implements Batch<Saved> {
   constructor(
     private readonly setup: LctSetup,
     private readonly algebra: BatchedAlgebra,
-    keys: Words[],
+    private readonly keys: Words[],
   ) {
-    const { system, layout, beta, tile } = setup;
-    const shape = { sites: system.sites, spins: system.spins, tile };
+    const { system, layout, beta, tile, scheme, trial, grid } = setup;
+    const { sites, spins, legs } = system;
+    const shape = {
+      sites,
+      spins,
+      tile,
+      scheme,
+      legs,
+      moves: legs === 2 || scheme === "int" ? "paired" : "single",
+    } as const;
     this.chains = keys.length;
     this.tuning = new Tuning(setup);
-    this.lists = new SlotLists(algebra, setup, shape, keys);
+    this.lists = new SlotLists(algebra, setup, keys);
     this.tiles = new Tiles(algebra, setup, shape, keys);
-    this.products = new StableProducts(algebra, shape, this.chains);
+    this.products = new StableProducts(algebra, shape, this.chains, trial?.starts);
     this.wick = new WickEstimators(algebra, system, layout, beta, this.chains);
-    this.install(keys.map(() => emptySlots(this.tuning.intervals)));
+    this.displaced = grid && new DisplacedEstimators(algebra, system, layout, this.wick, this.chains);
+    this.install(keys.map((key) => firstSlots(setup, new RandomStream(key))));
   }
 
   async advance(sweeps: number, warming: boolean, emit: Emit): Promise<void> {
-    const { lists, tuning } = this;
+    const { lists, tuning, setup } = this;
+    const hostMoves = setup.siteFlips > 0 || setup.scheme === "int";
+    // The warm-up may change the rate of candidates and the host the vertices; then the draw has to wait.
+    const drawAhead = !warming && !hostMoves;
     for (let sweep = 0; sweep < sweeps; sweep++) {
       const counts = await this.drawnCounts();
       this.queueSweep(lists.longest(counts), warming);
-      // The warm-up may change the rate of candidates, so there the draw has to wait for this sweep's outcome.
-      if (!warming) lists.draw(tuning.sweeps + 1, tuning.candidateRate);
-      tuning.afterSweep(await this.collect(counts, emit, !warming), warming);
-      if (tuning.intervals !== lists.intervals)
-        this.install((await lists.download()).map((slots) => regridded(slots, tuning.intervals)));
+      if (drawAhead) lists.draw(tuning.sweeps + 1, tuning.candidateRate);
+      const tally = await this.collect(counts, emit, drawAhead);
+      const randoms = hostMoves
+        ? this.keys.map((key) => new RandomStream(threefry(key, [tuning.sweeps, 0, 0, 2])))
+        : [];
+      const flipped = setup.siteFlips > 0 ? await this.flipSites(randoms) : undefined;
+      tuning.afterSweep({ ...tally, flips: flipped?.accepted ?? 0 }, warming);
+      if (!hostMoves && tuning.intervals === lists.intervals) continue;
+      const shiftOf = (chain: number): number => (setup.scheme === "int" ? randoms[chain].uniform() : 0);
+      const chains = flipped?.chains ?? (await lists.download());
+      this.install(chains.map((slots, chain) => regridded(slots, tuning.intervals, shiftOf(chain))));
     }
   }
 
@@ -82,6 +105,10 @@ export class LctBatch implements Batch<Saved> {
     const longest = lists.longest(lists.upload(chains, capacity));
     while (stack.length < lists.intervals + 2) stack.push(products.newPacked());
     products.setDecay(setup.system.basis.energies.map((energy) => Math.exp((-setup.beta * energy) / lists.intervals)));
+    this.algebra.gpu.write(
+      products.signs,
+      Float32Array.from(chains, (slots) => scalarSign(setup.table, slots)),
+    );
     products.reset();
     products.pack(stack[0]);
     longest.forEach((count, interval) => {
@@ -112,7 +139,7 @@ export class LctBatch implements Batch<Saved> {
 
   private placesIn(interval: number, slots: number): TilePlace[] {
     const { present, intervals, capacity } = this.lists;
-    const { tile } = this.setup;
+    const tile = this.setup.tile / this.setup.system.legs;
     return Array.from({ length: Math.ceil(slots / tile) }, (_, index) => ({
       ...present,
       parameters: { intervals, capacity, interval, first: index * tile },
@@ -120,32 +147,60 @@ export class LctBatch implements Batch<Saved> {
   }
 
   private queueSweep(longest: number[], warming: boolean): void {
-    const { algebra, lists, tiles, products, wick, stack, tuning } = this;
+    const { algebra, lists, tiles, products, wick, stack, tuning, setup } = this;
+    const measured = measuredIntervals(setup, lists.intervals);
     lists.advance();
     stack.unshift(...stack.splice(0, lists.intervals + 1).reverse());
     products.reset();
-    this.refresh(0);
-    for (const buffer of [products.drifts, tiles.progress, wick.records]) algebra.clear(buffer);
+    algebra.clear(wick.records);
+    this.refresh(0, warming);
+    for (const buffer of [products.drifts, tiles.progress]) algebra.clear(buffer);
     longest.forEach((count, interval) => {
-      if (interval === 0 || this.setup.system.spins === 2) tiles.adoptSigns(products.signs);
+      const measuring = Number(interval >= measured.first && interval < measured.first + measured.count);
+      if (interval === 0 || setup.system.spins === 2) tiles.copySigns(products.signs, "from");
       for (const place of this.placesIn(interval, count)) {
         tiles.gather(place);
-        tiles.update(products.green, place, tuning.sweeps, tuning.candidateRate);
+        tiles.update(products.green, place, { sweep: tuning.sweeps, candidateRate: tuning.candidateRate, measuring });
         tiles.propagate(products.q, place);
       }
+      // The sign of lct-int lies in its scalar weights, which a rebuild does not see.
+      if (setup.scheme === "int") tiles.copySigns(products.signs, "to");
       products.refactor();
-      this.refresh(interval + 1);
-      wick.measure(products.green, products.signs, !warming);
+      this.refresh(interval + 1, warming);
+      if (measuring) wick.measure(products.green, products.signs, !warming);
     });
   }
 
-  /** Rebuilds G at a boundary, and caches the product there. */
-  private refresh(boundary: number): void {
+  /** Rebuilds G at a boundary, caches the product there, and measures the time-displaced functions if it lies on their grid. */
+  private refresh(boundary: number, warming: boolean): void {
     const { products, stack } = this;
     const [left, right] = [stack[boundary], stack[stack.length - 1]];
     products.pack(right);
     products.rebuild(right, left);
     [stack[boundary], stack[stack.length - 1]] = [right, left];
+    const step = (boundary * (this.setup.grid?.steps ?? 0)) / this.lists.intervals;
+    if (!warming && Number.isInteger(step)) this.displaced?.measure(step, right, left, products.signs);
+  }
+
+  /** Call straight after a sweep, and install the slots that it returns. The device gives the weights and the host decides. */
+  private async flipSites(randoms: RandomStream[]): Promise<{ chains: Slots[]; accepted: number }> {
+    const { products, lists, stack } = this;
+    const { system, table, siteFlips } = this.setup;
+    const present = await products.logWeights();
+    const chains = await lists.download();
+    let accepted = 0;
+    for (let attempt = 0; attempt < siteFlips; attempt++) {
+      const flips = chains.map(({ label }, chain) => proposeFlip(label, system, table, randoms[chain]));
+      const proposed = chains.map((slots, chain) => ({ ...slots, label: flips[chain].labels }));
+      this.install(proposed);
+      products.rebuild(stack[lists.intervals], stack[0]);
+      (await products.logWeights()).forEach((logWeight, chain) => {
+        if (!(logWeight + flips[chain].logRatio - present[chain] > -randoms[chain].exponential())) return;
+        [chains[chain], present[chain]] = [proposed[chain], logWeight];
+        accepted += 1 / this.chains;
+      });
+    }
+    return { chains, accepted };
   }
 
   /** The one read-back of a sweep. Emits each chain's record, and keeps the next counts if they have been drawn. */
@@ -153,6 +208,7 @@ export class LctBatch implements Batch<Saved> {
     const { chains, lists } = this;
     const { layout, system } = this.setup;
     const { at } = layout;
+    const measured = measuredIntervals(this.setup, lists.intervals).count;
     const firstTally = tallyAt(chains, system.spins);
     const parts = await this.algebra.gpu.read(
       [this.wick.records, chains * layout.length],
@@ -163,7 +219,13 @@ export class LctBatch implements Batch<Saved> {
     const [records, progress, drifts] = parts.map((bytes) => new Float32Array(bytes));
     this.upcoming = drawn ? new Uint32Array(parts[3]) : undefined;
     const drift = { count: 0, logSum: 0, sum: 0, largest: 0 };
-    const tally = { slots: counts.reduce((sum, count) => sum + count, 0) / chains, changes: 0, vertices: 0, drift };
+    const tally = {
+      slots: counts.reduce((sum, count) => sum + count, 0) / chains,
+      changes: 0,
+      vertices: 0,
+      flips: 0,
+      drift,
+    };
     const record = new Float64Array(layout.length);
     for (let chain = 0; chain < chains; chain++) {
       const [, balance, changes, vertices] = progress.subarray(firstTally + 4 * chain);
@@ -179,7 +241,7 @@ export class LctBatch implements Batch<Saved> {
         largest: Math.max(drift.largest, largest),
       });
       for (let index = 0; index < record.length; index++)
-        record[index] = records[chain * record.length + index] / rebuilds;
+        record[index] = records[chain * record.length + index] / (index >= at.displacedSign ? 1 : measured);
       // In f32 only a freshly rebuilt G is measured.
       record[at.sign] = record[at.wickSign];
       record[at.kinetic] = record[at.wickKinetic];

@@ -2,7 +2,7 @@ import { InputError } from "../../../errors.js";
 import type { Gpu } from "../../../gpu/gpu.js";
 import { quads } from "../../../gpu/matrices.js";
 import type { BatchShape } from "../../method.js";
-import type { LctSetup } from "../tuning.js";
+import type { LctSetup } from "../setup.js";
 import { listCapacity } from "./slot-lists.js";
 
 /** WebGPU does not tell how much memory a device has; nearly every one can spare this. */
@@ -14,7 +14,7 @@ const LONGEST_LOOP = 30_000;
 
 /** Chains that fit in one batch if the lattice had this many sites, and all else were in proportion. */
 function chainsThatFit(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer">, sites: number): number {
-  const { system, intervals, layout, tile } = setup;
+  const { system, intervals, layout, tile, grid } = setup;
   const scale = sites / system.sites;
   const side = 4 * quads(sites);
   const square = 4 * system.spins * side * side;
@@ -22,8 +22,8 @@ function chainsThatFit(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer">, sites: 
   const tileBytes = 16 * system.spins * tile * Math.max(side, tile);
   const longestLoop = Math.max(side ** 2 / 128, 3 * sites, 2 * scale * listCapacity(setup, intervals.fewest));
   if (longestLoop > LONGEST_LOOP) return 0;
-  const byBuffer = gpu.largestBuffer / Math.max(2 * square, lists, tileBytes, 4 * scale * layout.length);
-  const byMemory = DEVICE_BYTES / ((2 * intervals.most + 18) * square + 2 * lists + 4 * tileBytes);
+  const byBuffer = gpu.largestBuffer / Math.max((grid ? 4 : 2) * square, lists, tileBytes, 4 * scale * layout.length);
+  const byMemory = DEVICE_BYTES / ((2 * intervals.most + (grid ? 36 : 18)) * square + 2 * lists + 4 * tileBytes);
   return Math.floor(Math.min(byBuffer, byMemory, Math.max(1, OPERATIONS_PER_DISPATCH / (square * side))));
 }
 

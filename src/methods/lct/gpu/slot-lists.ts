@@ -1,10 +1,10 @@
-import { type DrawKernel, drawKernel, UNFINISHED } from "../../../../shaders/lct/draw.js";
-import type { LctShape } from "../../../../shaders/lct/slots.js";
+import { drawKernel, UNFINISHED } from "../../../../shaders/lct/draw.js";
 import type { BatchedAlgebra } from "../../../gpu/algebra.js";
 import type { Words } from "../../../random/threefry.js";
+import { FIELDS } from "../../fermions/vertex.js";
+import type { LctSetup } from "../setup.js";
 import { emptySlots, type Slots, setSlot, trimmed } from "../slots.js";
-import type { LctSetup } from "../tuning.js";
-import { ATTRACTIVE, EMPTY, KINDS } from "../vertex.js";
+import { slotRate } from "../tuning.js";
 
 interface Lists {
   slots: GPUBuffer;
@@ -12,8 +12,10 @@ interface Lists {
 }
 
 /** Room for the slots of one interval: their mean number is below this, and Poisson's tail falls fast. */
-export function listCapacity({ beta, kappa, sitesByInteraction }: LctSetup, intervals: number): number {
-  const mean = (2 * (kappa + 0.5) * beta * sitesByInteraction.total) / intervals;
+export function listCapacity({ beta, decoupling, termsByStrength, system }: LctSetup, intervals: number): number {
+  if (decoupling.scheme === "bss")
+    return system.terms.length * Math.ceil(beta / (decoupling.timeStep * intervals) - 1e-9);
+  const mean = (slotRate(decoupling) * beta * termsByStrength.total) / intervals;
   return Math.ceil(mean + 6 * Math.sqrt(mean) + 8);
 }
 
@@ -27,7 +29,6 @@ export class SlotLists {
   upcoming: Lists;
   intervals = 0;
   capacity = 0;
-  private readonly kernel: DrawKernel;
   private readonly keys: GPUBuffer;
   private readonly aliases: GPUBuffer;
   private readonly chains: number;
@@ -35,18 +36,15 @@ export class SlotLists {
   constructor(
     private readonly algebra: BatchedAlgebra,
     private readonly setup: LctSetup,
-    shape: LctShape,
     keys: Words[],
   ) {
-    const { keep, alias } = setup.sitesByInteraction;
-    const label = (site: number): number => KINDS * site + (setup.system.interaction[site] < 0 ? ATTRACTIVE : EMPTY);
+    const { keep, alias } = setup.termsByStrength;
     const keepBits = new Uint32Array(Float32Array.from(keep).buffer);
     this.aliases = algebra.buffer(
-      Uint32Array.from([...keepBits].flatMap((bits, site) => [bits, label(site), label(alias[site])])),
+      Uint32Array.from([...keepBits].flatMap((bits, term) => [bits, FIELDS * term, FIELDS * alias[term]])),
     );
     this.keys = algebra.buffer(Uint32Array.from(keys.flat()));
     this.chains = keys.length;
-    this.kernel = drawKernel(shape);
     [this.present, this.upcoming] = [this.allocate(), this.allocate()];
   }
 
@@ -57,20 +55,23 @@ export class SlotLists {
     const counts = Uint32Array.from(
       chains.flatMap(({ starts }) => Array.from(starts.subarray(1), (end, interval) => end - starts[interval])),
     );
-    this.intervals = intervals;
-    this.capacity = counts.reduce((most, count) => Math.max(most, count), capacity);
+    const needed = counts.reduce((most, count) => Math.max(most, count), capacity);
+    if (intervals !== this.intervals || needed !== this.capacity) {
+      algebra.free(present.slots, present.counts, upcoming.slots, upcoming.counts);
+      [this.intervals, this.capacity] = [intervals, needed];
+      [this.present, this.upcoming] = [this.allocate(), this.allocate()];
+    }
     const words = new Uint32Array(2 * counts.length * this.capacity);
     const times = new Float32Array(words.buffer);
     counts.forEach((count, list) => {
-      const { starts, time, site, kind } = chains[Math.floor(list / intervals)];
+      const { starts, time, label } = chains[Math.floor(list / intervals)];
       for (let place = 0, slot = starts[list % intervals]; place < count; place++, slot++) {
         times[2 * (list * this.capacity + place)] = time[slot];
-        words[2 * (list * this.capacity + place) + 1] = KINDS * site[slot] + kind[slot];
+        words[2 * (list * this.capacity + place) + 1] = label[slot];
       }
     });
-    algebra.free(present.slots, present.counts, upcoming.slots, upcoming.counts);
-    this.present = { slots: algebra.buffer(words), counts: algebra.buffer(counts) };
-    this.upcoming = this.allocate();
+    algebra.gpu.write(this.present.slots, words);
+    algebra.gpu.write(this.present.counts, counts);
     return counts;
   }
 
@@ -91,7 +92,7 @@ export class SlotLists {
       for (let interval = 0, next = 0; interval < intervals; interval++) {
         const list = chain * intervals + interval;
         for (let word = 2 * list * capacity; word < 2 * (list * capacity + counts[list]); word += 2) {
-          setSlot(slots, next++, times[word], Math.floor(words[word + 1] / KINDS), words[word + 1] % KINDS);
+          setSlot(slots, next++, times[word], words[word + 1]);
         }
         slots.starts[interval + 1] = next;
       }
@@ -102,11 +103,11 @@ export class SlotLists {
   /** Draws `upcoming` from `present`. The same arguments give the same slots. */
   draw(sweep: number, candidateRate: number): void {
     const { chains, intervals, capacity, present, upcoming, keys, aliases } = this;
-    const { beta, sitesByInteraction } = this.setup;
-    const meanGap = Math.min(1e30, intervals / (beta * candidateRate * sitesByInteraction.total));
-    this.algebra.gpu.dispatch(this.kernel, {
+    const { beta, termsByStrength } = this.setup;
+    const meanGap = Math.min(1e30, intervals / (beta * candidateRate * termsByStrength.total));
+    this.algebra.gpu.dispatch(drawKernel, {
       buffers: { earlier: present.slots, earlierCounts: present.counts, keys, aliases, ...upcoming },
-      parameters: { count: chains, intervals, capacity, sweep, meanGap },
+      parameters: { count: chains, intervals, capacity, sweep, meanGap, terms: termsByStrength.keep.length },
       invocations: chains * intervals,
       operations: 100 * chains * intervals * capacity,
     });

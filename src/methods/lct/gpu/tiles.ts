@@ -1,14 +1,16 @@
 import { LIMITED } from "../../../../shaders/algebra/product.js";
+import { vertexWords } from "../../../../shaders/fermions/decisions.js";
 import { type ExpandKernel, expandTermsKernel } from "../../../../shaders/fermions/expand-terms.js";
-import { adoptSignKernel } from "../../../../shaders/lct/adopt-sign.js";
+import { TERM_WORDS } from "../../../../shaders/fermions/tile.js";
+import { copySignKernel } from "../../../../shaders/lct/copy-sign.js";
 import { type GatherKernel, gatherKernel } from "../../../../shaders/lct/gather.js";
 import { type PropagateKernel, propagateKernel } from "../../../../shaders/lct/propagate.js";
-import { type LctShape, type ListParameter, vertexWords } from "../../../../shaders/lct/slots.js";
+import type { LctShape, ListParameter } from "../../../../shaders/lct/slots.js";
 import { tallyAt, type VisitKernel, visitKernel } from "../../../../shaders/lct/visit.js";
 import type { BatchedAlgebra, ProductOptions } from "../../../gpu/algebra.js";
 import { type Matrices, quads } from "../../../gpu/matrices.js";
 import type { Words } from "../../../random/threefry.js";
-import type { LctSetup } from "../tuning.js";
+import type { LctSetup } from "../setup.js";
 
 /** The slots from `first` on in one interval of every chain. */
 export interface TilePlace {
@@ -22,6 +24,7 @@ export class Tiles {
   /** See `tallyAt`. */
   readonly progress: GPUBuffer;
   private readonly chains: number;
+  private readonly keysAt: number;
   private readonly vectors: Matrices;
   private readonly right: Matrices;
   private readonly left: Matrices;
@@ -59,27 +62,35 @@ export class Tiles {
     this.expanded = algebra.matrices(problems, 4 * tile, sites);
     this.projections = algebra.matrices(problems, tile, sites);
     this.progress = algebra.buffer(problems + 4 * this.chains);
+    const table = vertexWords(setup.table);
+    this.keysAt = table.length / 4;
     this.buffers = {
       orbitals: algebra.from(1, sites, sites, basis.orbitals).buffer,
       energies: algebra.buffer(Float32Array.from(basis.energies)),
-      constants: algebra.buffer(
-        Uint32Array.from([...new Uint32Array(vertexWords(setup.table).buffer), ...keys.flat()]),
-      ),
+      constants: algebra.buffer(Uint32Array.from([...table, ...keys.flat()])),
       tileCounts: algebra.buffer(this.chains),
-      terms: algebra.buffer(8 * problems * 2 * tile),
+      terms: algebra.buffer(TERM_WORDS * problems * 2 * tile),
       factors: algebra.buffer(2 * problems * 2 * tile * tile),
     };
     this.kernels = {
       gather: gatherKernel(shape),
-      visit: visitKernel(shape, algebra.team(tile, spins * (tile ** 3 / 3 + 2 * tile ** 2))),
-      expand: expandTermsKernel(shape, tile),
+      visit: visitKernel(
+        shape,
+        algebra.team(tile, spins * (((shape.moves === "paired" ? 2 : 1) * tile ** 3) / 3 + 4 * tile ** 2)),
+      ),
+      expand: expandTermsKernel(shape),
       propagate: propagateKernel(shape),
     };
   }
 
-  adoptSigns(signs: GPUBuffer): void {
-    const parameters = { count: this.chains, tallyAt: tallyAt(this.chains, this.shape.spins) };
-    this.algebra.gpu.dispatch(adoptSignKernel, {
+  /** Sets the running signs from `signs`, or the other way round. */
+  copySigns(signs: GPUBuffer, direction: "from" | "to"): void {
+    const parameters = {
+      count: this.chains,
+      tallyAt: tallyAt(this.chains, this.shape.spins),
+      back: Number(direction === "to"),
+    };
+    this.algebra.gpu.dispatch(copySignKernel, {
       buffers: { signs, progress: this.progress },
       parameters,
       invocations: this.chains,
@@ -98,7 +109,11 @@ export class Tiles {
     algebra.multiply(this.overlaps, left, right.transposed, this.used(LIMITED.rows | LIMITED.columns, 1));
   }
 
-  update(green: Matrices, { slots, parameters }: TilePlace, sweep: number, candidateRate: number): void {
+  update(
+    green: Matrices,
+    { slots, parameters }: TilePlace,
+    sweep: { sweep: number; candidateRate: number; measuring: number },
+  ): void {
     const { algebra, kernels, chains, right, left, dressed, tiles, expanded, progress } = this;
     const { sites, spins, tile } = this.shape;
     const [columns, rows] = [0, tile].map((row) => dressed.block(row, 0, tile, sites));
@@ -107,7 +122,7 @@ export class Tiles {
     algebra.multiply(tiles, rows, right.transposed, this.used(LIMITED.rows | LIMITED.columns));
     algebra.gpu.dispatch(kernels.visit, {
       buffers: { ...this.buffers, tiles: tiles.buffer, overlaps: this.overlaps.buffer, slots, progress },
-      parameters: { ...parameters, count: chains, sweep, candidateRate },
+      parameters: { ...parameters, ...sweep, count: chains, keysAt: this.keysAt },
       invocations: chains * kernels.visit.lanes,
       operations: 4 * chains * spins * tile ** 3,
     });
@@ -119,7 +134,7 @@ export class Tiles {
         termCounts: progress,
         expanded: expanded.buffer,
       },
-      parameters: { count: chains * spins },
+      parameters: { count: chains * spins, quads: quads(sites), spins },
       invocations: 2 * chains * spins * quads(sites),
       operations: 2 * chains * spins * sites * tile ** 2,
     });

@@ -1,0 +1,105 @@
+// model.density for the methods that sample a finite lattice: short stages search for μ, and the job's own run follows.
+import type { HubbardModel } from "../../models/hubbard.js";
+import type { ScalarEstimate } from "../../stats/observable.js";
+import type { FinishedStage, Outcome, Problem, Sampler, Stage } from "../method.js";
+import { bandEdge, interactionScale } from "./limits.js";
+
+type Tunable = Problem<HubbardModel, { densityTolerance: number | "auto" }>;
+
+const DEFAULT_TOLERANCE = 0.003;
+const FIRST_SWEEPS = 128;
+const MOST_STAGES = 40;
+/** A difference counts when it exceeds so many σ. */
+const CLEAR = 3;
+
+interface Trial {
+  shift: number;
+  /** The density less its target. */
+  miss: number;
+  error: number;
+}
+
+function toleranceOf({ options }: Tunable): number {
+  return options.densityTolerance === "auto" ? DEFAULT_TOLERANCE : options.densityTolerance;
+}
+
+function trialOf({ model }: Tunable, shift: number, { observables }: Outcome): Trial {
+  const density = observables.density as ScalarEstimate | undefined;
+  return { shift, miss: density ? density.mean - (model.density ?? 0) : 0, error: density?.error ?? Infinity };
+}
+
+/**
+ * A secant step that ignores noise. The slope dn/dμ changes only on clear evidence, and is halved while the density
+ * clearly misses and does not move, as on a Mott plateau. The step stays between the trials that clearly bracket the target.
+ */
+export function nextShift(trials: readonly Trial[], energyScale: number): number {
+  let slope = 1 / energyScale;
+  trials.slice(1).forEach((trial, index) => {
+    const before = trials[index];
+    const seen = (trial.miss - before.miss) / (trial.shift - before.shift);
+    if (seen > 0 && Math.abs(trial.miss - before.miss) > CLEAR * Math.hypot(trial.error, before.error)) slope = seen;
+    else if (Math.abs(trial.miss) > CLEAR * trial.error) slope /= 2;
+  });
+  const { shift, miss, error } = trials[trials.length - 1];
+  if (Math.abs(miss) <= error / 2) return shift;
+  const reach = energyScale / 2;
+  const wanted = shift - Math.min(reach, Math.max(-reach, miss / slope));
+  const below = Math.max(...trials.filter((trial) => trial.miss < -CLEAR * trial.error).map((trial) => trial.shift));
+  const above = Math.min(...trials.filter((trial) => trial.miss > CLEAR * trial.error).map((trial) => trial.shift));
+  if (!(below < above && Number.isFinite(above - below))) return wanted;
+  // Near an end of the bracket a secant may crawl; there bisection takes over.
+  const margin = trials.slice(-3).every((trial) => trial.miss * miss > 0 && Math.abs(trial.miss) > CLEAR * trial.error)
+    ? 0.25
+    : 0;
+  const share = (wanted - below) / (above - below);
+  return share > margin && share < 1 - margin ? wanted : (below + above) / 2;
+}
+
+function stageAfter(problem: Tunable, history: FinishedStage[]): Stage & { input: { shift: number } } {
+  if (history.length === 0) return { input: { shift: 0 }, sweeps: FIRST_SWEEPS };
+  const { model, beta } = problem;
+  const trials = history.map((stage) => trialOf(problem, (stage.stage.input as { shift: number }).shift, stage));
+  const { shift, miss, error } = trials[trials.length - 1];
+  const tolerance = toleranceOf(problem);
+  if (Math.hypot(miss, 2 * error) <= tolerance || history.length >= MOST_STAGES) return { input: { shift } };
+  const input = { shift: nextShift(trials, bandEdge(model) + interactionScale(model) / 2 + 2 / beta) };
+  const growth = Math.abs(miss) > 2 * CLEAR * error ? 1 : Math.min(4, Math.max(1, ((3 * error) / tolerance) ** 2));
+  return { input, sweeps: Math.ceil(growth * (history[history.length - 1].stage.sweeps ?? FIRST_SWEEPS)) };
+}
+
+export function refusesTolerance({ model, options }: Tunable): string | undefined {
+  if (model.density !== undefined || options.densityTolerance === "auto") return undefined;
+  return "method.densityTolerance applies with model.density. Give that, or remove it.";
+}
+
+/** The sampler itself where the job gives no density. */
+export function withDensityTuning<Task extends Tunable>(sampler: Sampler<Task>): Sampler<Task> {
+  return {
+    prepare(problem, context) {
+      const { model } = problem;
+      if (model.density === undefined) return sampler.prepare(problem, context);
+      const { shift } = context.input as { shift: number };
+      const sampling = sampler.prepare(
+        { ...problem, model: { ...model, muShift: shift } },
+        { backend: context.backend },
+      );
+      sampling.measurements.observables.chemicalPotential = { value: () => (model.mu.uniform ?? 0) + shift };
+      return sampling;
+    },
+
+    nextStage: (problem, history) =>
+      problem.model.density === undefined
+        ? (sampler.nextStage?.(problem, history) ?? {})
+        : stageAfter(problem, history),
+
+    conclude(problem, history, outcome) {
+      if (problem.model.density === undefined) return sampler.conclude?.(problem, history, outcome) ?? {};
+      const diagnostics = { ...outcome.diagnostics, tuningStages: history.length };
+      const { miss, error } = trialOf(problem, 0, outcome);
+      const tuning = stageAfter(problem, history).sweeps !== undefined;
+      if (tuning || Math.abs(miss) <= toleranceOf(problem) + CLEAR * error) return { diagnostics };
+      const finding = `The density misses model.density by ${miss.toPrecision(2)}, more than method.densityTolerance.`;
+      return { diagnostics, doubts: [`${finding} Set model.mu near the reported chemicalPotential and run again.`] };
+    },
+  };
+}

@@ -1,0 +1,62 @@
+// beta = "inf" for lct-aux. A projection time θ makes a product of length 3θ, of which the middle third is measured.
+import { bandEdge, interactionScale, largestMagnitude } from "../fermions/limits.js";
+import { type Cooling, moving, withGroundState } from "../ground-state.js";
+import type { Sampler, Stage } from "../method.js";
+import type { LctProblem } from "./settings.js";
+
+const LENGTH_PER_PROJECTION = 3;
+const TRIAL_SWEEPS = 128;
+const CHECK_SIGMAS = 4;
+
+function coolingOf({ model }: LctProblem): Cooling {
+  const hopping = largestMagnitude(model.t.distinct) || bandEdge(model) || 1;
+  // Spins order on the scale of the exchange 4t²/|U|.
+  const slowest = Math.min(hopping, (4 * hopping ** 2) / interactionScale(model));
+  return {
+    first: LENGTH_PER_PROJECTION / (2 * hopping),
+    least: (2 * LENGTH_PER_PROJECTION) / slowest,
+    watched: ["energy", "kinetic", "doubleOccupancy", "staggeredStructureFactor"],
+    thermal: ["specificHeat"],
+    trialSweeps: TRIAL_SWEEPS,
+    setting: (length) => ["method.projection", length / LENGTH_PER_PROJECTION],
+  };
+}
+
+/** A given θ is checked by a short stage at 2θ; otherwise θ doubles until the estimates stand still. */
+export function withProjection(prepare: Sampler<LctProblem>["prepare"]): Sampler<LctProblem> {
+  const doubling = withGroundState<LctProblem>(prepare, coolingOf);
+  return {
+    prepare(problem, context) {
+      if (problem.beta !== Infinity) return prepare(problem, context);
+      const half = problem.lattice.siteCount / 2;
+      const model = { ...problem.model, particles: problem.model.particles ?? ([half, half] as [number, number]) };
+      return doubling.prepare({ ...problem, model }, context);
+    },
+
+    nextStage(problem, history): Stage {
+      const { projection } = problem.options;
+      if (typeof projection !== "number") return doubling.nextStage?.(problem, history) ?? {};
+      const beta = LENGTH_PER_PROJECTION * projection;
+      if (history.length > 0) return { input: { beta } };
+      return {
+        input: { beta: 2 * beta },
+        sweeps: Math.max(TRIAL_SWEEPS, Math.ceil((problem.job.run.sweeps ?? 0) / 8)),
+      };
+    },
+
+    conclude(problem, history, outcome) {
+      if (problem.beta !== Infinity) return {};
+      const { projection } = problem.options;
+      if (typeof projection !== "number") {
+        const verdict = doubling.conclude?.(problem, history, outcome);
+        const { beta = 0, ...rest } = verdict?.diagnostics ?? {};
+        return { ...verdict, diagnostics: { ...rest, projection: beta / LENGTH_PER_PROJECTION } };
+      }
+      const diagnostics = { ...outcome.diagnostics, projection };
+      const moved = history.length > 0 ? moving(coolingOf(problem).watched, history[0], outcome, CHECK_SIGMAS) : [];
+      if (moved.length === 0) return { diagnostics };
+      const finding = `${moved.join(", ")} changed in a check at twice method.projection`;
+      return { diagnostics, doubts: [`This is not yet the ground state: ${finding}. Raise it, or leave it out.`] };
+    },
+  };
+}
