@@ -54,7 +54,10 @@ test.each([1.3, "inf"])("free fermions obey Wick's theorem in every observable a
     momentumDistribution: filled,
   };
   expectAgreement(task, expected, 0);
-  const names = Object.keys(HUBBARD_OBSERVABLES).filter((name) => beta !== "inf" || name !== "specificHeat");
+  const onRequest = /^green|Time$|Susceptibility$|^chemicalPotential$/;
+  const names = Object.keys(HUBBARD_OBSERVABLES).filter(
+    (name) => !onRequest.test(name) && (beta !== "inf" || name !== "specificHeat"),
+  );
   expect(Object.keys(task.observables).sort()).toEqual(names.sort());
 });
 

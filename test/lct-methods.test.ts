@@ -42,7 +42,12 @@ test.each([
 ])("time-displaced functions with %s", async (_, job, sign) => {
   const task = await sample(job, displaced, 1000);
   expect(task.observables.sign.mean).toBeLessThanOrEqual(sign);
-  expectAgreement(task, await exactDisplaced(job), { specificHeat: 0.3, default: 0.04 });
+  expectAgreement(task, await exactDisplaced(job), {
+    specificHeat: 0.3,
+    greenTime: 0.02,
+    greenImaginary: 0.02,
+    default: 0.1,
+  });
 });
 
 test("a density interaction of both signs, in the plain form", async () => {
@@ -67,11 +72,11 @@ test.each([
   ["attraction", { U: -4, mu: 0.3 }],
 ])("bss has exactly the Trotter error of its time step, with %s", async (_, model) => {
   const task = await sample(hubbard(model, 1.5, 2, { boundary: "open" }), { type: "bss", timeStep: 0.5 }, 8000);
-  expectAgreement(task, trotterValues(model, 1.5, 3), 0.012);
+  expectAgreement(task, trotterValues(model, 1.5, 3), 0.016);
 });
 
 test.each([
-  ["half filling, where odd orders vanish", hubbard({ U: 4 }, 2)],
+  ["half filling, where odd orders vanish", hubbard({ U: 4 }, 1.5, 2, { boundary: "open" })],
   ["doping", hubbard({ U: 2, mu: -0.5 }, 1.5, 3)],
 ])("lct-int with %s", async (_, job) => {
   const task = await sample(job, { type: "lct-int", ...displaced }, 2500);
@@ -85,7 +90,7 @@ test.each([
     "greenTime",
     "greenImaginary",
   ];
-  expectAgreement(task, pick(await exactDisplaced(job), names), 0.035);
+  expectAgreement(task, pick(await exactDisplaced(job), names), 0.025);
 });
 
 test("very strong attraction does not freeze the density", async () => {

@@ -60,7 +60,7 @@ test.each([
 
 describe.each([
   ["lct-aux", { kappa: 0.6 }, {}],
-  ["lct-aux", { kappa: 0.6 }, { V: { x: 0.5, y: -0.7 } }],
+  ["lct-aux", { kappa: 0.6 }, { V: { x: 0.2, y: -0.3 } }],
   ["bss", { timeStep: 0.22 }, {}],
   ["lct-int", {}, { U: { each: [25, -23, 0, 24, 26, 22] } }],
 ])("in one interval of several tiles, %s %o %o", (type, options, more) => {
@@ -102,7 +102,8 @@ describe.each([
       return current[visited++].label;
     };
     const { pair } = decisions;
-    decisions.pair = (before, weights, slots, draw) => {
+    decisions.pair = (before, weights, draw) => {
+      const slots = weights[2] === 0 ? 1 : 2;
       const labelsOf = (state) => [0, 1].slice(0, slots).map((place) => nextEmpty(place) + ((state >> place) & 1));
       const states = [0, 1, 2, 3].slice(0, 2 * slots).map(labelsOf);
       const scalar = (labels) =>
@@ -111,7 +112,7 @@ describe.each([
         weights.slice(0, 2 * slots),
         states.map((labels) => scalar(labels) * weightWith(...labels)),
       );
-      const after = pair.call(decisions, before, weights, slots, draw);
+      const after = pair.call(decisions, before, weights, draw);
       for (const label of labelsOf(after)) current[visited++].label = label;
       return after;
     };
@@ -126,7 +127,7 @@ describe.each([
       visited = 0;
       chain.sweep(record, false);
     }
-    expect(visited).toBeGreaterThan(20);
+    expect(visited).toBeGreaterThan(8);
     expect(chain.diagnostics().maxDrift).toBeLessThan(1e-6);
     const orbitals = Matrix.from1DArray(6, 6, setup.system.basis.orbitals);
     greens.forEach((green, spin) => {

@@ -46,11 +46,11 @@ fn chooseOnSlice(field: u32, weights: vec3f, gain: f32, draw: f32) -> Choice {
   return Choice(state, weights[state], gain * (weights.y + weights.z - weights.x) / (sizes.y + sizes.z));
 }
 
-fn choosePair(before: u32, weights: vec4f, slots: f32, draw: f32) -> Choice {
+fn choosePair(before: u32, weights: vec4f, draw: f32) -> Choice {
   let sizes = abs(weights);
   let total = dot(sizes, vec4f(1.0));
   let rest = draw * total;
   let state = 3u - u32(rest >= sizes.w) - u32(rest >= sizes.w + sizes.z) - u32(rest >= sizes.w + sizes.z + sizes.y);
   let oriented = sign(weights[before]) * weights;
-  return Choice(state, oriented[state], dot(oriented, vec4f(0.0, 2.0, 2.0, 4.0) - slots) / total);
+  return Choice(state, oriented[state], dot(oriented, vec4f(0.0, 1.0, 1.0, 2.0)) / total);
 }`;

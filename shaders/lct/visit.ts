@@ -82,7 +82,7 @@ const TWO_SLOTS = wgsl`    let whole = place + 1u < used;
     let pair = visitPair(problem, termCounts.x, place, -2.0 * vec2f(vec2u(label, other) % 4u));
     let ratios = vec4f(pairRatio(pair, vec2f()), pairRatio(pair, vec2f(-2.0, 0.0)), pairRatio(pair, vec2f(0.0, -2.0)), pairRatio(pair, vec2f(-2.0)));
     let scalars = vec3f(given.candidateRate, vertexOf(label | 1u).weight, f32(whole) * vertexOf(other | 1u).weight);
-    let choice = choosePair(label % 4u + 2u * (other % 4u), scalars.xyxy * scalars.xxzz * ratios * ratios, 1.0 + f32(whole), draws.x);
+    let choice = choosePair(label % 4u + 2u * (other % 4u), scalars.xyxy * scalars.xxzz * ratios * ratios, draws.x);
     let fields = vec2u(choice.state % 2u, choice.state / 2u);
     let labels = (vec2u(label, other) & vec2u(~3u)) + fields;
     let added = passPair(pair, -2.0 * vec2f(fields));

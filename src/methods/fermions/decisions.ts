@@ -40,14 +40,13 @@ export class Decisions {
 
   /**
    * Heat bath among the four states of two slots, which are numbered by a bit for each vertex. `weights` are complete,
-   * and may be negative for the present state too. `slots` is 1 if the second slot is only padding.
+   * and may be negative for the present state too. The balance gains sign × the mean number of vertices.
    */
-  pair(before: number, weights: Float64Array, slots: number, draw: number): number {
+  pair(before: number, weights: Float64Array, draw: number): number {
     const total = Math.abs(weights[0]) + Math.abs(weights[1]) + Math.abs(weights[2]) + Math.abs(weights[3]);
     const orientation = Math.sign(weights[before]);
     const vertices = weights[1] + weights[2] + 2 * weights[3];
-    const all = weights[0] + weights[1] + weights[2] + weights[3];
-    this.balance += (this.sign * orientation * (2 * vertices - slots * all)) / total;
+    this.balance += (this.sign * orientation * vertices) / total;
     let after = 3;
     for (let rest = draw * total - Math.abs(weights[3]); after > 0 && rest >= 0; rest -= Math.abs(weights[after]))
       after--;
@@ -62,8 +61,8 @@ export class Decisions {
 }
 
 /**
- * sign × Σ W (n_a − ½)(n_b − ½) from the balance of a stretch of imaginary time. In continuous time, vertices have the
- * density |W| × offset − W (n_a − ½)(n_b − ½) and empty slots |W| Λ, so `excess` is offset − Λ; on time slices it is ¼.
+ * sign × Σ W (n_a − ½)(n_b − ½) from the balance of a stretch of imaginary time. Auxiliary vertices have the density
+ * |W| (κ + ¼) − W (n_a − ½)(n_b − ½) and empty slots |W| Λ, so `excess` is κ + ¼ − Λ. On time slices it is ¼, and for pair moves 0.
  * Each slot's share is bounded, whereas Wick's estimator diverges where the determinant vanishes.
  */
 export function interactionFrom(

@@ -16,6 +16,7 @@ import { type LctSetup, lctSetup } from "./setup.js";
 const SHARED_BYTES = 2 ** 27;
 /** What the integrals over the time grid leave uncertain. */
 const QUADRATURE_ERROR = 2e-5;
+const INT_ADVICE = 'With U > 0, lct-int has a severe sign problem away from half filling. Use method.type = "lct-aux".';
 const INTEGRATED = /^green(Real|Imaginary)$|Susceptibility$/;
 
 function notices({ decoupling, trial }: LctSetup, { options }: LctProblem): string[] {
@@ -36,6 +37,7 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
   // At half filling lct-int never samples odd orders, which have no weight but do add to two-particle averages.
   const twoParticle = scheme !== "int";
   const measurements = fermionMeasurements(system, layout, beta, { timeAverages: scheme !== "int", twoParticle });
+  if (scheme === "int") measurements.weight = { name: "sign", advice: INT_ADVICE };
   if (grid) Object.assign(measurements.observables, displacedObservables(system, layout, beta, grid, twoParticle));
   const arithmetic = backend === "gpu" ? singlePrecisionRounding(system, beta) : () => 0;
   measurements.rounding = (name) => arithmetic(name) + (INTEGRATED.test(name) ? QUADRATURE_ERROR : 0);

@@ -1,20 +1,28 @@
 import { interactionFrom } from "../fermions/decisions.js";
 import { DriftMonitor, type DriftSample, type DriftState } from "../fermions/drift.js";
-import type { Decoupling } from "../fermions/vertex.js";
 import type { Diagnostics } from "../method.js";
 import { type LctSetup, measuredIntervals } from "./setup.js";
 
-/** The rate of candidates to start from and its range, and the `offset` of `interactionFrom`. */
-function ratesOf(decoupling: Decoupling): { first: number; least: number; most: number; offset: number } {
+/** The rate of candidates to start from and its range, and the constant in the density of vertices. */
+function ratesOf({ decoupling, intervals, beta, termsByStrength }: LctSetup): {
+  first: number;
+  least: number;
+  most: number;
+  offset: number;
+} {
   if (decoupling.scheme === "bss") return { first: 0, least: 0, most: 0, offset: 0.25 };
-  if (decoupling.scheme === "int") return { first: 0.15, least: 0.1, most: 0.5, offset: 0 };
+  if (decoupling.scheme === "int") {
+    // A pair move needs two slots in one interval.
+    const least = Math.max(0.1, (2 * intervals.first) / (beta * termsByStrength.total || Infinity));
+    return { first: least, least, most: Math.max(least, 0.5), offset: 0 };
+  }
   const { kappa } = decoupling;
   return { first: kappa + 0.35, least: kappa, most: kappa + 0.5, offset: kappa + 0.25 };
 }
 
 /** The most slots per unit of time and |W|, on average, in continuous time. */
-export function slotRate(decoupling: Decoupling): number {
-  return 2 * ratesOf(decoupling).most;
+export function slotRate(setup: LctSetup): number {
+  return 2 * ratesOf(setup).most;
 }
 
 /** Counts of one sweep, averaged over the chains of a batch. */
@@ -48,7 +56,7 @@ export class Tuning {
   constructor(private readonly setup: LctSetup) {
     this.monitor = new DriftMonitor(setup.intervals, setup.backend);
     this.counters = {
-      candidateRate: ratesOf(setup.decoupling).first,
+      candidateRate: ratesOf(setup).first,
       sweeps: 0,
       measured: 0,
       slots: 0,
@@ -79,13 +87,13 @@ export class Tuning {
   interactionFrom(sign: number, balance: number): number {
     const { setup, intervals } = this;
     const duration = (setup.beta * measuredIntervals(setup, intervals).count) / intervals;
-    const excess = ratesOf(setup.decoupling).offset - this.candidateRate;
+    const excess = setup.scheme === "int" ? 0 : ratesOf(setup).offset - this.candidateRate;
     return interactionFrom(sign, balance, duration, excess, setup.termsByStrength.total) / setup.system.sites;
   }
 
   afterSweep(tally: SweepTally, warming: boolean): void {
     const { counters } = this;
-    const { decoupling, beta, termsByStrength } = this.setup;
+    const { beta, termsByStrength } = this.setup;
     this.monitor.review(tally.drift, warming);
     counters.sweeps++;
     if (!warming) {
@@ -95,7 +103,7 @@ export class Tuning {
       counters.vertices += tally.vertices;
       counters.flips += tally.flips;
     } else if (termsByStrength.total > 0) {
-      const { least, most } = ratesOf(decoupling);
+      const { least, most } = ratesOf(this.setup);
       const seen = tally.vertices / (beta * termsByStrength.total);
       const averaged = counters.candidateRate + (2 * (seen - counters.candidateRate)) / (counters.sweeps + 3);
       counters.candidateRate = Math.min(most, Math.max(least, averaged));

@@ -131,7 +131,7 @@ export class Visitor {
       const scalar = (state & 1 ? first : candidateRate) * (state & 2 ? second : candidateRate);
       weights[state] = scalar * pair.ratio(-2 * (state & 1), -(state & 2)) ** 2;
     }
-    const after = this.decisions.pair(before, weights, count, this.random.uniform32());
+    const after = this.decisions.pair(before, weights, this.random.uniform32());
     pair.pass(-2 * (after & 1), -(after & 2));
     for (let place = 0; place < count; place++) labels[slot + place] ^= ((before ^ after) >> place) & 1;
   }

@@ -12,10 +12,11 @@ interface Lists {
 }
 
 /** Room for the slots of one interval: their mean number is below this, and Poisson's tail falls fast. */
-export function listCapacity({ beta, decoupling, termsByStrength, system }: LctSetup, intervals: number): number {
+export function listCapacity(setup: LctSetup, intervals: number): number {
+  const { beta, decoupling, termsByStrength, system } = setup;
   if (decoupling.scheme === "bss")
     return system.terms.length * Math.ceil(beta / (decoupling.timeStep * intervals) - 1e-9);
-  const mean = (slotRate(decoupling) * beta * termsByStrength.total) / intervals;
+  const mean = (slotRate(setup) * beta * termsByStrength.total) / intervals;
   return Math.ceil(mean + 6 * Math.sqrt(mean) + 8);
 }
 
