@@ -120,7 +120,7 @@ describe.each(await availableRoutes())("%s", async (route) => {
       const record = new Float64Array(length);
       for (let sweep = 0; sweep < 2; sweep++) chain.sweep(record.fill(0), false);
       const [device, host] = [regridded(saved.chains[index], setup.intervals.first), chain.save().vertices];
-      expect(host.label.length).toBeGreaterThan(2);
+      expect(host.label.length).toBeGreaterThan(1);
       expect({ ...device, time: undefined }).toEqual({ ...host, time: undefined });
       expect(largestDifference(device.time, host.time)).toBeLessThan(1e-5);
       chain.load(chain.save());

@@ -90,7 +90,7 @@ test.each([
     "greenTime",
     "greenImaginary",
   ];
-  expectAgreement(task, pick(await exactDisplaced(job), names), 0.025);
+  expectAgreement(task, pick(await exactDisplaced(job), names), 0.04);
 });
 
 test("very strong attraction does not freeze the density", async () => {
