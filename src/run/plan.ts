@@ -140,11 +140,14 @@ export async function planTask(
   }
 
   const gpu = await gpuFor(checked, stored, resources);
-  const input = (stored?.stage ?? implementation.nextStage?.(problem, []))?.input;
+  const firstStage = implementation.nextStage?.(problem, []);
+  // A method may have an outer loop for some jobs only.
+  const hasStages = firstStage?.sweeps !== undefined;
+  const input = (stored?.stage ?? firstStage)?.input;
   const sampling = implementation.prepare(problem, { backend: gpu ? "gpu" : "cpu", input });
   errorTargets(
     run.targetError,
-    Object.keys(implementation.nextStage ? method.observables(problem.model.type) : sampling.measurements.observables),
+    Object.keys(hasStages ? method.observables(problem.model.type) : sampling.measurements.observables),
   );
   const shape = batchShapeOn(gpu, sampling, run.backend === "auto" && !stored && method.backends.includes("cpu"));
   const notices: string[] = [];
@@ -161,7 +164,7 @@ export async function planTask(
 
   const chains = run.chains ?? stored?.job.run.chains ?? shape?.chains ?? defaultCpuChains(task, perChain, resources);
   const batch = shape ? (run.batch ?? Math.ceil(chains / Math.ceil(chains / shape.largest))) : 1;
-  const walkers = shareOf(layOut(chains, batch, run.seed, stored), task, Boolean(implementation.nextStage), resources);
+  const walkers = shareOf(layOut(chains, batch, run.seed, stored), task, hasStages, resources);
   const memory = shape ? 0 : walkers.length * perChain;
   if (memory > platform.memory) {
     const sizes = `${formatBytes(memory)} of memory and ${formatBytes(platform.memory)} is available`;
