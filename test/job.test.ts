@@ -141,7 +141,7 @@ test.each([
   [["method.type=sse"], /sse does not treat the hubbard model.*"lct-aux"/],
   [["method.type=exact", "method.kappa=1"], /method\.kappa: unknown key.*lct-aux/],
   [["method.type=exact", "lattice.size=2", "run.backend=gpu"], /run\.backend: exact has no gpu back end/],
-  [["scan.model.V=[1]"], /model\.V: unknown key/],
+  [["scan.model.W=[1]"], /model\.W: unknown key/],
   [["scan.beta=[1,-1]"], /beta: must be .*In the scan, at beta = -1/],
   [["scan.beta=[1,1.0]"], /has the point beta = 1 twice/],
   [["scan.beta={from=1,to=2}"], /needs either points or step/],
