@@ -35,6 +35,8 @@ export interface TaskDescription {
   stream: number;
   /** Its index among the job's tasks, and their number. */
   place: { index: number; count: number };
+  /** The tasks that this one stands for, if it is a ladder of temperatures. */
+  rungs?: TaskDescription[];
 }
 
 const DEFAULT_SECONDS = 60;

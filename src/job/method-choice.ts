@@ -31,6 +31,12 @@ function objection({ method, problem }: Choice, { backend, memory }: Request): I
   }
   const reason = method.refuses(problem);
   if (reason) return new InputError("method.type", `${method.name} cannot treat this job: ${reason}`);
+  if (problem.job.run.tempering && !method.tempers?.(problem)) {
+    return new InputError(
+      "run.tempering",
+      `${method.name} cannot swap configurations between temperatures here. Remove this key.`,
+    );
+  }
   if (backend === "auto" || method.backends.includes(backend)) return undefined;
   return new InputError("run.backend", `${method.name} has no ${backend} back end. Set run.backend = "auto".`);
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { LatticeSpec } from "../lattice/build.js";
-import { automatic, choice, count, nonNegative, positive } from "./fields.js";
+import { automatic, choice, count, flag, nonNegative, positive } from "./fields.js";
 import { LIMITS } from "./limits.js";
 import type { Table } from "./table.js";
 
@@ -23,6 +23,10 @@ export const runSchema = z.strictObject({
     .describe("Chains that advance together on a GPU; as many as fit if left out"),
   threads: count(1, LIMITS.threads).optional().describe("CPU threads; all cores if left out"),
   thermalization: automatic(count(0), "a whole number of sweeps").describe("Warm-up sweeps for each chain"),
+  tempering: z
+    .union([flag, count(1)], { error: "must be true, or the number of sweeps between swaps" })
+    .optional()
+    .describe("Swap configurations between the scanned temperatures: true, or the sweeps between swaps"),
   checkpointSeconds: positive.default(60).describe("Time between checkpoints"),
 });
 

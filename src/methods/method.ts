@@ -34,6 +34,10 @@ export interface Chain<Saved extends State = State> {
   /** A copy of everything that later sweeps depend on, apart from the random stream. */
   save(): Saved;
   load(saved: Saved): void;
+  /** For tempering: log of the configuration's weight at another β over that at its own; for a classical energy, (β − other) E. */
+  logWeightRatio?(otherBeta: number): number;
+  /** Trades configurations with the same chain at another β. Each keeps its own random stream, tuning and counters. */
+  exchange?(other: this): void;
   /** A picture of the configuration. */
   snapshot?(): Snapshot;
   /** A few elementary updates outside any measurement, so that a viewer can show the algorithm at work. */
@@ -51,6 +55,9 @@ export interface Batch<Saved extends State = State> {
   save(): Promise<Saved>;
   load(saved: Saved): Promise<void>;
   dispose(): void;
+  /** As for a Chain, with an entry for each chain. Those with a non-zero entry in `swaps` trade. */
+  logWeightRatios?(otherBeta: number): Promise<ArrayLike<number>>;
+  exchange?(other: this, swaps: Uint8Array): void;
   /** Of the first chain. */
   snapshot?(): Promise<Snapshot | undefined>;
   nudge?(updates: number): void;
@@ -140,6 +147,8 @@ export interface Method<Built extends Model = Model, Options = unknown> {
   memory(problem: Problem<Built, Options>): number;
   /** With no `method.type`, the accepting method of highest priority runs. Absent or 0: only when named. */
   priority?(problem: Problem<Built, Options>): number;
+  /** Whether its samplers have `logWeightRatio` and `exchange` for this problem, and a record that is the same at any β. */
+  tempers?(problem: Problem<Built, Options>): boolean;
   /** Whether `backend = "auto"` should take a hardware GPU for this problem. */
   suitsGpu?(problem: Problem<Built, Options>): boolean;
   /** Findings across the tasks of a scan, for the results and the report. Each returns nothing where the scan does not suit it. */

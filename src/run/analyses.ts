@@ -27,3 +27,8 @@ export async function analysedResults(tasks: TaskResult[], { methods }: Catalogu
   }
   return { ...resultsOf(tasks), ...(analyses.length > 0 && { analyses }) };
 }
+
+/** For `Method.analyses`. */
+export async function binderCrossings(tasks: TaskResult[]): Promise<ScanAnalysis[]> {
+  return (await import("../methods/crossings.js")).binderCrossings(tasks);
+}

@@ -1,6 +1,7 @@
 // What may and may not change between a stored task and the job that continues it.
 import { InputError } from "../errors.js";
 import { type Catalogue, checkTask, type TaskDescription } from "../job/check.js";
+import { betaOf } from "../job/ladders.js";
 import type { Job } from "../job/schema.js";
 import { canonical, isTable, show, type Table, withValue } from "../job/table.js";
 
@@ -26,9 +27,17 @@ function physicsOf(job: Job, catalogue: Catalogue): Table {
   return physics;
 }
 
-/** The first key in which two jobs differ, apart from how they are run. */
-export function physicsDifference(stored: Job, given: Job, catalogue: Catalogue): Difference | undefined {
-  return firstDifference(physicsOf(stored, catalogue), physicsOf(given, catalogue));
+/** The first key in which two tasks differ, apart from how they are run. */
+export function taskDifference(
+  stored: TaskDescription,
+  given: TaskDescription,
+  catalogue: Catalogue,
+): Difference | undefined {
+  const betas = ({ rungs }: TaskDescription): number[] | undefined => rungs?.map(({ job }) => betaOf(job));
+  return (
+    firstDifference(betas(stored), betas(given), "run.tempering (its values of beta)") ??
+    firstDifference(physicsOf(stored.job, catalogue), physicsOf(given.job, catalogue))
+  );
 }
 
 function refuseIfAny(difference: Difference | undefined): void {
@@ -43,16 +52,18 @@ function refuseIfAny(difference: Difference | undefined): void {
 /** Throws unless the job continues the stored task. Limits, chains and threads may change. */
 export function checkContinues(
   stored: TaskDescription & { backend: string },
-  { job }: TaskDescription,
+  given: TaskDescription,
   catalogue: Catalogue,
 ): void {
-  const course = ({ run: { seed, thermalization } }: Job, backend: string): Table => ({
+  const { job } = given;
+  const course = ({ run: { seed, thermalization, tempering } }: Job, backend: string): Table => ({
     seed,
     thermalization,
     backend,
+    tempering: Number(tempering ?? 0),
   });
   const backend = job.run.backend === "auto" ? stored.backend : job.run.backend;
-  refuseIfAny(physicsDifference(stored.job, job, catalogue));
+  refuseIfAny(taskDifference(stored, given, catalogue));
   refuseIfAny(firstDifference(course(stored.job, stored.backend), course(job, backend), "run"));
 }
 

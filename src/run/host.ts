@@ -3,6 +3,7 @@ import { type Catalogue, checkTask } from "../job/check.js";
 import type { Job } from "../job/schema.js";
 import type { Sampler, Solution, Solver } from "../methods/method.js";
 import type { State } from "../state.js";
+import type { Rung } from "./samplers.js";
 import {
   type Detail,
   type Goal,
@@ -14,8 +15,8 @@ import {
 } from "./walker.js";
 
 /** One thread's share of a stage. */
-export interface Assignment extends Omit<WalkerSetup, "sampling" | "gpu"> {
-  job: Job;
+export interface Assignment extends Omit<WalkerSetup, "rungs" | "gpu"> {
+  tasks: { job: Job; stream: number }[];
   input: State;
   walkers: WalkerState[];
 }
@@ -41,10 +42,14 @@ export function createHost(catalogue: Catalogue, gpu?: Gpu): Host {
   const measuringTime = (): number => walkers.reduce((sum, walker) => sum + walker.measuringTime, 0);
   const progress = ({ status }: Walker): number => status.warmUpSweeps + status.sweeps;
   return {
-    async open({ job, input, walkers: states, ...setup }) {
-      const { problem, method } = checkTask(job, catalogue);
-      const sampling = ((await method.load()) as Sampler).prepare(problem, { backend: gpu ? "gpu" : "cpu", input });
-      walkers = states.map((state) => new Walker({ ...setup, sampling, gpu }, state));
+    async open({ tasks, input, walkers: states, ...setup }) {
+      const prepare = async ({ job, stream }: (typeof tasks)[number]): Promise<Rung> => {
+        const { problem, method } = checkTask(job, catalogue);
+        const sampling = ((await method.load()) as Sampler).prepare(problem, { backend: gpu ? "gpu" : "cpu", input });
+        return { sampling, beta: problem.beta, task: stream };
+      };
+      const rungs = await Promise.all(tasks.map(prepare));
+      walkers = states.map((state) => new Walker({ ...setup, rungs, gpu }, state));
     },
 
     async advance(goal, milliseconds) {

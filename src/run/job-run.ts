@@ -1,5 +1,6 @@
 import { messageOf } from "../errors.js";
 import { type Catalogue, checkJob, checkTask, describeScan } from "../job/check.js";
+import { joinLadders } from "../job/ladders.js";
 import type { Table } from "../job/table.js";
 import type { Sampler } from "../methods/method.js";
 import { markUnconverged } from "../stats/analysis.js";
@@ -16,6 +17,7 @@ import { schedule } from "./scheduler.js";
 import { emptyResult, summarise } from "./summary.js";
 import { type TaskProgress, TaskRun } from "./task-run.js";
 import { type Store, type TaskState, taskId } from "./task-state.js";
+import { rungsOf } from "./tempering.js";
 import { newWalker, type WalkerState } from "./walker.js";
 
 export interface Progress extends Omit<TaskProgress, "phase"> {
@@ -56,7 +58,7 @@ export class JobRun {
   async plan(input: unknown): Promise<TaskPlan[]> {
     const { catalogue, platform, machine } = this;
     const { store, shard, onNotice } = this.options;
-    const tasks = checkJob(input, catalogue, platform.memory);
+    const tasks = joinLadders(checkJob(input, catalogue, platform.memory));
     const resources = {
       catalogue,
       platform,
@@ -79,25 +81,38 @@ export class JobRun {
   async run(plans: TaskPlan[]): Promise<Results> {
     const results: TaskResult[] = [];
     const failures: string[] = [];
-    const demands = plans.map((plan, task) => {
-      const { onProgress } = this.options;
-      const report = (progress: Omit<Progress, "task" | "taskCount" | "scan">): void =>
-        onProgress?.({ ...progress, task, taskCount: plans.length, scan: plan.scan });
+    const { onProgress } = this.options;
+    const order = plans
+      .flatMap((plan) => (plan.rungs ?? [plan]).map(({ place }) => place.index))
+      .sort((first, second) => first - second);
+    const demands = plans.map((plan) => {
+      const rungs = (plan.rungs ?? [plan]).map(({ place, scan }) => ({
+        task: order.indexOf(place.index),
+        taskCount: order.length,
+        scan,
+      }));
+      const report = (progress: Omit<Progress, "task" | "taskCount" | "scan">, rung: number): void =>
+        onProgress?.({ ...progress, ...rungs[rung] });
       const run = async (threads: number): Promise<void> => {
         const start = performance.now();
-        const result = await this.runTask(plan, threads, onProgress && report).catch((error: unknown) => {
+        const outcome = await this.runTask(plan, threads, onProgress && report).catch((error: unknown) => {
           failures.push(plans.length > 1 ? `${describeScan(plan.scan)}: ${messageOf(error)}` : messageOf(error));
-          return this.failedResult(plan, error);
+          return this.failedResults(plan, error);
         });
-        results[task] = result;
-        report({
-          phase: "done",
-          stage: 0,
-          elapsed: (performance.now() - start) / 1000,
-          secondsLeft: 0,
-          sweeps: result.sweeps,
-          result,
-        });
+        for (const [rung, result] of outcome.entries()) {
+          results[rungs[rung].task] = result;
+          report(
+            {
+              phase: "done",
+              stage: 0,
+              elapsed: (performance.now() - start) / 1000,
+              secondsLeft: 0,
+              sweeps: result.sweeps,
+              result,
+            },
+            rung,
+          );
+        }
       };
       return { parts: plan.walkers.length, memory: plan.memory, gpu: plan.backend === "gpu", run };
     });
@@ -111,12 +126,13 @@ export class JobRun {
     this.machine.close();
   }
 
-  private freshState({ job, scan, stream, place, backend, device }: TaskPlan): TaskState {
+  private freshState({ job, scan, stream, place, rungs, backend, device }: TaskPlan): TaskState {
     return {
       job,
       scan,
       stream,
       place,
+      ...(rungs && { rungs }),
       backend,
       device,
       elapsed: 0,
@@ -131,34 +147,37 @@ export class JobRun {
   private async runTask(
     plan: TaskPlan,
     threads: number,
-    report?: (progress: TaskProgress) => void,
-  ): Promise<TaskResult> {
+    report?: (progress: TaskProgress, rung: number) => void,
+  ): Promise<TaskResult[]> {
     const { catalogue, machine } = this;
     const { store, signal } = this.options;
-    const checked = checkTask(plan.job, catalogue);
     const stored = await store?.load(taskId(plan));
-    const state = stored ? { ...stored, job: plan.job, place: plan.place, device: plan.device } : this.freshState(plan);
-    if (signal?.aborted) return stored ? summarise(state, catalogue) : emptyResult(checked, state);
+    const state = stored
+      ? { ...stored, job: plan.job, place: plan.place, rungs: plan.rungs, device: plan.device }
+      : this.freshState(plan);
+    if (signal?.aborted) return stored ? this.storedResults(state) : this.emptyResults(plan);
+    const checked = rungsOf(state).map(({ job }) => checkTask(job, catalogue));
+    const [{ method, problem }] = checked;
     const save = store && ((latest: TaskState): Promise<void> => store.save(taskId(plan), latest));
-    const implementation = await checked.method.load();
+    const implementation = await method.load();
     const gpu = plan.backend === "gpu" ? await machine.gpu(true) : undefined;
     // Functions from outside the package cannot be sent to another thread.
-    const builtIn = BUILT_IN.methods.includes(checked.method) && !this.options.models?.length;
+    const builtIn = BUILT_IN.methods.includes(method) && !this.options.models?.length;
     const inWorkers = builtIn && !gpu && this.platform.spawn !== undefined && plan.job.run.threads !== 1;
 
     if ("solve" in implementation) {
-      report?.({ phase: "solving", stage: 0, elapsed: 0, sweeps: 0 });
+      report?.({ phase: "solving", stage: 0, elapsed: 0, sweeps: 0 }, 0);
       if (!state.solution) await this.solve(state, inWorkers);
-      const result = await summarise(state, catalogue);
+      const results = await this.storedResults(state);
       if (state.solution) await save?.(state);
-      return result;
+      return results;
     }
 
-    if (!stored) state.stage = implementation.nextStage?.(checked.problem, []) ?? {};
+    if (!stored) state.stage = implementation.nextStage?.(problem, []) ?? {};
     const isActive = this.enlist(plan, state);
     // From the first moment, the folder then tells which physics it holds.
     if (!stored) await save?.(state);
-    const sample = async (crew: Crew): Promise<TaskResult> => {
+    const sample = async (crew: Crew): Promise<TaskResult[]> => {
       try {
         return await new TaskRun(state, {
           checked,
@@ -216,13 +235,22 @@ export class JobRun {
   }
 
   /** What the last checkpoint holds, if there is one, marked as not to be trusted. */
-  private async failedResult(plan: TaskPlan, error: unknown): Promise<TaskResult> {
+  private async failedResults(plan: TaskPlan, error: unknown): Promise<TaskResult[]> {
     const salvaged = await this.options.store
       ?.load(taskId(plan))
-      .then((stored) => stored && summarise(stored, this.catalogue))
+      .then((stored) => stored && this.storedResults(stored))
       .catch(() => undefined);
-    const result = salvaged ?? emptyResult(checkTask(plan.job, this.catalogue), this.freshState(plan));
-    markUnconverged(result.observables);
-    return { ...result, status: "failed", warnings: [`This task failed: ${messageOf(error)}`, ...result.warnings] };
+    return (salvaged ?? this.emptyResults(plan)).map((result) => {
+      markUnconverged(result.observables);
+      return { ...result, status: "failed", warnings: [`This task failed: ${messageOf(error)}`, ...result.warnings] };
+    });
+  }
+
+  private async storedResults(state: TaskState): Promise<TaskResult[]> {
+    return (await summarise(state, this.catalogue)).map(({ result }) => result);
+  }
+
+  private emptyResults(plan: TaskPlan): TaskResult[] {
+    return rungsOf(this.freshState(plan)).map((rung) => emptyResult(checkTask(rung.job, this.catalogue), rung));
   }
 }

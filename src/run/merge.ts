@@ -1,7 +1,7 @@
 import { InputError } from "../errors.js";
 import { type Catalogue, describeScan } from "../job/check.js";
 import { canonical, show } from "../job/table.js";
-import { physicsDifference } from "./continuation.js";
+import { taskDifference } from "./continuation.js";
 import type { TaskState } from "./task-state.js";
 import { statusOf, type WalkerState } from "./walker.js";
 
@@ -18,7 +18,7 @@ const streamsOf = ({ seed, firstChain, chains }: WalkerState): string[] =>
 
 function checkCompatible(first: Part, other: Part, catalogue: Catalogue): void {
   const folders = `${first.folder} and ${other.folder}`;
-  const difference = physicsDifference(first.state.job, other.state.job, catalogue);
+  const difference = taskDifference(first.state, other.state, catalogue);
   if (difference) {
     const values = `${show(difference.stored)} against ${show(difference.given)}`;
     throw new InputError(
@@ -77,7 +77,11 @@ export function mergeTask(
   // An earlier merge of a run that has since moved on to a later stage is simply out of date.
   const current = all.filter((part) => part !== earlier || part.state.history.length >= lead.state.history.length);
   for (const part of current)
-    checkCompatible(lead, hasData(part) ? part : { ...part, state: { ...lead.state, job: part.state.job } }, catalogue);
+    checkCompatible(
+      lead,
+      hasData(part) ? part : { ...part, state: { ...lead.state, job: part.state.job, rungs: part.state.rungs } },
+      catalogue,
+    );
   refuseSharedStreams(parts);
   const emptyChains = chainsIn(parts.flatMap(({ state }) => state.walkers.filter((walker) => sweepsOf(walker) === 0)));
   if (!hasData(lead) || lead.state.solution)

@@ -96,10 +96,13 @@ function shareOf<Entry>(walkers: Entry[], { place }: TaskDescription, whole: boo
 function batchShapeOn(
   gpu: Gpu | undefined,
   sampling: Sampling,
+  rungs: number,
   optional: boolean,
 ): { chains: number; largest: number } | undefined {
   try {
-    return gpu && sampling.batchShape?.(gpu);
+    const shape = gpu && sampling.batchShape?.(gpu);
+    // The rungs of a ladder share the device.
+    return shape && { chains: Math.ceil(shape.chains / rungs), largest: Math.ceil(shape.largest / rungs) };
   } catch (error) {
     if (optional && error instanceof InputError) return undefined;
     throw error;
@@ -118,7 +121,8 @@ export async function planTask(
   const { problem, method } = checked;
   const { run } = task.job;
   const threads = run.threads ?? platform.cores;
-  const perChain = method.memory(problem);
+  const rungs = task.rungs?.length ?? 1;
+  const perChain = rungs * method.memory(problem);
   const implementation = await method.load();
   const system = {
     ...task,
@@ -149,7 +153,12 @@ export async function planTask(
     run.targetError,
     Object.keys(hasStages ? method.observables(problem.model.type) : sampling.measurements.observables),
   );
-  const shape = batchShapeOn(gpu, sampling, run.backend === "auto" && !stored && method.backends.includes("cpu"));
+  const shape = batchShapeOn(
+    gpu,
+    sampling,
+    rungs,
+    run.backend === "auto" && !stored && method.backends.includes("cpu"),
+  );
   const notices: string[] = [];
   if (run.batch !== undefined && run.backend === "cpu")
     throw new InputError("run.batch", "applies to the GPU only. Remove it.");

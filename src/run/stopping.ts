@@ -39,12 +39,14 @@ export class ErrorWatch {
   }
 
   /** Call when all chains have reached `nextCheck`. */
-  isSatisfied(observables: Record<string, Estimate>): boolean {
-    const watched = Object.entries(this.targets).map(([name, target]) => {
-      const estimate: Estimate | undefined = observables[name];
-      const error = [estimate?.error ?? Infinity].flat().reduce((most, entry) => Math.max(most, entry));
-      return { shortfall: (error / target) ** 2, converged: estimate?.converged };
-    });
+  isSatisfied(rungs: { observables: Record<string, Estimate> }[]): boolean {
+    const watched = rungs.flatMap(({ observables }) =>
+      Object.entries(this.targets).map(([name, target]) => {
+        const estimate: Estimate | undefined = observables[name];
+        const error = [estimate?.error ?? Infinity].flat().reduce((most, entry) => Math.max(most, entry));
+        return { shortfall: (error / target) ** 2, converged: estimate?.converged };
+      }),
+    );
     const shortfall = Math.max(...watched.map((entry) => entry.shortfall));
     if (shortfall <= 1) {
       this.firstMet = Math.min(this.firstMet, this.nextCheck);

@@ -5,6 +5,7 @@ import type { Estimate, Measurements } from "../stats/observable.js";
 import { laterHalf, lengthOfBin, type Series } from "../stats/series.js";
 import type { TaskResult, Trace } from "./results.js";
 import type { TaskState } from "./task-state.js";
+import { rungsOf, temperingWarnings } from "./tempering.js";
 import type { WalkerState } from "./walker.js";
 
 function mergeDiagnostics(walkers: WalkerState[]): Diagnostics {
@@ -78,7 +79,7 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
     traces: tracesOf(measurements, Object.keys(binning), [first.warmUp[0], first.measured[0]]),
     binning,
   };
-  const all = [...doubts, ...warnings, ...(review?.warnings ?? [])];
+  const all = [...doubts, ...warnings, ...(review?.warnings ?? []), ...temperingWarnings(diagnostics)];
   return {
     observables,
     diagnostics,
@@ -148,8 +149,7 @@ export function sampledResult(
   return result;
 }
 
-/** The result of a task from its state alone, such as one read from a checkpoint. */
-export async function summarise(state: TaskState, catalogue: Catalogue): Promise<TaskResult> {
+async function summariseRung(state: TaskState, catalogue: Catalogue): Promise<TaskResult> {
   const checked = checkTask(state.job, catalogue);
   const implementation = await checked.method.load();
   if ("prepare" in implementation) {
@@ -165,4 +165,21 @@ export async function summarise(state: TaskState, catalogue: Catalogue): Promise
     diagnostics,
     warnings: [...base.warnings, ...warnings],
   };
+}
+
+/** A result with its index among the job's tasks. */
+export interface PlacedResult {
+  index: number;
+  result: TaskResult;
+}
+
+/** The results of a task, or of a ladder's rungs, from the state alone, such as one read from a checkpoint. */
+export function summarise(state: TaskState, catalogue: Catalogue): Promise<PlacedResult[]> {
+  return Promise.all(
+    rungsOf(state).map(async (rung) => ({ index: rung.place.index, result: await summariseRung(rung, catalogue) })),
+  );
+}
+
+export function inJobOrder(placed: PlacedResult[]): TaskResult[] {
+  return [...placed].sort((first, second) => first.index - second.index).map(({ result }) => result);
 }

@@ -5,6 +5,7 @@ import type { TaskResult } from "./results.js";
 import { ErrorWatch, errorTargets } from "./stopping.js";
 import { sampledResult, summariseStage } from "./summary.js";
 import type { TaskState } from "./task-state.js";
+import { rungsOf } from "./tempering.js";
 import {
   type Detail,
   type Goal,
@@ -30,13 +31,14 @@ export interface TaskProgress {
 }
 
 export interface TaskContext {
-  checked: CheckedTask;
+  /** One for each rung. */
+  checked: CheckedTask[];
   sampler: Sampler;
   crew: Crew;
   /** The walkers that this run advances. Any others only add their data. */
   isActive(walker: WalkerState): boolean;
   save?(state: TaskState): Promise<void>;
-  report?(progress: TaskProgress): void;
+  report?(progress: TaskProgress, rung: number): void;
   signal?: AbortSignal;
 }
 
@@ -53,28 +55,31 @@ export class TaskRun {
   private readonly origin: number;
   private lastSaved = now();
   private nextEstimate = 0;
-  private latest: TaskResult | undefined;
-  private sampling: Sampling;
+  private latest: TaskResult[] = [];
+  private samplings: Sampling[];
 
   constructor(
     private readonly state: TaskState,
     private readonly context: TaskContext,
   ) {
     this.origin = now() - state.elapsed;
-    this.sampling = this.prepare();
+    this.samplings = this.prepare();
   }
 
-  async run(): Promise<TaskResult> {
+  /** Gives a result for each rung. */
+  async run(): Promise<TaskResult[]> {
     const { state, context } = this;
     state.finished = false;
     while (await this.runStage()) this.enterNextStage();
     await context.save?.(state);
-    return sampledResult(context.checked, context.sampler, this.sampling, state);
+    return this.resultsOf(state);
   }
 
-  private prepare(): Sampling {
+  private prepare(): Sampling[] {
     const { backend, stage } = this.state;
-    return this.context.sampler.prepare(this.context.checked.problem, { backend, input: stage.input });
+    return this.context.checked.map(({ problem }) =>
+      this.context.sampler.prepare(problem, { backend, input: stage.input }),
+    );
   }
 
   /** Returns whether a preparatory stage was completed. */
@@ -89,20 +94,27 @@ export class TaskRun {
     const warmUpLimit =
       thermalization === "auto" && run.seconds === undefined && isLast ? Math.max(2 ** 16, 8 * limit) : Infinity;
     let statuses = active.map(statusOf);
-    const targets = isLast ? errorTargets(run.targetError, Object.keys(this.sampling.measurements.observables)) : {};
+    const targets = isLast
+      ? errorTargets(run.targetError, Object.keys(this.samplings[0].measurements.observables))
+      : {};
     const watch = new ErrorWatch(
       targets,
       statuses.reduce((most, status) => Math.max(most, status.sweeps), 0),
     );
-    const identity = { task: state.stream, stage: state.history.length, taskChains: run.chains ?? 1 };
-    await context.crew.open({ ...identity, job: state.job, input: state.stage.input, thermalization, walkers: active });
+    const identity = {
+      stage: state.history.length,
+      taskChains: run.chains ?? 1,
+      swapInterval: Number(run.tempering ?? 1),
+    };
+    const tasks = rungsOf(state).map(({ job, stream }) => ({ job, stream }));
+    await context.crew.open({ ...identity, tasks, input: state.stage.input, thermalization, walkers: active });
 
     let complete = false;
     const start = { time: now(), work: workOf(statuses) };
     while (!complete && !context.signal?.aborted) {
       const goal: Goal = { sweeps: Math.min(limit, watch.nextCheck), warmUpLimit };
       if (statuses.every((status) => hasReached(status, goal))) {
-        complete = goal.sweeps === limit || watch.isSatisfied((await this.resultSoFar("bins")).observables);
+        complete = goal.sweeps === limit || watch.isSatisfied(await this.resultsSoFar("bins"));
         continue;
       }
       const timeLeft = (run.seconds ?? Infinity) - (now() - this.origin);
@@ -141,19 +153,19 @@ export class TaskRun {
     if (!context.report) return;
     if (now() >= this.nextEstimate) {
       const start = now();
-      this.latest = await this.resultSoFar("scalars");
+      this.latest = await this.resultsSoFar("scalars");
       // The chains wait meanwhile, so estimates may take about 1% of the time.
       this.nextEstimate = now() + Math.max(1, Math.min(30, 100 * (now() - start)));
     }
     const secondsLeft = Math.max(0, Math.min(secondsForSweeps, (state.job.run.seconds ?? Infinity) - state.elapsed));
-    context.report({
+    const progress: TaskProgress = {
       phase: statuses.some((status) => status.warm) ? "sampling" : "warm-up",
       stage: state.history.length,
       elapsed: state.elapsed,
       secondsLeft: Number.isFinite(secondsLeft) ? secondsLeft : undefined,
       sweeps: statuses.reduce((sum, status) => sum + status.chains * status.sweeps, 0),
-      result: this.latest,
-    });
+    };
+    for (const [rung, result] of this.latest.entries()) context.report({ ...progress, result }, rung);
   }
 
   private async walkersSoFar(detail: Detail): Promise<WalkerState[]> {
@@ -164,22 +176,26 @@ export class TaskRun {
     );
   }
 
-  private async resultSoFar(detail: Detail): Promise<TaskResult> {
+  private async resultsSoFar(detail: Detail): Promise<TaskResult[]> {
+    return this.resultsOf({ ...this.state, walkers: await this.walkersSoFar(detail) });
+  }
+
+  private resultsOf(state: TaskState): TaskResult[] {
     const { checked, sampler } = this.context;
-    return sampledResult(checked, sampler, this.sampling, { ...this.state, walkers: await this.walkersSoFar(detail) });
+    return rungsOf(state).map((part, rung) => sampledResult(checked[rung], sampler, this.samplings[rung], part));
   }
 
   private enterNextStage(): void {
     const { state, context } = this;
-    const { observables, diagnostics, sweeps } = summariseStage(this.sampling, state.walkers);
+    const { observables, diagnostics, sweeps } = summariseStage(this.samplings[0], state.walkers);
     const seconds = state.history.reduce((rest, stage) => rest - stage.seconds, state.elapsed);
     state.history.push({ stage: state.stage, observables, diagnostics, sweeps, seconds });
-    state.stage = context.sampler.nextStage?.(context.checked.problem, state.history) ?? {};
+    state.stage = context.sampler.nextStage?.(context.checked[0].problem, state.history) ?? {};
     state.walkers = state.walkers.map(({ seed, firstChain, chains, sampler }) =>
       newWalker(seed, firstChain, chains, sampler),
     );
     state.measuringSeconds = 0;
-    this.sampling = this.prepare();
+    this.samplings = this.prepare();
   }
 }
 

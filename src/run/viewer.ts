@@ -6,7 +6,8 @@ import type { Batch } from "../methods/method.js";
 import type { Snapshot } from "../methods/snapshot.js";
 import { reweighted } from "../stats/analysis.js";
 import type { Axis, Measurements } from "../stats/observable.js";
-import { createSampler, newWalker } from "./walker.js";
+import { createSampler } from "./samplers.js";
+import { newWalker } from "./walker.js";
 
 /** Each observable as a plain mean over recent sweeps. It has no error bar and no warm-up: it is for looking at. */
 export type Glimpse = Record<string, { mean: number[]; axis?: Axis }>;
@@ -42,7 +43,10 @@ export class Viewer {
       input: implementation.nextStage?.(problem, []).input,
     });
     const walker = newWalker(problem.job.run.seed, 0, 1, await this.running?.sampler.save());
-    const sampler = await createSampler({ sampling, gpu: this.gpu, task: 0, stage: this.changes++ }, walker);
+    const sampler = await createSampler(
+      { rungs: [{ sampling, beta: problem.beta, task: 0 }], gpu: this.gpu, stage: this.changes++ },
+      walker,
+    );
     this.running?.sampler.dispose();
     const { measurements } = sampling;
     this.running = {

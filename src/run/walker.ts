@@ -1,9 +1,8 @@
-import type { Gpu } from "../gpu/gpu.js";
-import type { Batch, Chain, Diagnostics, Sampling } from "../methods/method.js";
-import { RandomStream, streamKey } from "../random/stream.js";
+import type { Batch, Diagnostics } from "../methods/method.js";
 import type { State } from "../state.js";
 import { addRecord, binCapacity, emptySeries, type Series, scalarsOf } from "../stats/series.js";
 import { isStationary } from "../stats/stationarity.js";
+import { createSampler, type SamplerSetup } from "./samplers.js";
 
 /**
  * One sampler (a CPU chain or a GPU batch) with its warm-up and its bins. Its course depends on nothing but its
@@ -14,7 +13,7 @@ export type WalkerState = {
   firstChain: number;
   chains: number;
   warm: boolean;
-  /** The scalars during the warm-up, one series a chain. Only the first chain's is kept afterwards. */
+  /** The scalars during the warm-up, one series for each rung and chain. Only the first chain's are kept afterwards. */
   warmUp: Series[];
   measured: Series[];
   diagnostics: Diagnostics;
@@ -53,51 +52,10 @@ export function hasReached({ warm, warmUpSweeps, sweeps }: WalkerStatus, goal: G
 /** `scalars` and `bins` leave out the configuration, and `scalars` the arrays too. */
 export type Detail = "scalars" | "bins" | "everything";
 
-export interface WalkerSetup {
-  sampling: Sampling;
-  gpu: Gpu | undefined;
-  task: number;
-  stage: number;
+export interface WalkerSetup extends SamplerSetup {
   thermalization: number | "auto";
   /** Chains of the whole task, which sets how many bins each keeps. */
   taskChains: number;
-}
-
-type SavedChain = { chain: State; random: Int32Array };
-
-function batchOfOne(chain: Chain, random: RandomStream, record: Float64Array): Batch<SavedChain> {
-  return {
-    async advance(sweeps, warming, emit) {
-      for (let sweep = 0; sweep < sweeps; sweep++) {
-        chain.sweep(record.fill(0), warming);
-        emit(0, record);
-      }
-    },
-    settled: () => chain.settled?.() ?? true,
-    diagnostics: () => chain.diagnostics(),
-    save: async () => ({ chain: chain.save(), random: random.save() }),
-    async load(saved) {
-      chain.load(saved.chain);
-      random.load(saved.random);
-    },
-    dispose() {},
-    snapshot: async () => chain.snapshot?.(),
-    nudge: chain.nudge?.bind(chain),
-  };
-}
-
-export async function createSampler(
-  { sampling, gpu, task, stage }: Omit<WalkerSetup, "thermalization" | "taskChains">,
-  state: WalkerState,
-): Promise<Batch> {
-  const keys = Array.from({ length: state.chains }, (_, index) =>
-    streamKey({ seed: state.seed, task, chain: state.firstChain + index, stage }),
-  );
-  if (gpu && sampling.createBatch) return sampling.createBatch(gpu, keys, state.previous);
-  if (gpu || !sampling.createChain) throw new Error("The method declares a back end for which it has no sampler.");
-  const random = new RandomStream(keys[0]);
-  const chain = sampling.createChain(random, (state.previous as SavedChain | undefined)?.chain);
-  return batchOfOne(chain, random, new Float64Array(sampling.measurements.layout.length));
 }
 
 export class Walker {
@@ -112,12 +70,12 @@ export class Walker {
     private readonly state: WalkerState,
   ) {
     if (state.warmUp.length > 0) return;
-    const { length, scalarCount } = setup.sampling.measurements.layout;
+    const { length, scalarCount } = setup.rungs[0].sampling.measurements.layout;
     // Pooled chains need fewer bins each to judge the warm-up, and so can end it sooner.
-    state.warmUp = Array.from({ length: state.chains }, () =>
+    state.warmUp = Array.from({ length: setup.rungs.length * state.chains }, () =>
       emptySeries(scalarCount, scalarCount, state.chains < 4 ? 64 : 32),
     );
-    state.measured = Array.from({ length: state.chains }, () =>
+    state.measured = Array.from({ length: setup.rungs.length * state.chains }, () =>
       emptySeries(length, scalarCount, binCapacity(setup.taskChains)),
     );
     state.warm = setup.thermalization === 0;
@@ -143,7 +101,8 @@ export class Walker {
       this.chunk = Math.max(this.chunk, sweeps);
       this.sweepTime = spent / sweeps;
       if (!warming) this.measuringTime += spent;
-      else if (this.warmUpIsOver(sampler)) Object.assign(state, { warm: true, warmUp: state.warmUp.slice(0, 1) });
+      else if (this.warmUpIsOver(sampler))
+        Object.assign(state, { warm: true, warmUp: state.warmUp.filter((_, index) => index % state.chains === 0) });
     } while (performance.now() < deadline && !hasReached(this.status, goal));
   }
 
@@ -184,9 +143,12 @@ export class Walker {
     const { capacity, binLength, count } = warmUp[0];
     if (this.setup.thermalization !== "auto") return count >= this.setup.thermalization;
     if (count !== capacity * binLength || sampler.settled?.() === false) return false;
-    const { layout, watched } = this.setup.sampling.measurements;
+    const { layout, watched } = this.setup.rungs[0].sampling.measurements;
     const indices =
       watched?.map((name) => layout.at[name]) ?? Array.from({ length: layout.scalarCount }, (_, index) => index);
-    return indices.every((index) => isStationary(warmUp, index));
+    const { chains } = this.state;
+    return this.setup.rungs.every((_, rung) =>
+      indices.every((index) => isStationary(warmUp.slice(rung * chains, (rung + 1) * chains), index)),
+    );
   }
 }

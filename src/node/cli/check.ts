@@ -10,9 +10,14 @@ import { note } from "./output.js";
 export async function check(path: string, options: { set?: string[]; json?: boolean }): Promise<void> {
   const notices = new Set<string>();
   const plans = await checkJob(await loadJob(path, options.set), { onNotice: (notice) => notices.add(notice) });
-  const tasks = plans.map(({ job, scan, hamiltonian, backend, device, sites, bonds, memory }) => {
+  const tasks = plans.flatMap(({ job, scan, rungs, hamiltonian, backend, device, sites, bonds, memory }) => {
     for (const notice of checkTask(job, BUILT_IN).notices) notices.add(notice);
-    return { job, scan, hamiltonian, method: job.method.type, backend, device, sites, bonds, memory };
+    const shared = { hamiltonian, method: job.method.type, backend, device, sites, bonds, memory };
+    return (rungs ?? [{ job, scan }]).map((rung) => ({
+      job: { ...rung.job, run: job.run },
+      scan: rung.scan,
+      ...shared,
+    }));
   });
   const texts = tasks.map((task) => {
     const { chains, sweeps, seconds, targetError } = task.job.run;

@@ -3,10 +3,12 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { streamOf } from "../../job/check.js";
 import { choice } from "../../job/fields.js";
+import { ladderScan } from "../../job/ladders.js";
 import { validate } from "../../job/validate.js";
 import { toCsv } from "../../report/csv.js";
 import type { Results } from "../../run/results.js";
 import { taskId } from "../../run/task-state.js";
+import { rungsOf } from "../../run/tempering.js";
 import { writeAtomically } from "../files.js";
 import { CheckpointFiles } from "../folder/checkpoints.js";
 import { RESULTS, requireResults } from "../folder/folder.js";
@@ -23,9 +25,10 @@ async function toHdf5(source: string, results: Results): Promise<Uint8Array> {
   const scratch = await mkdtemp(join(tmpdir(), "ergodic-"));
   try {
     const { writeHdf5 } = await import("../hdf5.js");
-    await writeHdf5(join(scratch, "results.h5"), results, async ({ scan }) =>
-      checkpoints?.load(taskId({ stream: streamOf(scan) })),
-    );
+    await writeHdf5(join(scratch, "results.h5"), results, async (task) => {
+      const stored = await checkpoints?.load(taskId({ stream: streamOf(ladderScan(task)) }));
+      return stored && rungsOf(stored).find(({ stream }) => stream === streamOf(task.scan));
+    });
     return await readFile(join(scratch, "results.h5"));
   } finally {
     await rm(scratch, { recursive: true, force: true });

@@ -4,8 +4,7 @@ import { describeScan } from "../../job/check.js";
 import { analysedResults } from "../../run/analyses.js";
 import { BUILT_IN } from "../../run/catalogue.js";
 import { mergeTask, type Part } from "../../run/merge.js";
-import type { TaskResult } from "../../run/results.js";
-import { summarise } from "../../run/summary.js";
+import { inJobOrder, type PlacedResult, summarise } from "../../run/summary.js";
 import type { TaskState } from "../../run/task-state.js";
 import { CheckpointFiles } from "../folder/checkpoints.js";
 import { ResultsFolder, requireExisting, shardFolders } from "../folder/folder.js";
@@ -63,25 +62,26 @@ export async function merge(folders: string[], options: { out?: string; json?: b
       throw new InputError(folders.join(", "), 'no checkpoints to merge. Give folders that "ergodic run --out" wrote.');
     // Every task is checked before the first is written, so that a refusal leaves the target as it was.
     for (const id of ids) await mergeOne(id, sources, target);
-    const tasks: { place: TaskState["place"]; result: TaskResult }[] = [];
+    const placed: PlacedResult[] = [];
+    let expected = 0;
     for (const id of [...ids].sort()) {
       const { state, emptyChains, changed } = await mergeOne(id, sources, target);
       if (changed) await target?.files.save(id, state);
-      const result = await summarise(state, BUILT_IN);
-      if (emptyChains > 0)
-        result.warnings.push(
-          `${emptyChains} empty ${emptyChains > 1 ? "chains were" : "chain was"} skipped in the merge.`,
-        );
+      for (const { index, result } of await summarise(state, BUILT_IN)) {
+        if (emptyChains > 0)
+          result.warnings.push(
+            `${emptyChains} empty ${emptyChains > 1 ? "chains were" : "chain was"} skipped in the merge.`,
+          );
+        placed.push({ index, result });
+      }
       if (!state.finished)
         note(
           `The task${describeScan(state.scan) && ` at ${describeScan(state.scan)}`} is unfinished, or some of its chains are missing.`,
         );
-      tasks.push({ place: state.place, result });
+      expected = Math.max(expected, state.place.count);
     }
-    const missing = Math.max(...tasks.map(({ place }) => place.count)) - tasks.length;
-    if (missing > 0) note(`${missing} of the job's tasks are in none of the folders.`);
-    const ordered = tasks.sort((first, second) => first.place.index - second.place.index).map(({ result }) => result);
-    const results = await analysedResults(ordered, BUILT_IN);
+    if (expected > ids.size) note(`${expected - ids.size} of the job's tasks are in none of the folders.`);
+    const results = await analysedResults(inJobOrder(placed), BUILT_IN);
     printResults(results, options.json);
     await folder?.writeResults(results);
   } finally {

@@ -6,6 +6,7 @@ import { promisify } from "node:util";
 import { InputError, messageOf } from "../../errors.js";
 import { checkJob } from "../../job/check.js";
 import { count } from "../../job/fields.js";
+import { joinLadders } from "../../job/ladders.js";
 import { withSetting } from "../../job/parse.js";
 import type { JobInput } from "../../job/schema.js";
 import { validate } from "../../job/validate.js";
@@ -55,7 +56,7 @@ async function shardCount(folder: string, given: number | undefined, tasks: numb
 
 /** Finds now what the compute nodes would refuse hours later. A GPU cannot be asked from here. */
 async function checkBeforeQueueing(job: JobInput, folder: string, shards: number): Promise<void> {
-  const tasks = checkJob(job, BUILT_IN);
+  const tasks = joinLadders(checkJob(job, BUILT_IN));
   for (const stored of [folder, ...(await shardFolders(folder))]) {
     await new CheckpointFiles(stored, note).map(async (state) => {
       const same = tasks.find((task) => task.stream === state.stream);
@@ -110,7 +111,7 @@ async function sbatch(words: string[], cwd: string): Promise<string> {
 export async function submit(path: string, options: SubmitOptions): Promise<void> {
   const folder = resolve(options.out);
   const loaded = await loadJob(path, options.set);
-  const tasks = checkJob(loaded, BUILT_IN);
+  const tasks = joinLadders(checkJob(loaded, BUILT_IN));
   const cpus = wholeNumber(options.cpus, "--cpus", 1) ?? tasks[0].job.run.threads ?? 1;
   const job = withSetting(loaded, `run.threads=${cpus}`);
   const shards = await shardCount(folder, wholeNumber(options.shards, "--shards", 1), tasks.length);

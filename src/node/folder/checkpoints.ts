@@ -49,14 +49,14 @@ export class CheckpointFiles implements Store {
     );
   }
 
-  /** The tasks in the order of their job. One at a time, since checkpoints can be large. */
+  /** One task at a time, since checkpoints can be large. */
   async map<Value>(convert: (state: TaskState) => Promise<Value>): Promise<Value[]> {
-    const entries: { index: number; value: Value }[] = [];
+    const values: Value[] = [];
     for (const id of await this.list()) {
       const state = await this.load(id);
-      if (state) entries.push({ index: state.place.index, value: await convert(state) });
+      if (state) values.push(await convert(state));
     }
-    return entries.sort((first, second) => first.index - second.index).map(({ value }) => value);
+    return values;
   }
 
   async save(id: string, state: TaskState): Promise<void> {

@@ -10,7 +10,7 @@ import { BUILT_IN } from "../../run/catalogue.js";
 import type { Progress } from "../../run/job-run.js";
 import { parseResults } from "../../run/read-results.js";
 import type { Results } from "../../run/results.js";
-import { summarise } from "../../run/summary.js";
+import { inJobOrder, summarise } from "../../run/summary.js";
 import { changedAt, writeAtomically } from "../files.js";
 import { CheckpointFiles } from "./checkpoints.js";
 import { Lock } from "./lock.js";
@@ -132,7 +132,7 @@ export async function readResults(path: string, notify: Notify): Promise<Results
   const written = await changedAt(join(path, RESULTS));
   if (written >= 0 && saved.every((time) => time <= written)) return readResultsFile(join(path, RESULTS));
   return saved.length > 0
-    ? analysedResults(await checkpoints.map((state) => summarise(state, BUILT_IN)), BUILT_IN)
+    ? analysedResults(inJobOrder((await checkpoints.map((state) => summarise(state, BUILT_IN))).flat()), BUILT_IN)
     : undefined;
 }
 
