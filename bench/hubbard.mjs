@@ -1,4 +1,4 @@
-// node bench/hubbard.mjs [product] [cost] [beta] [large] [gpu]
+// node bench/hubbard.mjs [product] [cost] [bss] [beta] [large] [gpu]
 import { execFileSync } from "node:child_process";
 import { formatEstimate } from "../dist/src/index.js";
 import { checkTask } from "../dist/src/job/check.js";
@@ -25,6 +25,15 @@ function openBlas() {
   return (2 * 256 ** 3) / Number(execFileSync(process.env.PYTHON ?? "python3", ["-c", script], { env })) / 1e9;
 }
 
+async function cost(method) {
+  const task = await timedTask({ ...hubbard(8, 4, { sweeps: 4000 }), method });
+  const { mean, error } = task.observables.energy;
+  const figure = (error ** 2 * task.cpuSeconds).toExponential(1);
+  console.log(
+    `${method.type}, 8×8, β = 4: energy ${formatEstimate(mean, error)}, ${milliseconds(task).toFixed(1)} ms a sweep, cost ${figure}`,
+  );
+}
+
 await runParts({
   product() {
     const workspace = new Workspace();
@@ -41,14 +50,9 @@ await runParts({
     );
   },
 
-  async cost() {
-    const task = await timedTask(hubbard(8, 4, { sweeps: 4000 }));
-    const { mean, error } = task.observables.energy;
-    const cost = (error ** 2 * task.cpuSeconds).toExponential(1);
-    console.log(
-      `8×8, β = 4: energy ${formatEstimate(mean, error)}, ${milliseconds(task).toFixed(1)} ms a sweep, cost ${cost}`,
-    );
-  },
+  cost: () => cost({ type: "lct-aux" }),
+
+  bss: () => cost({ type: "bss", timeStep: 0.1 }),
 
   async beta() {
     const times = [];

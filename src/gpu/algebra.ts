@@ -35,15 +35,13 @@ export class BatchedAlgebra {
   private readonly owned = new Set<GPUBuffer>();
   private readonly products = new Map<string, ProductKernel>();
   private readonly panels = new Map<number, PanelKernel>();
-  private readonly noLimits: GPUBuffer;
+  private unusedLimit: GPUBuffer | undefined;
 
   /** `style` picks the kernels that suit the adapter; both give the same results up to rounding on any. */
   constructor(
     readonly gpu: Gpu,
     readonly style: "software" | "hardware" = gpu.software ? "software" : "hardware",
-  ) {
-    this.noLimits = this.buffer(1);
-  }
+  ) {}
 
   buffer(content: Parameters<Gpu["buffer"]>[0]): GPUBuffer {
     const buffer = this.gpu.buffer(content);
@@ -55,8 +53,10 @@ export class BatchedAlgebra {
     this.gpu.free(...buffers.filter((buffer) => this.owned.delete(buffer)));
   }
 
+  /** Frees every buffer. The object can be used again afterwards. */
   dispose(): void {
     this.free(...this.owned);
+    this.unusedLimit = undefined;
   }
 
   /** Zeroed. */
@@ -231,6 +231,11 @@ export class BatchedAlgebra {
         operations: count * height * height * columns,
       });
     }
+  }
+
+  private get noLimits(): GPUBuffer {
+    this.unusedLimit ??= this.buffer(1);
+    return this.unusedLimit;
   }
 
   private productFor(shape: ProductShape): ProductKernel {

@@ -3,6 +3,7 @@ import { InputError } from "../errors.js";
 import { choice, count, integer, real } from "../job/fields.js";
 import { LIMITS } from "../job/limits.js";
 import { identity, NAMED_CELLS, type UnitCell } from "./cells.js";
+import { bestCluster, LARGEST_CLUSTER } from "./clusters.js";
 import { Lattice } from "./lattice.js";
 import { determinant } from "./small-matrix.js";
 import { Supercell } from "./supercell.js";
@@ -32,6 +33,9 @@ export const latticeSchema = z.strictObject({
     .min(1)
     .optional()
     .describe("Superlattice vectors in unit cells, instead of size"),
+  cluster: count(1, LARGEST_CLUSTER)
+    .optional()
+    .describe("Instead of size: the number of sites of a good bipartite cluster, which is found for you"),
   boundary: z
     .union([boundary, z.array(boundary)], { error: 'must be "periodic", "open", or a list with one for each axis' })
     .optional()
@@ -118,6 +122,15 @@ function dimensionOf(spec: LatticeSpec): number {
 }
 
 function superlatticeOf(spec: LatticeSpec, dimension: number): number[][] {
+  if (spec.cluster !== undefined) {
+    if (!["chain", "square", "cubic"].includes(spec.type))
+      refuse("cluster", "applies to chain, square and cubic. Give size or superlattice instead.");
+    for (const key of ["size", "superlattice"] as const)
+      if (spec[key] !== undefined) refuse("cluster", `is given together with ${key}. Keep one of them.`);
+    if (spec.cluster > 1 && spec.cluster % 2 === 1)
+      refuse("cluster", "must be even to be bipartite, or 1. For an odd cluster give superlattice.");
+    return bestCluster(dimension, spec.cluster);
+  }
   if (spec.superlattice) {
     if (spec.size !== undefined) refuse("superlattice", "is given together with size. Keep one of them.");
     const vectors = spec.superlattice;
@@ -165,7 +178,7 @@ function foldingNotices(lattice: Lattice): string[] {
 /** The lattice, its description with defaults filled in, and notices for the user. */
 export function buildLattice(spec: LatticeSpec): { lattice: Lattice; spec: LatticeSpec; notices: string[] } {
   if (spec.type === "graph") {
-    refuseKeys(spec, ["size", "superlattice", "boundary", "basis"], 'Remove it, or use type = "cell".');
+    refuseKeys(spec, ["size", "superlattice", "cluster", "boundary", "basis"], 'Remove it, or use type = "cell".');
     return { lattice: new Lattice("graph", ownCell(spec, 0), new Supercell([], [])), spec, notices: [] };
   }
   if (spec.type !== "cell")
@@ -189,7 +202,10 @@ export function buildLattice(spec: LatticeSpec): { lattice: Lattice; spec: Latti
   const lattice = new Lattice(spec.type, cell, supercell);
   return {
     lattice,
-    spec: { ...spec, ...(spec.superlattice ? {} : { size: supercell.size }), boundary },
-    notices: foldingNotices(lattice),
+    spec: { ...spec, ...(spec.superlattice || spec.cluster ? {} : { size: supercell.size }), boundary },
+    notices: [
+      ...(spec.cluster ? [`The cluster has superlattice = ${JSON.stringify(vectors)}.`] : []),
+      ...foldingNotices(lattice),
+    ],
   };
 }

@@ -113,7 +113,8 @@ export interface Sampler<Task extends Problem = Problem> {
   conclude?(
     problem: Task,
     history: FinishedStage[],
-    outcome: Outcome,
+    /** `sweeps` are the measured ones, over all chains. */
+    outcome: Outcome & { sweeps: number },
   ): Partial<Outcome> & { warnings?: string[]; doubts?: string[] };
 }
 

@@ -1,8 +1,22 @@
 import { canonicalWorm } from "./canonical-worm/entry.js";
+import { ctAux } from "./ct-aux/entry.js";
+import { dca } from "./dca/entry.js";
 import { exact } from "./exact/index.js";
 import { bss, lctAux, lctInt } from "./lct/entry.js";
 import type { Method } from "./method.js";
 import { directedLoop, loop, sse } from "./spins/entries.js";
 import { worm } from "./worm/entry.js";
 
-export const METHODS: readonly Method[] = [lctAux, lctInt, bss, sse, directedLoop, loop, exact, worm, canonicalWorm];
+export const METHODS: readonly Method[] = [
+  lctAux,
+  lctInt,
+  bss,
+  ctAux,
+  dca,
+  sse,
+  directedLoop,
+  loop,
+  exact,
+  worm,
+  canonicalWorm,
+];

@@ -1,3 +1,4 @@
+import { anderson } from "./anderson.js";
 import { boseHubbard } from "./bose-hubbard.js";
 import { hubbard } from "./hubbard.js";
 import type { ModelDefinition } from "./model.js";
@@ -5,4 +6,4 @@ import { pairing } from "./pairing.js";
 import { tfim } from "./tfim.js";
 import { xxz } from "./xxz.js";
 
-export const MODELS: readonly ModelDefinition[] = [hubbard, xxz, tfim, boseHubbard, pairing];
+export const MODELS: readonly ModelDefinition[] = [hubbard, anderson, xxz, tfim, boseHubbard, pairing];

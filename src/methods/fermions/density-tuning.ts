@@ -1,4 +1,5 @@
 // model.density for the methods that sample a finite lattice: short stages search for μ, and the job's own run follows.
+import { automatic, positive } from "../../job/fields.js";
 import type { HubbardModel } from "../../models/hubbard.js";
 import type { ScalarEstimate } from "../../stats/observable.js";
 import type { FinishedStage, Outcome, Problem, Sampler, Stage } from "../method.js";
@@ -11,6 +12,10 @@ const FIRST_SWEEPS = 128;
 const MOST_STAGES = 40;
 /** A difference counts when it exceeds so many σ. */
 const CLEAR = 3;
+
+export const densityToleranceOption = automatic(positive.max(0.1), "a number above 0, at most 0.1").describe(
+  `How close the tuning brings the density to model.density; ${DEFAULT_TOLERANCE} if left out`,
+);
 
 interface Trial {
   shift: number;

@@ -35,6 +35,7 @@ function termsOf({ U, V, lattice }: HubbardModel): InteractionTerm[] {
 export interface Symmetries {
   relation?: SpinRelation;
   isotropic?: boolean;
+  mirrorSigns?: Int8Array;
 }
 
 /** A Hubbard model in the form H = Σ hᵢⱼ c†ᵢσ cⱼσ + Σ W (n_a − ½)(n_b − ½) + constant. */
@@ -90,7 +91,7 @@ export class HubbardSystem {
     this.spins = this.relation === "independent" ? 2 : 1;
     // Of the projected states, only those with the same trial orbitals for both spins are sure to be singlets.
     this.isotropic = known.isotropic ?? (!particles || this.relation === "equal");
-    this.mirrorSigns = signs ?? new Int8Array(this.sites);
+    this.mirrorSigns = known.mirrorSigns ?? signs ?? new Int8Array(this.sites);
     this.staggering = sublatticeSigns(this.sites, model.lattice.bonds);
     const rowSums = this.onSite.map(Math.abs);
     hoppings.amplitude.forEach((amplitude, bond) => {

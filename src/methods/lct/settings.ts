@@ -2,6 +2,7 @@ import { z } from "zod";
 import { automatic, count, positive } from "../../job/fields.js";
 import type { Backend } from "../../job/schema.js";
 import type { HubbardModel } from "../../models/hubbard.js";
+import { densityToleranceOption } from "../fermions/density-tuning.js";
 import type { TimeGrid } from "../fermions/displaced-observables.js";
 import type { IntervalRange } from "../fermions/drift.js";
 import { interactionScale } from "../fermions/limits.js";
@@ -18,9 +19,7 @@ const shared = {
     "Slots in one sub-matrix update",
   ),
   ...timeOptions,
-  densityTolerance: automatic(positive.max(0.1), "a number above 0, at most 0.1").describe(
-    "How close the tuning brings the density to model.density; 0.003 if left out",
-  ),
+  densityTolerance: densityToleranceOption,
 };
 
 export const lctOptions = z.strictObject({

@@ -1,0 +1,45 @@
+import { InputError } from "../errors.js";
+import { readNumber } from "./numbers.js";
+
+export interface Row {
+  /** Counted from 1. */
+  line: number;
+  values: number[];
+}
+
+/** A comma separates if a space follows it, or if the line has no other separator. Any other is left to `readNumber` to refuse. */
+function fieldsOf(line: string): string[] {
+  const fields = line.split(/\s*;\s*|\s*,\s+|\s+/);
+  return (fields.length === 1 ? line.split(",") : fields).map((field) => field.replace(/^"(.*)"$/, "$1"));
+}
+
+/** A table of numbers with the named columns. Blank lines, comments after # or !, and one heading without numbers are skipped. */
+export function readColumns(text: string, key: string, columns: readonly string[]): Row[] {
+  const rows: Row[] = [];
+  let mayBeHeading = true;
+  for (const [index, whole] of text.split(/\r\n?|\n/).entries()) {
+    const content = whole
+      .replace(/[#!].*/, "")
+      .trim()
+      .replace(/[,;]$/, "");
+    if (content === "") continue;
+    const fields = fieldsOf(content);
+    const values = fields.map((field) => readNumber(field, `${key}, line ${index + 1}`));
+    const isHeading = mayBeHeading && values.every((value) => value === undefined);
+    mayBeHeading = false;
+    if (isHeading) continue;
+    const stray = values.findIndex((value) => !Number.isFinite(value));
+    if (stray >= 0)
+      throw new InputError(
+        key,
+        `line ${index + 1} has "${fields[stray].slice(0, 40)}", which is not a finite number. Correct or remove it.`,
+      );
+    if (values.length !== columns.length)
+      throw new InputError(
+        key,
+        `line ${index + 1} has ${values.length} numbers. Give ${columns.length} on each line: ${columns.join(", ")}.`,
+      );
+    rows.push({ line: index + 1, values: values as number[] });
+  }
+  return rows;
+}

@@ -1,0 +1,122 @@
+// One CT-AUX chain in f64. The weight of k vertices is (κ/2)^k Π_σ det N_σ⁻¹, with N⁻¹ = e^V − 𝒢 (e^V − 1) of size k × k.
+import type { RandomStream } from "../../random/stream.js";
+import { Decisions } from "../fermions/decisions.js";
+import type { Chain, Diagnostics } from "../method.js";
+import { Estimator } from "./estimator.js";
+import { Inverse } from "./inverse.js";
+import { capacityFor } from "./settings.js";
+import type { CtSetup } from "./setup.js";
+import { drawSlots, NO_VERTICES, type Slots, type Vertices } from "./slots.js";
+import { Tuning, type TuningState } from "./tuning.js";
+import { type Update, updateFor } from "./updates.js";
+
+/** N is kept, since its rounding errors are part of the chain's course. */
+export type SavedChain = { vertices: Vertices; inverses: Float64Array[]; sign: number; tuning: TuningState };
+
+/** An inversion costs half a sweep. */
+const SWEEPS_PER_INVERSION = 32;
+
+export class CtChain implements Chain<SavedChain> {
+  private readonly tuning: Tuning;
+  private readonly decisions: Decisions;
+  private parts: { inverse: Inverse; update: Update; estimator: Estimator };
+
+  constructor(
+    private readonly setup: CtSetup,
+    private readonly random: RandomStream,
+    previous?: SavedChain,
+  ) {
+    const vertices = previous?.vertices ?? NO_VERTICES;
+    const order = Math.max(vertices.time.length, (setup.kappa + 0.46) * setup.action);
+    this.tuning = new Tuning(setup, previous?.tuning);
+    this.decisions = new Decisions(setup.table);
+    this.parts = this.partsOn(new Inverse(setup, capacityFor(order, setup.tile)));
+    this.invert(vertices);
+  }
+
+  sweep(record: Float64Array, warming: boolean): void {
+    const { decisions, tuning, random } = this;
+    const slots = drawSlots(this.setup, this.parts.inverse.vertices, tuning.state.candidateRate, random);
+    this.visit(slots);
+    const { inverse, estimator } = this.parts;
+    const { vertices } = inverse;
+    const residuals = tuning.state.sweeps % SWEEPS_PER_INVERSION === 0 ? [this.invert(vertices)] : [];
+    const flipped = inverse.direct.flipSites(vertices, random);
+    if (flipped.accepted > 0) this.invert(flipped.vertices);
+    estimator.measure(decisions.sign, record);
+    tuning.record(record, decisions.sign, decisions.balance);
+    const counts = {
+      slots: slots.time.length,
+      changes: decisions.changes,
+      vertices: inverse.extent,
+      flips: flipped.accepted,
+    };
+    tuning.afterSweep({ ...counts, reinversions: 0, residuals }, warming);
+  }
+
+  /** The moves of a sweep. They leave the rows compact and sorted. */
+  visit(slots: Slots): void {
+    const { tile } = this.setup;
+    this.decisions.balance = this.decisions.changes = 0;
+    for (let first = 0; first < slots.time.length; first += tile) {
+      const count = Math.min(tile, slots.time.length - first);
+      this.makeRoom(
+        this.parts.inverse.extent + slots.row.subarray(first, first + count).filter((row) => row < 0).length,
+      );
+      this.parts.update.visit(slots, first, count, this.tuning.state.candidateRate);
+    }
+    this.parts.inverse.compact();
+  }
+
+  diagnostics(): Diagnostics {
+    return this.tuning.diagnostics();
+  }
+
+  save(): SavedChain {
+    const { inverse } = this.parts;
+    const inverses = inverse.matrices.map((_, spin) => inverse.workspace.read(inverse.of(spin)));
+    return { vertices: inverse.vertices, inverses, sign: this.decisions.sign, tuning: { ...this.tuning.state } };
+  }
+
+  load({ vertices, inverses, sign, tuning }: SavedChain): void {
+    this.makeRoom(vertices.time.length);
+    const { inverse } = this.parts;
+    inverse.setVertices(vertices);
+    for (const [spin, values] of inverses.entries()) inverse.workspace.write(inverse.of(spin), values);
+    this.decisions.sign = sign;
+    this.tuning.state = { ...tuning };
+  }
+
+  private partsOn(inverse: Inverse): CtChain["parts"] {
+    return {
+      inverse,
+      update: updateFor(this.setup, inverse, this.decisions),
+      estimator: new Estimator(this.setup, inverse),
+    };
+  }
+
+  private makeRoom(rows: number): void {
+    if (rows > this.parts.inverse.capacity)
+      this.parts = this.partsOn(this.parts.inverse.enlarged(capacityFor(1.05 * rows, this.setup.tile)));
+  }
+
+  /** N and the sign from the vertices alone. Returns the largest change of an entry. */
+  private invert(vertices: Vertices): number {
+    const { inverse } = this.parts;
+    const { workspace } = inverse;
+    let largest = 0;
+    inverse.setVertices(vertices);
+    this.decisions.sign = inverse.direct.invert(vertices, (spin, fresh) => {
+      const matrix = inverse.of(spin);
+      for (let row = 0; row < matrix.rows; row++) {
+        for (let column = 0; column < matrix.rows; column++)
+          largest = Math.max(
+            largest,
+            Math.abs(workspace.data[matrix.index(row, column)] - workspace.data[fresh.index(row, column)]),
+          );
+      }
+      workspace.copy(matrix, fresh);
+    });
+    return largest;
+  }
+}

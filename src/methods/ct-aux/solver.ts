@@ -1,0 +1,40 @@
+import type { Backend } from "../../job/schema.js";
+import type { Measurements } from "../../stats/observable.js";
+import { fermionMeasurements, singlePrecisionRounding } from "../fermions/observables.js";
+import type { Sampling } from "../method.js";
+import { CtChain, type SavedChain } from "./chain.js";
+import type { SavedBatch } from "./gpu/batch.js";
+import { batchShape } from "./gpu/shape.js";
+import type { CtSetup } from "./setup.js";
+import { residualDoubts } from "./tuning.js";
+
+/** What the interpolation of 𝒢 leaves uncertain. */
+const TABLE_ERROR = 1e-6;
+
+/** The chains of an impurity problem. `select` makes the task's observables, given those of Wick's theorem on its sites. */
+export function solverSampling(
+  setup: CtSetup,
+  backend: Backend,
+  select: (equalTime: Measurements["observables"]) => Measurements["observables"],
+): Sampling {
+  const { system, layout, beta } = setup;
+  const equalTime = fermionMeasurements(system, layout, beta, { timeAverages: false, twoParticle: true });
+  const single = singlePrecisionRounding(system, beta);
+  return {
+    measurements: {
+      ...equalTime,
+      observables: select(equalTime.observables),
+      rounding: (name) => single(name) * (backend === "gpu" ? 1 : TABLE_ERROR / single("energy")),
+    },
+    createChain: (random, previous) => new CtChain(setup, random, previous as SavedChain | undefined),
+    batchShape: (gpu) => batchShape(setup, gpu),
+    async createBatch(gpu, keys, previous) {
+      const [{ CtBatch }, { BatchedAlgebra }] = await Promise.all([
+        import("./gpu/batch.js"),
+        import("../../gpu/algebra.js"),
+      ]);
+      return new CtBatch(setup, new BatchedAlgebra(gpu), keys, previous as SavedBatch | undefined);
+    },
+    review: ({ diagnostics }) => ({ doubts: residualDoubts(diagnostics, backend) }),
+  };
+}

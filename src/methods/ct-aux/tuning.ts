@@ -1,0 +1,105 @@
+import type { Backend } from "../../job/schema.js";
+import { interactionFrom } from "../fermions/decisions.js";
+import type { Diagnostics } from "../method.js";
+import type { CtSetup } from "./setup.js";
+
+/** Counts of one sweep, averaged over the chains of a batch. */
+export interface SweepTally {
+  slots: number;
+  changes: number;
+  vertices: number;
+  flips: number;
+  /** Chains whose N had to be inverted afresh. */
+  reinversions: number;
+  /** How far N had strayed in each chain that was checked. */
+  residuals: number[];
+}
+
+/** The mean residual above which the results are doubted. */
+const PRECISION = {
+  cpu: { most: 1e-5, remedy: "Raise method.K." },
+  gpu: { most: 0.1, remedy: 'The GPU has single precision only: raise method.K, or set run.backend = "cpu".' },
+} as const;
+
+const FRESH = {
+  sweeps: 0,
+  measured: 0,
+  slots: 0,
+  changes: 0,
+  vertices: 0,
+  flips: 0,
+  reinversions: 0,
+  checks: 0,
+  residual: 0,
+  maxResidual: 0,
+};
+
+export type TuningState = typeof FRESH & { candidateRate: number };
+
+/** The rate of candidates, which adapts during the warm-up, and the counters behind the diagnostics. */
+export class Tuning {
+  state: TuningState;
+
+  /** A chain that starts warm keeps its rate. */
+  constructor(
+    private readonly setup: CtSetup,
+    previous?: TuningState,
+  ) {
+    this.state = { ...FRESH, candidateRate: previous?.candidateRate ?? setup.firstCandidateRate };
+  }
+
+  /** Completes a record whose Wick estimators are in place. */
+  record(record: Float64Array, sign: number, balance: number): void {
+    const { layout, kappa, beta, sitesByStrength, system } = this.setup;
+    const { at } = layout;
+    record[at.sign] = sign;
+    record[at.kinetic] = record[at.wickKinetic];
+    record[at.density] = record[at.wickDensity];
+    record[at.interaction] =
+      interactionFrom(sign, balance, beta, kappa + 0.25 - this.state.candidateRate, sitesByStrength.total) /
+      system.sites;
+  }
+
+  afterSweep(tally: SweepTally, warming: boolean): void {
+    const { state } = this;
+    const { kappa, action } = this.setup;
+    if (!tally.residuals.every(Number.isFinite))
+      throw new Error(
+        `Numerical precision was lost: the matrix N overflowed or is not a number. ${PRECISION[this.setup.backend].remedy}`,
+      );
+    state.sweeps++;
+    if (warming && action > 0) {
+      const averaged =
+        state.candidateRate + (2 * (tally.vertices / action - state.candidateRate)) / (state.sweeps + 15);
+      state.candidateRate = Math.min(kappa + 0.5, Math.max(kappa + 0.1, averaged));
+    }
+    if (warming) return;
+    state.measured++;
+    for (const name of ["slots", "changes", "vertices", "flips", "reinversions"] as const) state[name] += tally[name];
+    for (const residual of tally.residuals) {
+      state.checks++;
+      state.residual += Math.min(residual, 1);
+      state.maxResidual = Math.max(state.maxResidual, residual);
+    }
+  }
+
+  diagnostics(): Diagnostics {
+    const { measured, slots, changes, vertices, flips, reinversions, checks, residual, maxResidual } = this.state;
+    const { kappa, action, siteFlips } = this.setup;
+    return {
+      K: kappa * action,
+      ...(slots > 0 && { vertices: vertices / measured, acceptance: changes / slots }),
+      ...(siteFlips * measured > 0 && { siteFlipAcceptance: flips / (siteFlips * measured) }),
+      ...(checks > 0 && { meanResidual: residual / checks, maxResidual }),
+      ...(reinversions > 0 && { reinversions: reinversions / measured }),
+    };
+  }
+}
+
+export function residualDoubts({ meanResidual }: Diagnostics, backend: Backend): string[] {
+  const { most, remedy } = PRECISION[backend];
+  if (!(meanResidual > most)) return [];
+  return [
+    `The matrix N strays by ${meanResidual.toExponential(1)} on average between corrections, which may bias the results. ${remedy}`,
+  ];
+}
