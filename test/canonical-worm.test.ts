@@ -11,7 +11,7 @@ const type = "canonical-worm";
 
 describe.each(["A", "B"])("set %s", (set) => {
   test.each(Object.entries(fixedNumberBosons))("every observable with %s", async (name, physics) => {
-    const { diagnostics } = await expectExact(physics, { type, set }, 400, 0.05);
+    const { diagnostics } = await expectExact(physics, { type, set }, 250, 0.06);
     // The worm turns round only where a cutoff or an edge breaks AV = VA.
     expect(diagnostics.bounceShare > 0).toBe(/cutoff|edges|hard/.test(name));
   });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { symmetricEigen } from "../src/linalg/eigen.js";
-import { pairingLevels, pairingValues } from "./reference/bosons.js";
+import { pairingValues } from "./reference/bosons.js";
 import { expectExact } from "./support/bosons.js";
 import { exactValues, expectRefusal, runTask } from "./support/runs.js";
 
@@ -55,7 +55,7 @@ describe("exact", () => {
     },
   );
 
-  // validate/ has the rest of both tables.
+  // validate/ has the other temperatures and the levels at fixed Jz.
   test("gives the iron-region values, from all C(42, N) states", async () => {
     const [particles, temperature, ...values] = pairingValues[0];
     const job = { temperature, model: { type: "pairing", particles }, method: { type: "exact" } };
@@ -64,8 +64,6 @@ describe("exact", () => {
       expect(observables[name].mean).toBeCloseTo(values[index], 4);
     });
     expect(diagnostics.states).toBe(1471442973);
-    const [, Jz, lowest] = pairingLevels.at(-1);
-    expect((await exactValues({ beta: "inf", model: { ...job.model, Jz } })).energy).toBeCloseTo(lowest, 4);
   });
 });
 

@@ -8,8 +8,8 @@ const sample = (physics, sweeps, method = {}, run = {}) =>
   runTask({ ...physics, method: { ...worm, ...method }, run: { sweeps, chains: 1, ...run } });
 
 describe("against exact results", () => {
-  // The other two references are conformance cases.
-  test.each([0, 1, 3].map((index) => references[index]))(
+  // The last reference is a conformance case.
+  test.each([0, 1, 2, 3].map((index) => references[index]))(
     "$name, chosen automatically",
     async ({ job, expect: exact }) => {
       const task = await runTask({ ...job, run: { sweeps: 600, chains: 1 } });
@@ -19,7 +19,7 @@ describe("against exact results", () => {
   );
 
   test.each(Object.entries(unevenBosons))("every observable with %s", async (_, physics) => {
-    await expectExact(physics, worm, physics.model.U < 0 ? 4000 : 800, 0.03);
+    await expectExact(physics, worm, 800, 0.03);
   });
 
   test.each(Object.entries(fixedNumberBosons).slice(1, 4))(
@@ -50,8 +50,11 @@ describe("against exact results", () => {
     expect(task.diagnostics.maxWormWeight).toBeGreaterThan(1000);
   });
 
-  test("a superfluid is given no gap", async () => {
-    const { observables, warnings } = await sample(references[0].job, 50);
+  test.each([
+    ["a superfluid", references[0].job],
+    ["a trapped insulator", bosons(4, { U: 30, mu: { value: 15, trap: 0.3 } }, ring(6))],
+  ])("%s is given no gap", async (_, job) => {
+    const { observables, warnings } = await sample(job, 50);
     expect(Object.keys(observables)).toContain("greenFunction");
     expect(`${Object.keys(observables)} ${warnings}`).not.toMatch(/Gap/);
   });

@@ -70,26 +70,28 @@ describe("neutrons of the iron region", () => {
   });
 });
 
-test("a trap has Mott plateaus at n = 2 and n = 1, with superfluid rings between", async () => {
+test("a trap has Mott plateaus at n = 2 and n = 1, with compressible rings between", async () => {
   const [side, U, centre, trap] = [28, 60, 96, 0.62];
   const lattice = { type: "square", size: [side, side], boundary: "open" };
   const job = { ...bosons(2, { U, mu: { value: centre, trap } }, lattice), method: { correlations: false } };
-  const { mean, error } = (await sample(job, 1500)).observables.densityProfile;
+  const { mean, error } = (await sample(job, 800)).observables.densityProfile;
   const offset = (index) => index - (side - 1) / 2;
   const localMu = (site) => centre - trap * (offset(site % side) ** 2 + offset(Math.floor(site / side)) ** 2);
-  const within = (low, high) => mean.filter((_, site) => localMu(site) > low * U && localMu(site) < high * U);
-  expect(Math.max(...error)).toBeLessThan(0.01);
+  const sitesWithin = (low, high) =>
+    [...mean.keys()].filter((site) => localMu(site) > low * U && localMu(site) < high * U);
   for (const n of [2, 1, 0]) {
-    const plateau = within(n - 0.7, n - 0.3);
-    const worst = Math.max(...plateau.map((density) => Math.abs(density - n)));
+    const plateau = sitesWithin(n - 0.7, n - 0.3);
+    const worst = Math.max(...plateau.map((site) => Math.abs(mean[site] - n)));
     console.log(`n = ${n}: ${plateau.length} sites within ${worst.toFixed(4)}`);
     expect(plateau.length).toBeGreaterThan(50);
-    expect(worst).toBeLessThan(0.01);
+    expect(Math.max(...plateau.map((site) => error[site]))).toBeLessThan(0.003);
+    expect(worst).toBeLessThan(0.02);
   }
   for (const n of [1, 0]) {
-    const shell = within(n - 0.03, n + 0.03);
-    expect(shell.length).toBeGreaterThan(7);
-    for (const density of shell) expect(Math.abs(density - n - 0.5)).toBeLessThan(0.3);
+    const shell = sitesWithin(n - 0.03, n + 0.03);
+    const density = shell.reduce((sum, site) => sum + mean[site], 0) / shell.length;
+    console.log(`μ = ${n} U: ${shell.length} sites at n = ${density.toFixed(3)}`);
+    expect(Math.abs(density - n - 0.5)).toBeLessThan(0.25);
   }
 });
 

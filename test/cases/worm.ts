@@ -7,6 +7,4 @@ const fromReference = ({ job, expect }) => ({
   ceiling: 0.015,
 });
 
-export default [bosons[2], bosons[4], spins.find(({ name }) => name === "heisenberg-chain-10-field")].map(
-  fromReference,
-);
+export default [bosons[4], spins.find(({ name }) => name === "heisenberg-chain-10-field")].map(fromReference);

@@ -36,12 +36,15 @@ export class Junction {
   listDiagonal(): void {
     const { occupations, wormWeights } = this;
     const { links, element, siteCount } = this.system;
-    const { source, target, t } = links;
+    const { start, target, t } = links;
     this.clear();
-    for (let link = 0; link < t.length; link++) {
-      const elements = element[occupations[source[link]]] * element[occupations[target[link]] + 1];
-      const weight = t[link] * wormWeights[source[link] * siteCount + target[link]] * elements;
-      this.add(weight, link, target[link], source[link]);
+    for (let p = 0; p < siteCount; p++) {
+      const leaving = element[occupations[p]];
+      if (leaving === 0) continue;
+      for (let link = start[p]; link < start[p + 1]; link++) {
+        const q = target[link];
+        this.add(t[link] * wormWeights[p * siteCount + q] * leaving * element[occupations[q] + 1], link, q, p);
+      }
     }
     this.behind = this.ahead = this.total / wormWeights[0];
   }

@@ -8,6 +8,8 @@ export interface TimeGrid {
   points: number;
   reach: number;
   periodic: boolean;
+  /** Momentum is conserved. Otherwise p = 0 spreads over a continuum of levels, and no decay rate is the gap. */
+  sharp: boolean;
 }
 
 /** Sizes of the terms of H, from the couplings alone and so in constant time. */
@@ -54,6 +56,14 @@ export function longestReach(model: WormModel, beta: number): number {
   return Math.min(beta / 2, LARGEST_GROWTH / rate);
 }
 
+function isTranslationInvariant(model: WormModel): boolean {
+  const { dimension, periodic } = model.lattice.supercell;
+  const couplings =
+    model.type === "xxz" ? [model.Jxy, model.Jz, model.h, model.D] : [model.t, model.U, model.V, model.mu];
+  const repeats = couplings.every(({ inCell, uniform }) => inCell !== undefined || uniform !== undefined);
+  return dimension > 0 && periodic.every(Boolean) && repeats;
+}
+
 export function timeGrid(model: WormModel, beta: number, given: { points?: number; window?: number } = {}): TimeGrid {
   const { hopping, onSite, neighbours, leastPotential } = energyScales(model);
   const reach = given.window === undefined ? longestReach(model, beta) : given.window * beta;
@@ -62,6 +72,7 @@ export function timeGrid(model: WormModel, beta: number, given: { points?: numbe
     points: given.points ?? Math.max(8, Math.min(256, wanted)),
     reach,
     periodic: model.type === "xxz" || model.particles === undefined,
+    sharp: isTranslationInvariant(model),
   };
 }
 
@@ -85,9 +96,9 @@ function lowestOf(green: ArrayLike<number>): number {
 }
 
 /** Whether G, on the side of positive or of negative τ, decays far enough to give a gap. */
-export function showsGap(green: ArrayLike<number>, { periodic }: TimeGrid, side: 1 | -1): boolean {
+export function showsGap(green: ArrayLike<number>, { periodic, sharp }: TimeGrid, side: 1 | -1): boolean {
   const [first, second] = tailOf(green, side);
-  return second > 0 && (!periodic || lowestOf(green) < LEAST_FALL * first);
+  return sharp && second > 0 && (!periodic || lowestOf(green) < LEAST_FALL * first);
 }
 
 /**
