@@ -93,9 +93,10 @@ test("a junction's two sums are the matrix elements of VA and AV", () => {
   );
 });
 
-test("a tiny hopping still moves the bosons", async () => {
+test("a tiny hopping still moves the bosons, and is reported as unresolved", async () => {
   const physics = bosons(1, { t: 1e-10, U: 1, mu: { disorder: 1 }, particles: 2 }, openChain(4));
-  await expectExact(physics, { type }, 150, 0.05);
+  const { warnings } = await expectExact(physics, { type }, 150, 0.05);
+  expect(warnings.join()).toMatch(/No measured configuration had a kink/);
 });
 
 test.each([

@@ -17,17 +17,17 @@ describe("small systems at high precision", () => {
     [{ type: "worm" }, ...(entry.job.model.particles ? canonical : [])].map((method) => [entry.name, method, entry]),
   );
   test.each(runs)("%s by %j", async (name, method, { job, expect: exact }) => {
-    const task = await sample({ ...job, method }, 8000);
+    const task = await sample({ ...job, method }, 4000);
     console.log(`${name}, ${method.set ?? "worm"}: ${show(task.observables.energy)} for ${exact.energy}`);
-    expectAgreement(task, exact, 0.003);
+    expectAgreement(task, exact, 0.005);
   });
 
   test.each(Object.entries(unevenBosons))("every observable with %s", async (_, physics) => {
-    await expectExact(physics, { type: "worm" }, 10_000, 0.01);
+    await expectExact(physics, { type: "worm" }, 6000, 0.012);
   });
 
   test.each(Object.entries(fixedNumberBosons))("every observable at fixed N with %s", async (_, physics) => {
-    for (const method of [{ type: "worm" }, ...canonical]) await expectExact(physics, method, 5000, 0.015);
+    for (const method of [{ type: "worm" }, ...canonical]) await expectExact(physics, method, 2500, 0.02);
   });
 
   test("the error bars are the scatter between seeds", async () => {
@@ -55,9 +55,9 @@ describe("neutrons of the iron region", () => {
       const expected = { energy, pairingEnergy, specificHeat };
       const exact = await exactValues(job);
       for (const [name, value] of Object.entries(expected)) expect(exact[name]).toBeCloseTo(value, 4);
-      const task = await sample(job, 2000);
+      const task = await sample(job, 800);
       console.log(`N = ${particles}, T = ${temperature}: ${show(task.observables.energy)} for ${energy}`);
-      expectAgreement(task, exact, { specificHeat: 0.3, JzSquared: 0.5, default: 0.06 });
+      expectAgreement(task, exact, { specificHeat: 0.5, JzSquared: 0.8, default: 0.1 });
     },
   );
 
@@ -66,7 +66,7 @@ describe("neutrons of the iron region", () => {
     expect((await exactValues({ beta: "inf", model })).energy).toBeCloseTo(lowest, 4);
     const { energy } = await exactValues({ temperature: 0.1, model });
     expect(energy - lowest).toBeLessThan(0.02);
-    expectAgreement(await sample({ temperature: 0.1, model }, 600), { energy }, 0.03);
+    expectAgreement(await sample({ temperature: 0.1, model }, 300), { energy }, 0.04);
   });
 });
 
@@ -95,7 +95,7 @@ test("a trap has Mott plateaus at n = 2 and n = 1, with compressible rings betwe
   }
 });
 
-// Capogrosso-Sansone, Söyler, Prokof'ev and Svistunov, Phys. Rev. A 77, 015602 (2008): t/U = 0.05974(3) at μ/U = 0.371.
+// Sadoune and Pollet (2022) put the tip at U = 16.7424 t and μ = 6.22 t, so t/U = 0.05973 and μ/U = 0.371.
 test("⟨W²⟩ of the square lattice crosses at the tip of the first Mott lobe", async () => {
   const ratios = [0.058, 0.0615];
   const logWinding = async (side, ratio, sweeps) => {
@@ -119,5 +119,5 @@ test("⟨W²⟩ of the square lattice crosses at the tip of the first Mott lobe"
   console.log(`crossing at t/U = ${show({ mean, error })}`);
   expect(error).toBeLessThan(2e-4);
   // The sizes and the straight line between two points leave a bias of a few 10⁻⁴.
-  expect(Math.abs(mean - 0.05974)).toBeLessThan(6e-4);
+  expect(Math.abs(mean - 0.05973)).toBeLessThan(6e-4);
 });

@@ -2,7 +2,7 @@ import type { BoseHubbardModel } from "../../models/bose-hubbard.js";
 import type { Problem, Sampling } from "../method.js";
 import { measuresCorrelations } from "../worm/entry.js";
 import { Estimators } from "../worm/estimators.js";
-import { measurementsOf } from "../worm/observables.js";
+import { measurementsOf, reviewOf } from "../worm/observables.js";
 import { startingOccupations } from "../worm/start.js";
 import { type Bosons, bosonsOf, distancesFrom } from "../worm/system.js";
 import { WorldLines } from "../worm/world-lines.js";
@@ -70,6 +70,7 @@ export function bosonSampling({
   let wormWeights: Float64Array | undefined;
   return {
     measurements: measurementsOf(estimators),
+    review: reviewOf(estimators),
     createChain(random) {
       wormWeights ??= wormWeightsOf(system, options);
       const occupations = startingOccupations(system, particles, random);

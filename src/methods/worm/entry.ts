@@ -104,7 +104,7 @@ export const worm: Method<WormModel, WormOptions> = {
   references: [
     "N. V. Prokof'ev, B. V. Svistunov and I. S. Tupitsyn, JETP 87, 310 (1998)",
     "N. Sadoune and L. Pollet, SciPost Phys. Codebases 9 (2022)",
-    "L. Pollet, K. Van Houcke and S. M. A. Rombouts, J. Comput. Phys. 225, 2249 (2007)",
+    "O. F. Syljuåsen and A. W. Sandvik, Phys. Rev. E 66, 046701 (2002)",
   ],
   models: ["bose-hubbard", "xxz"],
   backends: ["cpu"],

@@ -1,6 +1,7 @@
 // From the means of the record to the observables of each model.
 import { momentumAxis } from "../../lattice/pairs.js";
 import { type Measurements, type Observable, simpleAxis } from "../../stats/observable.js";
+import type { Sampling } from "../method.js";
 import type { Estimators } from "./estimators.js";
 import { decayRate, showsGap, timeAxis } from "./green.js";
 import { freeStiffness } from "./stiffness.js";
@@ -135,6 +136,18 @@ function spinObservables(estimators: Estimators, spin: number): Observables {
     ...correlation(estimators, (mean) => layout.view(mean, "densities"), "spinCorrelation", "structureFactor"),
     ...correlation(estimators, (mean) => doubled(mean).map((value) => value / 2), "transverseCorrelation"),
     ...timeDependent(estimators),
+  };
+}
+
+/** Bosons that could hop and never did have a kinetic energy of 0 ± 0, which is not exact. */
+export function reviewOf({ system: { links, element } }: Estimators): Sampling["review"] {
+  return ({ observables: { kinetic, density } }) => {
+    const mobile =
+      links.t.some((t) => t > 0) && Number(density?.mean) > 0 && Number(density?.mean) < element.length - 2;
+    if (!mobile || kinetic?.mean !== 0) return {};
+    return {
+      warnings: ["No measured configuration had a kink, so the hopping energy is too small for this run to resolve."],
+    };
   };
 }
 

@@ -3,7 +3,7 @@ import { WormChain } from "./chain.js";
 import { gridFor, measuresCorrelations, type WormOptions } from "./entry.js";
 import { Estimators } from "./estimators.js";
 import { type Factors, factorsOf } from "./factors.js";
-import { measurementsOf } from "./observables.js";
+import { measurementsOf, reviewOf } from "./observables.js";
 import { bosonsOf, type WormModel } from "./system.js";
 
 export const wormSampler: Sampler<Problem<WormModel, WormOptions>> = {
@@ -18,6 +18,7 @@ export const wormSampler: Sampler<Problem<WormModel, WormOptions>> = {
     let factors: Factors | undefined;
     return {
       measurements: measurementsOf(estimators),
+      review: reviewOf(estimators),
       createChain(random) {
         factors ??= factorsOf(estimators.system);
         return new WormChain(estimators, factors, grid, random);
