@@ -19,7 +19,7 @@ describe("against exact results", () => {
   );
 
   test.each(Object.entries(unevenBosons))("every observable with %s", async (_, physics) => {
-    await expectExact(physics, worm, 800, 0.03);
+    await expectExact(physics, worm, 1000, 0.03);
   });
 
   test.each(Object.entries(fixedNumberBosons).slice(1, 4))(
