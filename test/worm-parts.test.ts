@@ -4,6 +4,7 @@ import { eventRate } from "../src/methods/worm/factors.js";
 import { faultOf } from "../src/methods/worm/self-test.js";
 import { startingOccupations } from "../src/methods/worm/start.js";
 import { elementsUpTo, linksOf } from "../src/methods/worm/system.js";
+import { TimeWeights } from "../src/methods/worm/time-weights.js";
 import { SLOT, WorldLines } from "../src/methods/worm/world-lines.js";
 import { RandomStream } from "../src/random/stream.js";
 import { fastExponential } from "../src/random/ziggurat.js";
@@ -49,6 +50,18 @@ test("world lines keep their events through overflows and new cuts, and their se
       expect(faultOf(lines, 200)).toBeDefined();
     }),
     { seed: 1 },
+  );
+});
+
+test("the time weights bring the visits into their band, and β/2 is a single mark", () => {
+  const weights = new TimeWeights({ points: 8, reach: 4, periodic: true }, () => 0);
+  // Two different numbers would round differently, and the head could slip past the mark.
+  expect(weights.marks.at(-1)).toBe(weights.marks[0]);
+  const share = (mark) => Math.exp(-1.5 * Math.abs(weights.marks[mark])) / weights.unweighting[mark];
+  for (const mark of weights.marks.keys()) weights.visits[mark] = 1e7 * share(mark);
+  weights.tune();
+  expect([share(8), share(9), share(10), share(15), 2 * share(16)]).toEqual(
+    [1, 0.3, Math.exp(-1.5), 0.05, 0.05].map((value) => expect.closeTo(value, 4)),
   );
 });
 
