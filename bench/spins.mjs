@@ -59,11 +59,11 @@ async function weighChain(side, method, warmUp, sweeps) {
 }
 
 await runParts({
-  /** The error comes from bins of 64 sweeps, which are independent here and many enough to fix it to 4%. */
+  /** The error comes from bins of 64 sweeps, which are independent here and many enough to fix the cost to 10%. */
   async cost() {
     const rows = {};
     for (const [name, method] of Object.entries(METHODS)) {
-      const task = await timedTask({ ...jobFor(16, method), run: { chains: 1, sweeps: 16_384, thermalization: 200 } });
+      const task = await timedTask({ ...jobFor(16, method), run: { chains: 1, sweeps: 12_288, thermalization: 200 } });
       const { binLength, error } = task.history.binning.energy;
       const cost = error[binLength.indexOf(64)] ** 2 * task.cpuSeconds;
       rows[name] = {

@@ -51,18 +51,19 @@ export class PoissonPlacement implements Placement<SavedKinks> {
     const { first, second, row, levels, lineCount: ghost } = links;
     const { rate, acceptance } = this.thinning;
     const expected = this.beta * rate;
-    // A Poisson count exceeds this with a probability below 10⁻³⁰.
-    operators.reserve(kinks.count + Math.ceil(expected + 12 * Math.sqrt(expected) + 48));
-    const { link: listedLinks, vertex: listedVertices, time: listedTimes } = operators;
     const { count: kinkCount, link: kinkLinks, vertex: kinkVertices, time: kinkTimes } = kinks;
     const spacing = 1 / expected;
     state.set(start);
-    let listed = 0;
+    operators.count = 0;
     let kink = 0;
     // Without a rate there are no links, and so no kinks either.
     for (let time = 0; time < 1 && rate > 0; ) {
       const length = Math.min(BLOCK, Math.ceil(expected * (1 - time)) + 4);
       this.drawCandidates(length);
+      let listed = operators.count;
+      const needed = listed + length + kinkCount - kink;
+      operators.reserve(needed, Math.max(1, listed / (time || 1) / needed));
+      const { link: listedLinks, vertex: listedVertices, time: listedTimes } = operators;
       for (let index = 0; index < length; index++) {
         time += spacing * gaps[index];
         for (; kink < kinkCount && kinkTimes[kink] <= time; kink++) {
@@ -83,9 +84,8 @@ export class PoissonPlacement implements Placement<SavedKinks> {
         listedTimes[listed] = time;
         listed += +((draws[index] + (2 ** 31 + 0.5)) * 2 ** -32 < acceptance[row[link] + pair]);
       }
+      operators.count = listed;
     }
-    if (listed > listedLinks.length) throw new Error("The list of operators overflowed.");
-    operators.count = listed;
   }
 
   private drawCandidates(length: number): void {
