@@ -54,7 +54,7 @@ async function weighChain(side, method, warmUp, sweeps) {
     operators: Math.round(operators),
     energy: +energy.toFixed(4),
     "ns/operator": Math.round((1e9 * seconds) / operators),
-    "bytes/operator": Math.round(bytes / operators),
+    "bytes/operator": +(bytes / operators).toFixed(1),
   };
 }
 

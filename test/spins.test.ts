@@ -17,7 +17,7 @@ describe("reference values", () => {
   });
 
   test("from exact", async () => {
-    for (const { job, expect: exact } of spins.filter(({ name }) => !name.includes("3x4")))
+    for (const { job, expect: exact } of spins)
       expectAgreement(await runTask({ ...job, method: { type: "exact" } }), exact, 0);
     for (const { job, expect: exact } of REGIONS) {
       const values = await exactValues(job);

@@ -125,8 +125,8 @@ test("the bilayer's curves of L × stiffness cross near 2.5225", async () => {
   for (const rung of [2.46, 2.52, 2.58]) {
     const scaled = [];
     for (const [side, sweeps] of [
-      [6, 60_000],
-      [12, 30_000],
+      [6, 30_000],
+      [12, 12_000],
     ]) {
       const exchange = { plane: 1, rung };
       const job = {

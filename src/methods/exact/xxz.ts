@@ -47,7 +47,7 @@ function stiffnessOf({ average, correlation }: Ensemble, model: XxzModel, direct
 
 export const exactXxz: ExactModel<XxzModel> = quantumModel({
   observables: XXZ_OBSERVABLES,
-  fits: 'for S = ½, 14 sites at finite temperature (18 with translation symmetry), or 24 with beta = "inf"',
+  fits: 'for S = ½, 14 sites at finite temperature (16 with translation symmetry), or 24 with beta = "inf"',
   system: ({ model }) => xxzSystem(model),
 
   measure(ensemble, { model, lattice, beta }) {

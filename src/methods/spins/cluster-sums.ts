@@ -53,7 +53,10 @@ export class ClusterSums {
     const { clusters, plan, passed } = this;
     const { operators } = this.lines;
     const { width } = COLUMNS;
-    if (this.sums.length < width * clusters.count) this.sums = new Float64Array(width * withSlack(clusters.count));
+    // The disordered start has far more clusters than later sweeps, so this array also shrinks.
+    const room = width * withSlack(clusters.count);
+    if (this.sums.length < width * clusters.count || this.sums.length > 1.1 * room + 4096)
+      this.sums = new Float64Array(room);
     this.sums.fill(0, 0, width * clusters.count);
     passed.fill(0);
     for (let slice = 0, from = 0; slice < plan.slices; slice++) {
