@@ -1,10 +1,13 @@
 import { canonicalWorm } from "./canonical-worm/entry.js";
+import { local, swendsenWang, wolff } from "./classical/entries.js";
 import { ctAux } from "./ct-aux/entry.js";
 import { dca } from "./dca/entry.js";
 import { exact } from "./exact/index.js";
 import { bss, lctAux, lctInt } from "./lct/entry.js";
+import { liftedWorm } from "./lifted-worm/entry.js";
 import type { Method } from "./method.js";
 import { directedLoop, loop, sse } from "./spins/entries.js";
+import { tensorNetwork } from "./tensor-network/entry.js";
 import { worm } from "./worm/entry.js";
 
 export const METHODS: readonly Method[] = [
@@ -19,4 +22,9 @@ export const METHODS: readonly Method[] = [
   exact,
   worm,
   canonicalWorm,
+  local,
+  wolff,
+  swendsenWang,
+  liftedWorm,
+  tensorNetwork,
 ];

@@ -1,9 +1,18 @@
 import { anderson } from "./anderson.js";
 import { boseHubbard } from "./bose-hubbard.js";
+import { CLASSICAL_MODELS } from "./classical.js";
 import { hubbard } from "./hubbard.js";
 import type { ModelDefinition } from "./model.js";
 import { pairing } from "./pairing.js";
 import { tfim } from "./tfim.js";
 import { xxz } from "./xxz.js";
 
-export const MODELS: readonly ModelDefinition[] = [hubbard, anderson, xxz, tfim, boseHubbard, pairing];
+export const MODELS: readonly ModelDefinition[] = [
+  hubbard,
+  anderson,
+  xxz,
+  tfim,
+  boseHubbard,
+  pairing,
+  ...CLASSICAL_MODELS,
+];

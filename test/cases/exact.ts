@@ -1,6 +1,7 @@
 import bosons from "../reference/bosons.js";
 import fermions from "../reference/fermions.js";
 import spins from "../reference/spins.js";
+import { enumerate, glass } from "../support/classical.js";
 
 const fromReference = ({ job, expect }) => ({ job, exact: expect, ceiling: 0 });
 
@@ -17,4 +18,7 @@ export default [
     exact: { energy: 0.8, pairingEnergy: -0.6 },
     ceiling: 0,
   },
+  ...[glass("ising"), glass("potts", { q: 3 }), glass("clock", { q: 3 })].map((job) =>
+    fromReference({ job, expect: { energy: enumerate(job).energy } }),
+  ),
 ];

@@ -2,6 +2,7 @@ import type { Model } from "../../models/model.js";
 import { refusesTimeOptions } from "../fermions/time-options.js";
 import type { Method } from "../method.js";
 import { exactBoseHubbard } from "./bose-hubbard.js";
+import { exactClassical } from "./classical.js";
 import { exactHubbard } from "./hubbard.js";
 import { type ExactModel, type ExactOptions, exactOptions } from "./model.js";
 import { exactPairing } from "./pairing.js";
@@ -15,11 +16,14 @@ const EXACT_MODELS: Record<string, ExactModel> = {
   tfim: exactTfim,
   "bose-hubbard": exactBoseHubbard,
   pairing: exactPairing,
+  ising: exactClassical,
+  potts: exactClassical,
+  clock: exactClassical,
 };
 
 export const exact: Method<Model, ExactOptions> = {
   name: "exact",
-  summary: "Exact diagonalisation of small systems, to check a Monte Carlo run",
+  summary: "Exact diagonalisation or transfer matrices for small systems, to check a Monte Carlo run",
   references: [
     "A. W. Sandvik, AIP Conf. Proc. 1297, 135 (2010)",
     "C. Lanczos, J. Res. Natl. Bur. Stand. 45, 255 (1950)",

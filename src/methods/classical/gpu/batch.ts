@@ -1,0 +1,141 @@
+import { exchangeKernel } from "../../../../shaders/classical/exchange.js";
+import type { BatchedAlgebra } from "../../../gpu/algebra.js";
+import type { ClassicalModel } from "../../../models/classical.js";
+import { RandomStream } from "../../../random/stream.js";
+import type { Words } from "../../../random/threefry.js";
+import type { State } from "../../../state.js";
+import type { Batch, Diagnostics, Emit } from "../../method.js";
+import type { Snapshot } from "../../snapshot.js";
+import { layout, Totals } from "../observables.js";
+
+/** The buffers of a batch, and the sweep's number in two words for the random counters. */
+export interface Queued {
+  buffers: Record<"spins" | "keys" | "sums", GPUBuffer>;
+  parameters: { count: number; sweep: number; era: number; firstSum: number };
+}
+
+/** One way to store and move spins on the device. */
+export interface Engine {
+  model: ClassicalModel;
+  beta: number;
+  /** Per chain. */
+  words: number;
+  sums: number;
+  start(random: RandomStream): Uint32Array;
+  /** Queues a sweep and its measurement. */
+  sweep(queued: Queued, sweep: number): void;
+  fill(totals: Totals, sums: Float64Array): void;
+  snapshot(words: Uint32Array): Snapshot;
+  /** Throws if a kernel could not finish its work. */
+  verify?(): Promise<void>;
+}
+
+type Saved = { spins: Uint32Array; sweeps: number };
+
+/** Sweeps are queued until their sums fill this many words, and then read back together. */
+const SUM_WORDS = 2 ** 18;
+const MOST_QUEUED_SWEEPS = 256;
+
+/** What all classical batches have in common. */
+export class SpinBatch implements Batch<Saved> {
+  private readonly buffers: Queued["buffers"] & { swaps: GPUBuffer };
+  private readonly chains: number;
+  private readonly queueLength: number;
+  private readonly energies: Float64Array;
+  private sweeps = 0;
+
+  /** `device` owns the buffers. */
+  constructor(
+    private readonly device: BatchedAlgebra,
+    private readonly engine: Engine,
+    keys: Words[],
+    previous: State,
+  ) {
+    this.chains = keys.length;
+    const perSweep = 2 * engine.sums * this.chains;
+    this.queueLength = Math.max(1, Math.min(MOST_QUEUED_SWEEPS, Math.floor(SUM_WORDS / perSweep)));
+    this.energies = new Float64Array(this.chains);
+    const spins = (previous as Saved | undefined)?.spins ?? new Uint32Array(this.chains * engine.words);
+    if (!previous)
+      for (const [chain, key] of keys.entries()) spins.set(engine.start(new RandomStream(key)), chain * engine.words);
+    this.buffers = {
+      spins: device.buffer(spins),
+      keys: device.buffer(Uint32Array.from(keys.flat())),
+      sums: device.buffer(perSweep * this.queueLength),
+      swaps: device.buffer(this.chains),
+    };
+  }
+
+  async advance(sweeps: number, _warming: boolean, emit: Emit): Promise<void> {
+    const { device, engine, buffers, chains } = this;
+    const [totals, sums, record] = [
+      new Totals(engine.model),
+      new Float64Array(engine.sums),
+      new Float64Array(layout.length),
+    ];
+    for (let done = 0; done < sweeps; done += this.queueLength) {
+      const length = Math.min(this.queueLength, sweeps - done);
+      device.clear(buffers.sums);
+      for (let queued = 0; queued < length; queued++, this.sweeps++) {
+        const parameters = {
+          count: chains,
+          sweep: this.sweeps >>> 0,
+          era: Math.floor(this.sweeps / 2 ** 32),
+          firstSum: queued * chains * engine.sums,
+        };
+        engine.sweep({ buffers, parameters }, this.sweeps);
+      }
+      const words = new Int32Array((await device.gpu.read([buffers.sums, 2 * length * chains * engine.sums]))[0]);
+      await engine.verify?.();
+      for (let entry = 0, word = 0; entry < length * chains; entry++) {
+        for (let sum = 0; sum < sums.length; sum++, word += 2)
+          sums[sum] = (words[word] >>> 0) + words[word + 1] * 2 ** 32;
+        engine.fill(totals, sums);
+        totals.record(record);
+        this.energies[entry % chains] = totals.energy;
+        emit(entry % chains, record);
+      }
+    }
+  }
+
+  async logWeightRatios(otherBeta: number): Promise<Float64Array> {
+    return this.energies.map((energy) => (this.engine.beta - otherBeta) * energy);
+  }
+
+  exchange(other: this, swaps: Uint8Array): void {
+    const { gpu } = this.device;
+    const { words } = this.engine;
+    gpu.write(this.buffers.swaps, Uint32Array.from(swaps));
+    const buffers = { first: this.buffers.spins, second: other.buffers.spins, swaps: this.buffers.swaps };
+    gpu.dispatch(exchangeKernel, {
+      buffers,
+      parameters: { count: this.chains, words },
+      invocations: this.chains * words,
+    });
+  }
+
+  diagnostics(): Diagnostics {
+    return {};
+  }
+
+  async snapshot(): Promise<Snapshot> {
+    return this.engine.snapshot(await this.download(1));
+  }
+
+  async save(): Promise<Saved> {
+    return { spins: await this.download(this.chains), sweeps: this.sweeps };
+  }
+
+  async load({ spins, sweeps }: Saved): Promise<void> {
+    this.device.gpu.write(this.buffers.spins, spins);
+    this.sweeps = sweeps;
+  }
+
+  dispose(): void {
+    this.device.dispose();
+  }
+
+  private async download(chains: number): Promise<Uint32Array> {
+    return new Uint32Array((await this.device.gpu.read([this.buffers.spins, chains * this.engine.words]))[0]);
+  }
+}

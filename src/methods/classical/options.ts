@@ -1,0 +1,57 @@
+import { z } from "zod";
+import { choice, real } from "../../job/fields.js";
+import type { ClassicalModel } from "../../models/classical.js";
+import type { Problem } from "../method.js";
+
+export const KERNELS = [
+  "metropolis",
+  "heat-bath",
+  "metropolized-gibbs",
+  "iterated-gibbs",
+  "suwa-todo",
+  "shift",
+] as const;
+export type KernelName = (typeof KERNELS)[number];
+
+export const clusterOptions = z.strictObject({
+  start: choice(["auto", "ordered", "random"])
+    .default("auto")
+    .describe("The first configuration; auto is ordered unless some J < 0"),
+});
+
+export const localOptions = clusterOptions.extend({
+  kernel: choice(["auto", ...KERNELS])
+    .default("auto")
+    .describe("How a site's next state is drawn; auto is suwa-todo for q > 2 and else metropolis"),
+  order: choice(["sequential", "random"]).default("sequential").describe("The order in which sites are visited"),
+  shift: real
+    .gt(0, { error: "must lie between 0 and 1" })
+    .lt(1, { error: "must lie between 0 and 1" })
+    .optional()
+    .describe('For kernel = "shift"; ½ if left out'),
+});
+
+export type ClusterProblem = Problem<ClassicalModel, z.output<typeof clusterOptions>>;
+export type LocalProblem = Problem<ClassicalModel, z.output<typeof localOptions>>;
+
+export function kernelOf({ model, options }: LocalProblem): { kernel: KernelName; shift: number } {
+  return {
+    kernel: options.kernel !== "auto" ? options.kernel : model.q > 2 ? "suwa-todo" : "metropolis",
+    shift: options.shift ?? 0.5,
+  };
+}
+
+export function startsOrdered({ model, options }: ClusterProblem): boolean {
+  return options.start === "auto" ? model.J.distinct.every((J) => J >= 0) : options.start === "ordered";
+}
+
+/** Whether Ising spins can be packed into bits: a uniform hypercubic torus with even sides, swept as a chequerboard. */
+export function canPack({ model: { type, lattice, J, h }, options }: LocalProblem): boolean {
+  const { size, periodic } = lattice.supercell;
+  const torus =
+    ["square", "cubic", "hypercubic"].includes(lattice.name) && periodic.every(Boolean) && size !== undefined;
+  const even = torus && size.length > 1 && size.length < 8 && size.every((side) => side % 2 === 0);
+  return (
+    type === "ising" && even && J.uniform !== undefined && h.uniform !== undefined && options.order === "sequential"
+  );
+}

@@ -1,0 +1,81 @@
+// Multi-spin coding for the Ising torus. The last axis is cut into `bits` strips of even height, and a word holds the
+// same place in every strip. So all spins of a word have one colour of the chequerboard, and a word's neighbours are
+// words too; those across the edge of the strips are rotated by one bit. A set bit is a spin −1.
+import type { ClassicalModel } from "../../models/classical.js";
+import type { RandomStream } from "../../random/stream.js";
+import type { Snapshot } from "../snapshot.js";
+import { boltzmann, type KernelChoice, transitionRow } from "./kernels.js";
+import type { Totals } from "./observables.js";
+import { snapshotOf } from "./spins.js";
+
+/** The spins that have `opposed` opposite neighbours flip with probability threshold / 2³². */
+export interface FlipClass {
+  opposed: number;
+  /** 0 or 1, or undefined for both. */
+  state: number | undefined;
+  threshold: number;
+}
+
+export function countBits(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+export class PackedTorus {
+  readonly bits: number;
+  readonly mask: number;
+  /** Sides of the lattice of words. */
+  readonly shape: number[];
+  readonly words: number;
+
+  constructor(
+    readonly model: ClassicalModel,
+    readonly beta: number,
+  ) {
+    const size = model.lattice.supercell.size ?? [];
+    const height = size[size.length - 1];
+    let bits = 32;
+    while (height % (2 * bits) !== 0) bits--;
+    this.bits = bits;
+    this.mask = (-1 >>> (32 - bits)) | 0;
+    this.shape = size.with(-1, height / bits);
+    this.words = model.lattice.siteCount / bits;
+  }
+
+  start(ordered: boolean, random: RandomStream): Int32Array {
+    const against = (this.model.h.uniform ?? 0) < 0;
+    return new Int32Array(this.words).map(() => this.mask & (ordered ? -Number(against) : random.bits()));
+  }
+
+  flipClasses(choice: KernelChoice): FlipClass[] {
+    const [J, h, neighbours] = [this.model.J.uniform ?? 0, this.model.h.uniform ?? 0, 2 * this.shape.length];
+    const row = new Float64Array(2);
+    const classes = Array.from({ length: neighbours + 1 }, (_, opposed): FlipClass[] => {
+      const [up, down] = [0, 1].map((state) => {
+        const field = h + J * (1 - 2 * state) * (neighbours - 2 * opposed);
+        transitionRow(choice, boltzmann(Float64Array.of(-field, field), this.beta), state, row);
+        return { opposed, state, threshold: Math.round(row[1 - state] * 2 ** 32) };
+      });
+      return up.threshold === down.threshold ? [{ ...up, state: undefined }] : [up, down];
+    });
+    return classes.flat().filter(({ threshold }) => threshold > 0);
+  }
+
+  /** From exact counts: the broken bonds, and the spins −1 of each colour. */
+  fill(totals: Totals, broken: number, evenDown: number, oddDown: number): void {
+    const { J, h, lattice } = this.model;
+    totals.sums[0] = lattice.siteCount / 2 - 2 * evenDown;
+    totals.sums[1] = lattice.siteCount / 2 - 2 * oddDown;
+    totals.energy =
+      -(J.uniform ?? 0) * (this.shape.length * lattice.siteCount - 2 * broken) -
+      (h.uniform ?? 0) * (totals.sums[0] + totals.sums[1]);
+  }
+
+  snapshot(spins: ArrayLike<number>): Snapshot {
+    const states = new Uint8Array(this.words * this.bits);
+    for (let bit = 0, site = 0; bit < this.bits; bit++)
+      for (let word = 0; word < this.words; word++) states[site++] = (spins[word] >>> bit) & 1;
+    return snapshotOf(this.model, states);
+  }
+}

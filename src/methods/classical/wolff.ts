@@ -1,0 +1,82 @@
+import type { RandomStream } from "../../random/stream.js";
+import type { Diagnostics } from "../method.js";
+import type { Counters, Update } from "./chain.js";
+import type { Totals } from "./observables.js";
+import { BondDraw, improvementFactor, type Reflection, reflectionOf } from "./reflections.js";
+import type { Configuration, SpinSystem } from "./spins.js";
+
+/** Single clusters. A sweep is a fixed number of them, set during the warm-up so that together they cover the lattice once. */
+export class Wolff implements Update<Configuration> {
+  private readonly reflection: Reflection;
+  private readonly bonds: BondDraw;
+  private readonly cluster: Int32Array;
+  private readonly joined: Uint8Array;
+  private readonly factor: number | undefined;
+  /** Of the last cluster. */
+  private moment = 0.5;
+
+  constructor(
+    private readonly system: SpinSystem,
+    private readonly random: RandomStream,
+  ) {
+    this.reflection = reflectionOf(system);
+    this.bonds = new BondDraw(random);
+    this.cluster = new Int32Array(system.sites);
+    this.joined = new Uint8Array(system.sites);
+    this.factor = improvementFactor(system.model);
+  }
+
+  sweep(spins: Configuration, counters: Counters, totals: Totals, warming: boolean): void {
+    const { sites } = this.system;
+    let [clusters, visited, squares] = [0, 0, 0];
+    // Ending on the number of sites visited would bias a measurement, so it is done only to learn the clusters' size.
+    while (warming || counters.meanSize === 0 ? visited < sites : clusters < counters.clustersPerSweep) {
+      const size = this.flipCluster(spins);
+      clusters++;
+      visited += size;
+      // A cluster is hit in proportion to its size.
+      squares += this.moment ** 2 / size;
+    }
+    if (warming || counters.meanSize === 0) {
+      counters.meanSize += (visited / clusters - counters.meanSize) * Math.min(1, 3 / (counters.sweeps + 1));
+      counters.clustersPerSweep = Math.ceil(sites / counters.meanSize);
+    }
+    counters.clusters += clusters;
+    counters.visits += visited;
+    totals.improvedSquare = this.factor && (this.factor * squares) / (clusters * sites);
+  }
+
+  diagnostics({ visits, clusters, clustersPerSweep }: Counters): Diagnostics {
+    return { clusterSize: visits / clusters, clustersPerSweep };
+  }
+
+  /** Returns the number of sites that it visited. */
+  private flipCluster(spins: Configuration): number {
+    const { reflection, bonds, cluster, joined, random } = this;
+    const { sites, couplings, fields, beta } = this.system;
+    const { start, site: neighbour } = this.system.links;
+    cluster[0] = random.below(sites);
+    joined[cluster[0]] = 1;
+    reflection.choose(spins, random, cluster[0]);
+    let size = 1;
+    let pinned = false;
+    for (let next = 0; next < size && !pinned; next++) {
+      const site = cluster[next];
+      pinned = fields[site] !== 0 && bonds.holds(beta * fields[site] * reflection.fieldLoss(spins, site));
+      for (let entry = start[site]; entry < start[site + 1]; entry++) {
+        const other = neighbour[entry];
+        if (joined[other] || !bonds.holds(beta * couplings[entry] * reflection.loss(spins, site, other))) continue;
+        joined[other] = 1;
+        cluster[size++] = other;
+      }
+    }
+    let moment = 0;
+    for (let next = 0; next < size; next++) {
+      joined[cluster[next]] = 0;
+      moment += reflection.moment(spins, cluster[next]);
+      if (!pinned) reflection.apply(spins, cluster[next]);
+    }
+    this.moment = moment;
+    return size;
+  }
+}

@@ -1,0 +1,110 @@
+import type { ClassicalModel } from "../../models/classical.js";
+import type { RandomStream } from "../../random/stream.js";
+import { type Measurements, RecordLayout } from "../../stats/observable.js";
+import type { Chain, Diagnostics } from "../method.js";
+import type { Network } from "./network.js";
+import type { Piece } from "./pieces.js";
+
+const layout = new RecordLayout(["sign", "energy", "energySquared", "along", "square"]);
+const { at } = layout;
+
+export function networkMeasurements({ lattice }: ClassicalModel, beta: number): Measurements {
+  const scale = beta * lattice.siteCount;
+  const observables: Measurements["observables"] = {
+    energy: layout.scalar("energy"),
+    specificHeat: { value: (mean) => beta * scale * (mean[at.energySquared] - mean[at.energy] ** 2) },
+    magnetization: layout.scalar("along"),
+    magnetizationSquared: layout.scalar("square"),
+    susceptibility: { value: (mean) => scale * (mean[at.square] - mean[at.along] ** 2) },
+    sign: layout.scalar("sign"),
+  };
+  // Nearly exact projectors leave errors as small as the rounding in their ill-conditioned bases.
+  const rounding = (name: string): number =>
+    name === "sign" ? 0 : ["specificHeat", "susceptibility"].includes(name) ? 1e-9 * scale : 1e-9;
+  return { layout, observables, rounding, weight: { name: "sign", advice: "Raise method.bondDimension." } };
+}
+
+type Saved = { subsets: number[][]; proposed: number; accepted: number };
+
+/** Samples the subsets with the weight |g| × their prior. A new one is drawn from the prior, so only g decides. */
+export class NetworkChain implements Chain<Saved> {
+  private state: Saved;
+  private pieces: Piece[];
+
+  constructor(
+    private readonly network: Network,
+    private readonly model: ClassicalModel,
+    private readonly random: RandomStream,
+  ) {
+    this.state = { subsets: network.bonds.map(({ projectors }) => projectors.leading), proposed: 0, accepted: 0 };
+    this.pieces = network.allPieces(this.state.subsets, false);
+  }
+
+  sweep(record: Float64Array): void {
+    const { network, state, model } = this;
+    let logWeight = this.logWeight();
+    for (let bond = 0; bond < network.bonds.length; bond++) logWeight = this.redraw(bond, logWeight);
+    const [value, byBeta, twiceByBeta, byField, twiceByField] = network.value(
+      network.allPieces(state.subsets, true),
+    ).parts;
+    const [size, sites] = [Math.abs(value), model.lattice.siteCount];
+    record[at.sign] = Math.sign(value);
+    record[at.energy] = -byBeta / (size * sites);
+    record[at.energySquared] = twiceByBeta / (size * sites ** 2);
+    record[at.along] = model.h.uniform === 0 ? 0 : byField / (size * sites);
+    record[at.square] = twiceByField / (size * sites ** 2);
+  }
+
+  diagnostics(): Diagnostics {
+    return { acceptance: this.state.accepted / this.state.proposed };
+  }
+
+  save(): Saved {
+    return structuredClone(this.state);
+  }
+
+  load(saved: Saved): void {
+    this.state = structuredClone(saved);
+    this.pieces = this.network.allPieces(this.state.subsets, false);
+  }
+
+  private logWeight(): number {
+    const { logScale, parts } = this.network.value(this.pieces);
+    return logScale + Math.log(Math.abs(parts[0]));
+  }
+
+  /** Only the ancestors of the bond's two ends are contracted again. Returns the log weight afterwards. */
+  private redraw(bond: number, logWeight: number): number {
+    const { network, state, pieces, random } = this;
+    const { projectors, ends } = network.bonds[bond];
+    if (projectors.isComplete) return logWeight;
+    const before = state.subsets[bond];
+    const subset = projectors.draw(random);
+    state.proposed++;
+    if (subset.every((member, place) => member === before[place])) {
+      state.accepted++;
+      return logWeight;
+    }
+    state.subsets[bond] = subset;
+    const replaced = new Map<number, Piece>();
+    // Both ends are on one level, so their ancestors are renewed level by level.
+    for (
+      let level: number[] = ends;
+      level[0] >= 0;
+      level = [...new Set(level.map((branch) => network.branches[branch].parent))]
+    ) {
+      for (const branch of level) {
+        replaced.set(branch, pieces[branch]);
+        pieces[branch] = network.pieceOf(branch, pieces, state.subsets, false);
+      }
+    }
+    const proposed = this.logWeight();
+    if (Math.log(random.uniform()) < proposed - logWeight) {
+      state.accepted++;
+      return proposed;
+    }
+    state.subsets[bond] = before;
+    for (const [branch, piece] of replaced) pieces[branch] = piece;
+    return logWeight;
+  }
+}

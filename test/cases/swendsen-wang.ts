@@ -1,0 +1,3 @@
+import { classicalCases } from "../support/classical.js";
+
+export default classicalCases(true);

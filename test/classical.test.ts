@@ -1,0 +1,295 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { rowFunction } from "../shaders/classical/rows.js";
+import { kernel, reads, writes } from "../shaders/kernel.js";
+import { check, simulate } from "../src/index.js";
+import { buildLattice } from "../src/lattice/build.js";
+import { colourClasses } from "../src/lattice/colouring.js";
+import { adjacency } from "../src/lattice/graph.js";
+import { boltzmann, transitionRow } from "../src/methods/classical/kernels.js";
+import { KERNELS } from "../src/methods/classical/options.js";
+import { isingTorus } from "../src/methods/exact/kaufman.js";
+import { openRoute } from "../src/node/adapters.js";
+import reference from "./reference/classical.js";
+import { availableRoutes } from "./support/adapters.js";
+import { enumerate, glass, openChain } from "./support/classical.js";
+import { numbersOf } from "./support/cli.js";
+import { largestDifference, randomEntries } from "./support/dense.js";
+import { exactValues, expectAgreement, expectRefusal, runTask } from "./support/runs.js";
+
+const matrixOf = (name, pi, shift = 0.3) =>
+  Array.from(pi, (_, current) => {
+    const row = new Float64Array(pi.length);
+    transitionRow({ kernel: name, shift }, pi, current, row);
+    return [...row];
+  });
+
+describe("kernels", () => {
+  test.each(KERNELS)("%s keeps any distribution", (name) => {
+    const holds = (energies, shift) => {
+      const pi = boltzmann(Float64Array.from(energies), 0.5);
+      const matrix = matrixOf(name, pi, shift / 20);
+      expect(Math.min(...matrix.flat())).toBeGreaterThan(-1e-12);
+      expect(
+        largestDifference(
+          matrix.map((row) => row.reduce((sum, entry) => sum + entry)),
+          pi.map(() => 1),
+        ),
+      ).toBeLessThan(1e-9);
+      expect(
+        largestDifference(
+          pi.map((_, to) => matrix.reduce((sum, row, from) => sum + pi[from] * row[to], 0)),
+          pi,
+        ),
+      ).toBeLessThan(1e-14);
+      const reversible = name !== "suwa-todo" && (name !== "shift" || shift === 10);
+      if (reversible)
+        for (const [from, row] of matrix.entries())
+          expect(
+            largestDifference(
+              row.map((entry) => pi[from] * entry),
+              pi.map((weight, to) => weight * matrix[to][from]),
+            ),
+          ).toBeLessThan(1e-14);
+    };
+    fc.assert(
+      fc.property(fc.array(fc.nat(20), { minLength: 2, maxLength: 7 }), fc.integer({ min: 1, max: 19 }), holds),
+      { seed: 1 },
+    );
+  });
+
+  test("the flows for the weights 4, 3, 2, 1 are the published ones", () => {
+    const flows = (name) =>
+      matrixOf(name, Float64Array.of(0.4, 0.3, 0.2, 0.1), 0.5)
+        .map((row, from) => row.map((entry) => Math.round(10 * (4 - from) * entry) / 10 + 0).join(""))
+        .join(" ");
+    expect([flows("suwa-todo"), flows("shift")]).toEqual(["0310 1011 2000 1000", "0220 2001 2000 0100"]);
+  });
+
+  test("the shaders' rows equal the host's on every adapter", async () => {
+    const pi = [0, 1, 2, 3].map((seed) =>
+      boltzmann(
+        randomEntries(5, seed).map((energy) => Math.round(3 * energy)),
+        1,
+      ),
+    );
+    for (const route of await availableRoutes()) {
+      const gpu = await openRoute(route);
+      for (const name of KERNELS) {
+        const rows = kernel({
+          name,
+          buffers: { given_pi: reads("f32"), out: writes("f32") },
+          parameters: { shift: "f32" },
+          workgroupSize: 20,
+          declarations: `const Q = 5u;\n${rowFunction(name)}`,
+          body: "for (var s = 0u; s < Q; s++) { pi[s] = given_pi[index / Q * Q + s]; } fillRow(index % Q, given.shift); for (var s = 0u; s < Q; s++) { out[index * Q + s] = row[s]; }",
+        });
+        const buffers = {
+          given_pi: gpu.buffer(Float32Array.from(pi.flatMap((each) => [...each]))),
+          out: gpu.buffer(100),
+        };
+        gpu.dispatch(rows, { buffers, parameters: { shift: 0.3 }, invocations: 20 });
+        const device = new Float32Array((await gpu.read([buffers.out, 100]))[0]);
+        expect(
+          largestDifference(
+            device,
+            pi.flatMap((each) => matrixOf(name, each).flat()),
+          ),
+          name,
+        ).toBeLessThan(1e-4);
+      }
+      gpu.destroy();
+    }
+  });
+});
+
+test("no colour class holds two neighbours, on any lattice", () => {
+  const side = fc.integer({ min: 1, max: 7 });
+  const holds = (type, size) => {
+    const { siteCount, bonds } = buildLattice({ type, size }).lattice;
+    const classes = colourClasses(adjacency(siteCount, bonds));
+    const colourOf = (site) => classes.findIndex((members) => members.includes(site));
+    expect(classes.flatMap((members) => [...members]).sort((a, b) => a - b)).toEqual([...new Array(siteCount).keys()]);
+    expect(bonds.source.every((source, bond) => colourOf(source) !== colourOf(bonds.target[bond]))).toBe(true);
+  };
+  fc.assert(fc.property(fc.constantFrom("square", "triangular", "kagome"), fc.tuple(side, side), holds), {
+    seed: 2,
+    numRuns: 40,
+  });
+});
+
+describe("exact", () => {
+  test.each([glass("ising"), glass("potts", { q: 4 }), glass("potts", { q: 3, h: 0 }), glass("clock", { q: 5 })])(
+    "equals enumeration for $model.type",
+    async (job) => {
+      const { absoluteMagnetization: _, ...wanted } = enumerate(job);
+      expectAgreement(await runTask({ ...job, method: { type: "exact" } }), wanted, 0);
+    },
+  );
+
+  test.each(reference)("$name", async ({ job, expect: { magnetizationSquared, ...wanted } }) => {
+    const values = await exactValues(job);
+    const byKaufman = job.lattice.size[0] === 16;
+    for (const [name, value] of Object.entries(
+      byKaufman || !magnetizationSquared ? wanted : { ...wanted, magnetizationSquared },
+    ))
+      expect(values[name], name).toBeCloseTo(value, 8);
+  });
+
+  test.each([0.2, 0.44068679350977147, 0.9])(
+    "Kaufman's solution equals the transfer matrix at β = %f",
+    async (beta) => {
+      const { energy, specificHeat } = await exactValues({
+        beta,
+        model: { type: "ising" },
+        lattice: { type: "square", size: [3, 6] },
+      });
+      expect(isingTorus(3, 6, beta)).toEqual({
+        energy: expect.closeTo(energy, 10),
+        specificHeat: expect.closeTo(specificHeat, 10),
+      });
+    },
+  );
+
+  test("takes the imaginary field, and refuses what is too wide", async () => {
+    const job = {
+      beta: 0.44068679350977147,
+      model: { type: "ising", imaginaryField: true },
+      lattice: { type: "square", size: 4 },
+    };
+    expect((await exactValues(job)).energy).toBeCloseTo(-2.170140634, 8);
+    await expectRefusal({ ...job, method: { type: "local" } }, /imaginary field.*"exact"/);
+    await expectRefusal(
+      { ...glass("potts", { J: 1, h: 0 }), lattice: { type: "square", size: 12 }, method: { type: "exact" } },
+      /span 2\d spins, and 13 fit/,
+    );
+  });
+});
+
+const LENGTHS = { cpu: { sweeps: 8000, chains: 4 }, gpu: { sweeps: 500, chains: 67, thermalization: 150 } };
+
+describe.each(["cpu", "gpu"])("on the %s", (backend) => {
+  const sample = (job, method, run) => runTask({ ...job, method, run: { backend, ...LENGTHS[backend], ...run } });
+  const types = backend === "cpu" ? ["local", "wolff", "swendsen-wang"] : ["local", "swendsen-wang"];
+
+  test.each(reference.flatMap((entry) => types.map((type) => ({ ...entry, type }))))(
+    "$name by $type",
+    async ({ job, expect: wanted, type }) => {
+      expectAgreement(await sample(job, { type }), wanted, { specificHeat: 0.06, default: 0.02 });
+    },
+  );
+
+  test.each(KERNELS.flatMap((name) => ["sequential", "random"].map((order) => [name, order])))(
+    "%s in %s order",
+    async (name, order) => {
+      const job = glass("potts", { q: 4, ...(order === "random" && { J: -0.8, h: 0.6 }) });
+      expectAgreement(
+        await sample(job, { type: "local", kernel: name, order, ...(name === "shift" && { shift: 0.3 }) }),
+        enumerate(job),
+        0.02,
+      );
+    },
+  );
+
+  test.each([
+    ["an antiferromagnet in a field", { J: -1, h: 1.3 }, [4, 6], { kernel: "shift", shift: 0.2 }],
+    ["words of 32 spins", { J: 0.9, h: -0.2 }, [2, 64], { start: "random" }],
+    ["four dimensions", { J: 0.3 }, [2, 2, 2, 2], { kernel: "heat-bath" }],
+  ])("packed spins: %s", async (_, model, size, options) => {
+    const job = { beta: 0.3, model: { type: "ising", ...model }, lattice: { type: "hypercubic", size } };
+    expectAgreement(await sample(job, { type: "local", ...options }), await exactValues(job), {
+      susceptibility: 0.06,
+      default: 0.03,
+    });
+  });
+
+  test.each([
+    ["the 3×3 torus", { type: "square", size: 3 }, "metropolis"],
+    ["a ring of 6", { type: "chain", size: 6 }, "suwa-todo"],
+    ["the 2×2 chequerboard", { type: "square", size: 2 }, "metropolis"],
+  ])("%s, on which a sequential kernel alone is not ergodic", async (_, lattice, name) => {
+    const job = { beta: 0.4, model: { type: "ising" }, lattice };
+    const { energy } = await exactValues(job);
+    expectAgreement(
+      await sample(
+        job,
+        { type: "local", kernel: name },
+        backend === "cpu" ? { sweeps: 200_000 } : { chains: 200, sweeps: 3200 },
+      ),
+      { energy },
+      0.003,
+    );
+  });
+
+  test.each(["xy", "heisenberg"])("%s spins by heat bath, and by clusters with improved estimators", async (type) => {
+    for (const [field, method] of [
+      [0.6, { type: "local", kernel: "heat-bath", order: "random" }],
+      ...types.slice(1).map((name) => [0, { type: name }]),
+    ]) {
+      const { job, exact } = openChain(type, field);
+      expectAgreement(await sample(job, method), exact, 0.01);
+    }
+  });
+
+  test.each([glass("clock", { q: 5, h: 0 }), glass("ising", { h: 0 }), glass("potts", { q: 3, J: 1, h: 0.4 })])(
+    "clusters of $model.type spins",
+    async (job) => {
+      for (const type of types.slice(1)) expectAgreement(await sample(job, { type }), enumerate(job), 0.02);
+    },
+  );
+
+  test("tempering equilibrates a cold glass", async () => {
+    const { beta: _, ...job } = glass("ising", { h: 0.05 });
+    const run = {
+      backend,
+      tempering: 2,
+      threads: 1,
+      ...(backend === "cpu" ? { sweeps: 8000 } : { sweeps: 400, chains: 32, thermalization: 100 }),
+    };
+    const { tasks } = await simulate({ ...job, run, scan: { beta: [0.5, 1, 2, 3] } });
+    for (const task of tasks)
+      expectAgreement(task, enumerate({ ...job, beta: task.job.beta }), { susceptibility: 0.3, default: 0.04 });
+  });
+});
+
+test("the GPU's generator leaves no bias at the critical point of 64×64", async () => {
+  const job = { beta: 0.44068679350977147, model: { type: "ising" }, lattice: { type: "square", size: 64 } };
+  const task = await runTask({
+    ...job,
+    method: { type: "local" },
+    run: { backend: "gpu", chains: 32, sweeps: 4000, thermalization: 3000 },
+  });
+  expectAgreement(task, await exactValues(job), { energy: 0.003, specificHeat: 0.1 });
+});
+
+test("a size × temperature scan finds the critical point, on any number of threads", async () => {
+  const job = {
+    model: { type: "ising" },
+    lattice: { type: "square" },
+    scan: { "lattice.size": [6, 12], temperature: { from: 2.1, to: 2.4, points: 4 } },
+  };
+  const [one, two] = await Promise.all(
+    [1, 2].map((threads) => simulate({ ...job, run: { sweeps: 3000, chains: 2, tempering: true, threads } })),
+  );
+  expect(numbersOf(two)).toEqual(numbersOf(one));
+  const [{ mean, error }] = Object.values(one.analyses[0].values);
+  // At these sizes the crossing lies about 0.02 below the critical point.
+  expect([Math.abs(mean - 2.269) < 0.03 + 4 * error, error < 0.03]).toEqual([true, true]);
+});
+
+test("clusters are chosen where they help, and a huge torus takes no lists", async () => {
+  const chosen = async (model, lattice = { type: "triangular", size: 6 }) =>
+    (await check({ beta: 1, model: { type: "ising", ...model }, lattice }))[0];
+  const plans = await Promise.all([
+    chosen({}),
+    chosen({ J: -1 }),
+    chosen({ h: 1 }),
+    chosen({}, { type: "square", size: 8192 }),
+  ]);
+  expect(plans.map(({ job }) => job.method.type)).toEqual(["wolff", "local", "local", "local"]);
+  expect(plans[3].memory / plans[3].job.run.chains).toBeLessThan(1e8);
+  await expectRefusal(
+    { ...openChain("xy", 0).job, method: { type: "local", kernel: "suwa-todo" } },
+    /needs discrete states/,
+  );
+});

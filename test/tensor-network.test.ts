@@ -1,0 +1,85 @@
+import { expect, test } from "vitest";
+import { checkTask } from "../src/job/check.js";
+import { Network } from "../src/methods/tensor-network/network.js";
+import { Subsets } from "../src/methods/tensor-network/subsets.js";
+import { BUILT_IN } from "../src/run/catalogue.js";
+import reference from "./reference/classical.js";
+import { largestDifference, stream } from "./support/dense.js";
+import { exactValues, expectAgreement, expectRefusal, runTask } from "./support/runs.js";
+
+const torus = (size, beta, model = {}) => ({
+  beta,
+  model: { type: "ising", ...model },
+  lattice: { type: "square", size },
+});
+const sample = (job, bondDimension, sweeps) =>
+  runTask({
+    ...job,
+    method: { type: "tensor-network", bondDimension },
+    run: { sweeps, chains: 2, thermalization: 10 },
+  });
+const measured = ({ energy, specificHeat, magnetization, magnetizationSquared }) => ({
+  energy,
+  specificHeat,
+  magnetization,
+  magnetizationSquared,
+});
+
+test("subsets have the right members' chances, and are drawn with them", () => {
+  const subsets = new Subsets([4, 3, 2, 1], 2);
+  expect(
+    largestDifference(
+      subsets.inclusion,
+      [24, 21, 16, 9].map((count) => count / 35),
+    ),
+  ).toBeLessThan(1e-15);
+  const [random, seen] = [stream(1), [0, 0, 0, 0]];
+  for (let draw = 0; draw < 40_000; draw++) for (const member of subsets.draw(random)) seen[member] += 1 / 40_000;
+  expect(largestDifference(seen, subsets.inclusion)).toBeLessThan(0.01);
+});
+
+test("every projector averages to the identity", () => {
+  const { model, beta } = checkTask(torus(8, 0.44), BUILT_IN).problem;
+  for (const projectors of new Set(new Network(model, beta, 5).bonds.map((bond) => bond.projectors))) {
+    const chances = [1, ...projectors.others.inclusion];
+    const [near, far] = [false, true].map((isFar) => projectors.vectors(isFar, [...chances.keys()]));
+    const entry = (row, column) =>
+      chances.reduce((sum, chance, state) => sum + chance * near[state][row] * far[state][column], 0);
+    expect(
+      Math.max(
+        ...chances.flatMap((_, row) =>
+          chances.map((_, column) => Math.abs(entry(row, column) - Number(row === column))),
+        ),
+      ),
+    ).toBeLessThan(1e-7);
+  }
+});
+
+test.each([
+  ["a field and two couplings", torus(4, 0.5, { J: { x: 1, y: -0.6 }, h: 0.3 })],
+  ["the imaginary field", torus(4, 0.44, { imaginaryField: true })],
+  ["the smallest torus", torus(2, 0.3, { h: -0.2 })],
+])("with nothing truncated the contraction is exact: %s", async (_, job) => {
+  expectAgreement(await sample(job, 16, 8), measured(await exactValues(job)), 1e-7);
+});
+
+test.each([
+  ["no field, where ⟨m²⟩ is at risk", torus(4, 0.35), 2],
+  ["a field", torus(8, 0.4, { h: 0.05 }), 4],
+  ["the imaginary field", torus(8, 0.5, { imaginaryField: true }), 4],
+])("truncation leaves no bias: %s", async (_, job, dimension) => {
+  expectAgreement(await sample(job, dimension, job.lattice.size === 4 ? 3000 : 300), measured(await exactValues(job)), {
+    specificHeat: 0.08,
+    default: 0.015,
+  });
+});
+
+test("the critical 16×16 torus", async () => {
+  const { job, expect: exact } = reference.find(({ name }) => name === "ising-square-16x16-critical");
+  expectAgreement(await sample(job, 6, 60), exact, { specificHeat: 0.1, default: 0.01 });
+});
+
+test("other lattices are refused, and the imaginary field chooses this method", async () => {
+  await expectRefusal({ ...torus(6, 0.4), method: { type: "tensor-network" } }, /power of two.*"local"/);
+  expect(checkTask(torus(32, 0.4, { imaginaryField: true }), BUILT_IN).method.name).toBe("tensor-network");
+});
