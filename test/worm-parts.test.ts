@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { watch } from "../src/index.js";
 import { eventRate } from "../src/methods/worm/factors.js";
 import { faultOf } from "../src/methods/worm/self-test.js";
 import { startingOccupations } from "../src/methods/worm/start.js";
@@ -93,4 +94,27 @@ test("the ziggurat is exponential, from its top layer to its tail", () => {
       4 * Math.sqrt(draws * chance * (1 - chance)),
     );
   });
+});
+
+test("a snapshot's lines end only at hops and at the worm's two ends", async () => {
+  const viewer = await watch({
+    beta: 3,
+    model: { type: "bose-hubbard", U: 4, mu: 1 },
+    lattice: { type: "chain", size: 5 },
+  });
+  await viewer.advance(50, { warming: true });
+  let open = 0;
+  for (let frame = 0; frame < 200; frame++) {
+    viewer.nudge(1);
+    const { segments, hops, ends } = await viewer.snapshot();
+    let jumps = 0;
+    for (let index = 0, first = 0; index < segments.length; index += 4) {
+      const isLast = segments[index + 4] !== segments[index];
+      jumps += Math.abs(segments[index + 3] - segments[(isLast ? first : index + 4) + 3]);
+      if (isLast) first = index + 4;
+    }
+    expect(jumps).toBe((2 * hops.length) / 3 + ends.length / 2);
+    open += ends.length / 4;
+  }
+  expect(open).toBeGreaterThan(50);
 });

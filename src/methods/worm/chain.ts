@@ -1,10 +1,12 @@
 import type { RandomStream } from "../../random/stream.js";
 import type { Chain, Diagnostics } from "../method.js";
+import type { Snapshot } from "../snapshot.js";
 import type { Estimators } from "./estimators.js";
 import type { Factors } from "./factors.js";
 import type { TimeGrid } from "./green.js";
 import { Pace, type SavedPace } from "./pace.js";
 import { faultOf } from "./self-test.js";
+import { snapshotOf } from "./snapshot.js";
 import { startingOccupations } from "./start.js";
 import { additionCost, type LatticeBosons, OCCUPATION_LIMIT, sumAround } from "./system.js";
 import { type SavedWeights, TimeWeights } from "./time-weights.js";
@@ -105,6 +107,17 @@ export class WormChain implements Chain<SavedWormChain> {
     weights.visits[mark]++;
     if (mark !== weights.zero) record[estimators.layout.at.green + mark] += weight * weights.unweighting[mark];
     else if (headSite !== tailSite) estimators.addEqualTime(record, tailSite, headSite, weight);
+  }
+
+  nudge(updates: number): void {
+    const { worm } = this;
+    worm.renewBounds();
+    if (worm.isOpen) worm.advance(updates);
+    else worm.open();
+  }
+
+  snapshot(): Snapshot {
+    return snapshotOf(this.lines, this.worm.save());
   }
 
   settled(): boolean {
