@@ -42,7 +42,8 @@ function warmState(setup) {
   chain.tuning.state.candidateRate = setup.kappa + 0.445;
   for (let sweep = 0; sweep < 4; sweep++)
     chain.visit(drawSlots(setup, chain.parts.inverse.vertices, chain.tuning.state.candidateRate, random));
-  const state = chain.save();
+  const { inverse } = chain.parts;
+  const state = { ...chain.save(), inverses: [inverse.workspace.read(inverse.of(0))] };
   return { state, slots: drawSlots(setup, state.vertices, state.tuning.candidateRate, random) };
 }
 
@@ -72,7 +73,10 @@ await runParts({
         const chain = new CtChain(setupFor(order, { update }), new RandomStream(keyOf(1)));
         let best = Infinity;
         for (let round = 0; round < Math.min(40, Math.ceil(2 * (1024 / order) ** 3)); round++) {
-          chain.load(start.state);
+          const { inverse } = chain.parts;
+          inverse.setVertices(start.state.vertices);
+          inverse.workspace.write(inverse.of(0), start.state.inverses[0]);
+          chain.tuning.state = start.state.tuning;
           const begun = cpuSeconds();
           chain.visit(start.slots);
           best = Math.min(best, cpuSeconds() - begun);

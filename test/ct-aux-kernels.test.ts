@@ -29,7 +29,8 @@ async function expectTwin(setup, batch, chains, sweeps) {
     const chain = new CtChain(setup, new RandomStream(key));
     const record = new Float64Array(setup.layout.length);
     for (let sweep = 0; sweep < sweeps; sweep++) chain.sweep(record.fill(0), false);
-    const { vertices, inverses, sign } = chain.save();
+    const [{ inverse: host }, { sign }] = [chain.parts, chain.decisions];
+    const [{ vertices }, inverses] = [host, host.matrices.map((_, spin) => host.workspace.read(host.of(spin)))];
     expect(vertices.time.length).toBeGreaterThan(8);
     expect([saved.chains[index], saved.signs[index]]).toEqual([vertices, sign]);
     const relative = (entries, exact) =>

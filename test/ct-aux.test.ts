@@ -91,7 +91,7 @@ test("det N⁻¹ is the lattice's det(1 + B)/det(1 + B₀)", () => {
   const setup = setupFor({ ...uneven, method: { K: 6 } });
   const chain = new CtChain(setup, stream(3));
   chain.sweep(new Float64Array(setup.layout.length), false);
-  const { vertices, sign } = chain.save();
+  const [{ vertices }, { sign }] = [chain.save(), chain.decisions];
   const other = lattice.setupFor({ ...uneven, method: { kappa: setup.kappa } });
   const onLattice = (entries) => {
     const { engine } = lattice.chainFor(other, stream(0));

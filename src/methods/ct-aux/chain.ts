@@ -10,16 +10,20 @@ import { drawSlots, NO_VERTICES, type Slots, type Vertices } from "./slots.js";
 import { Tuning, type TuningState } from "./tuning.js";
 import { type Update, updateFor } from "./updates.js";
 
-/** N is kept, since its rounding errors are part of the chain's course. */
-export type SavedChain = { vertices: Vertices; inverses: Float64Array[]; sign: number; tuning: TuningState };
+/** The chain just after N was inverted afresh, when its vertices tell everything. */
+type Anchor = { vertices: Vertices; random: Int32Array; tuning: TuningState };
+
+/** N is too large to save, but its rounding errors are part of the chain's course. So `load` repeats the sweeps since the anchor. */
+export type SavedChain = { vertices: Vertices; tuning: TuningState; anchor: Anchor };
 
 /** An inversion costs half a sweep. */
-const SWEEPS_PER_INVERSION = 32;
+const SWEEPS_PER_INVERSION = 16;
 
 export class CtChain implements Chain<SavedChain> {
   private readonly tuning: Tuning;
   private readonly decisions: Decisions;
   private parts: { inverse: Inverse; update: Update; estimator: Estimator };
+  private anchor: Anchor;
 
   constructor(
     private readonly setup: CtSetup,
@@ -32,19 +36,24 @@ export class CtChain implements Chain<SavedChain> {
     this.decisions = new Decisions(setup.table);
     this.parts = this.partsOn(new Inverse(setup, capacityFor(order, setup.tile)));
     this.invert(vertices);
+    this.anchor = this.present();
   }
 
-  sweep(record: Float64Array, warming: boolean): void {
+  /** Without a record nothing is measured. */
+  sweep(record: Float64Array | undefined, warming: boolean): void {
     const { decisions, tuning, random } = this;
     const slots = drawSlots(this.setup, this.parts.inverse.vertices, tuning.state.candidateRate, random);
     this.visit(slots);
     const { inverse, estimator } = this.parts;
     const { vertices } = inverse;
-    const residuals = tuning.state.sweeps % SWEEPS_PER_INVERSION === 0 ? [this.invert(vertices)] : [];
+    const inverting = tuning.state.sweeps % SWEEPS_PER_INVERSION === 0;
+    const residuals = inverting ? [this.invert(vertices)] : [];
     const flipped = inverse.direct.flipSites(vertices, random);
     if (flipped.accepted > 0) this.invert(flipped.vertices);
-    estimator.measure(decisions.sign, record);
-    tuning.record(record, decisions.sign, decisions.balance);
+    if (record) {
+      estimator.measure(decisions.sign, record);
+      tuning.record(record, decisions.sign, decisions.balance);
+    }
     const counts = {
       slots: slots.time.length,
       changes: decisions.changes,
@@ -52,6 +61,7 @@ export class CtChain implements Chain<SavedChain> {
       flips: flipped.accepted,
     };
     tuning.afterSweep({ ...counts, reinversions: 0, residuals }, warming);
+    if (inverting) this.anchor = this.present();
   }
 
   /** The moves of a sweep. They leave the rows compact and sorted. */
@@ -73,18 +83,21 @@ export class CtChain implements Chain<SavedChain> {
   }
 
   save(): SavedChain {
-    const { inverse } = this.parts;
-    const inverses = inverse.matrices.map((_, spin) => inverse.workspace.read(inverse.of(spin)));
-    return { vertices: inverse.vertices, inverses, sign: this.decisions.sign, tuning: { ...this.tuning.state } };
+    const { vertices, tuning } = this.present();
+    return { vertices, tuning, anchor: this.anchor };
   }
 
-  load({ vertices, inverses, sign, tuning }: SavedChain): void {
-    this.makeRoom(vertices.time.length);
-    const { inverse } = this.parts;
-    inverse.setVertices(vertices);
-    for (const [spin, values] of inverses.entries()) inverse.workspace.write(inverse.of(spin), values);
-    this.decisions.sign = sign;
-    this.tuning.state = { ...tuning };
+  load({ tuning, anchor }: SavedChain): void {
+    this.makeRoom(anchor.vertices.time.length);
+    this.invert(anchor.vertices);
+    this.random.load(anchor.random);
+    [this.anchor, this.tuning.state] = [anchor, { ...anchor.tuning }];
+    while (this.tuning.state.sweeps < tuning.sweeps)
+      this.sweep(undefined, this.tuning.state.sweeps < tuning.sweeps - tuning.measured);
+  }
+
+  private present(): Anchor {
+    return { vertices: this.parts.inverse.vertices, random: this.random.save(), tuning: { ...this.tuning.state } };
   }
 
   private partsOn(inverse: Inverse): CtChain["parts"] {

@@ -88,5 +88,9 @@ export const dca: Method<HubbardModel, DcaProblem["options"]> = {
   memory,
   suitsGpu: ({ model, options, beta, lattice }) =>
     suitsGpuKernels(options) && beta * lattice.siteCount * Math.abs(model.U.distinct[0]) >= 500,
+  analyses: [
+    async (tasks) => (await import("./analyses.js")).clusterSizeAnalyses(tasks),
+    async (tasks) => (await import("./analyses.js")).neelAnalyses(tasks),
+  ],
   load: async () => (await import("./sampler.js")).sampler,
 };

@@ -1,0 +1,121 @@
+import { expect, test } from "vitest";
+import { formatEstimate, simulate } from "../src/index.js";
+import { expectAgreement, runTask } from "../test/support/runs.js";
+
+const shown = ({ mean, error }) => formatEstimate(mean, error);
+function expectClose(first, second, ceiling, allowance = 0) {
+  const error = Math.hypot(first.error, second.error);
+  expect(error).toBeLessThan(ceiling);
+  expect(Math.abs(first.mean - second.mean)).toBeLessThan(4 * error + allowance);
+}
+
+test("the cubic lattice at U = 8 and T = 0.5: the clusters of Gull et al. extrapolate to the energy of a large lattice", async () => {
+  const job = { temperature: 0.5, model: { type: "hubbard", U: 8 } };
+  const { tasks, analyses } = await simulate({
+    ...job,
+    lattice: { type: "cubic" },
+    method: { type: "dca", iterationSweeps: 48, times: 2 },
+    run: { sweeps: 200, chains: 2, threads: 1 },
+    scan: { "lattice.cluster": [1, 18, 26, 36, 56, 64, 84, 100] },
+  });
+  for (const { sites, observables, diagnostics } of tasks) {
+    const { iterations, vertices, contraction } = diagnostics;
+    console.log(
+      `${sites} sites: energy ${shown(observables.energy)}, D ${shown(observables.doubleOccupancy)}, ⟨k⟩ ${vertices.toFixed(0)}, ${iterations} iterations, contraction ${contraction.toFixed(2)}`,
+    );
+    expect(diagnostics.selfConsistent).toBe(1);
+  }
+  const lattice = await runTask({
+    ...job,
+    lattice: { type: "cubic", size: 6 },
+    run: { sweeps: 300, chains: 1, thermalization: 40 },
+  });
+  console.log(
+    `infinite cluster ${shown(analyses[0].values.energy)}; 6 × 6 × 6 by lct-aux ${shown(lattice.observables.energy)}`,
+  );
+  expectClose(analyses[0].values.energy, lattice.observables.energy, 0.015);
+});
+
+test.each(["cpu", "gpu"])("a doped chain on the %s has the energy, density and D of a long ring", async (backend) => {
+  const job = { beta: 1.5, model: { type: "hubbard", U: 4, tPrime: -0.2, density: 0.8 } };
+  const run = backend === "cpu" ? { sweeps: 3000, chains: 2 } : { sweeps: 160, chains: 16, thermalization: 16 };
+  const cluster = await runTask({
+    ...job,
+    lattice: { type: "chain", size: 16 },
+    method: { type: "dca" },
+    run: { backend, ...run },
+  });
+  const { density: _, ...model } = job.model;
+  const mu = cluster.observables.chemicalPotential.mean;
+  const ring = await runTask({
+    ...job,
+    model: { ...model, mu },
+    lattice: { type: "chain", size: 32 },
+    run: { sweeps: 1500 },
+  });
+  console.log(
+    `${backend}: μ = ${mu}`,
+    ["energy", "density"].map(
+      (name) => `${name} ${shown(cluster.observables[name])} and ${shown(ring.observables[name])}`,
+    ),
+  );
+  expect(cluster.diagnostics.selfConsistent).toBe(1);
+  expectAgreement(cluster, { density: 0.8 }, 0.004);
+  // Coarse graining lowers the band by the share (π/16)²/6, which is the error of this cluster.
+  for (const name of ["energy", "density", "doubleOccupancy"])
+    expectClose(cluster.observables[name], ring.observables[name], 0.006, 0.002);
+});
+
+test("at strong coupling DMFT is the Weiss theory of the Heisenberg model, with T_N = 6t²/U", async () => {
+  const { tasks, analyses } = await simulate({
+    model: { type: "hubbard", U: 30 },
+    lattice: { type: "cubic", cluster: 1 },
+    method: { type: "dca", order: "antiferromagnetic", mixing: 1, start: "insulator", siteFlips: 2 },
+    run: { sweeps: 4000, chains: 1, threads: 1 },
+    scan: { temperature: [0.13, 0.15, 0.17, 0.3] },
+  });
+  for (const { job, observables } of tasks) {
+    const weiss = Array.from({ length: 500 }).reduce((order) => Math.tanh((0.4 * order) / job.temperature) / 2, 0.5);
+    console.log(`T = ${job.temperature}: m = ${shown(observables.staggeredMagnetization)}, Weiss ${weiss.toFixed(3)}`);
+    // The moment and the exchange are both short of their limits by a few times 6t²/U².
+    expectClose(observables.staggeredMagnetization, { mean: weiss, error: 0 }, 0.04, 0.02);
+  }
+  console.log(`T_N = ${shown(analyses[0].values.neelTemperature)}`);
+  expectClose(analyses[0].values.neelTemperature, { mean: 0.2, error: 0 }, 0.025);
+});
+
+test.each(["cpu", "gpu"])("a cluster orders at T = 0.25 and not at T = 0.7, on the %s", async (backend) => {
+  const run = backend === "cpu" ? { sweeps: 400, chains: 2 } : { sweeps: 64, chains: 8, thermalization: 16 };
+  const job = {
+    model: { type: "hubbard", U: 8 },
+    lattice: { type: "cubic", cluster: 8 },
+    method: { type: "dca", order: "antiferromagnetic", mixing: 1 },
+    run: { backend, ...run },
+  };
+  const [cold, warm] = [await runTask({ ...job, temperature: 0.25 }), await runTask({ ...job, temperature: 0.7 })];
+  console.log(
+    backend,
+    [cold, warm].map(({ observables }) => shown(observables.staggeredMagnetization)),
+  );
+  expect(cold.observables.staggeredMagnetization.mean).toBeGreaterThan(0.3);
+  expectAgreement(warm, { staggeredMagnetization: 0 }, 0.04);
+});
+
+test("the errors cover the scatter between independent loops", async () => {
+  const job = {
+    beta: 3,
+    model: { type: "hubbard", U: 8 },
+    lattice: { type: "cubic", cluster: 1 },
+    method: { type: "dca", order: "antiferromagnetic", times: 8 },
+  };
+  const tasks = [];
+  for (let seed = 0; seed < 40; seed++) tasks.push(await runTask({ ...job, run: { seed, sweeps: 800, chains: 1 } }));
+  for (const name of ["energy", "doubleOccupancy", "staggeredMagnetization"]) {
+    const average = (value) => tasks.reduce((sum, task) => sum + value(task.observables[name]), 0) / tasks.length;
+    const centre = average(({ mean }) => mean);
+    const ratio = Math.sqrt(average(({ mean }) => (mean - centre) ** 2) / average(({ error }) => error ** 2));
+    console.log(`${name} = ${centre.toFixed(4)}: scatter/error = ${ratio.toFixed(2)}`);
+    expect(ratio).toBeGreaterThan(0.5);
+    expect(ratio).toBeLessThan(1.4);
+  }
+});

@@ -1,0 +1,151 @@
+// Every exact value with every fermion method that applies, and what is too slow or too noisy for the unit tests.
+import { describe, expect, test } from "vitest";
+import { simulate } from "../src/index.js";
+import reference from "../test/reference/fermions.js";
+import { exactDisplaced, exactImpurity, pick, starOf } from "../test/support/ct-aux.js";
+import { exactValues, expectAgreement, runTask } from "../test/support/runs.js";
+
+const show = (label, { observables, diagnostics }, names = ["energy", "doubleOccupancy", "sign"]) =>
+  console.log(
+    label,
+    names
+      .map((name) => `${name} ${observables[name]?.mean.toFixed(5)} ± ${observables[name]?.error.toFixed(5)}`)
+      .join(", "),
+    diagnostics.meanResidual ?? "",
+  );
+const thermal = reference.filter(({ job }) => job.beta !== "inf");
+const ring = (model, beta, size) => ({ beta, model: { type: "hubbard", ...model }, lattice: { type: "chain", size } });
+
+describe.each([
+  ["cpu", (scale) => ({ sweeps: Math.round(3000 * scale), chains: 4 }), 1],
+  ["gpu", (scale) => ({ sweeps: Math.round(80 * scale), chains: 32, thermalization: 30 }), 2.5],
+])("on the %s", (backend, length, looser) => {
+  const sample = (job, method, scale = 1) => runTask({ ...job, method, run: { backend, ...length(scale) } });
+  const ceiling = { energy: 0.008 * looser, default: 0.012 * looser };
+
+  test.each(thermal)("ct-aux: $name", async ({ name, job, expect: exact }) => {
+    const task = await sample(job, { type: "ct-aux", frequencies: 2 });
+    show(`ct-aux ${backend} ${name}`, task);
+    expectAgreement(task, exact, ceiling);
+  });
+
+  // Repulsion away from half filling leaves lct-int no sign to speak of.
+  test.each(thermal.filter(({ job }) => job.model.mu === 0 || job.model.U < 0))(
+    "lct-int: $name",
+    async ({ name, job, expect: exact }) => {
+      const task = await sample(job, { type: "lct-int" }, 2);
+      show(`lct-int ${backend} ${name}`, task);
+      expectAgreement(task, exact, 0.025 * looser);
+    },
+  );
+
+  test.each(thermal)("bss, extrapolated: $name", async ({ name, job, expect: exact }) => {
+    const scan = { "method.timeStep": job.model.U === 8 ? [0.05, 0.1, 0.125] : [1 / 12, 0.125, 0.2] };
+    const { analyses } = await simulate({
+      ...job,
+      method: { type: "bss" },
+      run: { backend, threads: 1, ...length(0.7) },
+      scan,
+    });
+    const observables = { density: { mean: 1, error: 0 }, ...analyses[0].values };
+    show(`bss ${backend} ${name}`, { observables, diagnostics: {} }, ["energy", "doubleOccupancy"]);
+    expectAgreement({ observables }, exact, 0.025 * looser);
+  });
+
+  test.each(reference.filter(({ job }) => job.beta === "inf"))(
+    "the projector: $name",
+    async ({ name, job, expect: exact }) => {
+      const task = await sample(job, { projection: job.model.U > 0 ? 5 : 2.5 }, 0.4);
+      show(`projector ${backend} ${name}`, task);
+      expectAgreement(task, exact, ceiling);
+      expect(task.warnings.join()).not.toMatch(/ground state/);
+    },
+  );
+
+  test.each(["lct-aux", "ct-aux"])("%s: G(τ) and G(iω) with a sign below 1", async (type) => {
+    const { job } = thermal.find(({ name }) => name === "hubbard-3x2-open-U4-doped-beta4");
+    const grid = { times: 8, frequencies: 6 };
+    const task = await sample(job, { type, ...grid, ...(type === "lct-aux" && { timeDisplaced: true }) });
+    show(`${type} ${backend} G`, task);
+    expect(task.observables.sign.mean).toBeLessThan(0.99);
+    const names = [
+      "greenTime",
+      "greenReal",
+      "greenImaginary",
+      ...(type === "lct-aux" ? ["spinSusceptibility", "chargeSusceptibility", "pairSusceptibility"] : []),
+    ];
+    expectAgreement(task, pick(await exactDisplaced(job, grid), names), {
+      greenTime: 0.02 * looser,
+      default: 0.05 * looser,
+    });
+  });
+
+  test.each(["lct-aux", "bss", "ct-aux"])("%s: U = −20 does not freeze the density", async (type) => {
+    const job = ring({ U: -20, mu: -0.15 }, 3, 4);
+    const task = await sample(job, { type, ...(type === "bss" && { timeStep: 0.025 }) }, 0.6);
+    show(`${type} ${backend} attraction`, task, ["density"]);
+    expectAgreement(task, pick(await exactValues(job), ["density"]), 0.02 * looser);
+  });
+
+  test("a density interaction", async () => {
+    const job = ring({ U: 4, V: 0.8, mu: 0.3 }, 1.5, 6);
+    const task = await sample(job, {});
+    show(`V ${backend}`, task);
+    expectAgreement(
+      task,
+      pick(await exactValues(job), ["energy", "kinetic", "doubleOccupancy", "chargeStructureFactor"]),
+      0.012 * looser,
+    );
+  });
+
+  test("an impurity, by ct-aux and by lct-aux with the bath as sites", async () => {
+    const model = { U: 5, mu: 0.8, bath: { energies: [-1.2, 0.1, 0.9], couplings: [0.7, 0.4, 0.6] } };
+    const grid = { times: 8, frequencies: 4 };
+    const exact = await exactImpurity(model, 8, grid);
+    const task = await sample({ beta: 8, model: { type: "anderson", ...model } }, grid, 2);
+    expectAgreement(task, exact, {
+      selfEnergyReal: 0.08 * looser,
+      selfEnergyImaginary: 0.08 * looser,
+      default: 0.01 * looser,
+    });
+    const { greenTime } = (await sample(starOf(model, 8), { timeDisplaced: true, ...grid }, 0.5)).observables;
+    const onImpurity = { mean: greenTime.mean.slice(0, 9), error: greenTime.error.slice(0, 9) };
+    expectAgreement({ observables: { greenTime: onImpurity } }, pick(exact, ["greenTime"]), 0.012 * looser);
+  });
+});
+
+test("an open shell whose ground state is a triplet", async () => {
+  const job = ring({ U: 4, particles: [2, 2] }, "inf", 3);
+  const task = await runTask({ ...job, method: { projection: 3, kappa: 1 }, run: { sweeps: 15_000 } });
+  show("triplet", task);
+  expectAgreement(task, pick(await exactValues(job), ["energy"]), 0.02);
+});
+
+test("at half filling U → −U keeps the energy and maps D to ½ − D", async () => {
+  const job = (U) => ({ ...ring({ U }, 3, 8), method: { type: "ct-aux" }, run: { sweeps: 1500, seed: 10 + U } });
+  const [repulsive, attractive] = [(await runTask(job(3))).observables, (await runTask(job(-3))).observables];
+  for (const [name, image] of [
+    ["energy", (value) => value],
+    ["doubleOccupancy", (value) => 0.5 - value],
+  ]) {
+    const error = Math.hypot(repulsive[name].error, attractive[name].error);
+    expectAgreement(
+      { observables: { [name]: { mean: repulsive[name].mean, error } } },
+      { [name]: image(attractive[name].mean) },
+      0.005,
+    );
+  }
+});
+
+test.each([
+  [10, 550],
+  [20, 1100],
+])("16 sites at U = 8, K = 1 and β = %i have about %i vertices, as in Gull et al.", async (beta, order) => {
+  const job = { beta, model: { type: "hubbard", U: 8 }, lattice: { type: "square", size: 4 } };
+  const run = { sweeps: 32, chains: 1, thermalization: 16 };
+  for (const method of [{ type: "ct-aux" }, { type: "dca", iterations: 3, start: "insulator" }]) {
+    const { diagnostics } = await runTask({ ...job, method: { ...method, K: 1, siteFlips: 0 }, run });
+    console.log(`${method.type}, β = ${beta}: ⟨k⟩ = ${diagnostics.vertices}, residual ${diagnostics.maxResidual}`);
+    expect(Math.abs(diagnostics.vertices / order - 1)).toBeLessThan(0.1);
+  }
+});
