@@ -7,6 +7,7 @@ import { StableProduct } from "../fermions/stable-product.js";
 import { SlotVectors, Tile } from "../fermions/tile.js";
 import { WickEstimator } from "../fermions/wick.js";
 import type { LctSetup } from "./setup.js";
+import { Slices } from "./slices.js";
 import type { Slots } from "./slots.js";
 
 /** Scratch space, which the chains of a thread use in turn. */
@@ -18,6 +19,7 @@ export class Engine {
   readonly products: StableProduct[];
   readonly wick: WickEstimator;
   readonly displaced: DisplacedEstimator | undefined;
+  readonly slices: Slices | undefined;
   readonly energies: Matrix;
   readonly spare: Matrix;
   private readonly orbitals: Matrix;
@@ -39,6 +41,7 @@ export class Engine {
     );
     this.wick = new WickEstimator(workspace, system, layout, beta);
     this.displaced = grid && new DisplacedEstimator(workspace, system, layout);
+    this.slices = Slices.suit(setup) ? new Slices(setup, workspace) : undefined;
     this.energies = workspace.from(1, sites, basis.energies);
     this.orbitals = workspace.from(sites, sites, basis.orbitals);
     this.spare = workspace.matrix(sites, sites);
@@ -49,6 +52,7 @@ export class Engine {
   setIntervals(intervals: number): void {
     const { beta, system } = this.setup;
     this.length = beta / intervals;
+    this.slices?.setLength(this.length);
     this.halvings = Math.max(0, Math.ceil(Math.log2(4 * this.length * system.energyBound)));
     this.workspace.write(
       this.decay,
@@ -84,13 +88,29 @@ export class Engine {
 
   /** Extends each spin's product by an interval: its vertices in time order, then e^(−wE). */
   extendProducts(vertices: Slots, interval: number): void {
-    const { workspace, vectors, products, decay } = this;
+    const { products, decay, slices } = this;
+    const [first, end] = vertices.starts.subarray(interval);
+    if (slices) for (const [spin, { q }] of products.entries()) slices.extend(q, spin, vertices, first, end);
+    else this.applyVertices(vertices, first, end);
+    for (const product of products) {
+      for (let row = 0; row < decay.columns; row++)
+        this.workspace.kernels.multiplyElements(
+          product.q.address(row),
+          product.q.address(row),
+          decay.address(),
+          decay.columns,
+        );
+      product.refactor();
+    }
+  }
+
+  private applyVertices(vertices: Slots, start: number, end: number): void {
+    const { workspace, vectors, products } = this;
     const { kernels } = workspace;
     const { size, left, right } = vectors;
     const { legs } = this.setup.system;
     const { lambda } = this.setup.table;
-    const end = vertices.starts[interval + 1];
-    for (let first = vertices.starts[interval]; first < end; first += vectors.capacity / legs) {
+    for (let first = start; first < end; first += vectors.capacity / legs) {
       this.gather(vertices, first, end);
       const { count } = vectors;
       const z = this.projections.block(0, 0, count, size);
@@ -104,11 +124,6 @@ export class Engine {
         }
         workspace.multiplyAdd(q, z.transposed, vectors.vectors(right));
       });
-    }
-    for (const product of products) {
-      for (let row = 0; row < size; row++)
-        kernels.multiplyElements(product.q.address(row), product.q.address(row), decay.address(), size);
-      product.refactor();
     }
   }
 

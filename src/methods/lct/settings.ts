@@ -97,9 +97,12 @@ export function lctSettings(
   const grid = gridFor(options, (beta * (energyBound + U / 2)) / GRID_RESOLUTION, slices);
   const admit = (least: number): number =>
     admitted(Math.max(least, model.particles ? FEWEST_PROJECTED_INTERVALS : 1), grid?.steps ?? 1, slices);
+  const roughness = scheme === "bss" ? U / 2 : U;
   // f32 needs weak vertices and short intervals: about 1/8 at U = 4t, against 1/2 in f64. Time slices are gentler.
   const scale =
-    backend === "gpu" ? Math.max((scheme === "bss" ? 1 : 2) * U, energyBound) : Math.max(U / 2, energyBound / 3);
+    backend === "gpu"
+      ? Math.max(2 * roughness, energyBound)
+      : Math.max(roughness / 2, energyBound / (scheme === "bss" ? 4 : 3));
   const first = Math.max(1, Math.ceil(beta * scale));
   // At the fewest, e^(τE) must stay far inside the range of the numbers.
   const fewest = Math.max(1, Math.ceil((beta * energyBound) / (backend === "gpu" ? 3 : 10)), Math.ceil(first / 4));

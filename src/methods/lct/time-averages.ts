@@ -11,8 +11,9 @@ export class TimeAverages {
   sign = 0;
   signedTrace = 0;
   signedEnergyTrace = 0;
-  private trace = 0;
-  private energyTrace = 0;
+  /** The two traces at the present time. */
+  trace = 0;
+  energyTrace = 0;
   private time = 0;
 
   constructor(private readonly engine: Engine) {}

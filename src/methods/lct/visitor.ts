@@ -6,6 +6,7 @@ import { fieldOf, MINUS, PLUS } from "../fermions/vertex.js";
 import type { Engine } from "./engine.js";
 import { PairStep } from "./pair-step.js";
 import type { LctSetup } from "./setup.js";
+import type { Slices } from "./slices.js";
 import type { Slots } from "./slots.js";
 import { TimeAverages } from "./time-averages.js";
 
@@ -30,11 +31,17 @@ export class Visitor {
 
   /** Changes the labels of the first `end` slots in place, and `greens` to their values after the last. */
   visit(slots: Slots, end: number, greens: readonly Matrix[], candidateRate: number): void {
+    this.candidateRate = candidateRate;
+    this.averages.startInterval(greens);
+    if (this.engine.slices) this.visitSlices(this.engine.slices, slots, end, greens);
+    else this.visitTiles(slots, end, greens);
+    this.averages.advance(1, this.decisions.sign);
+  }
+
+  private visitTiles(slots: Slots, end: number, greens: readonly Matrix[]): void {
     const { engine, averages, decisions } = this;
     const { scheme, system } = this.setup;
     const { tiles } = engine;
-    this.candidateRate = candidateRate;
-    averages.startInterval(greens);
     for (let first = 0, count = 0; first < end; first += count) {
       count = engine.gather(slots, first, end, scheme === "int");
       for (let spin = 0; spin < tiles.length; spin++) tiles[spin].begin(greens[spin]);
@@ -47,7 +54,48 @@ export class Visitor {
       }
       for (let spin = 0; spin < tiles.length; spin++) tiles[spin].finish(greens[spin]);
     }
-    averages.advance(1, decisions.sign);
+  }
+
+  private visitSlices(slices: Slices, slots: Slots, end: number, greens: readonly Matrix[]): void {
+    const { averages, engine } = this;
+    const { tiles, vectors } = engine;
+    const count = end / slices.width;
+    for (let index = 0; index <= count; index++) {
+      for (const green of greens) slices.wrap(green, index, count);
+      if (index === count) return;
+      const [start, next] = [index * slices.width, (index + 1) * slices.width];
+      averages.advance((index + 0.5) / count, this.decisions.sign);
+      for (let first = start; first < next; first += vectors.count) {
+        vectors.count = Math.min(vectors.capacity, next - first);
+        for (let spin = 0; spin < tiles.length; spin++) slices.begin(tiles[spin], vectors, greens[spin], slots, first);
+        for (let place = 0; place < vectors.count; place++)
+          slots.label[first + place] = this.visitSite(place, slots.label[first + place]);
+        for (let spin = 0; spin < tiles.length; spin++) tiles[spin].finish(greens[spin]);
+      }
+      averages.trace = averages.energyTrace = 0;
+      greens.forEach((green, spin) => {
+        slices.pass(green, spin, slots, start);
+        const [trace, energyTrace] = slices.traces(green);
+        averages.trace += trace;
+        averages.energyTrace += energyTrace;
+      });
+    }
+  }
+
+  /** A field changes while G stays before its slice: G += (δ/r)(G e − e)(eᵀG), with δ = e^ΔV − 1 and r = 1 + δ (1 − Gₑₑ). */
+  private visitSite(vector: number, before: number): number {
+    const { tiles } = this.engine;
+    const { growth } = this.setup.table;
+    const after = this.decide(vector, before);
+    for (let spin = 0; spin < tiles.length && after !== before; spin++)
+      tiles[spin].addTerm(
+        vector,
+        0,
+        (growth[spin][after] - growth[spin][before]) / this.ratio(spin, before, after),
+        0,
+        1,
+      );
+    return after;
   }
 
   private choose(before: number, empty: number, plus: number, minus: number): number {
@@ -57,18 +105,22 @@ export class Visitor {
     return decisions.auxiliary(before, this.candidateRate * empty, plus, minus, draw, pick);
   }
 
-  private visitOneLeg(vector: number, before: number): number {
+  private decide(vector: number, before: number): number {
     const { tiles } = this.engine;
     this.diagonal[0] = tiles[0].visit(vector);
     this.diagonal[1] = tiles.length > 1 ? tiles[1].visit(vector) : this.diagonal[0];
     const none = before - fieldOf(before);
-    const after = this.choose(
+    return this.choose(
       before,
       this.ratio(0, before, none) * this.ratio(1, before, none),
       this.ratio(0, before, none + PLUS) * this.ratio(1, before, none + PLUS),
       this.ratio(0, before, none + MINUS) * this.ratio(1, before, none + MINUS),
     );
-    for (let spin = 0; spin < tiles.length; spin++) this.pass(spin, vector, before, after);
+  }
+
+  private visitOneLeg(vector: number, before: number): number {
+    const after = this.decide(vector, before);
+    for (let spin = 0; spin < this.engine.tiles.length; spin++) this.pass(spin, vector, before, after);
     return after;
   }
 
