@@ -55,12 +55,18 @@ await runParts({
   bss: () => cost({ type: "bss", timeStep: 0.1 }),
 
   async beta() {
-    const times = [];
-    for (const beta of [4, 16])
-      times.push(milliseconds(await timedTask(hubbard(8, beta, { sweeps: 1600 / beta, thermalization: 30 }))));
-    console.log(
-      `8×8: ${times[0].toFixed(1)} ms a sweep at β = 4, ${times[1].toFixed(1)} at β = 16, ratio ${(times[1] / times[0]).toFixed(2)}`,
-    );
+    for (const type of ["lct-aux", "bss"]) {
+      const times = [];
+      for (const beta of [4, 16])
+        times.push(
+          milliseconds(
+            await timedTask({ ...hubbard(8, beta, { sweeps: 1600 / beta, thermalization: 30 }), method: { type } }),
+          ),
+        );
+      console.log(
+        `${type}, 8×8: ${times[0].toFixed(1)} ms a sweep at β = 4, ${times[1].toFixed(1)} at β = 16, ratio ${(times[1] / times[0]).toFixed(2)}`,
+      );
+    }
   },
 
   async large() {

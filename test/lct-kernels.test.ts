@@ -83,6 +83,12 @@ const cases = [
     chainOf(5, { U: uneven(5, 3, 1), V: 0.4, mu: 0.3, form: "plain" }, 0.5, 0.25, { type: "bss", timeStep: 0.125 }),
   ],
   [
+    "bss, which the CPU sweeps in the site basis",
+    "software",
+    2,
+    chainOf(5, { U: { each: [4, -3, 0, 5, 2] }, mu: 0.3 }, 0.5, 0.25, { type: "bss", timeStep: 0.125, tile: 4 }),
+  ],
+  [
     "lct-int with negative weights",
     "software",
     6,

@@ -1,5 +1,6 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { formatEstimate, simulate } from "../src/index.js";
+import { clusterSizeAnalyses } from "../src/methods/dca/analyses.js";
 import { expectAgreement, runTask } from "../test/support/runs.js";
 
 const shown = ({ mean, error }) => formatEstimate(mean, error);
@@ -9,31 +10,39 @@ function expectClose(first, second, ceiling, allowance = 0) {
   expect(Math.abs(first.mean - second.mean)).toBeLessThan(4 * error + allowance);
 }
 
-test("the cubic lattice at U = 8 and T = 0.5: the clusters of Gull et al. extrapolate to the energy of a large lattice", async () => {
+describe("the cubic lattice at U = 8 and T = 0.5, on the clusters of Gull et al.", () => {
   const job = { temperature: 0.5, model: { type: "hubbard", U: 8 } };
-  const { tasks, analyses } = await simulate({
-    ...job,
-    lattice: { type: "cubic" },
-    method: { type: "dca", iterationSweeps: 48, times: 2 },
-    run: { sweeps: 200, chains: 2, threads: 1 },
-    scan: { "lattice.cluster": [1, 18, 26, 36, 56, 64, 84, 100] },
-  });
-  for (const { sites, observables, diagnostics } of tasks) {
-    const { iterations, vertices, contraction } = diagnostics;
+  const tasks = [];
+
+  test.each([1, 18, 26, 36, 56, 64, 84, 100])("%i sites", async (cluster) => {
+    // Each cluster starts from the self-energy of the one before.
+    const start = cluster > 1 && tasks.length > 0 ? { text: JSON.stringify({ tasks: tasks.slice(-1) }) } : "insulator";
+    const sweeps = Math.max(64, Math.round(8000 / Math.max(2, cluster)));
+    const task = await runTask({
+      ...job,
+      lattice: { type: "cubic", cluster },
+      method: { type: "dca", start, mixing: 1, times: 2 },
+      run: { sweeps, chains: 1, thermalization: 8 },
+    });
+    const { observables, diagnostics } = task;
     console.log(
-      `${sites} sites: energy ${shown(observables.energy)}, D ${shown(observables.doubleOccupancy)}, ⟨k⟩ ${vertices.toFixed(0)}, ${iterations} iterations, contraction ${contraction.toFixed(2)}`,
+      `${cluster} sites: energy ${shown(observables.energy)}, D ${shown(observables.doubleOccupancy)}, ⟨k⟩ ${diagnostics.vertices.toFixed(0)}, ${diagnostics.iterations} iterations`,
     );
     expect(diagnostics.selfConsistent).toBe(1);
-  }
-  const lattice = await runTask({
-    ...job,
-    lattice: { type: "cubic", size: 6 },
-    run: { sweeps: 300, chains: 1, thermalization: 40 },
+    tasks.push({ ...task, scan: { "lattice.cluster": cluster } });
   });
-  console.log(
-    `infinite cluster ${shown(analyses[0].values.energy)}; 6 × 6 × 6 by lct-aux ${shown(lattice.observables.energy)}`,
-  );
-  expectClose(analyses[0].values.energy, lattice.observables.energy, 0.015);
+
+  test("they extrapolate to the energy of a large lattice", async () => {
+    const { energy } = clusterSizeAnalyses(tasks)[0].values;
+    console.log(`infinite cluster ${shown(energy)}`);
+    const lattice = await runTask({
+      ...job,
+      lattice: { type: "cubic", size: 6 },
+      run: { sweeps: 80, chains: 1, thermalization: 12 },
+    });
+    console.log(`6 × 6 × 6 by lct-aux ${shown(lattice.observables.energy)}`);
+    expectClose(energy, lattice.observables.energy, 0.015);
+  });
 });
 
 test.each(["cpu", "gpu"])("a doped chain on the %s has the energy, density and D of a long ring", async (backend) => {

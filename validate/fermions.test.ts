@@ -121,6 +121,15 @@ test("an open shell whose ground state is a triplet", async () => {
   expectAgreement(task, pick(await exactValues(job), ["energy"]), 0.02);
 });
 
+test.each([0.05, 200])("ct-aux does not depend on K = %f", async (K) => {
+  const { job, expect: exact } = thermal.find(({ name }) => name === "hubbard-3x2-open-U4-doped-beta2");
+  expectAgreement(
+    await runTask({ ...job, method: { type: "ct-aux", K, times: 4, frequencies: 1 }, run: { sweeps: 600 } }),
+    exact,
+    0.01,
+  );
+});
+
 test("at half filling U → −U keeps the energy and maps D to ½ − D", async () => {
   const job = (U) => ({ ...ring({ U }, 3, 8), method: { type: "ct-aux" }, run: { sweeps: 1500, seed: 10 + U } });
   const [repulsive, attractive] = [(await runTask(job(3))).observables, (await runTask(job(-3))).observables];

@@ -5,7 +5,9 @@ import type { ScalarEstimate } from "../../stats/observable.js";
 import type { FinishedStage, Outcome, Problem, Sampler, Stage } from "../method.js";
 import { bandEdge, interactionScale } from "./limits.js";
 
-type Tunable = Problem<HubbardModel, { densityTolerance: number | "auto" }>;
+type Tunable = Problem<HubbardModel, { densityTolerance: number | "auto"; timeDisplaced?: boolean }>;
+/** What is added to μ, and whether the stage is the job's own run. */
+type Input = { shift: number; last?: boolean };
 
 const DEFAULT_TOLERANCE = 0.003;
 const FIRST_SWEEPS = 128;
@@ -60,13 +62,14 @@ export function nextShift(trials: readonly Trial[], energyScale: number): number
   return share > margin && share < 1 - margin ? wanted : (below + above) / 2;
 }
 
-function stageAfter(problem: Tunable, history: FinishedStage[]): Stage & { input: { shift: number } } {
+function stageAfter(problem: Tunable, history: FinishedStage[]): Stage & { input: Input } {
   if (history.length === 0) return { input: { shift: 0 }, sweeps: FIRST_SWEEPS };
   const { model, beta } = problem;
-  const trials = history.map((stage) => trialOf(problem, (stage.stage.input as { shift: number }).shift, stage));
+  const trials = history.map((stage) => trialOf(problem, (stage.stage.input as Input).shift, stage));
   const { shift, miss, error } = trials[trials.length - 1];
   const tolerance = toleranceOf(problem);
-  if (Math.hypot(miss, 2 * error) <= tolerance || history.length >= MOST_STAGES) return { input: { shift } };
+  if (Math.hypot(miss, 2 * error) <= tolerance || history.length >= MOST_STAGES)
+    return { input: { shift, last: true } };
   const input = { shift: nextShift(trials, bandEdge(model) + interactionScale(model) / 2 + 2 / beta) };
   const growth = Math.abs(miss) > 2 * CLEAR * error ? 1 : Math.min(4, Math.max(1, ((3 * error) / tolerance) ** 2));
   return { input, sweeps: Math.ceil(growth * (history[history.length - 1].stage.sweeps ?? FIRST_SWEEPS)) };
@@ -83,13 +86,19 @@ export function withDensityTuning<Task extends Tunable>(sampler: Sampler<Task>):
     prepare(problem, context) {
       const { model } = problem;
       if (model.density === undefined) return sampler.prepare(problem, context);
-      const { shift } = context.input as { shift: number };
+      const { shift, last } = context.input as Input;
+      // The search needs nothing but scalars.
+      const options = last ? problem.options : { ...problem.options, timeDisplaced: false };
       const sampling = sampler.prepare(
-        { ...problem, model: { ...model, muShift: shift } },
+        { ...problem, options, model: { ...model, muShift: shift } },
         { backend: context.backend },
       );
-      sampling.measurements.observables.chemicalPotential = { value: () => (model.mu.uniform ?? 0) + shift };
-      return sampling;
+      const kept = Object.entries(sampling.measurements.observables).filter(([, { axis }]) => last || !axis);
+      const observables = {
+        ...Object.fromEntries(kept),
+        chemicalPotential: { value: () => (model.mu.uniform ?? 0) + shift },
+      };
+      return { ...sampling, measurements: { ...sampling.measurements, observables } };
     },
 
     nextStage: (problem, history) =>

@@ -76,7 +76,7 @@ export class Tiles {
       gather: gatherKernel(shape),
       visit: visitKernel(
         shape,
-        algebra.team(tile, spins * (((shape.moves === "paired" ? 2 : 1) * tile ** 3) / 3 + 4 * tile ** 2)),
+        algebra.team(tile, spins * (((shape.moves === "paired" ? 2 : 1) * tile ** 3) / 3 + 3 * tile ** 2)),
       ),
       expand: expandTermsKernel(shape),
       propagate: propagateKernel(shape),
