@@ -70,7 +70,10 @@ export class TaskRun {
   async run(): Promise<TaskResult[]> {
     const { state, context } = this;
     state.finished = false;
-    while (await this.runStage()) this.enterNextStage();
+    while (await this.runStage()) {
+      this.enterNextStage();
+      await context.save?.(state);
+    }
     await context.save?.(state);
     return this.resultsOf(state);
   }
