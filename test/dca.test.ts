@@ -1,8 +1,9 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { checkTask } from "../src/job/check.js";
 import { bestCluster } from "../src/lattice/clusters.js";
 import { determinant } from "../src/lattice/small-matrix.js";
+import { clusterSizeAnalyses, neelAnalyses } from "../src/methods/dca/analyses.js";
 import { Cluster, clusterOf } from "../src/methods/dca/cluster.js";
 import { Convergence } from "../src/methods/dca/convergence.js";
 import { Medium } from "../src/methods/dca/medium.js";
@@ -126,25 +127,55 @@ test("Akima's spline does not overshoot a step, and the path follows a smooth fu
   expect(path.axis.points.at(-1)[0]).toBeCloseTo(Math.PI * Math.SQRT2);
 });
 
-test("the convergence test tells noise from a slow creep, and finds the contraction", () => {
-  const convergence = new Convergence(problemOf(job({ U: 1 }, 1, { type: "chain", size: 8 })));
-  const loop = (contraction, steps) => {
+describe("the convergence test", () => {
+  const problem = problemOf(job({ U: 1 }, 1, { type: "chain", size: 8 }, { order: "antiferromagnetic", mixing: 1 }));
+  const flat = (value, order = value) => ({
+    parts: [0, 1, 2, 3].map(() => new Float64Array(64).fill(value)),
+    filling: value,
+    order,
+  });
+  /** Σ converges fast and the order with the given contraction, both to 0. */
+  function loop(contraction, steps) {
     const random = stream(1);
-    const around = (centre) => ({
-      parts: centre.map((part) => part.map((value) => contraction * value + 0.01 * random.normal())),
-    });
-    let input = { parts: [0, 1].map(() => new Float64Array(64).fill(1)) };
+    const next = (value, factor = 0.3) => factor * value + 0.01 * random.normal();
+    let input = flat(1);
     return Array.from({ length: steps }, () => {
-      const iteration = { input, output: around(input.parts), errors: [0, 1].map(() => new Array(64).fill(0.01)) };
-      input = iteration.output;
+      const output = {
+        parts: input.parts.map((part) => part.map((value) => next(value))),
+        filling: next(input.filling),
+        order: next(input.order, contraction),
+      };
+      const iteration = { input, output, errors: flat(0.01), sweeps: 100 };
+      input = output;
       return iteration;
     });
-  };
-  expect([4, 12].map((steps) => convergence.hasSettled(loop(0.4, steps)))).toEqual([false, true]);
-  const creeping = loop(0.985, 12);
-  expect(convergence.residual(creeping.at(-1))).toBeLessThan(4);
-  expect(convergence.hasSettled(creeping)).toBe(false);
-  expect(convergence.contraction(loop(0.4, 12))).toBeCloseTo(0.4, 1);
+  }
+
+  test.each([0.4, 0.85])("waits until a mode with the contraction %f is lost in noise", (contraction) => {
+    const iterations = loop(contraction, 120);
+    const steps = iterations.findIndex((_, index) => new Convergence(problem, iterations.slice(0, index)).hasSettled);
+    expect(steps).toBeGreaterThan(0);
+    // What is left of the start in the plateau is no more than the noise that the mode has there anyway.
+    expect(contraction ** (steps - 2)).toBeLessThan(0.01 / (1 - contraction));
+    expect(Math.abs(new Convergence(problem, iterations.slice(0, steps)).contraction - contraction)).toBeLessThan(0.12);
+  });
+
+  test("widens the error of an order that the final run shows to be still decaying", () => {
+    const convergence = new Convergence(problem, loop(0.6, 20));
+    const { reproduced, factors } = convergence.verdictOn({
+      input: flat(0, 0.04),
+      output: flat(0, 0.024),
+      errors: flat(0.001),
+      sweeps: 40_000,
+    });
+    expect(reproduced).toBe(true);
+    expect(0.001 * factors[1]).toBeGreaterThan(0.018);
+    expect(factors[0]).toBeLessThan(7);
+    expect(
+      convergence.verdictOn({ input: flat(0, 0.2), output: flat(0, 0.12), errors: flat(0.001), sweeps: 40_000 })
+        .reproduced,
+    ).toBe(false);
+  });
 });
 
 test("free fermions have the energy of the infinite lattice, at the μ of their density", async () => {
@@ -156,7 +187,7 @@ test("free fermions have the energy of the infinite lattice, at the μ of their 
   const filled = band.map((energy) => 2 / (1 + Math.exp(3 * (energy - task.observables.chemicalPotential.mean))));
   expect(mean(filled)).toBeCloseTo(0.8, 5);
   expectAgreement(task, { density: 0.8, energy: mean(filled.map((entry, index) => entry * band[index])) }, 3e-6);
-  expect(task.diagnostics).toMatchObject({ selfConsistent: 1, iterations: 5 });
+  expect(task.diagnostics).toMatchObject({ selfConsistent: 1, iterations: 8 });
 });
 
 test.each([
@@ -191,7 +222,7 @@ test.each([
     { ...pick(exact, names), ...(order !== "paramagnetic" && { staggeredMagnetization: 0 }) },
     0.015,
   );
-  expect(task.warnings.join()).toMatch(/still moved after 1 iteration/);
+  expect(task.warnings.join()).toMatch(/not seen to settle in 1 iteration/);
 });
 
 test("DMFT orders below its Néel temperature, and starts from stored results", async () => {
@@ -226,3 +257,50 @@ test.each([
   [job({ U: 4 }, 2, { type: "cubic", cluster: 9 }), /lattice\.cluster: must be even/],
   [job({ U: 4 }, 2, { ...square, cluster: 8 }), /together with size/],
 ])("refusal %#", (given, pattern) => expectRefusal(given, pattern));
+
+describe("across a scan", () => {
+  const estimate = (mean, error = 1e-3) => ({ mean, error, tau: 1, converged: true });
+  const task = (sites, temperature, observables, selfConsistent = 1) => ({
+    method: "dca",
+    sites,
+    job: { temperature, lattice: { type: "cubic", cluster: sites } },
+    scan: { "lattice.cluster": sites, temperature },
+    observables: { energy: estimate(0), ...observables },
+    diagnostics: { selfConsistent },
+  });
+
+  test("each temperature is extrapolated in sites^(−2/3), without the single site", () => {
+    const energyOf = (sites, temperature) => (sites === 1 ? 9 : temperature - 2 + 0.5 * sites ** (-2 / 3));
+    const tasks = [0.5, 1].flatMap((temperature) =>
+      [1, 18, 36, 64].map((sites) => task(sites, temperature, { energy: estimate(energyOf(sites, temperature)) })),
+    );
+    expect(clusterSizeAnalyses(tasks).map(({ title, values }) => [title, values.energy.mean])).toEqual([
+      ["Infinite cluster (temperature = 0.5)", expect.closeTo(-1.5, 10)],
+      ["Infinite cluster (temperature = 1)", expect.closeTo(-1, 10)],
+    ]);
+  });
+
+  test("the Néel temperature of Weiss's theory lies within its error, and an unconverged order does not count", () => {
+    const weiss = (temperature) =>
+      Array.from({ length: 2000 }).reduce((order) => Math.tanh((2 * order) / temperature) / 2, 0.5);
+    const scan = (temperatures) => [
+      ...temperatures.map((temperature) =>
+        task(1, temperature, { staggeredMagnetization: estimate(weiss(temperature)) }),
+      ),
+      task(1, 1.15, { staggeredMagnetization: estimate(0.1) }, 0),
+    ];
+    for (const temperatures of [
+      [0.6, 0.75, 0.9, 1.3],
+      [0.7, 0.85, 1.3],
+      [0.9, 0.94, 0.97, 1.3],
+    ]) {
+      const { mean, error } = neelAnalyses(scan(temperatures))[0].values.neelTemperature;
+      expect(Math.abs(mean - 1)).toBeLessThan(1.5 * error);
+      expect(error).toBeLessThan(1 - temperatures.at(-2));
+    }
+    expect(neelAnalyses(scan([0.6, 1.3]))[0]).toMatchObject({
+      values: {},
+      notes: expect.arrayContaining([expect.stringMatching(/above 0.600 and below 1.30/)]),
+    });
+  });
+});

@@ -16,6 +16,8 @@ const show = (label, { observables, diagnostics }, names = ["energy", "doubleOcc
 const thermal = reference.filter(({ job }) => job.beta !== "inf");
 const ring = (model, beta, size) => ({ beta, model: { type: "hubbard", ...model }, lattice: { type: "chain", size } });
 
+let displaced: Promise<object> | undefined;
+
 describe.each([
   ["cpu", (scale) => ({ sweeps: Math.round(3000 * scale), chains: 4 }), 1],
   ["gpu", (scale) => ({ sweeps: Math.round(80 * scale), chains: 32, thermalization: 30 }), 2.5],
@@ -65,6 +67,7 @@ describe.each([
   test.each(["lct-aux", "ct-aux"])("%s: G(τ) and G(iω) with a sign below 1", async (type) => {
     const { job } = thermal.find(({ name }) => name === "hubbard-3x2-open-U4-doped-beta4");
     const grid = { times: 8, frequencies: 6 };
+    displaced ??= exactDisplaced(job, grid);
     const task = await sample(job, { type, ...grid, ...(type === "lct-aux" && { timeDisplaced: true }) });
     show(`${type} ${backend} G`, task);
     expect(task.observables.sign.mean).toBeLessThan(0.99);
@@ -74,7 +77,7 @@ describe.each([
       "greenImaginary",
       ...(type === "lct-aux" ? ["spinSusceptibility", "chargeSusceptibility", "pairSusceptibility"] : []),
     ];
-    expectAgreement(task, pick(await exactDisplaced(job, grid), names), {
+    expectAgreement(task, pick(await displaced, names), {
       greenTime: 0.02 * looser,
       default: 0.05 * looser,
     });
@@ -151,8 +154,8 @@ test.each([
   [20, 1100],
 ])("16 sites at U = 8, K = 1 and β = %i have about %i vertices, as in Gull et al.", async (beta, order) => {
   const job = { beta, model: { type: "hubbard", U: 8 }, lattice: { type: "square", size: 4 } };
-  const run = { sweeps: 32, chains: 1, thermalization: 16 };
-  for (const method of [{ type: "ct-aux" }, { type: "dca", iterations: 3, start: "insulator" }]) {
+  const run = { sweeps: 16, chains: 1, thermalization: 8 };
+  for (const method of [{ type: "ct-aux" }, { type: "dca", iterations: 2, iterationSweeps: 16, start: "insulator" }]) {
     const { diagnostics } = await runTask({ ...job, method: { ...method, K: 1, siteFlips: 0 }, run });
     console.log(`${method.type}, β = ${beta}: ⟨k⟩ = ${diagnostics.vertices}, residual ${diagnostics.maxResidual}`);
     expect(Math.abs(diagnostics.vertices / order - 1)).toBeLessThan(0.1);

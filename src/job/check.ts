@@ -141,7 +141,10 @@ export function checkTask(input: unknown, catalogue: Catalogue, memory = Infinit
   };
   const choiceInput = { requested, model: definition.name, backend: run.backend, methodTable, problemFor, memory };
   const { method, problem } = chooseMethod(catalogue.methods, choiceInput);
-  return { problem, method, hamiltonian: definition.hamiltonian(parameters), notices: built?.notices ?? [] };
+  const notices = method.embedsLattice ? [] : (built?.notices ?? []);
+  if ((built?.spec.cluster ?? 1) > 1)
+    notices.unshift(`The cluster has superlattice = ${JSON.stringify(built?.lattice.supercell.vectors)}.`);
+  return { problem, method, hamiltonian: definition.hamiltonian(parameters), notices };
 }
 
 /** Checks every task of a job before any of them runs. */

@@ -203,9 +203,6 @@ export function buildLattice(spec: LatticeSpec): { lattice: Lattice; spec: Latti
   return {
     lattice,
     spec: { ...spec, ...(spec.superlattice || spec.cluster ? {} : { size: supercell.size }), boundary },
-    notices: [
-      ...(spec.cluster ? [`The cluster has superlattice = ${JSON.stringify(vectors)}.`] : []),
-      ...foldingNotices(lattice),
-    ],
+    notices: foldingNotices(lattice),
   };
 }

@@ -150,6 +150,8 @@ export interface Method<Built extends Model = Model, Options = unknown> {
   priority?(problem: Problem<Built, Options>): number;
   /** Whether its samplers have `logWeightRatio` and `exchange` for this problem, and a record that is the same at any β. */
   tempers?(problem: Problem<Built, Options>): boolean;
+  /** The job's lattice is a cluster of an infinite one, so bonds that fold onto each other need no notice. */
+  embedsLattice?: boolean;
   /** Whether `backend = "auto"` should take a hardware GPU for this problem. */
   suitsGpu?(problem: Problem<Built, Options>): boolean;
   /** Findings across the tasks of a scan, for the results and the report. Each returns nothing where the scan does not suit it. */

@@ -1,4 +1,5 @@
-// When a noisy self-consistency loop has converged, and how much its noise adds to the errors.
+// When a noisy self-consistency loop has converged, and how much it adds to the errors.
+import type { ScalarEstimate } from "../../stats/observable.js";
 import type { Outcome } from "../method.js";
 import { PART_NAMES, type SelfEnergy } from "./self-energy.js";
 import { type DcaProblem, formShift, frequenciesOf } from "./settings.js";
@@ -6,8 +7,8 @@ import { type DcaProblem, formShift, frequenciesOf } from "./settings.js";
 export interface Iteration {
   input: SelfEnergy;
   output: SelfEnergy;
-  /** The errors of the output's parts. */
-  errors: number[][];
+  /** The errors of the output. */
+  errors: SelfEnergy;
   /** Measured sweeps over all chains. */
   sweeps: number;
 }
@@ -17,11 +18,12 @@ export const PLATEAU = 4;
 /** The lowest frequencies carry the physics; the others mostly noise. */
 const JUDGED_FREQUENCIES = 4;
 /** Bounds on a squared difference in units of its variance. */
-export const QUIET = 4;
+const QUIET = 4;
 const CLEAR = 25;
-/** Changes below this share of U count as none. */
+/** Changes below this share of their scale count as none. */
 const NEGLIGIBLE = 1e-6;
-const CONTRACTION = { least: 0.1, unknown: 0.5, most: 0.95 };
+const CONTRACTION = { unknown: 0.5, most: 0.95, steps: 3 };
+const LEAST_AMPLIFICATION = 0.5;
 
 /** Undefined if the run gave no self-energy, as when the sign vanishes. */
 export function iterationOf(
@@ -35,99 +37,161 @@ export function iterationOf(
   const estimates = PART_NAMES.map(
     (name) => (observables[name] ?? { mean: none, error: none }) as { mean: number[]; error: number[] },
   );
-  const filling = Math.min(1, Math.max(0, (observables.density.mean as number) / 2));
+  const density = observables.density as ScalarEstimate;
+  const moment = (observables.staggeredMagnetization ?? { mean: 0, error: 0 }) as ScalarEstimate;
+  const filling = Math.min(1, Math.max(0, density.mean / 2));
   const reach = Math.min(filling, 1 - filling);
-  const order = Math.min(
-    reach,
-    Math.max(-reach, (observables.staggeredMagnetization?.mean as number | undefined) ?? 0),
-  );
   const parts = estimates.map(({ mean }, part) =>
     Float64Array.from(mean, (entry) => entry - (part === 0 ? formShift(problem.model) : 0)),
   );
-  return { input, output: { parts, filling, order }, errors: estimates.map(({ error }) => error), sweeps };
+  return {
+    input,
+    output: { parts, filling, order: Math.min(reach, Math.max(-reach, moment.mean)) },
+    errors: {
+      parts: estimates.map(({ error }) => Float64Array.from(error)),
+      filling: density.error / 2,
+      order: moment.error,
+    },
+    sweeps,
+  };
+}
+
+/** Numbers of a self-energy that are judged together. The filling and the order stand alone, since they are far less noisy than Σ. */
+class Mode {
+  constructor(
+    private readonly entriesOf: (selfEnergy: SelfEnergy) => number[],
+    private readonly scale: number,
+    readonly staggered: boolean,
+  ) {}
+
+  variance(errors: SelfEnergy): number {
+    return this.entriesOf(errors).reduce((sum, error) => sum + error ** 2 + (NEGLIGIBLE * this.scale) ** 2, 0);
+  }
+
+  /** (a − b)·(c − d), or |a − b|². */
+  overlap(first: [SelfEnergy, SelfEnergy], second = first): number {
+    const [a, b, c, d] = [...first, ...second].map(this.entriesOf);
+    return a.reduce((sum, entry, index) => sum + (entry - b[index]) * (c[index] - d[index]), 0);
+  }
+
+  /** How far an iteration's output is from its input, which carries about the same noise. About 1 for noise alone. */
+  residual({ input, output, errors }: Iteration): number {
+    return this.overlap([input, output]) / (2 * this.variance(errors));
+  }
+
+  /** The iterations whose input stood clear of the one before. */
+  clearSteps(iterations: readonly Iteration[]): number[] {
+    return [...iterations.keys()].filter(
+      (step) =>
+        step > 0 &&
+        this.overlap([iterations[step].input, iterations[step - 1].input]) >
+          CLEAR * this.variance(iterations[step - 1].errors),
+    );
+  }
+
+  /** ρ = (change of the output)/(change of the input), over the last clear steps. It nears 1 at a transition. */
+  contraction(iterations: readonly Iteration[]): number | undefined {
+    const ratios = this.clearSteps(iterations)
+      .slice(-CONTRACTION.steps)
+      .map((step) => {
+        const [after, before] = [iterations[step], iterations[step - 1]];
+        return (
+          this.overlap([after.output, before.output], [after.input, before.input]) /
+          this.overlap([after.input, before.input])
+        );
+      });
+    if (ratios.length === 0) return undefined;
+    return Math.min(CONTRACTION.most, ratios.reduce((sum, ratio) => sum + ratio) / ratios.length);
+  }
+
+  /** An output that misses its input by δ leaves the bath off by δ/(1 − ρ), and the results by ρ times that. */
+  amplification(iterations: readonly Iteration[]): number {
+    const contraction = this.contraction(iterations) ?? CONTRACTION.unknown;
+    return Math.max(LEAST_AMPLIFICATION, Math.abs(contraction) / (1 - contraction));
+  }
+
+  /** The plateau reproduces its inputs and does not creep, and the last clear motion, continued, had died out before it began. */
+  hasSettled(iterations: readonly Iteration[], mixing: number): boolean {
+    const start = iterations.length - PLATEAU;
+    const [first, last] = [iterations[start], iterations[iterations.length - 1]];
+    if (iterations.slice(start).some((iteration) => this.residual(iteration) > QUIET)) return false;
+    if (this.overlap([first.output, last.output]) > QUIET * (this.variance(first.errors) + this.variance(last.errors)))
+      return false;
+    const step = this.clearSteps(iterations).at(-1);
+    if (step === undefined) return true;
+    const contraction = this.contraction(iterations) ?? 0;
+    const decay = Math.min(1 - mixing * (1 - CONTRACTION.most), Math.abs(1 - mixing * (1 - contraction)));
+    const left = (Math.abs(contraction) * decay ** (start - step + 1)) / (1 - decay);
+    return (
+      step <= start &&
+      left ** 2 * this.overlap([iterations[step].input, iterations[step - 1].input]) <= this.variance(last.errors)
+    );
+  }
 }
 
 export class Convergence {
-  /** The judged entries of the diagonal part, and of the staggered one if there is order. */
-  private readonly groups: [part: number, index: number][][];
-  private readonly floor: number;
+  private readonly modes: Mode[];
 
-  constructor(problem: DcaProblem) {
+  constructor(
+    private readonly problem: DcaProblem,
+    private readonly iterations: readonly Iteration[],
+  ) {
     const frequencies = frequenciesOf(problem);
-    const indices = Array.from({ length: problem.lattice.siteCount * frequencies }, (_, index) => index).filter(
-      (index) => index % frequencies < JUDGED_FREQUENCIES,
-    );
-    const groupOf = (first: number): [number, number][] =>
-      indices.flatMap((index): [number, number][] => [
-        [first, index],
-        [first + 1, index],
-      ]);
-    this.groups = (problem.options.order === "antiferromagnetic" ? [0, 2] : [0]).map(groupOf);
-    this.floor = 2 * indices.length * (NEGLIGIBLE * Math.max(1e-9, Math.abs(problem.model.U.distinct[0]))) ** 2;
+    const scale = Math.max(1e-9, Math.abs(problem.model.U.distinct[0]));
+    const lowest =
+      (first: number) =>
+      ({ parts }: SelfEnergy): number[] =>
+        parts
+          .slice(first, first + 2)
+          .flatMap((part) => [...part.filter((_, index) => index % frequencies < JUDGED_FREQUENCIES)]);
+    this.modes = [
+      new Mode(lowest(0), scale, false),
+      new Mode(({ filling }) => [filling], 1, false),
+      new Mode(lowest(2), scale, true),
+      new Mode(({ order }) => [order], 1, true),
+    ].filter(({ staggered }) => !staggered || problem.options.order === "antiferromagnetic");
   }
 
-  /** |first − second|² over the summed variance of these iterations' outputs, in the worse group. About 1 for noise alone. */
-  mismatch(first: SelfEnergy, second: SelfEnergy, noise: readonly { errors: number[][]; weight: number }[]): number {
-    const ratios = this.groups.map((group) => {
-      const variance = noise.reduce(
-        (sum, { errors, weight }) => sum + weight * this.variance(group, errors),
-        this.floor,
-      );
-      return this.overlap(group, [first, second], [first, second]) / variance;
-    });
-    return Math.max(...ratios);
-  }
-
-  /** How far an iteration's output is from its input, which carries about the same noise. */
-  residual({ input, output, errors }: Iteration): number {
-    return this.mismatch(input, output, [{ errors, weight: 2 }]);
-  }
-
-  /** The last iterations each reproduce their input, and do not creep from the first of them to the last. */
-  hasSettled(iterations: readonly Iteration[]): boolean {
-    const plateau = iterations.slice(-PLATEAU);
-    if (iterations.length <= PLATEAU || plateau.some((iteration) => this.residual(iteration) > QUIET)) return false;
-    const ends = [plateau[0], plateau[PLATEAU - 1]];
+  /** Noise may hide the first steps, so as many iterations as a plateau has are never used. */
+  get hasSettled(): boolean {
+    const { iterations, modes, problem } = this;
     return (
-      this.mismatch(
-        ends[0].output,
-        ends[1].output,
-        ends.map(({ errors }) => ({ errors, weight: 1 })),
-      ) <=
-      QUIET / 2
+      iterations.length >= 2 * PLATEAU && modes.every((mode) => mode.hasSettled(iterations, problem.options.mixing))
     );
   }
 
-  /** ρ = (change of the output)/(change of the input), at the last step that stood clear of the noise. It nears 1 at a transition. */
-  contraction(iterations: readonly Iteration[]): number {
-    const factors = this.groups.map((group) => {
-      for (let step = iterations.length - 1; step > 0; step--) {
-        const [after, before] = [iterations[step], iterations[step - 1]];
-        const moved = this.overlap(group, [after.input, before.input], [after.input, before.input]);
-        if (moved > CLEAR * (this.variance(group, after.errors) + this.floor))
-          return Math.abs(this.overlap(group, [after.output, before.output], [after.input, before.input]) / moved);
-      }
-      return CONTRACTION.unknown;
-    });
-    return Math.min(CONTRACTION.most, Math.max(CONTRACTION.least, ...factors));
+  get contraction(): number | undefined {
+    const known = this.modes.flatMap((mode) => mode.contraction(this.iterations) ?? []);
+    return known.length > 0 ? Math.max(...known) : undefined;
   }
 
-  /** Noise δ in the outputs leaves the bath off by δ/(1 − ρ), and the results by ρ times that. */
-  amplification(iterations: readonly Iteration[]): number {
-    const contraction = this.contraction(iterations);
-    return contraction / (1 - contraction);
+  get amplification(): number {
+    return Math.max(...this.modes.map((mode) => mode.amplification(this.iterations)));
   }
 
-  private variance(group: [number, number][], errors: number[][]): number {
-    return group.reduce((sum, [part, index]) => sum + errors[part][index] ** 2, 0);
+  /** An iteration's change in units of its noise, in the worst mode. */
+  change(iteration: Iteration): number {
+    return Math.sqrt(Math.max(...this.modes.map((mode) => mode.residual(iteration))));
   }
 
-  /** (a − b)·(c − d) */
-  private overlap(group: [number, number][], [a, b]: SelfEnergy[], [c, d]: SelfEnergy[]): number {
-    return group.reduce(
-      (sum, [part, index]) =>
-        sum + (a.parts[part][index] - b.parts[part][index]) * (c.parts[part][index] - d.parts[part][index]),
-      0,
+  /**
+   * What the bath does to the final run, whose input is the plateau's mean. Its error is the plateau's noise, or the final
+   * run's own miss if that is larger. `factors` multiply the run's errors: of all observables, and of the staggered ones.
+   */
+  verdictOn(final: Iteration): { reproduced: boolean; factors: [all: number, staggered: number] } {
+    const { iterations, modes } = this;
+    const plateau = iterations.slice(-PLATEAU);
+    const sampled = plateau.reduce((sum, { sweeps }) => sum + sweeps, 0);
+    const expected = final.sweeps / sampled;
+    const misses = modes.map((mode) => mode.overlap([final.input, final.output]) / mode.variance(final.errors));
+    const shares = modes.map(
+      (mode, index) => mode.amplification(iterations) ** 2 * Math.max(expected, misses[index] - 1),
     );
+    const factorOf = (staggered: boolean): number =>
+      Math.sqrt(1 + Math.max(...shares.filter((_, index) => staggered || !modes[index].staggered)));
+    return {
+      reproduced: misses.every((miss) => miss <= CLEAR * (1 + expected)),
+      factors: [factorOf(false), factorOf(true)],
+    };
   }
 }

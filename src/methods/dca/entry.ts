@@ -80,6 +80,7 @@ export const dca: Method<HubbardModel, DcaProblem["options"]> = {
   models: ["hubbard"],
   backends: ["cpu", "gpu"],
   options: dcaOptions,
+  embedsLattice: true,
   observables: () => DCA_OBSERVABLES,
   refuses: (problem) =>
     refusesSolver(problem.model, problem.options, problem.beta, problem.job.run.backend) ??

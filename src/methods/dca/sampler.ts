@@ -2,7 +2,7 @@
 import { errorTargets } from "../../run/stopping.js";
 import { type ArrayEstimate, type Estimate, simpleAxis } from "../../stats/observable.js";
 import type { FinishedStage, Outcome, Sampler, Stage } from "../method.js";
-import { Convergence, type Iteration, iterationOf, PLATEAU, QUIET } from "./convergence.js";
+import { Convergence, type Iteration, iterationOf, PLATEAU } from "./convergence.js";
 import { DCA_OBSERVABLES } from "./entry.js";
 import { type IterationInput, iterationSampling, mediumOf } from "./iteration.js";
 import { blended, type SelfEnergy } from "./self-energy.js";
@@ -10,6 +10,7 @@ import { type DcaProblem, energyScale, formShift, nestingVector } from "./settin
 import { firstSelfEnergy } from "./start.js";
 
 const FEWEST_SWEEPS = 32;
+const DENSITY_SLACK = 1e-3;
 const USUAL_SWEEPS = 256;
 /** An iteration takes this share of the job's sweeps, or of the time that is left. */
 const SHARE = { ofSweeps: 1 / 4, ofTime: 1 / 16 };
@@ -52,28 +53,32 @@ function shortfall(problem: DcaProblem, history: FinishedStage[], amplification:
   return Math.max(0, ...ratios);
 }
 
-/** Whether the loop is over, and whether that is because it has converged. */
-function progressOf(
-  problem: DcaProblem,
-  history: FinishedStage[],
-): { over: boolean; settled: boolean; tooNoisy: boolean } {
-  const [iterations, convergence] = [iterationsOf(problem, history), new Convergence(problem)];
-  const settled = convergence.hasSettled(iterations);
-  const tooNoisy =
-    settled &&
-    problem.options.iterationSweeps === "auto" &&
-    shortfall(problem, history, convergence.amplification(iterations)) > 1;
-  return { over: (settled && !tooNoisy) || history.length >= problem.options.iterations, settled, tooNoisy };
+interface Progress {
+  iterations: Iteration[];
+  convergence: Convergence;
+  /** Whether the loop is over, and whether it has converged. */
+  over: boolean;
+  settled: boolean;
+  /** It has converged, but is too noisy for run.targetError. */
+  tooNoisy: boolean;
 }
 
-function sweepsFor(problem: DcaProblem, history: FinishedStage[], tooNoisy: boolean): number {
+function progressOf(problem: DcaProblem, history: FinishedStage[]): Progress {
+  const { iterationSweeps, iterations: most } = problem.options;
+  const iterations = iterationsOf(problem, history);
+  const convergence = new Convergence(problem, iterations);
+  const settled = convergence.hasSettled;
+  const tooNoisy = settled && iterationSweeps === "auto" && shortfall(problem, history, convergence.amplification) > 1;
+  return { iterations, convergence, over: (settled && !tooNoisy) || history.length >= most, settled, tooNoisy };
+}
+
+function sweepsFor(problem: DcaProblem, history: FinishedStage[], { convergence, tooNoisy }: Progress): number {
   const { sweeps, seconds, targetError } = problem.job.run;
   if (problem.options.iterationSweeps !== "auto") return problem.options.iterationSweeps;
   const latest = history.at(-1);
   const before = latest?.stage.sweeps;
   if (targetError !== undefined && latest && before) {
-    const [iterations, convergence] = [iterationsOf(problem, history), new Convergence(problem)];
-    const needed = tooNoisy ? 2 * shortfall(problem, [latest], convergence.amplification(iterations)) : 1;
+    const needed = tooNoisy ? 2 * shortfall(problem, [latest], convergence.amplification) : 1;
     return Math.ceil(before * Math.min(8, Math.max(1, needed)));
   }
   if (sweeps !== undefined) return Math.max(FEWEST_SWEEPS, Math.ceil(SHARE.ofSweeps * sweeps));
@@ -83,25 +88,26 @@ function sweepsFor(problem: DcaProblem, history: FinishedStage[], tooNoisy: bool
   return Math.max(FEWEST_SWEEPS, Math.min(8 * before, Math.ceil((before * SHARE.ofTime * timeLeft) / latest.seconds)));
 }
 
-function nextStage(problem: DcaProblem, history: FinishedStage[]): Stage {
-  const iterations = iterationsOf(problem, history);
-  const { over, settled, tooNoisy } = progressOf(problem, history);
-  const { mixing } = problem.options;
-  const [plateau, latest] = [iterations.slice(-PLATEAU), iterations.at(-1)];
+function plateauMean(iterations: readonly Iteration[]): SelfEnergy {
+  const plateau = iterations.slice(-PLATEAU);
   const sampled = plateau.reduce((sum, { sweeps }) => sum + sweeps, 0);
+  return blended(
+    plateau.map(({ output }) => output),
+    plateau.map(({ sweeps }) => sweeps / sampled),
+  );
+}
+
+function nextStage(problem: DcaProblem, history: FinishedStage[]): Stage {
+  const progress = progressOf(problem, history);
+  const { iterations, over, settled } = progress;
+  const { mixing } = problem.options;
+  const latest = iterations.at(-1);
   let selfEnergy = latest ? blended([latest.output, latest.input], [mixing, 1 - mixing]) : firstSelfEnergy(problem);
-  if (over && settled)
-    selfEnergy = blended(
-      plateau.map(({ output }) => output),
-      plateau.map(({ sweeps }) => sweeps / sampled),
-    );
-  const sweeps = sweepsFor(problem, history, tooNoisy);
+  if (over && settled) selfEnergy = plateauMean(iterations);
+  const sweeps = sweepsFor(problem, history, progress);
   // A table of target errors may name any observable, whose noise in the iterations must then be known.
-  const input: IterationInput = {
-    selfEnergy,
-    shift: shiftFor(problem, selfEnergy),
-    last: over || typeof problem.job.run.targetError === "object",
-  };
+  const last = over || typeof problem.job.run.targetError === "object";
+  const input: IterationInput = { selfEnergy, shift: shiftFor(problem, selfEnergy), last };
   return { input, ...(!over && { sweeps }), ...(latest && { thermalization: Math.max(16, Math.ceil(sweeps / 8)) }) };
 }
 
@@ -119,13 +125,21 @@ function byIteration(values: { mean: number; error: number }[]): ArrayEstimate {
   };
 }
 
+function densityWarnings({ model }: DcaProblem, density: Estimate): string[] {
+  if (model.density === undefined || density.axis) return [];
+  const miss = density.mean - model.density;
+  if (Math.abs(miss) <= 4 * density.error + DENSITY_SLACK) return [];
+  return [
+    `The density misses model.density by ${miss.toPrecision(2)}, through the noise of the iterations. Raise method.iterationSweeps.`,
+  ];
+}
+
 function conclude(
   problem: DcaProblem,
   history: FinishedStage[],
   outcome: Outcome & { sweeps: number },
 ): ReturnType<NonNullable<Sampler["conclude"]>> {
-  const [iterations, convergence] = [iterationsOf(problem, history), new Convergence(problem)];
-  const { over, settled } = progressOf(problem, history);
+  const { iterations, convergence, over, settled } = progressOf(problem, history);
   const observables: Record<string, Estimate> = { ...outcome.observables };
   const diagnostics: Outcome["diagnostics"] = {
     ...outcome.diagnostics,
@@ -133,41 +147,30 @@ function conclude(
     selfConsistent: Number(over && settled),
   };
   if (history.length === 0) return { diagnostics };
-  diagnostics.contraction = convergence.contraction(iterations);
+  if (convergence.contraction !== undefined) diagnostics.contraction = convergence.contraction;
 
   const doubts: string[] = [];
-  if (over && settled) {
-    const plateau = iterations.slice(-PLATEAU);
-    const sampled = plateau.reduce((sum, { sweeps }) => sum + sweeps, 0);
-    // Errors fall as 1/√sweeps, so the bath's share follows from each observable's own error.
-    const factor = Math.sqrt(1 + (convergence.amplification(iterations) ** 2 * outcome.sweeps) / sampled);
-    for (const [name, estimate] of Object.entries(observables))
+  const final = over && settled ? iterationOf(problem, plateauMean(iterations), outcome, outcome.sweeps) : undefined;
+  if (final) {
+    const { reproduced, factors } = convergence.verdictOn(final);
+    for (const [name, estimate] of Object.entries(observables)) {
+      const factor = factors[Number(name.startsWith("staggered"))];
       observables[name] = estimate.axis
         ? { ...estimate, error: estimate.error.map((error) => factor * error) }
         : { ...estimate, error: factor * estimate.error };
-    diagnostics.bathErrorFactor = factor;
-    const bath = blended(
-      plateau.map(({ output }) => output),
-      plateau.map(({ sweeps }) => sweeps / sampled),
-    );
-    const final = iterationOf(problem, bath, outcome, 0);
-    const noise = plateau.map(({ errors, sweeps }) => ({ errors, weight: (sweeps / sampled) ** 2 }));
-    if (
-      final &&
-      convergence.mismatch(bath, final.output, [...noise, { errors: final.errors, weight: 1 }]) > QUIET ** 2
-    ) {
-      diagnostics.selfConsistent = 0;
+    }
+    Object.assign(diagnostics, { bathErrorFactor: factors[0], selfConsistent: Number(reproduced) });
+    if (!reproduced)
       doubts.push(
         "The final run did not reproduce the self-energy of its bath, so the loop had not converged. Raise method.iterationSweeps.",
       );
-    }
-  } else if (over) {
+  } else if (over && !settled) {
     doubts.push(
-      `The self-energy still moved after ${history.length} iterations, as it does near a transition. Raise method.iterations; if it oscillates, lower method.mixing.`,
+      `The self-energy was not seen to settle in ${history.length} iterations. That takes ${2 * PLATEAU} or more, and many near a transition. Raise method.iterations; if it oscillates, lower method.mixing.`,
     );
   }
   observables.iterationChange = byIteration(
-    iterations.map((iteration) => ({ mean: Math.sqrt(convergence.residual(iteration)), error: 0 })),
+    iterations.map((iteration) => ({ mean: convergence.change(iteration), error: 0 })),
   );
   for (const [name, source] of [
     ["iterationEnergy", "energy"],
@@ -176,7 +179,7 @@ function conclude(
     const values = history.flatMap((stage) => stage.observables[source] ?? []) as { mean: number; error: number }[];
     if (values.length === history.length) observables[name] = byIteration(values);
   }
-  return { observables, diagnostics, doubts };
+  return { observables, diagnostics, doubts, warnings: final ? densityWarnings(problem, observables.density) : [] };
 }
 
 export const sampler: Sampler<DcaProblem> = {
