@@ -149,6 +149,13 @@ describe("ergodicity", () => {
   test("an Ising-like ferromagnet in a weak field visits both directions", () =>
     energies(xxz({ Jxy: -0.3, Jz: -3, h: 0.05 }, chain(6), 6), METHODS, 2500, 0.25));
 
+  test("worms pass Ising bonds to spins that move in time", async () => {
+    const job = xxz({ Jxy: each(2, 0, 2), Jz: each(0, 3, 0) }, chain(4, "open"), 2);
+    const { transverseSusceptibility } = await exactValues(job);
+    for (const type of ["sse", "directed-loop"])
+      expectAgreement(await sample(job, { type, correlations: "none" }, 8000), { transverseSusceptibility }, 0.008);
+  });
+
   test("no couplings at all", () =>
     energies(xxz({ spin: 1, Jxy: 0, Jz: 0 }, chain(2, "open"), 1), METHODS, 2000, 0.02));
 

@@ -46,7 +46,7 @@ export function coarseGrainedRule(spin: number, mixed: boolean): WormRule {
 
   return {
     density(term, vertices) {
-      const constant = split ** 2 * constantOf(term);
+      const constant = split ** 2 * constantOf(term) + vertices.passageWeight(term);
       // D(Sᶻ)² is a constant for S = ½, and refused otherwise.
       const energies = vertices.energies({ ...term, firstAnisotropy: 0, secondAnisotropy: 0 });
       return energies.map((energy) => (constant - energy > 1e-12 * constant ? constant - energy : 0));

@@ -25,7 +25,7 @@ export function seriesRule(
       const spread = highest - energies.reduce((least, energy) => Math.min(least, energy));
       const ample = amplePerHopping * term.hopping;
       const floor = Math.max(mixed ? ample / 2 : 0, ample - spread / 2);
-      const least = epsilon === "auto" ? ample : floor + epsilon;
+      const least = (epsilon === "auto" ? ample : floor + epsilon) + vertices.passageWeight(term);
       return energies.map((energy) => highest - energy + least);
     },
     turns: ({ leg }, weights) => turnsOf(scattering, weights, leg),

@@ -84,6 +84,14 @@ export class Vertices {
     });
   }
 
+  /**
+   * A weight to add to all diagonal vertices of a bond with little or no hopping. A head can pass such a vertex only
+   * straight on, so a weight of 0 would shut it out of part of the Green's function, though not of the partition sum.
+   */
+  passageWeight({ coupling, hopping }: BondTerm): number {
+    return (Math.max(0, Math.abs(coupling) - 4 * hopping) * (this.sites.levels - 1) ** 2) / 8;
+  }
+
   /** The weight of a vertex, which for a diagonal one is its density, times that of the head about to enter. */
   weight({ vertex, leg, change }: Entrance, hopping: number, density: Float64Array): number {
     const legs = this.legsOf(vertex);
