@@ -78,6 +78,12 @@ describe.each(["lifted-directed", "prokofev-svistunov", "lifted-berretti-sokal"]
   });
 });
 
+test("the cold worm reaches every site where the bonds differ", async () => {
+  const job = { beta: 8, model: { type: "ising", J: [1, 0.7] }, lattice: { type: "square", size: 4 } };
+  const task = await runTask({ ...job, method: { type: "lifted-worm" }, run: { sweeps: 1000 } });
+  expectAgreement(task, { magnetizationSquared: 1 }, 0.03);
+});
+
 test("a field or an antiferromagnetic bond is refused, with a method that can", async () => {
   await expectRefusal({ ...glass("ising", { J: 1 }), method: { type: "lifted-worm" } }, /zero field.*"local"/);
   await expectRefusal({ ...glass("ising", { h: 0 }), method: { type: "lifted-worm" } }, /negative weight/);

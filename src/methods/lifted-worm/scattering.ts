@@ -6,6 +6,9 @@ import { transitionRow } from "../classical/kernels.js";
 export const ADDING = 0;
 export const REMOVING = 1;
 
+/** Between nearly equal weights the half shift is certain, and a cold worm would keep to one line. This share of its steps is random. */
+const SCATTERED_SHARE = 1 / 4;
+
 /** The chances of each (set, mode) next: [L same mode, L other mode, S same mode, S other mode]; undefined where the paper's flows turn negative. */
 function liftedChances(
   large: number,
@@ -39,19 +42,18 @@ export function scatteringRow(
   const legs = tanh.length;
   const isLarge = (leg: number): boolean => ((active >> leg) & 1) === 1;
   const large = tanh.reduce((count, _, leg) => count + Number(isLarge(leg)), 0);
-  const chances = tanh.every((t) => t === tanh[0])
-    ? liftedChances(large, legs - large, tanh[0], isLarge(entry), mode)
-    : undefined;
+  const alike = tanh.every((t) => t === tanh[0]);
+  const chances = alike ? liftedChances(large, legs - large, tanh[0], isLarge(entry), mode) : undefined;
   row.fill(0);
   if (!chances) {
     const weights = tanh.map((t, leg) => (isLarge(leg) ? 1 / Math.sqrt(t) : Math.sqrt(t)));
     const total = weights.reduce((sum, weight) => sum + weight);
-    transitionRow(
-      { kernel: "shift", shift: 0.5 },
-      weights.map((weight) => weight / total),
-      entry,
-      row,
-    );
+    const pi = weights.map((weight) => weight / total);
+    transitionRow({ kernel: "shift", shift: 0.5 }, pi, entry, row);
+    if (alike) return;
+    // The weights are no longer needed, so their array takes the second row.
+    transitionRow({ kernel: "metropolized-gibbs", shift: 0 }, pi, entry, weights);
+    for (let leg = 0; leg < legs; leg++) row[leg] += SCATTERED_SHARE * (weights[leg] - row[leg]);
     return;
   }
   for (let leg = 0; leg < legs; leg++) {
