@@ -277,6 +277,15 @@ test("a size × temperature scan finds the critical point, on any number of thre
   expect([Math.abs(mean - 2.269) < 0.03 + 4 * error, error < 0.03]).toEqual([true, true]);
 });
 
+test.each([
+  ["free spins", { type: "ising", J: 0 }, [2, 2]],
+  ["two cold rings", { type: "potts", q: 2, J: [2, 0] }, [4, 2]],
+])("wolff conserves no parity of its flips: %s", async (_, model, size) => {
+  const job = { beta: 6, model, lattice: { type: "square", size } };
+  const { binderRatio } = await exactValues(job);
+  expectAgreement(await runTask({ ...job, method: { type: "wolff" }, run: { sweeps: 2000 } }), { binderRatio }, 0.06);
+});
+
 test("clusters are chosen where they help, and a huge torus takes no lists", async () => {
   const chosen = async (model, lattice = { type: "triangular", size: 6 }) =>
     (await check({ beta: 1, model: { type: "ising", ...model }, lattice }))[0];

@@ -29,8 +29,10 @@ export class Wolff implements Update<Configuration> {
   sweep(spins: Configuration, counters: Counters, totals: Totals, warming: boolean): void {
     const { sites } = this.system;
     let [clusters, visited, squares] = [0, 0, 0];
+    // With two states every cluster flips. If their sizes never vary, a fixed number of them would conserve a parity.
+    const wanted = counters.clustersPerSweep + (this.system.model.q === 2 ? this.random.below(2) : 0);
     // Ending on the number of sites visited would bias a measurement, so it is done only to learn the clusters' size.
-    while (warming || counters.meanSize === 0 ? visited < sites : clusters < counters.clustersPerSweep) {
+    while (warming || counters.meanSize === 0 ? visited < sites : clusters < wanted) {
       const size = this.flipCluster(spins);
       clusters++;
       visited += size;
