@@ -286,6 +286,36 @@ test.each([
   expectAgreement(await runTask({ ...job, method: { type: "wolff" }, run: { sweeps: 2000 } }), { binderRatio }, 0.06);
 });
 
+describe("an ordered magnet in a weak field", () => {
+  const magnet = (model) => ({ beta: 1.6, model, lattice: { type: "square", size: 4 }, run: { sweeps: 2000 } });
+
+  test.each([
+    { type: "ising", h: -0.01 },
+    { type: "potts", J: 2, h: 0.02 },
+  ])("is turned over by the automatic method, and doubted where it is not: $type", async (model) => {
+    const { magnetization } = await exactValues(magnet(model));
+    const automatic = await runTask(magnet(model));
+    expectAgreement(automatic, { magnetization }, 0.03);
+    expect(automatic.observables.magnetization.converged).toBe(true);
+    const local = await runTask({ ...magnet(model), method: { type: "local" } });
+    expect(local.observables.magnetization.converged).toBe(false);
+    expect(local.warnings.join()).toMatch(/turn over/);
+  });
+
+  test("is doubted if it is stuck against the field, and not if it lies along a strong one", async () => {
+    const job = magnet({ type: "ising", h: 0.5 });
+    const { tasks } = await simulate({
+      ...job,
+      method: { type: "local", start: "random" },
+      run: { sweeps: 200, chains: 1, threads: 1 },
+      scan: { "run.seed": [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12] },
+    });
+    const against = tasks.map(({ observables }) => observables.magnetization.mean < 0);
+    expect(new Set(against).size).toBe(2);
+    expect(tasks.map(({ warnings }) => /turn over/.test(warnings.join()))).toEqual(against);
+  });
+});
+
 test("clusters are chosen where they help, and a huge torus takes no lists", async () => {
   const chosen = async (model, lattice = { type: "triangular", size: 6 }) =>
     (await check({ beta: 1, model: { type: "ising", ...model }, lattice }))[0];

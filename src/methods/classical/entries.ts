@@ -20,9 +20,16 @@ function refuses({ model, job }: ClusterProblem): string | undefined {
     : undefined;
 }
 
-/** Clusters percolate at the transition, and so help, only without frustration and without a field. */
-function clustersHelp({ model: { type, J, h, lattice } }: ClusterProblem): boolean {
-  if (h.uniform !== 0 || lattice.siteCount > 2 ** 21) return false;
+/** Up to this βN|h|, an ordered magnet spends a measurable time against the field. */
+const WEAK_FIELD = 16;
+
+/**
+ * Clusters percolate at the transition, and so help, only without frustration and with at most a weak field. In that they
+ * also turn the magnet over, which single spins cannot. A ladder does so at its hot end, and needs one method on all rungs.
+ */
+function clustersHelp({ model: { type, J, h, lattice }, beta, job }: ClusterProblem): boolean {
+  const limit = job.run.tempering ? 0 : WEAK_FIELD / (beta * lattice.siteCount);
+  if (h.distinct.some((field) => Math.abs(field) > limit) || lattice.siteCount > 2 ** 21) return false;
   if (J.distinct.every((value) => value >= 0)) return true;
   return (
     type !== "potts" &&

@@ -12,6 +12,7 @@ import { classicalMeasurements, hasAntiferromagneticBond, staggeringOf, Totals }
 import { type ClusterProblem, canPack, kernelOf, type LocalProblem, startsOrdered } from "./options.js";
 import { PackedTorus } from "./packed.js";
 import { PackedUpdate } from "./packed-update.js";
+import { reviewOf } from "./review.js";
 import { type Configuration, SpinSystem, snapshotOf } from "./spins.js";
 import { SwendsenWang } from "./swendsen-wang.js";
 import { Wolff } from "./wolff.js";
@@ -49,6 +50,7 @@ function onGraph(
   };
   return {
     measurements: measurementsOf(problem, backend),
+    review: reviewOf(model, beta),
     createChain(random, previous) {
       const spins =
         (previous as SavedSpins | undefined)?.spins.slice() ?? system().start(startsOrdered(problem), random);
@@ -75,6 +77,7 @@ function packed(problem: LocalProblem): Sampling {
   const torus = new PackedTorus(model, beta);
   return {
     measurements: classicalMeasurements(model, beta, hasAntiferromagneticBond(model)),
+    review: reviewOf(model, beta),
     createChain(random, previous?: State) {
       const update = new PackedUpdate(torus, kernelOf(problem), random);
       const spins = (previous as SavedSpins | undefined)?.spins.slice() ?? torus.start(startsOrdered(problem), random);
