@@ -194,6 +194,7 @@ describe.each(["cpu", "gpu"])("on the %s", (backend) => {
   test.each([
     ["an antiferromagnet in a field", { J: -1, h: 1.3 }, [4, 6], { kernel: "shift", shift: 0.2 }],
     ["words of 32 spins", { J: 0.9, h: -0.2 }, [2, 64], { start: "random" }],
+    ["a row that ends inside a vector", { J: 1, h: 0.1 }, [10, 2], {}],
     ["four dimensions", { J: 0.3 }, [2, 2, 2, 2], { kernel: "heat-bath" }],
   ])("packed spins: %s", async (_, model, size, options) => {
     const job = { beta: 0.3, model: { type: "ising", ...model }, lattice: { type: "hypercubic", size } };

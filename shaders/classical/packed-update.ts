@@ -6,7 +6,7 @@ import { torusFunctions } from "./torus.js";
 export type PackedUpdateKernel = Kernel<"spins" | "keys" | "thresholds", "count" | "colour" | "sweep" | "era">;
 
 /**
- * One colour of the packed Ising torus, as in src/methods/classical/packed-update.ts. One invocation a word.
+ * One colour of the packed Ising torus, as in src/methods/classical/assembly/index.ts. One invocation a word.
  * `thresholds` has an entry for each class, so that another temperature needs no other shader.
  */
 export function packedUpdateKernel(torus: PackedTorus, classes: FlipClass[]): PackedUpdateKernel {

@@ -1,4 +1,5 @@
 import { binary } from "./binary.generated.js";
+import { instantiator } from "./instantiate.js";
 
 /** The exports of assembly/, where each is described. Vectors and matrices are passed by byte address. */
 export interface Kernels {
@@ -74,9 +75,4 @@ export interface Kernels {
   ): number;
 }
 
-let compiled: WebAssembly.Module | undefined;
-
-export function instantiate(memory: WebAssembly.Memory): Kernels {
-  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(binary), (character) => character.charCodeAt(0)));
-  return new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Kernels;
-}
+export const instantiate: (memory: WebAssembly.Memory) => Kernels = instantiator(binary);

@@ -11,7 +11,7 @@ import { LocalVectors } from "./local-vectors.js";
 import { classicalMeasurements, hasAntiferromagneticBond, staggeringOf, Totals } from "./observables.js";
 import { type ClusterProblem, canPack, kernelOf, type LocalProblem, startsOrdered } from "./options.js";
 import { PackedTorus } from "./packed.js";
-import { PackedUpdate } from "./packed-update.js";
+import { PackedKernels } from "./packed-update.js";
 import { reviewOf } from "./review.js";
 import { type Configuration, SpinSystem, snapshotOf } from "./spins.js";
 import { SwendsenWang } from "./swendsen-wang.js";
@@ -75,13 +75,13 @@ function onGraph(
 function packed(problem: LocalProblem): Sampling {
   const { model, beta } = problem;
   const torus = new PackedTorus(model, beta);
+  const kernels = once(() => new PackedKernels(torus, kernelOf(problem)));
   return {
     measurements: classicalMeasurements(model, beta, hasAntiferromagneticBond(model)),
     review: reviewOf(model, beta),
     createChain(random, previous?: State) {
-      const update = new PackedUpdate(torus, kernelOf(problem), random);
       const spins = (previous as SavedSpins | undefined)?.spins.slice() ?? torus.start(startsOrdered(problem), random);
-      return new SpinChain(spins, update, update, new Totals(model), beta);
+      return new SpinChain(spins, kernels().updateWith(random), kernels(), new Totals(model), beta);
     },
     batchShape: (gpu) => batchShape(gpu, model, torus.words, 0),
     createBatch: async (gpu, keys, previous) =>
