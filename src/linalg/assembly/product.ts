@@ -3,7 +3,8 @@ import { at, multiplyAdd } from "./simd";
 /** Blocks are sized for the caches: a panel of B in L1, a block of A in L2. */
 const INNER_BLOCK = 256;
 const ROW_BLOCK = 128;
-const PANEL = memory.data(INNER_BLOCK * 4 * 8, 64);
+const COLUMN_BLOCK = 64;
+const PANELS = memory.data(INNER_BLOCK * COLUMN_BLOCK * 8, 64);
 const PACKED = memory.data(INNER_BLOCK * ROW_BLOCK * 8, 64);
 const EDGE = memory.data(16 * 8, 64);
 
@@ -33,6 +34,24 @@ function pack(target: usize, source: usize, lineStep: usize, innerStep: usize, c
   }
 }
 
+/** Packs lines in groups of four. Where lines lie side by side, the source is read in order, a few rows at a time. */
+function packBlock(target: usize, source: usize, lineStride: i32, innerStride: i32, lines: i32, inner: i32): void {
+  const stretch = lineStride === 1 && inner > 64 ? 8 : inner;
+  for (let k = 0; k < inner; k += stretch) {
+    for (let line = 0; line < lines; line += 4) {
+      const from = at(source, line * lineStride + k * innerStride);
+      pack(
+        at(target, line * inner + 4 * k),
+        from,
+        <usize>lineStride * 8,
+        <usize>innerStride * 8,
+        min(4, lines - line),
+        min(stretch, inner - k),
+      );
+    }
+  }
+}
+
 function finishRow(c: usize, low: v128, high: v128, factor: v128, accumulate: bool): void {
   if (accumulate) {
     v128.store(c, multiplyAdd(v128.load(c), factor, low));
@@ -48,12 +67,13 @@ function multiplyTiles(
   c: usize,
   rowStep: usize,
   a: usize,
+  panel: usize,
   tiles: i32,
   inner: i32,
   factor: f64,
   accumulate: bool,
 ): void {
-  const end = PANEL + <usize>inner * 32;
+  const end = panel + <usize>inner * 32;
   for (let tile = 0; tile < tiles; tile++, c += 4 * rowStep) {
     let c00 = f64x2.splat(0);
     let c01 = c00;
@@ -63,7 +83,7 @@ function multiplyTiles(
     let c21 = c00;
     let c30 = c00;
     let c31 = c00;
-    let b = PANEL;
+    let b = panel;
     do {
       const low = v128.load(b);
       const high = v128.load(b, 16);
@@ -95,17 +115,49 @@ function multiplyEdge(
   c: usize,
   stride: i32,
   a: usize,
+  panel: usize,
   rows: i32,
   columns: i32,
   inner: i32,
   factor: f64,
   accumulate: bool,
 ): void {
-  multiplyTiles(EDGE, 32, a, 1, inner, factor, false);
+  multiplyTiles(EDGE, 32, a, panel, 1, inner, factor, false);
   for (let i = 0; i < rows; i++) {
     for (let j = 0; j < columns; j++) {
       const place = at(c, i * stride + j);
       store<f64>(place, load<f64>(at(EDGE, 4 * i + j)) + (accumulate ? load<f64>(place) : 0));
+    }
+  }
+}
+
+/** The product of the two packed blocks. */
+function multiplyBlocks(
+  c: usize,
+  stride: i32,
+  rows: i32,
+  columns: i32,
+  inner: i32,
+  factor: f64,
+  accumulate: bool,
+): void {
+  for (let j = 0; j < columns; j += 4) {
+    const width = min(4, columns - j);
+    const panel = at(PANELS, j * inner);
+    const whole = width === 4 ? rows >> 2 : 0;
+    multiplyTiles(at(c, j), <usize>stride * 8, PACKED, panel, whole, inner, factor, accumulate);
+    for (let i = 4 * whole; i < rows; i += 4) {
+      multiplyEdge(
+        at(c, i * stride + j),
+        stride,
+        at(PACKED, i * inner),
+        panel,
+        min(4, rows - i),
+        width,
+        inner,
+        factor,
+        accumulate,
+      );
     }
   }
 }
@@ -132,33 +184,11 @@ export function multiply(
     const adding = accumulate || k > 0;
     for (let top = 0; top < rows; top += ROW_BLOCK) {
       const height = min(ROW_BLOCK, rows - top);
-      for (let i = 0; i < height; i += 4) {
-        pack(
-          at(PACKED, i * depth),
-          at(a, (top + i) * aRow + k * aColumn),
-          <usize>aRow * 8,
-          <usize>aColumn * 8,
-          min(4, height - i),
-          depth,
-        );
-      }
-      for (let j = 0; j < columns; j += 4) {
-        const width = min(4, columns - j);
-        pack(PANEL, at(b, k * bRow + j * bColumn), <usize>bColumn * 8, <usize>bRow * 8, width, depth);
-        const whole = width === 4 ? height >> 2 : 0;
-        multiplyTiles(at(c, top * stride + j), <usize>stride * 8, PACKED, whole, depth, factor, adding);
-        for (let i = 4 * whole; i < height; i += 4) {
-          multiplyEdge(
-            at(c, (top + i) * stride + j),
-            stride,
-            at(PACKED, i * depth),
-            min(4, height - i),
-            width,
-            depth,
-            factor,
-            adding,
-          );
-        }
+      packBlock(PACKED, at(a, top * aRow + k * aColumn), aRow, aColumn, height, depth);
+      for (let left = 0; left < columns; left += COLUMN_BLOCK) {
+        const breadth = min(COLUMN_BLOCK, columns - left);
+        packBlock(PANELS, at(b, k * bRow + left * bColumn), bColumn, bRow, breadth, depth);
+        multiplyBlocks(at(c, top * stride + left), stride, height, breadth, depth, factor, adding);
       }
     }
   }
