@@ -1,6 +1,7 @@
 import { BOSE_HUBBARD_OBSERVABLES } from "../../models/bose-hubbard.js";
 import { TFIM_OBSERVABLES } from "../../models/tfim.js";
 import { XXZ_OBSERVABLES } from "../../models/xxz.js";
+import { binderCrossings } from "../../run/analyses.js";
 import type { Method, Problem } from "../method.js";
 import { fieldCompetes, levelsOf, memoryOf, suitsClusters, tooManyOperators, vanishes } from "./fitness.js";
 import { MOST_LEVELS } from "./operators.js";
@@ -56,6 +57,7 @@ export const sse: Method<WorldLineModel, SeriesOptions> = {
   refuses: (task) => seriesRefusal(task) ?? commonRefusal(task),
   memory: (task) => (levelsOf(task.model) > MOST_LEVELS ? 0 : memoryOf(task, "worms")),
   priority: () => 2,
+  analyses: [binderCrossings],
   load: async () => (await import("./samplers.js")).seriesSampler,
 };
 
@@ -78,6 +80,7 @@ export const directedLoop: Method<WorldLineModel, DirectedLoopOptions> = {
   },
   memory: (task) => memoryOf(task, "worms"),
   priority: () => 3,
+  analyses: [binderCrossings],
   load: async () => (await import("./samplers.js")).directedLoopSampler,
 };
 
@@ -100,5 +103,6 @@ export const loop: Method<WorldLineModel, MeasurementOptions> = {
   },
   memory: (task) => memoryOf(task, "clusters"),
   priority: ({ model }) => (model.type !== "xxz" || suitsClusters(model) ? 4 : 0),
+  analyses: [binderCrossings],
   load: async () => (await import("./samplers.js")).loopSampler,
 };
