@@ -51,6 +51,22 @@ test("no result depends on φ or on the worm's weights", async () => {
   await expectExact(physics, { type, phi: 0.1, diagonalWeight: 3, distancePower: 1.5 }, 500, 0.05);
 });
 
+test("G(i, j) is right between sites of unlike energy, where the worm stops mostly one way round", async () => {
+  const physics = bosons(
+    1,
+    { U: 1, mu: { each: [1.5, 0, -1] }, particles: 2 },
+    {
+      type: "graph",
+      sites: 3,
+      bonds: [
+        [0, 1],
+        [1, 2],
+      ],
+    },
+  );
+  await expectExact(physics, { type }, 250, 0.06);
+});
+
 test("a junction's two sums are the matrix elements of VA and AV", () => {
   const t = [1, 0.4, 0.7, 1.3];
   const edges = { source: [0, 1, 2, 0], target: [1, 2, 3, 2] };

@@ -45,8 +45,14 @@ function observerOf(walk: Walk, estimators: Estimators, wormWeights: Float64Arra
     // ⟨a†ᵢ aⱼ⟩ is the weight of the worm (i, j) over A(i, j), relative to the weight of the diagonal worm over c.
     atStop(record, weight) {
       const { from, to } = walk;
-      if (walk.isDiagonal) record[layout.at.attempts] += (siteCount * weight) / wormWeights[0];
-      else estimators.addEqualTime(record, from, to, weight / wormWeights[from * siteCount + to]);
+      if (walk.isDiagonal) {
+        record[layout.at.attempts] += (siteCount * weight) / wormWeights[0];
+        return;
+      }
+      // `from` and `to` follow the direction of travel, on which the chance to stop depends, so both orders count alike.
+      const half = weight / (2 * wormWeights[from * siteCount + to]);
+      estimators.addEqualTime(record, from, to, half);
+      estimators.addEqualTime(record, to, from, half);
     },
     measure(record, weight, warming) {
       copyInto(lines, walk);
