@@ -148,6 +148,8 @@ test.each([
   [["scan.beta={from=1,to=2,step=1e-9}"], /the limit is 10000/],
   [["scan.beta={from=1,to=2,points=200}", "scan.model.U={from=1,to=2,points=200}"], /makes 40000 tasks/],
   [["scan.together={beta=[1,2],model.U=[1]}"], /equally many/],
+  [["U=8"], /U: unknown key\. It belongs under \[model\] .*model\.U/],
+  [["scan.U=[1,2]"], /It belongs under \[model\]/],
   [["model.U"], /must look like key\.path=value/],
 ])("%j is refused", (settings, pattern) => {
   expect(() => checked(set(...settings))).toThrow(pattern);

@@ -67,19 +67,24 @@ function validateTyped(schema: z.ZodObject, table: unknown, path: string, elsewh
 
 /** In TOML a key lands in whichever table was opened last, so a valid key in the wrong place is a common slip. */
 function placeFinder(definition: ModelDefinition | undefined, catalogue: Catalogue): Elsewhere {
-  const places: [string, z.ZodObject | undefined][] = [
+  const places: [string, z.ZodObject][] = [
     ["at the top of the job, before any [table]", outlineSchema],
     ["under [run]", runSchema],
     ["under [lattice]", latticeSchema],
-    ["under [model]", definition?.parameters],
+    ...(definition ? [definition] : catalogue.models).map(({ parameters }): [string, z.ZodObject] => [
+      "under [model]",
+      parameters,
+    ]),
     ...catalogue.methods.map(({ name, options }): [string, z.ZodObject] => [
       `under [method] with type = "${name}"`,
       options,
     ]),
   ];
   return (key) => {
-    const place = places.find(([, schema]) => findName(key, Object.keys(schema?.shape ?? {})));
-    return place && ` It belongs ${place[0]}; move or remove it.`;
+    const place = places.find(([, schema]) => findName(key, Object.keys(schema.shape)));
+    if (!place) return undefined;
+    const table = /^under \[(\w+)/.exec(place[0])?.[1];
+    return ` It belongs ${place[0]}${table ? ` (in --set and [scan]: ${table}.${key})` : ""}; move or remove it.`;
   };
 }
 
