@@ -150,6 +150,9 @@ test.each([
   [["scan.together={beta=[1,2],model.U=[1]}"], /equally many/],
   [["U=8"], /U: unknown key\. It belongs under \[model\] .*model\.U/],
   [["scan.U=[1,2]"], /It belongs under \[model\]/],
+  [["lattice.L=8"], /Did you mean "size"/],
+  [["model={type=tfim,h=1}"], /Did you mean "gamma"/],
+  [["model.W=1"], /model\.W: unknown key\. The keys here/],
   [["model.U"], /must look like key\.path=value/],
 ])("%j is refused", (settings, pattern) => {
   expect(() => checked(set(...settings))).toThrow(pattern);

@@ -12,9 +12,30 @@ export function findName(name: string, known: readonly string[]): string | undef
   return matches.length === 1 ? matches[0] : undefined;
 }
 
+/** What papers and other codes call some of our keys and names, folded. They are suggested, never accepted. */
+const OTHER_NAMES: Record<string, string[]> = {
+  size: ["l", "lx", "ly", "l1", "l2", "length"],
+  spin: ["s", "locals"],
+  gamma: ["h", "hx", "g"],
+  tPrime: ["t'", "tp", "t2"],
+  thermalization: ["warmup", "warmupsweeps", "equilibration", "burnin"],
+  seconds: ["time", "walltime", "timelimit"],
+  timeStep: ["dtau", "deltatau"],
+  from: ["start", "min"],
+  to: ["stop", "end", "max"],
+  bss: ["dqmc", "afqmc"],
+  exact: ["ed"],
+  local: ["metropolis"],
+  honeycomb: ["hexagonal", "graphene"],
+};
+
 /** ` Did you mean "x"?` for the nearest known name, or nothing if none is near. */
 export function suggestion(name: string, known: readonly string[]): string {
   const typed = fold(name.slice(0, 100));
+  const meant = known.find(
+    (candidate) => Object.hasOwn(OTHER_NAMES, candidate) && OTHER_NAMES[candidate].includes(typed),
+  );
+  if (meant) return ` Did you mean "${meant}"?`;
   const score = (candidate: string): number => {
     const folded = fold(candidate);
     const related = Math.min(typed.length, folded.length) > 3 && (folded.startsWith(typed) || typed.startsWith(folded));
@@ -23,5 +44,7 @@ export function suggestion(name: string, known: readonly string[]): string {
     return (related || anagram ? 1 : distance(typed, folded)) - (typed[0] === folded[0] ? 0.1 : 0);
   };
   const nearest = [...known].sort((first, second) => score(first) - score(second))[0];
-  return nearest !== undefined && score(nearest) <= Math.max(2, typed.length / 2) ? ` Did you mean "${nearest}"?` : "";
+  // Some of what was typed must survive: "h" is no misspelling of "J".
+  const allowed = Math.min(Math.max(2, typed.length / 2), typed.length - 0.05);
+  return nearest !== undefined && score(nearest) <= allowed ? ` Did you mean "${nearest}"?` : "";
 }
