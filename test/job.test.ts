@@ -153,6 +153,7 @@ test.each([
   [["lattice.L=8"], /Did you mean "size"/],
   [["model={type=tfim,h=1}"], /Did you mean "gamma"/],
   [["model.W=1"], /model\.W: unknown key\. The keys here/],
+  [["scan.beta={start=1,stop=2,step=1}"], /start: unknown key\. Did you mean "from"/],
   [["model.U"], /must look like key\.path=value/],
 ])("%j is refused", (settings, pattern) => {
   expect(() => checked(set(...settings))).toThrow(pattern);

@@ -50,9 +50,12 @@ function columnsOf(table: unknown, where: string, prefix = ""): [string, unknown
     if (Array.isArray(value) && value.length > 0) return [[path, value]];
     if (!isTable(value))
       throw new InputError(key, "must be a list of values, or a range such as { from = 1, to = 4, points = 4 }.");
-    return keyIn(value, "from") || keyIn(value, "to")
-      ? [[path, rangeValues(value, key)]]
-      : columnsOf(value, where, `${path}.`);
+    // A table with several bare numbers is meant as a range, whatever its keys.
+    const isRange =
+      keyIn(value, "from") ||
+      keyIn(value, "to") ||
+      Object.values(value).filter((entry) => typeof entry === "number").length > 1;
+    return isRange ? [[path, rangeValues(value, key)]] : columnsOf(value, where, `${path}.`);
   });
 }
 
