@@ -154,6 +154,7 @@ test.each([
   [["model={type=tfim,h=1}"], /Did you mean "gamma"/],
   [["model.W=1"], /model\.W: unknown key\. The keys here/],
   [["scan.beta={start=1,stop=2,step=1}"], /start: unknown key\. Did you mean "from"/],
+  [["method=exact"], /type = "exact", or --set method\.type=exact/],
   [["model.U"], /must look like key\.path=value/],
 ])("%j is refused", (settings, pattern) => {
   expect(() => checked(set(...settings))).toThrow(pattern);

@@ -47,8 +47,14 @@ function named<Entry extends { name: string }>(
   path: string,
   entries: readonly Entry[],
 ): Entry | undefined {
-  if (!isTable(table))
-    throw new InputError(path, `must be a table: write [${path}] and below it type = "${entries[0].name}".`);
+  if (!isTable(table)) {
+    const names = entries.map((entry) => entry.name);
+    const meant = (typeof table === "string" && findName(table, names)) || names[0];
+    throw new InputError(
+      path,
+      `must be a table: write [${path}] and below it type = "${meant}", or --set ${path}.type=${meant}.`,
+    );
+  }
   const key = keyIn(table, "type");
   if (key === undefined) return undefined;
   const name = validate(choice(entries.map((entry) => entry.name)), table[key], `${path}.type`);
