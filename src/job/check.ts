@@ -99,7 +99,7 @@ function inverseTemperature(
   definition: ModelDefinition,
 ): number {
   if (beta !== undefined && temperature !== undefined)
-    throw new InputError("temperature", "is given together with beta. Keep one of them.");
+    throw new InputError("temperature", 'is given together with beta. Keep one of them; "--set beta=" removes beta.');
   const given = beta !== undefined || temperature !== undefined;
   if (definition.athermal) {
     if (!given) return 1;

@@ -9,7 +9,7 @@ export function readNumber(text: string, key: string): number | undefined {
   if (/^[+-]?\d[\d.]*(,\d+)+(\.\d+)?$/.test(plain)) {
     throw new InputError(
       key,
-      `"${text}" has a comma, which may mark decimals or thousands. Use a decimal point and no separators.`,
+      `"${text}" has a comma, which may mark decimals or thousands. Use a decimal point and no separators; put a list in [ ].`,
     );
   }
   return undefined;
