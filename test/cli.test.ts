@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { Writable } from "node:stream";
 import { pathToFileURL } from "node:url";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { methods, simulate, version } from "../src/index.js";
 import { loadJob } from "../src/node/cli/job-file.js";
 import { ProgressDisplay } from "../src/node/cli/progress.js";
@@ -138,3 +138,14 @@ test.each(readdirSync("examples").filter((name) => name.endsWith(".toml")))(
     expect(pages.some((page) => readFileSync(page, "utf8").includes(name))).toBe(true);
   },
 );
+
+test("results given as a job are refused, and removing a key that is not there gets a note", async () => {
+  const at = scratch();
+  await expect(loadJob(writeJob(at("results.json"), { formatVersion: 1, tasks: [] }))).rejects.toThrow(
+    /holds results, not a job/,
+  );
+  const printed = vi.spyOn(console, "error").mockImplementation(() => undefined);
+  onTestFinished(() => printed.mockRestore());
+  await loadJob(writeJob(at("job.json"), smallJob()), ["run.sweep=", "run.chains="]);
+  expect(printed.mock.calls).toEqual([["note: --set run.sweep= removes nothing: the job has no such key."]]);
+});

@@ -1,9 +1,11 @@
 import { dirname, resolve } from "node:path";
+import { InputError } from "../../errors.js";
 import { parseJob, withSetting } from "../../job/parse.js";
 import type { JobInput } from "../../job/schema.js";
-import { isTable, keyIn } from "../../job/table.js";
+import { canonical, isTable, keyIn } from "../../job/table.js";
 import { readText } from "../../job/text.js";
 import { readInput } from "../files.js";
+import { note } from "./output.js";
 
 /** Adds the text of each `{ file = "name" }`, looked up beside the job file. */
 async function withFiles(value: unknown, folder: string): Promise<unknown> {
@@ -21,6 +23,17 @@ async function withFiles(value: unknown, folder: string): Promise<unknown> {
 }
 
 export async function loadJob(path: string, settings: string[] = []): Promise<JobInput> {
-  const job = settings.reduce(withSetting, parseJob(await readInput(path), path));
+  let job = parseJob(await readInput(path), path);
+  if (Object.hasOwn(job, "formatVersion") && Object.hasOwn(job, "tasks"))
+    throw new InputError(
+      path,
+      "holds results, not a job. To continue a run, give its job file and --out with its folder.",
+    );
+  for (const setting of settings) {
+    const changed = withSetting(job, setting);
+    if (/=\s*$/.test(setting) && canonical(changed) === canonical(job))
+      note(`--set ${setting} removes nothing: the job has no such key.`);
+    job = changed;
+  }
   return (await withFiles(job, dirname(path))) as JobInput;
 }
