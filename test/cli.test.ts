@@ -5,6 +5,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { methods, simulate, version } from "../src/index.js";
 import { loadJob } from "../src/node/cli/job-file.js";
 import { ProgressDisplay } from "../src/node/cli/progress.js";
+import { targetFile } from "../src/node/cli/target-file.js";
 import { formatEstimate } from "../src/report/numbers.js";
 import { ergodic, numbersOf, readJson, scratch, smallJob, start, writeJob } from "./support/cli.js";
 
@@ -148,4 +149,13 @@ test("results given as a job are refused, and removing a key that is not there g
   onTestFinished(() => printed.mockRestore());
   await loadJob(writeJob(at("job.json"), smallJob()), ["run.sweep=", "run.chains="]);
   expect(printed.mock.calls).toEqual([["note: --set run.sweep= removes nothing: the job has no such key."]]);
+});
+
+test("a report or table is not written under the name of another format, or into a missing folder", async () => {
+  const at = scratch();
+  await expect(targetFile(at(), at("job.toml"), "report.html")).rejects.toThrow(/--out: .*End the name in \.html/);
+  await expect(targetFile(at(), at("table.xlsx"), "results.csv")).rejects.toThrow(/End the name in \.csv/);
+  await expect(targetFile(at(), `${at("new")}/`, "results.csv")).rejects.toThrow(/--out: the folder .* does not exist/);
+  expect(await targetFile(at(), at("bins.HDF5"), "results.h5")).toBe(at("bins.HDF5"));
+  expect(await targetFile(at(), at("U4.5"), "results.csv")).toBe(at("U4.5"));
 });
