@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { check, simulate } from "../src/index.js";
+import { ResultsFolder } from "../src/node/folder/folder.js";
 import { parseMinutes, quote } from "../src/node/slurm/scripts.js";
 import { ergodic, numbersOf, readJson, scratch, smallJob, writeJob } from "./support/cli.js";
 
@@ -120,4 +121,24 @@ test.skipIf(process.platform === "win32")("any text stays one word in a script",
       .split("\0")
       .slice(0, -1),
   ).toEqual(texts);
+});
+
+test("scans with no task in common merge only if the rest of their physics agrees", async () => {
+  const at = scratch();
+  const scans = [
+    [1, "ising"],
+    [1, "potts"],
+    [2, "xy"],
+  ];
+  for (const [beta, type] of scans) {
+    const job = smallJob({ sweeps: 20 }, { beta, model: {}, scan: { "model.type": [type] } });
+    const folder = await ResultsFolder.open(at(type), () => undefined);
+    await simulate(job, { store: folder.checkpoints });
+    await folder.close();
+  }
+  expect(JSON.parse((await ergodic("merge", at("ising"), at("potts"), "--json")).stdout).tasks.length).toBe(2);
+  expect(await ergodic("merge", at("ising"), at("xy"))).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/beta: differs/),
+  });
 });

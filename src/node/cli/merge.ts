@@ -3,6 +3,7 @@ import { InputError } from "../../errors.js";
 import { describeScan } from "../../job/check.js";
 import { analysedResults } from "../../run/analyses.js";
 import { BUILT_IN } from "../../run/catalogue.js";
+import { checkSameScan } from "../../run/continuation.js";
 import { mergeTask, type Part } from "../../run/merge.js";
 import { inJobOrder, type PlacedResult, summarise } from "../../run/summary.js";
 import type { TaskState } from "../../run/task-state.js";
@@ -37,6 +38,32 @@ async function partOf({ folder, files }: Source, id: string): Promise<Part | und
   return state && { folder, state };
 }
 
+/** A scanned `type` brings defaults of its own, so its whole table counts as scanned. */
+function withScannedTables(state: TaskState): TaskState {
+  const keys = Object.keys(state.scan).map((key) => key.replace(/^(model|lattice)\.type$/, "$1"));
+  return { ...state, scan: Object.fromEntries(keys.map((key) => [key, true])) };
+}
+
+/** Folders with no task in common must still be points of one scan. */
+async function checkOneScan(sources: Source[]): Promise<void> {
+  let lead: Part | undefined;
+  for (const source of sources) {
+    const [id] = await source.files.list();
+    const part = id === undefined ? undefined : await partOf(source, id);
+    if (!part) continue;
+    lead ??= part;
+    try {
+      checkSameScan(withScannedTables(lead.state), withScannedTables(part.state), BUILT_IN);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(
+        error.key,
+        `differs between ${lead.folder} and ${part.folder}. Only runs of the same physics, scanned over the same keys, can be merged.`,
+      );
+    }
+  }
+}
+
 async function mergeOne(
   id: string,
   sources: Source[],
@@ -62,6 +89,7 @@ export async function merge(folders: string[], options: { out?: string; json?: b
       throw new InputError(folders.join(", "), 'no checkpoints to merge. Give folders that "ergodic run --out" wrote.');
     // Every task is checked before the first is written, so that a refusal leaves the target as it was.
     for (const id of ids) await mergeOne(id, sources, target);
+    await checkOneScan([...sources, ...(target ? [target] : [])]);
     const placed: PlacedResult[] = [];
     let expected = 0;
     for (const id of [...ids].sort()) {
