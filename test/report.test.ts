@@ -6,6 +6,7 @@ import { toCsv } from "../src/report/csv.js";
 import { reportPage } from "../src/report/page.js";
 import { scanFigures } from "../src/report/scan-figures.js";
 import { arrayFigures } from "../src/report/task-figures.js";
+import { formatTask } from "../src/report/text.js";
 import { ergodic, scratch, smallJob, writeJob } from "./support/cli.js";
 
 const scan = smallJob(
@@ -136,4 +137,10 @@ test("a results file is read back whole, or refused with the cause", () => {
   expect(() => parseResults(text.slice(0, -9))).toThrow(/not valid JSON/);
   expect(() => parseResults(text.replace('"formatVersion":1', '"formatVersion":2'))).toThrow(/later version/);
   expect(() => parseResults(text.replace('"sites":8', '"sites":"8"'))).toThrow(/at tasks\.0\.sites/);
+});
+
+test("a task of a stopped scan that has no estimates takes one line", () => {
+  expect(formatTask({ ...results.tasks[0], observables: {}, status: "unfinished" })).toBe(
+    "[beta = 0.5, model.U = 1] no estimates yet",
+  );
 });

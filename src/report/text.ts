@@ -70,12 +70,13 @@ export function formatTask(task: TaskResult): string {
       return [name, value, [remark, estimate.converged ? "" : "NOT CONVERGED"].filter(Boolean).join("  ")];
     });
   const scan = describeScan(task.scan ?? {});
+  if (scan && rows.length === 0 && task.status === "unfinished") return `[${scan}] no estimates yet`;
   return [
     scan && `[${scan}]`,
     task.hamiltonian,
     describeSystem(task),
     describeRun(task),
-    `\n${formatColumns(rows, "  ")}`,
+    rows.length > 0 && `\n${formatColumns(rows, "  ")}`,
   ]
     .filter(Boolean)
     .join("\n");

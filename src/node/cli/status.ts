@@ -34,7 +34,7 @@ function describe({ folder, running, progress, tasks }: FolderStatus, estimates:
   const state = running ? "running" : count("finished") === total && total > 0 ? "finished" : "not running";
   const tally =
     tasks.length > 0
-      ? `, ${count("finished")} of ${total} ${running || state === "finished" ? "" : "started "}tasks finished`
+      ? `, ${count("finished")} of ${total} ${running || state === "finished" ? "" : "stored "}tasks finished`
       : "";
   const lines = progress.map(
     (each) => `  task ${each.task + 1}${total > 1 ? ` [${describeScan(each.scan)}]` : ""}: ${describeProgress(each)}`,
