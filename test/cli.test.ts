@@ -17,7 +17,7 @@ test("run prints the Hamiltonian and a table, with progress apart on stderr", as
     "model.U=3",
   );
   expect(code).toBe(0);
-  expect(stdout).toMatch(/^H = .*U = 3.*\n4 chain.*\nlct-aux on the CPU/);
+  expect(stdout).toMatch(/^H = .*U = 3.*\nchain of length 4.*\nlct-aux on the CPU/);
   expect(stdout).toMatch(/energy +-\d\.\d+\(\d+\)/);
   expect(stderr).toMatch(/^ *\d+% (sampling|warm-up)/);
 });

@@ -21,7 +21,7 @@ export function describeSystem({ job, sites, bonds }: Pick<TaskResult, "job" | "
   const { lattice, beta, temperature } = job;
   const extent = lattice?.superlattice ? JSON.stringify(lattice.superlattice) : [lattice?.size ?? []].flat().join("×");
   const shape = lattice && [
-    [extent, lattice.type].join(" ").trim(),
+    /^\d+$/.test(extent) ? `${lattice.type} of length ${extent}` : [extent, lattice.type].join(" ").trim(),
     [lattice.boundary ?? []].flat().join("/"),
     `${sites} sites`,
     `${bonds} bonds`,
