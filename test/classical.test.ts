@@ -303,6 +303,17 @@ describe("an ordered magnet in a weak field", () => {
     expect(local.warnings.join()).toMatch(/turn over/);
   });
 
+  test("is doubted in a random field of small sum, unless it does turn over", async () => {
+    const job = magnet({
+      type: "ising",
+      h: { each: Array.from({ length: 16 }, (_, site) => (site % 3 ? 0.37 : -0.6)) },
+    });
+    const [cold, warm] = await Promise.all(
+      [1.6, 0.3].map((beta) => runTask({ ...job, beta, method: { type: "local" } })),
+    );
+    expect([cold, warm].map(({ warnings }) => /turn over/.test(warnings.join()))).toEqual([true, false]);
+  });
+
   test("is doubted if it is stuck against the field, and not if it lies along a strong one", async () => {
     const job = magnet({ type: "ising", h: 0.5 });
     const { tasks } = await simulate({
