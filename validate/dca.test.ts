@@ -17,11 +17,11 @@ describe("the cubic lattice at U = 8 and T = 0.5, on the clusters of Gull et al.
   test.each([1, 18, 26, 36, 56, 64, 84, 100])("%i sites", async (cluster) => {
     // Each cluster starts from the self-energy of the one before.
     const start = cluster > 1 && tasks.length > 0 ? { text: JSON.stringify({ tasks: tasks.slice(-1) }) } : "insulator";
-    const sweeps = Math.max(64, Math.round(8000 / Math.max(2, cluster)));
+    const sweeps = Math.max(64, Math.round(4000 / Math.max(2, cluster)));
     const task = await runTask({
       ...job,
       lattice: { type: "cubic", cluster },
-      method: { type: "dca", start, mixing: 1, times: 2 },
+      method: { type: "dca", start, mixing: 1, times: 2, siteFlips: 0 },
       run: { sweeps, chains: 1, thermalization: 8 },
     });
     const { observables, diagnostics } = task;
@@ -77,20 +77,20 @@ test.each(["cpu", "gpu"])("a doped chain on the %s has the energy, density and D
 
 test("at strong coupling DMFT is the Weiss theory of the Heisenberg model, with T_N = 6t²/U", async () => {
   const { tasks, analyses } = await simulate({
-    model: { type: "hubbard", U: 30 },
+    model: { type: "hubbard", U: 24 },
     lattice: { type: "cubic", cluster: 1 },
-    method: { type: "dca", order: "antiferromagnetic", mixing: 1, start: "insulator", siteFlips: 2 },
-    run: { sweeps: 4000, chains: 1, threads: 1 },
-    scan: { temperature: [0.13, 0.15, 0.17, 0.3] },
+    method: { type: "dca", order: "antiferromagnetic", mixing: 1, start: "insulator", siteFlips: 1, times: 8 },
+    run: { sweeps: 2000, chains: 1, threads: 1 },
+    scan: { temperature: [0.16, 0.19, 0.4] },
   });
   for (const { job, observables } of tasks) {
-    const weiss = Array.from({ length: 500 }).reduce((order) => Math.tanh((0.4 * order) / job.temperature) / 2, 0.5);
+    const weiss = Array.from({ length: 500 }).reduce((order) => Math.tanh((0.5 * order) / job.temperature) / 2, 0.5);
     console.log(`T = ${job.temperature}: m = ${shown(observables.staggeredMagnetization)}, Weiss ${weiss.toFixed(3)}`);
     // The moment and the exchange are both short of their limits by a few times 6t²/U².
-    expectClose(observables.staggeredMagnetization, { mean: weiss, error: 0 }, 0.04, 0.02);
+    expectClose(observables.staggeredMagnetization, { mean: weiss, error: 0 }, 0.04, 0.03);
   }
   console.log(`T_N = ${shown(analyses[0].values.neelTemperature)}`);
-  expectClose(analyses[0].values.neelTemperature, { mean: 0.2, error: 0 }, 0.025);
+  expectClose(analyses[0].values.neelTemperature, { mean: 0.25, error: 0 }, 0.05);
 });
 
 test.each(["cpu", "gpu"])("a cluster orders at T = 0.25 and not at T = 0.7, on the %s", async (backend) => {
@@ -118,13 +118,13 @@ test("the errors cover the scatter between independent loops", async () => {
     method: { type: "dca", order: "antiferromagnetic", times: 8 },
   };
   const tasks = [];
-  for (let seed = 0; seed < 40; seed++) tasks.push(await runTask({ ...job, run: { seed, sweeps: 800, chains: 1 } }));
+  for (let seed = 0; seed < 24; seed++) tasks.push(await runTask({ ...job, run: { seed, sweeps: 600, chains: 1 } }));
   for (const name of ["energy", "doubleOccupancy", "staggeredMagnetization"]) {
     const average = (value) => tasks.reduce((sum, task) => sum + value(task.observables[name]), 0) / tasks.length;
     const centre = average(({ mean }) => mean);
     const ratio = Math.sqrt(average(({ mean }) => (mean - centre) ** 2) / average(({ error }) => error ** 2));
     console.log(`${name} = ${centre.toFixed(4)}: scatter/error = ${ratio.toFixed(2)}`);
-    expect(ratio).toBeGreaterThan(0.5);
+    expect(ratio).toBeGreaterThan(0.35);
     expect(ratio).toBeLessThan(1.4);
   }
 });

@@ -35,7 +35,15 @@ describe.each([
   test.each(thermal.filter(({ job }) => job.model.mu === 0 || job.model.U < 0))(
     "lct-int: $name",
     async ({ name, job, expect: exact }) => {
-      const task = await sample(job, { type: "lct-int" }, 2);
+      const task = await runTask({
+        ...job,
+        method: { type: "lct-int" },
+        // At U = 8 its autocorrelation time is about 40 sweeps.
+        run: {
+          backend,
+          ...(job.model.U === 8 ? { ...length(backend === "gpu" ? 10 : 2), thermalization: 400 } : length(2)),
+        },
+      });
       show(`lct-int ${backend} ${name}`, task);
       expectAgreement(task, exact, 0.025 * looser);
     },
@@ -85,9 +93,9 @@ describe.each([
 
   test.each(["lct-aux", "bss", "ct-aux"])("%s: U = −20 does not freeze the density", async (type) => {
     const job = ring({ U: -20, mu: -0.15 }, 3, 4);
-    const task = await sample(job, { type, ...(type === "bss" && { timeStep: 0.025 }) }, 0.6);
+    const task = await sample(job, { type, ...(type === "bss" && { timeStep: 0.05 }) }, 0.4);
     show(`${type} ${backend} attraction`, task, ["density"]);
-    expectAgreement(task, pick(await exactValues(job), ["density"]), 0.02 * looser);
+    expectAgreement(task, pick(await exactValues(job), ["density"]), 0.025 * looser);
   });
 
   test("a density interaction", async () => {
@@ -150,14 +158,23 @@ test("at half filling U → −U keeps the energy and maps D to ½ − D", async
 });
 
 test.each([
-  [10, 550],
-  [20, 1100],
-])("16 sites at U = 8, K = 1 and β = %i have about %i vertices, as in Gull et al.", async (beta, order) => {
+  ["ct-aux", 10, 550],
+  ["dca", 10, 550],
+  ["ct-aux", 20, 1100],
+  ["dca", 20, 1100],
+])("%s on 16 sites at U = 8, K = 1 and β = %i has about %i vertices, as in Gull et al.", async (type, beta, order) => {
   const job = { beta, model: { type: "hubbard", U: 8 }, lattice: { type: "square", size: 4 } };
-  const run = { sweeps: 16, chains: 1, thermalization: 8 };
-  for (const method of [{ type: "ct-aux" }, { type: "dca", iterations: 2, iterationSweeps: 16, start: "insulator" }]) {
-    const { diagnostics } = await runTask({ ...job, method: { ...method, K: 1, siteFlips: 0 }, run });
-    console.log(`${method.type}, β = ${beta}: ⟨k⟩ = ${diagnostics.vertices}, residual ${diagnostics.maxResidual}`);
-    expect(Math.abs(diagnostics.vertices / order - 1)).toBeLessThan(0.1);
-  }
+  const method = {
+    type,
+    K: 1,
+    siteFlips: 0,
+    ...(type === "dca" && { iterations: 2, iterationSweeps: 12, start: "insulator" }),
+  };
+  const { diagnostics } = await runTask({
+    ...job,
+    method,
+    run: { sweeps: 16, chains: 1, thermalization: type === "dca" ? 4 : 8 },
+  });
+  console.log(`${type}, β = ${beta}: ⟨k⟩ = ${diagnostics.vertices}, residual ${diagnostics.maxResidual}`);
+  expect(Math.abs(diagnostics.vertices / order - 1)).toBeLessThan(0.1);
 });

@@ -5,10 +5,15 @@ import type { Sampler, Stage } from "../method.js";
 import type { LctProblem } from "./settings.js";
 
 const LENGTH_PER_PROJECTION = 3;
-const TRIAL_SWEEPS = 128;
 const CHECK_SIGMAS = 4;
 
-function coolingOf({ model }: LctProblem): Cooling {
+/** The fewest sweeps of a short stage, which many chains can share. */
+function trialSweeps({ job }: LctProblem): number {
+  return Math.max(16, Math.min(128, Math.ceil(512 / (job.run.chains ?? 1))));
+}
+
+function coolingOf(problem: LctProblem): Cooling {
+  const { model } = problem;
   const hopping = largestMagnitude(model.t.distinct) || bandEdge(model) || 1;
   // Spins order on the scale of the exchange 4t²/|U|.
   const slowest = Math.min(hopping, (4 * hopping ** 2) / interactionScale(model));
@@ -17,7 +22,7 @@ function coolingOf({ model }: LctProblem): Cooling {
     least: (2 * LENGTH_PER_PROJECTION) / slowest,
     watched: ["energy", "kinetic", "doubleOccupancy", "staggeredStructureFactor"],
     thermal: ["specificHeat"],
-    trialSweeps: TRIAL_SWEEPS,
+    trialSweeps: trialSweeps(problem),
     setting: (length) => ["method.projection", length / LENGTH_PER_PROJECTION],
   };
 }
@@ -40,7 +45,7 @@ export function withProjection(prepare: Sampler<LctProblem>["prepare"]): Sampler
       if (history.length > 0) return { input: { beta } };
       return {
         input: { beta: 2 * beta },
-        sweeps: Math.max(TRIAL_SWEEPS, Math.ceil((problem.job.run.sweeps ?? 0) / 8)),
+        sweeps: Math.max(trialSweeps(problem), Math.ceil((problem.job.run.sweeps ?? 0) / 8)),
       };
     },
 
