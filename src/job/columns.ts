@@ -13,21 +13,18 @@ function fieldsOf(line: string): string[] {
   return (fields.length === 1 ? line.split(",") : fields).map((field) => field.replace(/^"(.*)"$/, "$1"));
 }
 
-/** A table of numbers with the named columns. Blank lines, comments after # or !, and one heading without numbers are skipped. */
+/** A table of numbers with the named columns. Blank lines, comments after # or !, and headings without numbers are skipped. */
 export function readColumns(text: string, key: string, columns: readonly string[]): Row[] {
   const rows: Row[] = [];
-  let mayBeHeading = true;
   for (const [index, whole] of text.split(/\r\n?|\n/).entries()) {
     const content = whole
       .replace(/[#!].*/, "")
       .trim()
       .replace(/[,;]$/, "");
-    if (content === "") continue;
+    if (/^[\s,;]*$/.test(content)) continue;
     const fields = fieldsOf(content);
     const values = fields.map((field) => readNumber(field, `${key}, line ${index + 1}`));
-    const isHeading = mayBeHeading && values.every((value) => value === undefined);
-    mayBeHeading = false;
-    if (isHeading) continue;
+    if (rows.length === 0 && values.every((value) => value === undefined)) continue;
     const stray = values.findIndex((value) => !Number.isFinite(value));
     if (stray >= 0)
       throw new InputError(

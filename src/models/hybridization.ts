@@ -41,7 +41,7 @@ export function readHybridization(text: string, beta: number, key: string): Hybr
   if (rows.length < FEWEST_FREQUENCIES)
     throw new InputError(
       key,
-      `has ${rows.length} positive frequencies. Give at least ${FEWEST_FREQUENCIES}, and far beyond the bath's energies.`,
+      `has ${rows.length} positive frequencies in its first column. Give at least ${FEWEST_FREQUENCIES}, and far beyond the bath's energies.`,
     );
   const omegaOf = (frequency: number): number => ((2 * frequency + 1) * Math.PI) / beta;
   rows.forEach(({ line, values: [omega, , imaginary] }, frequency) => {
