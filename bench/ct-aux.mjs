@@ -94,9 +94,9 @@ await runParts({
 
   async gpu() {
     const gpu = await platform.openGpu({ allowSoftware: true });
-    const timed = async (prepare, work) => {
+    const timed = async (prepare, work, rounds = 3) => {
       let best = Infinity;
-      for (let round = 0; round < 3; round++) {
+      for (let round = 0; round < rounds; round++) {
         await prepare();
         await gpu.finish();
         const begun = performance.now();
@@ -135,7 +135,7 @@ await runParts({
       const visit = async () => {
         visited = await batch.visit(each(start.slots));
       };
-      const seconds = await timed(() => batch.load(saved), visit);
+      const seconds = await timed(() => batch.load(saved), visit, order > 1024 ? 1 : 3);
       const rate = (chains * usefulOperations(start, visited[0].changes, batch.chains[0])) / seconds / 1e9;
       const { residuals } = await batch.refineAndMeasure();
       console.log(

@@ -2,6 +2,8 @@
 import { expect, test } from "vitest";
 import { transformWeights } from "../src/methods/fermions/quadrature.js";
 import reference from "./reference/fermions.js";
+import { exactDisplaced, pick } from "./support/ct-aux.js";
+import { setupFor } from "./support/lct.js";
 import { exactValues, expectAgreement, expectRefusal, runTask } from "./support/runs.js";
 import { trotterValues } from "./support/trotter.js";
 
@@ -11,7 +13,6 @@ const hubbard = (model, beta, size = 4, lattice = {}) => ({
   lattice: { type: "chain", size, ...lattice },
 });
 const sample = (job, method, sweeps, run = {}) => runTask({ ...job, method, run: { sweeps, chains: 2, ...run } });
-const pick = (values, names) => Object.fromEntries(names.map((name) => [name, values[name]]));
 const exactFor = async (job, task) => {
   const { sign: _sign, ...exact } = await exactValues(job);
   return pick(
@@ -20,10 +21,6 @@ const exactFor = async (job, task) => {
   );
 };
 const displaced = { timeDisplaced: true, times: 4, frequencies: 3 };
-async function exactDisplaced(job) {
-  const { sign: _sign, ...all } = (await runTask({ ...job, method: { type: "exact", ...displaced } })).observables;
-  return Object.fromEntries(Object.entries(all).map(([name, { mean }]) => [name, mean]));
-}
 
 test("the quadrature transforms an exponential, also far beyond the grid's resolution", () => {
   const [beta, steps, energy] = [4, 32, 6];
@@ -42,7 +39,7 @@ test.each([
 ])("time-displaced functions with %s", async (_, job, sign) => {
   const task = await sample(job, displaced, 1000);
   expect(task.observables.sign.mean).toBeLessThanOrEqual(sign);
-  expectAgreement(task, await exactDisplaced(job), {
+  expectAgreement(task, await exactDisplaced(job, displaced), {
     specificHeat: 0.3,
     greenTime: 0.02,
     greenImaginary: 0.02,
@@ -90,7 +87,7 @@ test.each([
     "greenTime",
     "greenImaginary",
   ];
-  expectAgreement(task, pick(await exactDisplaced(job), names), 0.04);
+  expectAgreement(task, pick(await exactDisplaced(job, displaced), names), 0.04);
 });
 
 test("very strong attraction does not freeze the density", async () => {
@@ -117,6 +114,13 @@ test("the projector finds a closed-shell ground state, and tells when the projec
   const short = await sample(hubbard({ U: 8 }, "inf", 2, { boundary: "open" }), { projection: 0.08 }, 12000);
   expect(short.warnings.join()).toMatch(/not yet the ground state/);
   expect(short.observables.energy.converged).toBe(false);
+});
+
+test("an open shell is filled differently for each spin, from the shell's own orbitals", () => {
+  const { trial } = setupFor({ ...hubbard({ U: 4, particles: [2, 2] }, "inf", 3), method: { projection: 1 } });
+  const [up, down] = trial.starts.map(({ rows }) => rows.subarray(3, 6));
+  for (const orbital of [up, down]) expect(Math.hypot(orbital[1], orbital[2])).toBeCloseTo(1, 3);
+  expect(Math.abs(up[1] * down[2] - up[2] * down[1])).toBeGreaterThan(0.3);
 });
 
 test.each([

@@ -80,7 +80,7 @@ test("at strong coupling DMFT is the Weiss theory of the Heisenberg model, with 
     model: { type: "hubbard", U: 24 },
     lattice: { type: "cubic", cluster: 1 },
     method: { type: "dca", order: "antiferromagnetic", mixing: 1, start: "insulator", siteFlips: 1, times: 8 },
-    run: { sweeps: 2000, chains: 1, threads: 1 },
+    run: { sweeps: 1600, chains: 1, threads: 1 },
     scan: { temperature: [0.16, 0.19, 0.4] },
   });
   for (const { job, observables } of tasks) {

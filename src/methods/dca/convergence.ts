@@ -58,11 +58,19 @@ export function iterationOf(
 
 /** Numbers of a self-energy that are judged together. The filling and the order stand alone, since they are far less noisy than Σ. */
 class Mode {
+  private readonly known = new Map<SelfEnergy, number[]>();
+
   constructor(
-    private readonly entriesOf: (selfEnergy: SelfEnergy) => number[],
+    private readonly select: (selfEnergy: SelfEnergy) => number[],
     private readonly scale: number,
     readonly staggered: boolean,
   ) {}
+
+  private entriesOf(selfEnergy: SelfEnergy): number[] {
+    const entries = this.known.get(selfEnergy) ?? this.select(selfEnergy);
+    this.known.set(selfEnergy, entries);
+    return entries;
+  }
 
   variance(errors: SelfEnergy): number {
     return this.entriesOf(errors).reduce((sum, error) => sum + error ** 2 + (NEGLIGIBLE * this.scale) ** 2, 0);
@@ -70,7 +78,7 @@ class Mode {
 
   /** (a − b)·(c − d), or |a − b|². */
   overlap(first: [SelfEnergy, SelfEnergy], second = first): number {
-    const [a, b, c, d] = [...first, ...second].map(this.entriesOf);
+    const [a, b, c, d] = [...first, ...second].map((selfEnergy) => this.entriesOf(selfEnergy));
     return a.reduce((sum, entry, index) => sum + (entry - b[index]) * (c[index] - d[index]), 0);
   }
 
@@ -90,7 +98,7 @@ class Mode {
   }
 
   /** ρ = (change of the output)/(change of the input), over the last clear steps. It nears 1 at a transition. */
-  contraction(iterations: readonly Iteration[]): number | undefined {
+  stepContraction(iterations: readonly Iteration[]): number | undefined {
     const ratios = this.clearSteps(iterations)
       .slice(-CONTRACTION.steps)
       .map((step) => {
@@ -102,6 +110,21 @@ class Mode {
       });
     if (ratios.length === 0) return undefined;
     return Math.min(CONTRACTION.most, ratios.reduce((sum, ratio) => sum + ratio) / ratios.length);
+  }
+
+  /** Many steps that are each lost in noise may still show a larger ρ, in the regression of the later outputs on their inputs. */
+  contraction(iterations: readonly Iteration[]): number | undefined {
+    const fromSteps = this.stepContraction(iterations);
+    const later = iterations.slice(Math.max(1, Math.floor(iterations.length / 4)));
+    let [along, spread] = [0, 0];
+    later.forEach((first, index) => {
+      for (const second of later.slice(0, index)) {
+        along += this.overlap([first.output, second.output], [first.input, second.input]) / later.length;
+        spread += this.overlap([first.input, second.input]) / later.length;
+      }
+    });
+    if (later.length < PLATEAU || spread <= QUIET * this.variance(later[0].errors)) return fromSteps;
+    return Math.min(CONTRACTION.most, Math.max(fromSteps ?? 0, along / spread));
   }
 
   /** An output that misses its input by δ leaves the bath off by δ/(1 − ρ), and the results by ρ times that. */
@@ -119,7 +142,7 @@ class Mode {
       return false;
     const step = this.clearSteps(iterations).at(-1);
     if (step === undefined) return true;
-    const contraction = this.contraction(iterations) ?? 0;
+    const contraction = this.stepContraction(iterations) ?? 0;
     const decay = Math.min(1 - mixing * (1 - CONTRACTION.most), Math.abs(1 - mixing * (1 - contraction)));
     const left = (Math.abs(contraction) * decay ** (start - step + 1)) / (1 - decay);
     return (

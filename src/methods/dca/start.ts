@@ -5,8 +5,8 @@ import { clusterOf, dot } from "./cluster.js";
 import { type Pair, type SelfEnergy, tabulated, tailAt } from "./self-energy.js";
 import { type DcaProblem, formShift, frequenciesOf } from "./settings.js";
 
-/** The order that an antiferromagnet starts from, of at most ½. */
-const FIRST_ORDER = 0.3;
+/** The order that an antiferromagnet starts from, of at most ½. From above, a weak order cannot be mistaken for none. */
+const FIRST_ORDER = 0.4;
 
 const array = z.object({ mean: z.array(z.number()), axis: z.object({ points: z.array(z.array(z.number())).min(1) }) });
 const storedTask = z.object({
@@ -69,17 +69,29 @@ function storedSelfEnergy(
   };
 }
 
+/** Σ of an atom in the middle of its gap, whose other spin has the density n. */
+function atomic(n: number, U: number, omega: number): Complex {
+  return new Complex(U * (n - 0.5), omega).inverse.scaled(U * U * n * (1 - n)).plus(new Complex(U * (n - 0.5)));
+}
+
 export function firstSelfEnergy(problem: DcaProblem): SelfEnergy {
   const { model, beta, options, lattice } = problem;
+  const U = model.U.distinct[0];
   const stored = typeof options.start === "string" ? undefined : storedSelfEnergy(problem, options.start.text);
   const moments = { filling: model.density === undefined ? (stored?.filling ?? 0.5) : model.density / 2, order: 0 };
   if (options.order === "antiferromagnetic")
     moments.order = 2 * FIRST_ORDER * Math.min(moments.filling, 1 - moments.filling);
   const parts = tabulated(lattice.siteCount, frequenciesOf(problem), (momentum, frequency): Pair => {
     const omega = ((2 * frequency + 1) * Math.PI) / beta;
-    const [diagonal, staggered] = tailAt(moments, model.U.distinct[0], omega);
-    if (options.start === "metal") return [new Complex(diagonal.real), new Complex(staggered.real)];
-    return [stored?.at(momentum, omega) ?? diagonal, staggered];
+    const [diagonal, staggered] = tailAt(moments, U, omega);
+    if (options.start === "insulator") {
+      const [up, down] = [-1, 1].map((spin) => atomic(moments.filling + spin * moments.order, U, omega));
+      return [up.plus(down).scaled(0.5), up.minus(down).scaled(0.5)];
+    }
+    return [
+      stored ? (stored.at(momentum, omega) ?? diagonal) : new Complex(diagonal.real),
+      new Complex(staggered.real),
+    ];
   });
   return { parts, ...moments };
 }
