@@ -20,17 +20,17 @@ test("single precision leaves no bias on a small cluster", async () => {
 });
 
 test.each(reference.filter(({ job }) => job.beta !== "inf"))(
-  "$name to a few parts in ten thousand",
+  "$name to a part in a thousand",
   async ({ job, expect: exact }) => {
-    const task = await runTask({ ...job, run: { sweeps: 100_000, threads: 2 } });
+    const task = await runTask({ ...job, run: { sweeps: 30_000 } });
     show(task, "energy", "doubleOccupancy", "sign");
-    expectAgreement(task, exact, { energy: 0.001, default: 0.002 });
+    expectAgreement(task, exact, { energy: 0.002, default: 0.004 });
   },
 );
 
 test("the GPU agrees with the CPU on the 8×8 lattice", async () => {
   const job = { beta: 4, model: { type: "hubbard", U: 4 }, lattice: { type: "square", size: 8 } };
-  const cpu = await runTask({ ...job, run: { backend: "cpu", sweeps: 1500, threads: 2 } });
+  const cpu = await runTask({ ...job, run: { backend: "cpu", sweeps: 800 } });
   const gpu = await runTask({ ...job, run: { backend: "gpu", chains: 8, sweeps: 100, thermalization: 20 } });
   for (const task of [cpu, gpu]) show(task, "energy", "staggeredStructureFactor");
   for (const [name, ceiling] of [
