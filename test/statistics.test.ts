@@ -48,11 +48,24 @@ describe("verdicts", () => {
     ["four stuck chains", { stuck: 0.3 }, { chains: 4, sweeps: 5000 }, /chains disagree on x/],
     ["many stuck chains", { stuck: 0.2 }, { chains: 128, sweeps: 1000 }, /chains disagree on x/],
     ["too short a warm-up", { memory: 0.8, start: 5 }, { chains: 256, sweeps: 200 }, /run\.thermalization/],
+    ["one frozen chain", { memory: 1 }, { chains: 1, sweeps: 5000 }, /only chain, which may be frozen/],
     ["a vanishing sign", { negative: 0.499 }, { chains: 2, sweeps: 5000 }, /sign .* lost in noise.*fewer negative/],
   ])("%s is not converged, with advice", async (_, parameters, settings, pattern) => {
     const task = await run(parameters, settings);
     expect(task.observables.x.converged).toBe(false);
     expect(task.warnings.join("\n")).toMatch(pattern);
+  });
+
+  test("a rare event that never occurs is not passed off as exactly zero", async () => {
+    const ring = (beta) => ({
+      model: { type: "bose-hubbard", t: 1, U: 2, mu: 0.5 },
+      lattice: { type: "chain", size: [8] },
+      method: { type: "worm" },
+      beta,
+      run: { sweeps: 300, chains: 2 },
+    });
+    expect((await runTask(ring(0.05))).warnings.join()).toMatch(/towards stiffness.* too small to resolve/);
+    expect((await runTask(ring(4))).warnings.join()).not.toMatch(/too small to resolve/);
   });
 
   test("stuck chains get the error of their scatter", async () => {

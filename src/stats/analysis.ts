@@ -144,6 +144,18 @@ function advice(fault: Fault, names: string[], sweepsPerChain: number, tau: numb
   return `The run is too short for a reliable error on ${list} (${Math.round(sweepsPerChain)} sweeps a chain, autocorrelation time ${tau.toPrecision(2)} or more). Run at least four times as long.`;
 }
 
+/** An error of zero is right for a conserved quantity, but is also what a frozen chain or an unseen event leaves. */
+function reviewConstants({ observables, warnings }: Analysis, { rare = [] }: Measurements, chains: number): void {
+  const estimates = Object.values(observables);
+  if (chains === 1 && estimates.length > 0 && estimates.every(({ error }) => sumOfSquares([error].flat()) < 1e-26)) {
+    warnings.push("Nothing changed in the only chain, which may be frozen. Raise run.chains to see whether all agree.");
+    markUnconverged(observables);
+  }
+  const unseen = rare.filter((name) => observables[name]?.mean === 0 && observables[name].error === 0);
+  if (unseen.length > 0)
+    warnings.push(`Nothing that counts towards ${unseen.join(", ")} occurred, so 0 ± 0 means too small to resolve.`);
+}
+
 /** Series that hold only scalars give only the observables that depend on nothing else. */
 export function analyse(measurements: Measurements, allChains: Series[]): Analysis {
   const chains = allChains.filter((series) => series.count > 0);
@@ -185,6 +197,8 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
   }
   if (undefinedNames.length > 0)
     result.warnings.push(`These data leave ${undefinedNames.join(", ")} undefined. A longer run may help.`);
+
+  reviewConstants(result, measurements, chains.length);
 
   // A ratio's error is near Gaussian only while its denominator is well away from zero.
   const norm = weight && analyser.coarse.of((mean) => [mean[layout.at[weight.name]]]);

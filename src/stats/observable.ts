@@ -64,6 +64,8 @@ export interface Measurements {
   weight?: { name: string; advice: string };
   /** The scalars whose settling ends the warm-up; all of them if left out. */
   watched?: readonly string[];
+  /** Observables that count events so rare that a run may see none, and read 0 ± 0. */
+  rare?: readonly string[];
   /** Rounding error of the arithmetic, relative to max(1, |mean|), which is added to an observable's error bar. */
   rounding?(name: string): number;
 }

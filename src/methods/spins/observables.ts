@@ -191,5 +191,10 @@ export function measurementsOf({ type }: WorldLineModel, plan: MeasurementPlan):
   const formulas = new Formulas(plan);
   const all = Object.entries({ ...CANDIDATES[type](formulas), loopSizes: formulas.loopSizes() });
   const observables = Object.fromEntries(all.flatMap(([name, entry]) => (entry ? [[name, entry]] : [])));
-  return { layout: plan.layout, observables, watched: ["energy", "uniform", "uniformSquare", "staggeredSquare"] };
+  return {
+    layout: plan.layout,
+    observables,
+    watched: ["energy", "uniform", "uniformSquare", "staggeredSquare"],
+    rare: ["stiffness", "superfluidFraction"],
+  };
 }

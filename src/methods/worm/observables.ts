@@ -158,5 +158,6 @@ export function measurementsOf(estimators: Estimators): Measurements {
     observables: spin === undefined ? bosonObservables(estimators) : spinObservables(estimators, spin),
     weight: { name: "closedConfigurations", advice: "The worm has closed too seldom. Warm up and run for longer." },
     watched: ["lastKinks", "lastParticles"],
+    rare: ["stiffness", "superfluidFraction"],
   };
 }
