@@ -3,6 +3,7 @@ import { parseHTML } from "linkedom";
 import { describe, expect, test } from "vitest";
 import { parseResults, simulate } from "../src/index.js";
 import { toCsv } from "../src/report/csv.js";
+import { drawFigure } from "../src/report/draw.js";
 import { reportPage } from "../src/report/page.js";
 import { scanFigures } from "../src/report/scan-figures.js";
 import { arrayFigures } from "../src/report/task-figures.js";
@@ -143,4 +144,15 @@ test("a task of a stopped scan that has no estimates takes one line", () => {
   expect(formatTask({ ...results.tasks[0], observables: {}, status: "unfinished" })).toBe(
     "[beta = 0.5, model.U = 1] no estimates yet",
   );
+});
+
+const arrayOf = (points, mean) => ({
+  mean,
+  error: mean.map(() => 0),
+  axis: { name: "length", columns: ["length"], points: points.map((point) => [point]) },
+});
+
+test("very large numbers get short tick labels", () => {
+  const [figure] = arrayFigures("G", arrayOf([0, 1, 2], [0, 1e11, 2e11]));
+  expect(drawFigure(figure, parseHTML("<html></html>").document).markup).toContain(">1e11</text>");
 });

@@ -10,7 +10,12 @@ const FRAME = { width: 380, height: 280, marginLeft: 58, marginRight: 16, margin
 /** Beyond this many points, markers and hover texts would only bloat the page. */
 const MANY = 1200;
 
-const tick = (value: number): string => String(Number(value.toPrecision(6))).replace("-", "−");
+/** Short enough for the margin. */
+function tick(value: number): string {
+  const rounded = Number(value.toPrecision(6));
+  const far = rounded !== 0 && (Math.abs(rounded) >= 1e5 || Math.abs(rounded) < 1e-3);
+  return (far ? rounded.toExponential().replace("+", "") : String(rounded)).replaceAll("-", "−");
+}
 
 function scaleOptions({ label, log, ticks }: Scale): Plot.ScaleOptions {
   const named = ticks && {
