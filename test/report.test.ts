@@ -156,3 +156,10 @@ test("very large numbers get short tick labels", () => {
   const [figure] = arrayFigures("G", arrayOf([0, 1, 2], [0, 1e11, 2e11]));
   expect(drawFigure(figure, parseHTML("<html></html>").document).markup).toContain(">1e11</text>");
 });
+
+test("an array that spans many decades gets a logarithmic scale", () => {
+  const scales = (points, mean) => arrayFigures("G", arrayOf(points, mean)).map(({ x, y }) => [x.log, y.log])[0];
+  expect(scales([0, 1, 10, 1e3, 1e5], [1, 2, 3, 0, 0])).toEqual([true, false]);
+  expect(scales([0, 1, 2], [1e11, 10, 0])).toEqual([false, true]);
+  expect(scales([0, 1, 2], [1e11, 10, -1])).toEqual([false, false]);
+});

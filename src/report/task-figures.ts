@@ -28,6 +28,13 @@ function curveOf(entries: Entry[], position: (point: number[]) => number, label?
   };
 }
 
+/** Positive numbers of which half would vanish on a linear scale, rounding noise aside. */
+function spansDecades(values: number[], ratio: number): boolean {
+  const sorted = [...values].sort((first, second) => first - second);
+  const [median, top] = [sorted[sorted.length >> 1], sorted[sorted.length - 1]];
+  return sorted[0] >= 0 && median > 1e-12 * top && median < top / ratio;
+}
+
 /** One curve along the last coordinate for each value of the others. */
 function curvesFigure(title: string, columns: string[], entries: Entry[]): CurveFigure {
   const last = columns.length - 1;
@@ -51,12 +58,18 @@ function curvesFigure(title: string, columns: string[], entries: Entry[]): Curve
       label || undefined,
     ),
   );
+  const [xs, ys] = [curves.flatMap(({ x }) => x), curves.flatMap(({ y }) => y)];
+  const [xLog, yLog] = [spansDecades(xs, 100), spansDecades(ys, 1e5)];
+  const captions = [
+    shown.length < labels.length && `${shown.length} of ${labels.length} curves`,
+    ((xLog && xs.includes(0)) || (yLog && ys.includes(0))) && "Points at zero are off the logarithmic scale",
+  ];
   return {
     title,
-    x: scaleOf(columns[last]),
-    y: { label: "" },
+    x: { ...scaleOf(columns[last]), log: xLog },
+    y: { label: "", log: yLog },
     curves,
-    caption: shown.length < labels.length ? `${shown.length} of ${labels.length} curves` : undefined,
+    caption: captions.filter(Boolean).join(". ") || undefined,
   };
 }
 
