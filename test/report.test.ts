@@ -6,7 +6,7 @@ import { toCsv } from "../src/report/csv.js";
 import { drawFigure } from "../src/report/draw.js";
 import { reportPage } from "../src/report/page.js";
 import { scanFigures } from "../src/report/scan-figures.js";
-import { arrayFigures } from "../src/report/task-figures.js";
+import { arrayFigures, taskFigures } from "../src/report/task-figures.js";
 import { formatTask } from "../src/report/text.js";
 import { ergodic, scratch, smallJob, writeJob } from "./support/cli.js";
 
@@ -162,4 +162,11 @@ test("an array that spans many decades gets a logarithmic scale", () => {
   expect(scales([0, 1, 10, 1e3, 1e5], [1, 2, 3, 0, 0])).toEqual([true, false]);
   expect(scales([0, 1, 2], [1e11, 10, 0])).toEqual([false, true]);
   expect(scales([0, 1, 2], [1e11, 10, -1])).toEqual([false, false]);
+});
+
+test("the density profile of a plane is a map", () => {
+  const [task] = results.tasks;
+  const { mean, error } = task.observables.densityProfile;
+  const { cells } = taskFigures(task).find(({ title }) => title === "densityProfile");
+  expect(cells).toContainEqual({ x: 2, y: 1, value: mean[6], error: error[6] });
 });

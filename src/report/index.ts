@@ -6,5 +6,5 @@ export { toJson } from "./json.js";
 export { reportBody, reportPage } from "./page.js";
 export { scanFigures } from "./scan-figures.js";
 export { REPORT_STYLE } from "./style.js";
-export { arrayFigures, historyFigures } from "./task-figures.js";
+export { arrayFigures, historyFigures, taskFigures } from "./task-figures.js";
 export { describeRun, describeSystem } from "./text.js";

@@ -10,7 +10,7 @@ import { Html, html } from "./html.js";
 import { formatEstimate } from "./numbers.js";
 import { scalarNames, scanFigures } from "./scan-figures.js";
 import { REPORT_STYLE } from "./style.js";
-import { arrayFigures, historyFigures } from "./task-figures.js";
+import { historyFigures, taskFigures } from "./task-figures.js";
 import { describeRun, describeSystem } from "./text.js";
 
 export interface ReportOptions {
@@ -52,10 +52,7 @@ function taskBody(task: TaskResult, options: ReportOptions): Html {
       html`<span class="faint">${meanings[name]}</span>`,
     ];
   });
-  const arrays = figureGrid(
-    Object.entries(task.observables).flatMap(([name, estimate]) => (estimate.axis ? arrayFigures(name, estimate) : [])),
-    options,
-  );
+  const arrays = figureGrid(taskFigures(task), options);
   const evidence = figureGrid(historyFigures(task), options);
   const diagnostics = Object.entries(task.diagnostics).map(
     ([name, value]) => `${name} = ${Number(value.toPrecision(3))}`,

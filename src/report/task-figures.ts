@@ -1,4 +1,7 @@
 // The figures of one task: its array observables, and the evidence for its error bars.
+import { InputError } from "../errors.js";
+import { validate } from "../job/validate.js";
+import { buildLattice, latticeSchema } from "../lattice/build.js";
 import type { TaskResult } from "../run/results.js";
 import type { ArrayEstimate } from "../stats/observable.js";
 import type { Curve, CurveFigure, Figure, Scale } from "./figure.js";
@@ -145,6 +148,31 @@ export function arrayFigures(title: string, { mean, error, axis }: ArrayEstimate
     },
     ...decay,
   ];
+}
+
+/** A profile over the sites of a plane or a volume, with their positions for its axis. */
+function placed(estimate: ArrayEstimate, { job, sites }: TaskResult): ArrayEstimate {
+  const { columns, points } = estimate.axis;
+  if (columns.join() !== "site" || points.length !== sites || !job.lattice || job.lattice.type === "graph")
+    return estimate;
+  try {
+    const { lattice } = buildLattice(validate(latticeSchema, job.lattice, "lattice"));
+    const axes = lattice.position(0).length;
+    if (lattice.siteCount !== sites || axes < 2 || axes > 3) return estimate;
+    const positions = points.map(([site]) => lattice.position(site));
+    return { ...estimate, axis: { name: "position", columns: [..."xyz".slice(0, axes)], points: positions } };
+  } catch (error) {
+    // A results file may have been edited.
+    if (error instanceof InputError) return estimate;
+    throw error;
+  }
+}
+
+/** The figures of all of a task's array observables. */
+export function taskFigures(task: TaskResult): Figure[] {
+  return Object.entries(task.observables).flatMap(([name, estimate]) =>
+    estimate.axis ? arrayFigures(name, placed(estimate, task)) : [],
+  );
 }
 
 /** The warm-up trace and binning curve of the first observable and of the two slowest. */

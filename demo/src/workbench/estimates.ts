@@ -1,12 +1,12 @@
 import { formatEstimate, type TaskResult } from "ergodic";
 import {
-  arrayFigures,
   describeRun,
   drawFigure,
   type Figure,
   historyFigures,
   REPORT_STYLE,
   scanFigures,
+  taskFigures,
 } from "ergodic/report";
 import { html, nothing, type TemplateResult } from "lit-html";
 import { guard } from "lit-html/directives/guard.js";
@@ -35,9 +35,7 @@ function table(task: TaskResult, exact: TaskResult | undefined): TemplateResult 
 }
 
 function arraysOf(task: TaskResult | undefined): Figure[] {
-  return Object.entries(task?.observables ?? {}).flatMap(([name, estimate]) =>
-    estimate.axis ? arrayFigures(name, estimate) : [],
-  );
+  return task ? taskFigures(task) : [];
 }
 
 /** Adds to each figure of curves those of its exact counterpart. */
