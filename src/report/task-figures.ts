@@ -206,7 +206,7 @@ export function historyFigures({ history, observables }: TaskResult): Figure[] {
     const quoted = observables[name].error as number;
     return {
       title: `${name}: binning curve`,
-      caption: "A sound error has levelled off",
+      caption: "Trust the error if the points level off",
       x: { label: "bin length (sweeps)", log: true },
       y: { label: "error" },
       curves: [
