@@ -16,6 +16,7 @@ export const REPORT_STYLE: string = `
 .report .scroll { overflow-x: auto; margin: .6rem 0 }
 .report table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: .92rem; overflow-wrap: normal }
 .report th, .report td { padding: .25rem .7rem; text-align: left; white-space: nowrap }
+.report td .faint { display: block; min-width: 18rem; white-space: normal }
 .report th { border-bottom: 2px solid var(--rule); font-weight: 600 }
 .report tbody tr:nth-child(even) { background: var(--tint) }
 .report .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 330px), 1fr)); gap: 1.4rem 1rem; margin: 1rem 0 }
