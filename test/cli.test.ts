@@ -58,6 +58,10 @@ test("check and methods describe without sampling", async () => {
   expect((await ergodic("check", "examples/hubbard-scan.toml")).stdout).toMatch(
     /\[beta = 3, model\.U = 6\][\s\S]*lct-aux[\s\S]*valid: 6 tasks/,
   );
+  const solved = writeJob(scratch()("job.json"), smallJob({}, { method: { type: "exact" } }));
+  expect((await ergodic("check", solved)).stdout).toSatisfy(
+    (text) => /exact on the CPU/.test(text) && !/sweeps/.test(text),
+  );
   const { stdout } = await ergodic("methods");
   for (const { name } of methods) expect(stdout).toContain(`  ${name} `);
   expect((await ergodic("methods", "lct-aux")).stdout).toMatch(/kappa = "auto"[\s\S]*doubleOccupancy/);

@@ -10,16 +10,18 @@ import { note } from "./output.js";
 export async function check(path: string, options: { set?: string[]; json?: boolean }): Promise<void> {
   const notices = new Set<string>();
   const plans = await checkJob(await loadJob(path, options.set), { onNotice: (notice) => notices.add(notice) });
-  const tasks = plans.flatMap(({ job, scan, rungs, hamiltonian, backend, device, sites, bonds, memory }) => {
+  const tasks = plans.flatMap(({ job, scan, rungs, hamiltonian, backend, device, sites, bonds, memory, walkers }) => {
     for (const notice of checkTask(job, BUILT_IN).notices) notices.add(notice);
     const shared = { hamiltonian, method: job.method.type, backend, device, sites, bonds, memory };
+    const samples = walkers.some(({ chains }) => chains > 0);
     return (rungs ?? [{ job, scan }]).map((rung) => ({
       job: { ...rung.job, run: job.run },
       scan: rung.scan,
       ...shared,
+      samples,
     }));
   });
-  const texts = tasks.map((task) => {
+  const texts = tasks.map(({ samples, ...task }) => {
     const { chains, sweeps, seconds, targetError } = task.job.run;
     const limits = [
       sweeps && `${sweeps} sweeps`,
@@ -27,7 +29,7 @@ export async function check(path: string, options: { set?: string[]; json?: bool
       targetError && `an error of ${JSON.stringify(targetError)}`,
     ];
     const course =
-      chains && `${chains} ${chains > 1 ? "chains" : "chain"} until ${limits.filter(Boolean).join(" or ")}`;
+      samples && chains && `${chains} ${chains > 1 ? "chains" : "chain"} until ${limits.filter(Boolean).join(" or ")}`;
     const how = [
       `${task.method} on the ${task.backend.toUpperCase()} (${task.device})`,
       course,
