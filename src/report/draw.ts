@@ -27,7 +27,8 @@ function scaleOptions({ label, log, ticks }: Scale): Plot.ScaleOptions {
     labelArrow: "none",
     type: log ? "log" : "linear",
     ticks: 5,
-    ...(!log && { tickFormat: tick }),
+    // Given as text, the format lets Plot thin out the labels of a logarithmic scale.
+    tickFormat: log ? "~g" : tick,
     ...named,
   };
 }
