@@ -167,6 +167,8 @@ function drawMap({ title, x, y, cells, limit }: MapFigure, document: Document): 
             y1: (cell) => yEdge(cell.y, -1),
             y2: (cell) => yEdge(cell.y, 1),
             shapeRendering: "crispEdges",
+            // Cells overlap a little, or rounding leaves white seams between them.
+            inset: -0.1,
             ...paint,
           })
         : Plot.dot(cells, {
