@@ -193,6 +193,11 @@ describe("scans", () => {
     expect(points('beta = { from = 0.5, to = 8, points = 5, spacing = "log" }').flat()).toEqual([0.5, 1, 2, 4, 8]);
   });
 
+  test("a program may give a typed array", () => {
+    const tasks = checked({ ...set(), scan: { beta: Float64Array.of(1, 2) } });
+    expect(tasks.map(({ job }) => job.beta)).toEqual([1, 2]);
+  });
+
   test("keys move together", () => {
     expect(points('[scan.together]\nbeta = [2, 4]\n"lattice.size" = [2, 4]')).toEqual([
       [2, [2, 2]],

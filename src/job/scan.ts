@@ -47,8 +47,9 @@ function columnsOf(table: unknown, where: string, prefix = ""): [string, unknown
   return Object.entries(table).flatMap(([name, value]): [string, unknown[]][] => {
     const path = prefix + name;
     const key = `${where}."${path}"`;
-    if (Array.isArray(value) && value.length > 0) return [[path, value]];
-    if (!isTable(value))
+    const list = ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
+    if (Array.isArray(list) && list.length > 0) return [[path, list]];
+    if (!isTable(value) || Array.isArray(list))
       throw new InputError(key, "must be a list of values, or a range such as { from = 1, to = 4, points = 4 }.");
     // A table with several bare numbers is meant as a range, whatever its keys.
     const isRange =
