@@ -13,7 +13,7 @@ import { platform } from "../dist/src/node/platform.js";
 import { RandomStream, streamKey } from "../dist/src/random/stream.js";
 import { BUILT_IN } from "../dist/src/run/catalogue.js";
 import { encodeCheckpoint } from "../dist/src/run/checkpoint.js";
-import { bestTime, runParts } from "./support.mjs";
+import { runParts } from "./support.mjs";
 
 const ORDERS = (process.env.ORDERS ?? "128,256,512,1024,2048").split(",").map(Number);
 const keyOf = (chain) => streamKey({ seed: 1, task: 0, chain });
@@ -59,7 +59,12 @@ function productRate(size) {
   const [a, b, c] = [0, 1, 2].map(() =>
     workspace.from(size, size, Float64Array.from({ length: size ** 2 }, Math.random)),
   );
-  return (2 * size ** 3) / bestTime(() => workspace.multiply(c, a, b), 1, 5) / 1e9;
+  const seconds = Array.from({ length: 5 }, () => {
+    const begun = cpuSeconds();
+    workspace.multiply(c, a, b);
+    return cpuSeconds() - begun;
+  });
+  return (2 * size ** 3) / Math.min(...seconds) / 1e9;
 }
 
 await runParts({
@@ -72,7 +77,7 @@ await runParts({
       const [submatrix, delayed, rankOne] = ["submatrix", "delayed", "rank-1"].map((update) => {
         const chain = new CtChain(setupFor(order, { update }), new RandomStream(keyOf(1)));
         let best = Infinity;
-        for (let round = 0; round < Math.min(40, Math.ceil(2 * (1024 / order) ** 3)); round++) {
+        for (let round = 0; round < Math.min(40, Math.ceil(3 * (1024 / order) ** 3)); round++) {
           const { inverse } = chain.parts;
           inverse.setVertices(start.state.vertices);
           inverse.workspace.write(inverse.of(0), start.state.inverses[0]);
@@ -94,15 +99,17 @@ await runParts({
 
   async gpu() {
     const gpu = await platform.openGpu({ allowSoftware: true });
+    // A software adapter is timed by the CPU seconds of all its threads.
+    const clock = gpu.software ? cpuSeconds : () => performance.now() / 1000;
     const timed = async (prepare, work, rounds = 3) => {
       let best = Infinity;
       for (let round = 0; round < rounds; round++) {
         await prepare();
         await gpu.finish();
-        const begun = performance.now();
+        const begun = clock();
         await work();
         await gpu.finish();
-        best = Math.min(best, (performance.now() - begun) / 1000);
+        best = Math.min(best, clock() - begun);
       }
       return best;
     };
