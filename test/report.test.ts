@@ -135,6 +135,7 @@ test("the CSV has a row for each number", () => {
 test("a results file is read back whole, or refused with the cause", () => {
   const text = JSON.stringify(results);
   expect(parseResults(Buffer.from(`\ufeff${text}`, "utf16le"))).toEqual(results);
+  expect(() => parseResults("beta = 4")).toThrow(/is not a results file\. Give/);
   expect(() => parseResults(text.slice(0, -9))).toThrow(/not valid JSON/);
   expect(() => parseResults(text.replace('"formatVersion":1', '"formatVersion":2'))).toThrow(/later version/);
   expect(() => parseResults(text.replace('"sites":8', '"sites":"8"'))).toThrow(/at tasks\.0\.sites/);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { RunError, simulate } from "../src/index.js";
 import { schedule } from "../src/run/scheduler.js";
-import { numbersOf } from "./support/cli.js";
+import { numbersOf, smallJob } from "./support/cli.js";
 import { expectRefusal, memoryStore, runTask } from "./support/runs.js";
 import { toy, toyJob } from "./support/toy.js";
 
@@ -106,6 +106,12 @@ describe("continuing", () => {
     expect(store.files.size).toBe(3);
     await expectRefusal(scan([0.7], { stuck: 1 }), /model\.stuck/, { ...toy, store });
   });
+});
+
+test("settings that cannot act are refused, not ignored", async () => {
+  await expectRefusal(toyJob({}, { sweeps: 10 }), /shard: .* from 1/, { ...toy, shard: { index: 0, count: 2 } });
+  await expectRefusal(toyJob({}, { sweeps: 10, batch: 2 }), /run\.batch: applies to the GPU/, toy);
+  await expectRefusal({ ...smallJob({}), model: { type: "hubbard", U: [2, 4, 8] } }, /"model\.U" under \[scan\]/);
 });
 
 test("one failed task does not discard the others", async () => {

@@ -66,6 +66,8 @@ describe("verdicts", () => {
     });
     expect((await runTask(ring(0.05))).warnings.join()).toMatch(/towards stiffness.* too small to resolve/);
     expect((await runTask(ring(4))).warnings.join()).not.toMatch(/too small to resolve/);
+    const cold = { beta: 3, model: { type: "ising" }, lattice: { type: "square", size: 2 }, run: { sweeps: 200 } };
+    expect((await runTask(cold)).warnings.join()).toMatch(/towards specificHeat/);
   });
 
   test("stuck chains get the error of their scatter", async () => {

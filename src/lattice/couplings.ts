@@ -108,7 +108,7 @@ function valuesByType(value: ByType, types: string[], on: string, key: string): 
     if (value.length === types.length) return value;
     throw new InputError(
       key,
-      `a list needs one number for each type. ${known} For one number a ${on}, write { each = [...] }.`,
+      `a list needs one number for each type. ${known} For one number a ${on}, write { each = [...] }. To run each value in turn, put "${key}" under [scan].`,
     );
   }
   const ready = ["value", ...Object.keys(modulationFields)];

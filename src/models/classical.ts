@@ -63,7 +63,11 @@ export const CLASSICAL_MODELS: readonly ModelDefinition[] = [
   }),
   define("clock", "Classical planar spins with q directions", "−J Σ⟨ij⟩ cos(θᵢ − θⱼ) − h Σ cos θ", { q: states(6) }),
   define("xy", "Classical planar unit spins", "−J Σ⟨ij⟩ cos(θᵢ − θⱼ) − h Σ cos θ"),
-  define("heisenberg", "Classical unit spins in three dimensions (for quantum spins see xxz)", "−J Σ⟨ij⟩ S·S − h Σ Sˣ"),
+  define(
+    "heisenberg",
+    "Classical unit spins in three dimensions (for quantum spins see xxz)",
+    "−J Σ⟨ij⟩ S·S − h Σ Sˣ for classical unit vectors (quantum spins are xxz)",
+  ),
 ];
 
 /** φ of two discrete spins, by the difference of their states modulo q. */

@@ -10,7 +10,7 @@ import { checkSameScan } from "./continuation.js";
 import { Crew } from "./crew.js";
 import { createHost } from "./host.js";
 import { Machine } from "./machine.js";
-import { planTask, type Shard, type TaskPlan } from "./plan.js";
+import { checkShard, planTask, type Shard, type TaskPlan } from "./plan.js";
 import type { Platform } from "./platform.js";
 import { type Results, RunError, type TaskResult } from "./results.js";
 import { schedule } from "./scheduler.js";
@@ -58,6 +58,7 @@ export class JobRun {
   async plan(input: unknown): Promise<TaskPlan[]> {
     const { catalogue, platform, machine } = this;
     const { store, shard, onNotice } = this.options;
+    if (shard) checkShard(shard);
     const tasks = joinLadders(checkJob(input, catalogue, platform.memory));
     const resources = {
       catalogue,

@@ -16,6 +16,11 @@ export interface Shard {
   count: number;
 }
 
+export function checkShard({ index, count }: Shard): void {
+  if (!Number.isInteger(index) || !Number.isInteger(count) || index < 1 || index > count)
+    throw new InputError("shard", `is ${index} of ${count}, but the index must be a whole number from 1 to the count.`);
+}
+
 export interface TaskPlan extends TaskDescription {
   backend: Backend;
   device: string;
@@ -111,7 +116,6 @@ function batchShapeOn(
 
 export async function planTask(
   task: TaskDescription,
-
   stored: TaskState | undefined,
   resources: Resources,
 ): Promise<TaskPlan> {
@@ -120,6 +124,8 @@ export async function planTask(
   const checked = checkTask(task.job, catalogue);
   const { problem, method } = checked;
   const { run } = task.job;
+  if (run.batch !== undefined && (run.backend === "cpu" || !method.backends.includes("gpu")))
+    throw new InputError("run.batch", "applies to the GPU only. Remove it.");
   const threads = run.threads ?? platform.cores;
   const rungs = task.rungs?.length ?? 1;
   const perChain = rungs * method.memory(problem);
@@ -160,8 +166,8 @@ export async function planTask(
     run.backend === "auto" && !stored && method.backends.includes("cpu"),
   );
   const notices: string[] = [];
-  if (run.batch !== undefined && run.backend === "cpu")
-    throw new InputError("run.batch", "applies to the GPU only. Remove it.");
+  // The same job may find a GPU on another machine.
+  if (run.batch !== undefined && !shape) notices.push("run.batch has no effect, since this task runs on the CPU.");
   if (run.batch !== undefined && shape && run.batch > shape.largest) {
     throw new InputError(
       "run.batch",

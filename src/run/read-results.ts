@@ -62,7 +62,9 @@ export function parseResults(content: Uint8Array | string, name = "results"): Re
   const remedy = 'Give a results.json as "ergodic run" wrote it, or its folder.';
   let data: { formatVersion?: unknown } | null;
   try {
-    data = JSON.parse(decodeText(content, name));
+    const text = decodeText(content, name);
+    if (!text.trimStart().startsWith("{")) throw new InputError(name, `is not a results file. ${remedy}`);
+    data = JSON.parse(text);
   } catch (error) {
     throw error instanceof InputError
       ? error

@@ -147,11 +147,14 @@ function advice(fault: Fault, names: string[], sweepsPerChain: number, tau: numb
 /** An error of zero is right for a conserved quantity, but is also what a frozen chain or an unseen event leaves. */
 function reviewConstants({ observables, warnings }: Analysis, { rare = [] }: Measurements, chains: number): void {
   const estimates = Object.values(observables);
-  if (chains === 1 && estimates.length > 0 && estimates.every(({ error }) => sumOfSquares([error].flat()) < 1e-26)) {
+  const isConstant = ({ error }: Estimate): boolean => sumOfSquares([error].flat()) < 1e-26;
+  if (chains === 1 && estimates.length > 0 && estimates.every(isConstant)) {
     warnings.push("Nothing changed in the only chain, which may be frozen. Raise run.chains to see whether all agree.");
     markUnconverged(observables);
   }
-  const unseen = rare.filter((name) => observables[name]?.mean === 0 && observables[name].error === 0);
+  const unseen = rare.filter(
+    (name) => name in observables && Math.abs(Number(observables[name].mean)) < 1e-12 && isConstant(observables[name]),
+  );
   if (unseen.length > 0)
     warnings.push(`Nothing that counts towards ${unseen.join(", ")} occurred, so 0 ± 0 means too small to resolve.`);
 }
