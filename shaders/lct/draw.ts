@@ -7,7 +7,7 @@ export const UNFINISHED = 0xffffffff;
 
 type DrawKernel = Kernel<
   "earlier" | "earlierCounts" | "keys" | "aliases" | "slots" | "counts",
-  "count" | "intervals" | "capacity" | "sweep" | "meanGap" | "terms"
+  "count" | "intervals" | "capacity" | "sweep" | "meanGap" | "terms" | "width"
 >;
 
 /**
@@ -24,7 +24,15 @@ export const drawKernel: DrawKernel = kernel({
     slots: writes("Slot"),
     counts: writes("u32"),
   },
-  parameters: { count: "u32", intervals: "u32", capacity: "u32", sweep: "u32", meanGap: "f32", terms: "u32" },
+  parameters: {
+    count: "u32",
+    intervals: "u32",
+    capacity: "u32",
+    sweep: "u32",
+    meanGap: "f32",
+    terms: "u32",
+    width: "u32",
+  },
   workgroupSize: 64,
   declarations: wgsl`${slotType}
 ${random}
@@ -42,7 +50,7 @@ struct Alias { keep: f32, label: u32, otherLabel: u32 }`,
     let numbers = uniforms(bits);
     arrival -= given.meanGap * log(numbers.x);
     for (; remaining > 0u; remaining--) {
-      let old = earlier[source * given.capacity + remaining - 1u];
+      let old = earlier[source * given.capacity + remaining + given.width - 2u - 2u * ((remaining - 1u) % given.width)];
       if (1.0 - old.time > arrival) { break; }
       if (isEmpty(old.label)) { continue; }
       if (count < given.capacity) { slots[index * given.capacity + count] = Slot(1.0 - old.time, old.label); }

@@ -148,13 +148,13 @@ export class LctChain implements Chain<Saved> {
   /** Merges an interval of the last sweep, read backwards, with a Poisson process of empty slots. */
   private drawSlots(source: number): number {
     const { earlier, slots, random, tuning } = this;
-    const { beta, termsByStrength } = this.setup;
+    const { beta, termsByStrength, width } = this.setup;
     const meanGap = tuning.intervals / (beta * tuning.candidateRate * termsByStrength.total);
     let count = 0;
     let vertex = earlier.starts[source + 1] - 1;
     for (let arrival = meanGap * random.exponential(); ; arrival += meanGap * random.exponential()) {
       for (; vertex >= earlier.starts[source] && 1 - earlier.time[vertex] <= arrival; vertex--)
-        setSlot(slots, count++, 1 - earlier.time[vertex], earlier.label[vertex]);
+        setSlot(slots, count++, 1 - earlier.time[vertex], earlier.label[vertex + width - 1 - 2 * (vertex % width)]);
       if (arrival >= 1) break;
       setSlot(slots, count++, arrival, FIELDS * termsByStrength.draw(random));
     }

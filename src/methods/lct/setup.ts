@@ -21,6 +21,8 @@ export interface LctSetup extends LctSettings {
   table: VertexTable;
   /** Draws a term in proportion to |W|; its total is Σ|W|. */
   termsByStrength: AliasTable;
+  /** Slots that share a time: those of a slice, or 1. They commute, and keep their order when time is reversed, which decorrelates faster. */
+  width: number;
   /** For each simulated spin, if this is a projection. */
   trial: { starts: ProductStart[]; openShell: boolean } | undefined;
 }
@@ -39,6 +41,7 @@ export function lctSetup(scheme: Scheme, problem: LctProblem, backend: Backend):
     layout: fermionLayout(system, settings.grid && displacedArrays(system, settings.grid)),
     table: vertexTable(system, settings.decoupling),
     termsByStrength: new AliasTable(system.terms.map(({ strength }) => Math.abs(strength))),
+    width: scheme === "bss" ? system.terms.filter(({ strength }) => strength !== 0).length || 1 : 1,
     trial: problem.model.particles && trialState(system, problem.model.particles, problem.beta),
   };
 }

@@ -23,6 +23,8 @@ export class Slices {
   private readonly work: Matrix;
   /** e^V and e^(−V) of a slice. */
   private readonly factors: Matrix;
+  /** The sites of a tile's slots. */
+  private readonly sites: Int32Array;
   private length = 0;
 
   static suit({ scheme, system }: LctSetup): boolean {
@@ -39,6 +41,7 @@ export class Slices {
     [this.enter, this.advance, this.leave] = [0, 1, 2].map(() => ({ forth: square(), back: square() }));
     this.oneBody = workspace.from(sites, sites, oneBody);
     this.work = square();
+    this.sites = new Int32Array(setup.tile);
     this.factors = workspace.matrix(2, sites);
   }
 
@@ -75,18 +78,20 @@ export class Slices {
   /** Fills a tile with the columns G e − e and the rows of G at the sites of the slots from `first` on. */
   begin(tile: Tile, { count, size }: SlotVectors, green: Matrix, { label }: Slots, first: number): void {
     const { data, kernels } = this.workspace;
-    const [site] = this.setup.table.site;
+    const { sites } = this;
+    const { stride } = green;
+    for (let slot = 0; slot < count; slot++) sites[slot] = this.setup.table.site[0][label[first + slot]];
     for (let slot = 0; slot < count; slot++) {
-      const here = site[label[first + slot]];
-      const [row, column] = [tile.rows.index(slot), tile.columns.index(slot)];
-      kernels.scale(8 * row, 1, green.address(here), size);
-      for (let other = 0, at = green.index(0, here); other < size; other++, at += green.stride)
+      const row = tile.rows.index(slot);
+      const column = tile.columns.index(slot);
+      kernels.scale(8 * row, 1, green.address(sites[slot]), size);
+      for (let other = 0, at = green.index(0, sites[slot]); other < size; other++, at += stride)
         data[column + other] = data[at];
       for (let other = 0; other < count; other++) {
-        data[row + size + other] = data[row + site[label[first + other]]];
-        data[column + size + other] = data[column + site[label[first + other]]];
+        data[row + size + other] = data[row + sites[other]];
+        data[column + size + other] = data[column + sites[other]];
       }
-      data[column + here] -= 1;
+      data[column + sites[slot]] -= 1;
     }
     tile.terms = 0;
   }

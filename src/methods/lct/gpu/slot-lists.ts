@@ -104,11 +104,11 @@ export class SlotLists {
   /** Draws `upcoming` from `present`. The same arguments give the same slots. */
   draw(sweep: number, candidateRate: number): void {
     const { chains, intervals, capacity, present, upcoming, keys, aliases } = this;
-    const { beta, termsByStrength } = this.setup;
+    const { beta, termsByStrength, width } = this.setup;
     const meanGap = Math.min(1e30, intervals / (beta * candidateRate * termsByStrength.total));
     this.algebra.gpu.dispatch(drawKernel, {
       buffers: { earlier: present.slots, earlierCounts: present.counts, keys, aliases, ...upcoming },
-      parameters: { count: chains, intervals, capacity, sweep, meanGap, terms: termsByStrength.keep.length },
+      parameters: { count: chains, intervals, capacity, sweep, meanGap, terms: termsByStrength.keep.length, width },
       invocations: chains * intervals,
       operations: 100 * chains * intervals * capacity,
     });
