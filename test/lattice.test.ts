@@ -3,7 +3,8 @@ import { describe, expect, test } from "vitest";
 import { buildLattice } from "../src/lattice/build.js";
 import { bondVector, secondNeighbourBonds } from "../src/lattice/cells.js";
 import { Coupling } from "../src/lattice/couplings.js";
-import { adjacency, sublatticeSigns } from "../src/lattice/graph.js";
+import { sublatticeSigns } from "../src/lattice/frustration.js";
+import { adjacency } from "../src/lattice/graph.js";
 import { momentumAxis, pairClasses, structureFactorOf } from "../src/lattice/pairs.js";
 
 const build = (spec) => buildLattice(spec).lattice;

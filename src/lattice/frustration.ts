@@ -33,6 +33,11 @@ export function findGauge(siteCount: number, edges: Edges, wanted: (edge: number
   return { signs };
 }
 
+/** ±1 on each site, opposite across every edge; undefined if there is an odd cycle. */
+export function sublatticeSigns(siteCount: number, edges: Edges): Int8Array | undefined {
+  return findGauge(siteCount, edges, () => -1).signs;
+}
+
 /** The path through the search tree from one site to the other, which the edge between them closes. */
 function cycleThrough(first: number, second: number, parent: Int32Array): number[] {
   const [left, right] = [first, second].map((leaf) => {

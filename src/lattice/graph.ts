@@ -24,25 +24,3 @@ export function adjacency(siteCount: number, { source, target }: Edges): Adjacen
   }
   return result;
 }
-
-/** ±1 on each site, opposite across every edge and +1 on the first site of each component; undefined if there is an odd cycle. */
-export function sublatticeSigns(siteCount: number, edges: Edges): Int8Array | undefined {
-  const { start, site: neighbour } = adjacency(siteCount, edges);
-  const signs = new Int8Array(siteCount);
-  const queue = new Int32Array(siteCount);
-  for (let root = 0; root < siteCount; root++) {
-    if (signs[root] !== 0) continue;
-    signs[root] = 1;
-    queue[0] = root;
-    for (let head = 0, tail = 1; head < tail; head++) {
-      const site = queue[head];
-      for (let entry = start[site]; entry < start[site + 1]; entry++) {
-        const other = neighbour[entry];
-        if (signs[other] === signs[site]) return undefined;
-        if (signs[other] === 0) queue[tail++] = other;
-        signs[other] = -signs[site];
-      }
-    }
-  }
-  return signs;
-}

@@ -1,4 +1,4 @@
-import { sublatticeSigns } from "../../lattice/graph.js";
+import { sublatticeSigns } from "../../lattice/frustration.js";
 import { CLASSICAL_OBSERVABLES, CLASSICAL_TYPES, type ClassicalModel } from "../../models/classical.js";
 import { binderCrossings } from "../../run/analyses.js";
 import type { Method } from "../method.js";

@@ -1,4 +1,4 @@
-import { sublatticeSigns } from "../../lattice/graph.js";
+import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import { type Measurements, RecordLayout } from "../../stats/observable.js";
 

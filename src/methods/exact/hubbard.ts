@@ -1,4 +1,4 @@
-import { sublatticeSigns } from "../../lattice/graph.js";
+import { sublatticeSigns } from "../../lattice/frustration.js";
 import { HUBBARD_OBSERVABLES, type HubbardModel, hoppingsOf } from "../../models/hubbard.js";
 import { simpleAxis } from "../../stats/observable.js";
 import { displacedValues } from "./hubbard-displaced.js";

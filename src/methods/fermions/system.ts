@@ -1,4 +1,4 @@
-import { sublatticeSigns } from "../../lattice/graph.js";
+import { sublatticeSigns } from "../../lattice/frustration.js";
 import { type PairClasses, pairClasses } from "../../lattice/pairs.js";
 import { symmetricEigen } from "../../linalg/eigen.js";
 import { type HubbardModel, hoppingsOf } from "../../models/hubbard.js";

@@ -1,5 +1,5 @@
 import { displacementCount } from "../../lattice/correlations.js";
-import { sublatticeSigns } from "../../lattice/graph.js";
+import { sublatticeSigns } from "../../lattice/frustration.js";
 import { HUBBARD_OBSERVABLES, type HubbardModel } from "../../models/hubbard.js";
 import { refusesTolerance } from "../fermions/density-tuning.js";
 import { bandEdge, beyondAddressSpace, interactionScale, largestMagnitude } from "../fermions/limits.js";

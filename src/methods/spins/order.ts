@@ -1,6 +1,6 @@
 // The order parameter, and the estimates made from its correlations. `exact` shares them, so that both mean the same.
 import type { Coupling } from "../../lattice/couplings.js";
-import { sublatticeSigns } from "../../lattice/graph.js";
+import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { Lattice } from "../../lattice/lattice.js";
 import { momentumOfFractions } from "../../lattice/pairs.js";
 import { adjugate, determinant } from "../../lattice/small-matrix.js";

@@ -1,6 +1,6 @@
 // What both worms write into a sweep's record. Every entry is a sum, and the runner divides it by `closedConfigurations`.
 import { Correlations } from "../../lattice/correlations.js";
-import { sublatticeSigns } from "../../lattice/graph.js";
+import { sublatticeSigns } from "../../lattice/frustration.js";
 import { meanSquare, type WindingSteps, windingSteps } from "../../lattice/winding.js";
 import { RecordLayout } from "../../stats/observable.js";
 import { TimeAverages } from "./averages.js";
