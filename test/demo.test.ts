@@ -119,7 +119,7 @@ describe("the workbench", () => {
     await enter("model.U", "much");
     await eventually(() => page.locator('[name="model.U"]').getAttribute("aria-invalid")).toBe("true");
     expect(await page.locator("#fault").textContent()).toMatch(/model\.U: must be a number/);
-    expect(await page.evaluate(() => document.activeElement.name)).toBe("model.mu");
+    expect(await page.evaluate(() => document.activeElement.name)).toBe("model.V");
     await enter("model.U", "7.5");
     await page.getByText("U = 7.5").waitFor();
     await page.locator("textarea").fill((await page.locator("textarea").inputValue()).replace("beta = 2", "beta = 3"));
