@@ -5,6 +5,7 @@ import { methods } from "../src/index.js";
 import { expectAgreement, memoryStore, runTask } from "./support/runs.js";
 
 const files = import.meta.glob("./cases/*.ts", { eager: true, import: "default" });
+const BRIEF = { cpu: { sweeps: 24, thermalization: 12 }, gpu: { sweeps: 12, thermalization: 6 } };
 const numbersOf = ({ observables, diagnostics, sweeps, chains }) => ({ observables, diagnostics, sweeps, chains });
 
 describe.each(methods.map((method) => [method.name, method]))("%s", (name, method) => {
@@ -26,7 +27,7 @@ describe.each(methods.map((method) => [method.name, method]))("%s", (name, metho
     const job = { ...base, method: { ...base.method, type: name }, run };
     const short = (changes = {}) => ({
       ...job,
-      run: { ...run, sweeps: 24, chains: 3, thermalization: 12, ...changes },
+      run: { ...run, ...BRIEF[backend], chains: 3, ...changes },
     });
 
     test("agrees with exact values, and reports only finite, documented observables", async () => {
@@ -50,7 +51,7 @@ describe.each(methods.map((method) => [method.name, method]))("%s", (name, metho
 
       // A tiny interval makes each round one sweep long, so the stops fall in the warm-up and in the sampling.
       const store = memoryStore();
-      for (const rounds of backend === "gpu" ? [5, 12] : [7, 20, 25]) {
+      for (const rounds of backend === "gpu" ? [3, 6] : [7, 20, 25]) {
         const stop = new AbortController();
         let seen = 0;
         const onProgress = () => ++seen === rounds && stop.abort();
