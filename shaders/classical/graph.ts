@@ -8,6 +8,19 @@ export const GRAPH_BUFFERS = { sites: reads("Site"), links: reads("Link") };
 export const GRAPH_PARAMETERS = { count: "u32", size: "u32", beta: "f32", sweep: "u32", era: "u32" } as const;
 export type GraphParameter = keyof typeof GRAPH_PARAMETERS;
 
+const OVERLAP: Record<SpinKind["type"], string> = {
+  ising: "select(-1.0, 1.0, first == second)",
+  potts: "f32(first == second)",
+  clock: "HALF_TURNS[2u * ((Q + first - second) % Q)].x",
+  xy: "dot(first, second)",
+  heisenberg: "dot(first, second)",
+};
+
+function halfTurns(q: number): string {
+  const angles = Array.from({ length: 2 * q }, (_, n) => (Math.PI * n) / q);
+  return angles.map((angle) => `vec2f(${Math.cos(angle).toFixed(9)},${Math.sin(angle).toFixed(9)})`).join(", ");
+}
+
 /** A Spin is a state, or a unit vector in a vec4. `overlap` is the φ of the Hamiltonian. */
 export function spinDeclarations({ type, q }: SpinKind): string {
   return wgsl`struct Site { start: u32, field: f32, sublattice: u32, member: u32 }
@@ -29,9 +42,9 @@ fn direction(numbers: vec2f) -> vec4f {
 #endif
 #if ${type === "clock"}
 // Sine and cosine of πn/q from a table, since WGSL promises only 11 bits of them.
-var<private> HALF_TURNS = array(${Array.from({ length: 2 * q }, (_, n) => `vec2f(${[Math.cos, Math.sin].map((wave) => wave((Math.PI * n) / q).toFixed(9))})`).join(", ")});
+var<private> HALF_TURNS = array(${halfTurns(q)});
 #endif
 fn overlap(first: Spin, second: Spin) -> f32 {
-  return ${{ ising: "select(-1.0, 1.0, first == second)", potts: "f32(first == second)", clock: "HALF_TURNS[2u * ((Q + first - second) % Q)].x", xy: "dot(first, second)", heisenberg: "dot(first, second)" }[type]};
+  return ${OVERLAP[type]};
 }`;
 }

@@ -46,7 +46,11 @@ fn fillRow(current: u32, shift: f32) {
   var leaving = 0.0;
   for (var state = 0u; state < Q; state++) {
     if (state == current) { continue; }
-    row[state] = ${kernel === "metropolis" ? "select(pi[state] / max(own, 1e-30), 1.0, pi[state] >= own) / f32(Q - 1u)" : "pi[state] / (1.0 - min(own, pi[state]))"};
+#if ${kernel === "metropolis"}
+    row[state] = select(pi[state] / max(own, 1e-30), 1.0, pi[state] >= own) / f32(Q - 1u);
+#else
+    row[state] = pi[state] / (1.0 - min(own, pi[state]));
+#endif
     leaving += row[state];
   }
   row[current] = max(0.0, 1.0 - leaving);

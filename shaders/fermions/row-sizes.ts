@@ -1,15 +1,11 @@
-import { type Kernel, kernel, reads, wgsl, writes } from "../kernel.js";
-import { type FermionSizes, sizeConstants } from "./sizes.js";
+import { type Kernel, reads, wgsl, writes } from "../kernel.js";
+import { rowKernel } from "./row-kernel.js";
+import type { FermionSizes } from "./sizes.js";
 
-/** Multiplies each row of Q by `decay`, entry by entry, and sets scales.y = ℓ + log ‖row‖. One invocation a row. */
+/** Multiplies each row of Q by `decay`, entry by entry, and sets scales.y = ℓ + log ‖row‖. */
 export function rowSizesKernel(sizes: FermionSizes): Kernel<"q" | "decay" | "scales", "count"> {
-  return kernel({
-    name: "stabilise",
-    buffers: { q: writes("vec4f"), decay: reads("vec4f"), scales: writes("vec2f") },
-    parameters: { count: "u32" },
-    workgroupSize: 64,
-    declarations: sizeConstants(sizes),
-    body: wgsl`  if (index >= given.count * SITES) { return; }
+  const buffers = { q: writes("vec4f"), decay: reads("vec4f"), scales: writes("vec2f") };
+  const body = wgsl`
   let row = (index / SITES) * SIDE + index % SITES;
   var square = 0.0;
   for (var quad = 0u; quad < QUADS; quad++) {
@@ -17,6 +13,6 @@ export function rowSizesKernel(sizes: FermionSizes): Kernel<"q" | "decay" | "sca
     q[row * QUADS + quad] = entries;
     square += dot(entries, entries);
   }
-  scales[row].y = scales[row].x + 0.5 * log(square);`,
-  });
+  scales[row].y = scales[row].x + 0.5 * log(square);`;
+  return rowKernel(sizes, buffers, body);
 }

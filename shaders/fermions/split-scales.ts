@@ -1,15 +1,11 @@
-import { type Kernel, kernel, reads, wgsl, writes } from "../kernel.js";
-import { type FermionSizes, sizeConstants } from "./sizes.js";
+import { type Kernel, reads, wgsl, writes } from "../kernel.js";
+import { rowKernel } from "./row-kernel.js";
+import type { FermionSizes } from "./sizes.js";
 
-/** e^ℓ L = N e^ℓ′, with ℓ′ = ℓ + log |Lᵢᵢ|. Writes ℓ′, and N with its rows back in their old places. One invocation a row. */
+/** e^ℓ L = N e^ℓ′, with ℓ′ = ℓ + log |Lᵢᵢ|. Writes ℓ′, and N with its rows back in their old places. */
 export function splitScalesKernel(sizes: FermionSizes): Kernel<"lower" | "origins" | "mixing" | "scales", "count"> {
-  return kernel({
-    name: "stabilise",
-    buffers: { lower: reads("f32"), origins: reads("vec2f"), mixing: writes("f32"), scales: writes("vec2f") },
-    parameters: { count: "u32" },
-    workgroupSize: 64,
-    declarations: sizeConstants(sizes),
-    body: wgsl`  if (index >= given.count * SITES) { return; }
+  const buffers = { lower: reads("f32"), origins: reads("vec2f"), mixing: writes("f32"), scales: writes("vec2f") };
+  const body = wgsl`
   let first = (index / SITES) * SIDE;
   let row = index % SITES;
   let origin = origins[first + row];
@@ -21,6 +17,6 @@ export function splitScalesKernel(sizes: FermionSizes): Kernel<"lower" | "origin
     }
     mixing[(first + u32(origin.y)) * SIDE + column] = entry;
   }
-  scales[first + row].x = origin.x + log(abs(lower[(first + row) * SIDE + row]));`,
-  });
+  scales[first + row].x = origin.x + log(abs(lower[(first + row) * SIDE + row]));`;
+  return rowKernel(sizes, buffers, body);
 }
