@@ -4,6 +4,7 @@ import { CLASSICAL_MODELS } from "./classical.js";
 import { hubbard } from "./hubbard.js";
 import type { ModelDefinition } from "./model.js";
 import { pairing } from "./pairing.js";
+import { SPHERE_MODELS } from "./spheres.js";
 import { tfim } from "./tfim.js";
 import { xxz } from "./xxz.js";
 
@@ -15,4 +16,5 @@ export const MODELS: readonly ModelDefinition[] = [
   boseHubbard,
   pairing,
   ...CLASSICAL_MODELS,
+  ...SPHERE_MODELS,
 ];
