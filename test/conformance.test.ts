@@ -27,7 +27,13 @@ describe.each(methods.map((method) => [method.name, method]))("%s", (name, metho
     const job = { ...base, method: { ...base.method, type: name }, run };
     const short = (changes = {}) => ({
       ...job,
-      run: { ...run, ...BRIEF[backend], chains: 3, ...changes },
+      run: {
+        ...run,
+        ...BRIEF[backend],
+        ...(run.thermalization === 0 && { thermalization: 0, sweeps: 36 }),
+        chains: 3,
+        ...changes,
+      },
     });
 
     test("agrees with exact values, and reports only finite, documented observables", async () => {

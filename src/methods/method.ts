@@ -28,6 +28,8 @@ export interface Chain<Saved extends State = State> {
    * Settings may tune themselves only while `warming`, when only the scalars of the record are read.
    */
   sweep(record: Float64Array, warming: boolean): void;
+  /** With `Measurements.trials`: true if the last `sweep` left its trial unfinished, and wrote no record. */
+  unfinished?(): boolean;
   /** False while tuning is still under way, which prolongs an automatic warm-up. */
   settled?(): boolean;
   diagnostics(): Diagnostics;
@@ -49,7 +51,8 @@ export type Emit = (chain: number, record: ArrayLike<number>) => void;
 
 /** Many chains that advance in step on a GPU. The outcome must not depend on how sweeps are grouped into calls. */
 export interface Batch<Saved extends State = State> {
-  advance(sweeps: number, warming: boolean, emit: Emit): Promise<void>;
+  /** With `Measurements.trials` it does `sweeps` legs, and a chain rests once it has finished `limit` trials in all. */
+  advance(sweeps: number, warming: boolean, emit: Emit, limit?: number): Promise<void>;
   settled?(): boolean;
   diagnostics(): Diagnostics;
   save(): Promise<Saved>;

@@ -30,8 +30,9 @@ export function describeSystem({ job, sites, bonds }: Pick<TaskResult, "job" | "
   return [...(shape ?? []), ...heat].filter(Boolean).join(", ");
 }
 
-export function describeRun({ method, backend, device, chains, sweeps, seconds, status }: TaskResult): string {
-  const work = chains > 0 ? `${chains} ${chains > 1 ? "chains" : "chain"}, ${sweeps} sweeps measured in ` : "";
+export function describeRun({ method, backend, device, chains, sweeps, unit, seconds, status }: TaskResult): string {
+  const work =
+    chains > 0 ? `${chains} ${chains > 1 ? "chains" : "chain"}, ${sweeps} ${unit ?? "sweeps"} measured in ` : "";
   return `${method} on the ${backend.toUpperCase()} (${device}): ${work}${formatDuration(seconds)}${status === "finished" ? "" : `, ${status}`}`;
 }
 

@@ -40,7 +40,7 @@ export interface Host {
 export function createHost(catalogue: Catalogue, gpu?: Gpu): Host {
   let walkers: Walker[] = [];
   const measuringTime = (): number => walkers.reduce((sum, walker) => sum + walker.measuringTime, 0);
-  const progress = ({ status }: Walker): number => status.warmUpSweeps + status.sweeps;
+  const progress = ({ status }: Walker): number => status.warmUpSweeps + status.work;
   return {
     async open({ tasks, input, walkers: states, ...setup }) {
       const prepare = async ({ job, stream }: (typeof tasks)[number]): Promise<Rung> => {

@@ -11,7 +11,8 @@ export interface Part {
   state: TaskState;
 }
 
-const sweepsOf = (walker: WalkerState): number => statusOf(walker).sweeps;
+/** A chain in its first trial counts as having data: to drop it would keep the quick chains only. */
+const workOf = (walker: WalkerState): number => statusOf(walker).work;
 const chainsIn = (walkers: WalkerState[]): number => walkers.reduce((sum, walker) => sum + walker.chains, 0);
 const streamsOf = ({ seed, firstChain, chains }: WalkerState): string[] =>
   Array.from({ length: chains }, (_, index) => `chain ${firstChain + index} of seed ${seed}`);
@@ -40,7 +41,7 @@ function checkCompatible(first: Part, other: Part, catalogue: Catalogue): void {
 function refuseSharedStreams(parts: Part[]): void {
   const owners = new Map<string, string>();
   for (const { folder, state } of parts) {
-    for (const stream of state.walkers.filter((walker) => sweepsOf(walker) > 0).flatMap(streamsOf)) {
+    for (const stream of state.walkers.filter((walker) => workOf(walker) > 0).flatMap(streamsOf)) {
       const owner = owners.get(stream);
       const task = describeScan(state.scan);
       if (owner !== undefined) {
@@ -57,7 +58,7 @@ function refuseSharedStreams(parts: Part[]): void {
 
 /** The wall time that went into some of a task's walkers, in proportion to their sweeps. */
 function secondsOf(state: TaskState, walkers: WalkerState[]): number {
-  const work = (some: WalkerState[]): number => some.reduce((sum, walker) => sum + walker.chains * sweepsOf(walker), 0);
+  const work = (some: WalkerState[]): number => some.reduce((sum, walker) => sum + walker.chains * workOf(walker), 0);
   return (state.measuringSeconds * work(walkers)) / work(state.walkers) || 0;
 }
 
@@ -72,7 +73,7 @@ export function mergeTask(
 ): { state: TaskState; emptyChains: number } {
   const all = earlier ? [...parts, earlier] : parts;
   const hasData = ({ state }: Part): boolean =>
-    state.solution !== undefined || state.walkers.some((walker) => sweepsOf(walker) > 0);
+    state.solution !== undefined || state.walkers.some((walker) => workOf(walker) > 0);
   const lead = all.find(hasData) ?? all[0];
   // An earlier merge of a run that has since moved on to a later stage is simply out of date.
   const current = all.filter((part) => part !== earlier || part.state.history.length >= lead.state.history.length);
@@ -83,15 +84,15 @@ export function mergeTask(
       catalogue,
     );
   refuseSharedStreams(parts);
-  const emptyChains = chainsIn(parts.flatMap(({ state }) => state.walkers.filter((walker) => sweepsOf(walker) === 0)));
+  const emptyChains = chainsIn(parts.flatMap(({ state }) => state.walkers.filter((walker) => workOf(walker) === 0)));
   if (!hasData(lead) || lead.state.solution)
     return { state: earlier && hasData(earlier) ? earlier.state : lead.state, emptyChains };
 
   const taken = new Set<string>();
-  const candidates = current.flatMap(({ state }) => state.walkers.filter((walker) => sweepsOf(walker) > 0));
+  const candidates = current.flatMap(({ state }) => state.walkers.filter((walker) => workOf(walker) > 0));
   const isEarlier = (walker: WalkerState): number => Number(earlier?.state.walkers.includes(walker) ?? false);
   const walkers = candidates
-    .sort((first, second) => sweepsOf(second) - sweepsOf(first) || isEarlier(second) - isEarlier(first))
+    .sort((first, second) => workOf(second) - workOf(first) || isEarlier(second) - isEarlier(first))
     .filter(
       (walker) =>
         !streamsOf(walker).some((stream) => taken.has(stream)) &&

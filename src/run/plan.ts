@@ -32,6 +32,8 @@ export interface TaskPlan extends TaskDescription {
   /** Bytes of host memory while it runs. */
   memory: number;
   notices: string[];
+  /** What `run.sweeps` counts, if not sweeps. */
+  unit?: string;
 }
 
 export interface Resources {
@@ -159,6 +161,9 @@ export async function planTask(
     run.targetError,
     Object.keys(hasStages ? method.observables(problem.model.type) : sampling.measurements.observables),
   );
+  const unit = sampling.measurements.trials;
+  if (unit && run.thermalization !== "auto" && run.thermalization > 0)
+    throw new InputError("run.thermalization", `does not apply, since ${unit} are independent. Remove it.`);
   const shape = batchShapeOn(
     gpu,
     sampling,
@@ -194,5 +199,13 @@ export async function planTask(
     );
   }
   const where = shape && gpu ? ({ backend: "gpu", device: gpu.description } as const) : onCpu;
-  return { ...system, ...where, job: { ...task.job, run: { ...run, chains, threads } }, walkers, memory, notices };
+  return {
+    ...system,
+    ...where,
+    job: { ...task.job, run: { ...run, chains, threads } },
+    walkers,
+    memory,
+    notices,
+    ...(unit && { unit }),
+  };
 }

@@ -29,6 +29,8 @@ export interface TaskResult {
   /** Measured sweeps over all chains, and the wall time spent on them. */
   sweeps: number;
   seconds: number;
+  /** What `sweeps` counts, such as "escapes", if not sweeps. */
+  unit?: string;
   /** Whether the job's limit was reached, the run ended before that, or the task failed. */
   status: "finished" | "unfinished" | "failed";
   observables: Record<string, Estimate>;

@@ -41,8 +41,10 @@ function batchOfOne(chain: Chain, random: RandomStream, record: Float64Array): B
     },
     async advance(sweeps, warming, emit) {
       for (let sweep = 0; sweep < sweeps; sweep++) {
-        chain.sweep(record.fill(0), warming);
+        chain.sweep(record, warming);
+        if (chain.unfinished?.()) continue;
         emit(0, record);
+        record.fill(0);
       }
     },
     settled: () => chain.settled?.() ?? true,

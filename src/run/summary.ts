@@ -6,6 +6,7 @@ import { laterHalf, lengthOfBin, type Series } from "../stats/series.js";
 import type { TaskResult, Trace } from "./results.js";
 import type { TaskState } from "./task-state.js";
 import { rungsOf, temperingWarnings } from "./tempering.js";
+import { analyseTrials, stallMessage } from "./trials.js";
 import type { WalkerState } from "./walker.js";
 
 function mergeDiagnostics(walkers: WalkerState[]): Diagnostics {
@@ -41,7 +42,9 @@ function tracesOf(measurements: Measurements, names: string[], parts: Series[]):
   return traces;
 }
 
-export interface StageSummary extends Outcome, Pick<TaskResult, "chains" | "sweeps" | "warnings" | "history"> {}
+export interface StageSummary
+  extends Outcome,
+    Pick<TaskResult, "chains" | "sweeps" | "unit" | "warnings" | "history"> {}
 
 /** The estimates of one stage. Until most chains are warm, they come from the warm-up and are marked as not converged. */
 export function summariseStage(sampling: Sampling, walkers: WalkerState[]): StageSummary {
@@ -51,10 +54,10 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
   const sweeps = measured.reduce((sum, series) => sum + series.count, 0);
   const chains = walkers.reduce((sum, walker) => sum + walker.chains, 0);
   const provisional = sweeps < 2 && started.some((walker) => walker.warmUp[0].count > 0);
-  const analysis = analyse(
-    measurements,
-    provisional ? started.flatMap((walker) => walker.warmUp.map(laterHalf)) : measured,
-  );
+  const unit = measurements.trials;
+  const analysis = unit
+    ? analyseTrials(measurements, started)
+    : analyse(measurements, provisional ? started.flatMap((walker) => walker.warmUp.map(laterHalf)) : measured);
   const { observables, binning } = analysis;
   const warnings = provisional ? [] : analysis.warnings;
   const doubts: string[] = [];
@@ -62,14 +65,14 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
     doubts.push(
       "The run ended during the warm-up. Any estimates come from its later half and are provisional. Run for longer.",
     );
-  } else if (measured.length < chains && sweeps > 0) {
+  } else if (measured.length < chains && sweeps > 0 && !unit) {
     const remark = `${chains - measured.length} of ${chains} chains had not finished their warm-up and are left out.`;
     (2 * measured.length < chains ? doubts : warnings).push(remark);
   }
 
   const first = started[0];
   const diagnostics = mergeDiagnostics(started);
-  if (first)
+  if (first && !unit)
     diagnostics.warmUpSweeps = started.reduce((sum, walker) => sum + walker.warmUp[0].count, 0) / started.length;
   const review = sampling.review?.({ observables, diagnostics });
   doubts.push(...(review?.doubts ?? []));
@@ -84,8 +87,9 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
     observables,
     diagnostics,
     warnings: all,
-    chains: measured.length || chains,
+    chains: unit ? chains : measured.length || chains,
     sweeps,
+    ...(unit && { unit }),
     ...(history && { history }),
   };
 }
@@ -139,6 +143,7 @@ export function sampledResult(
       `The run ended in preparatory stage ${state.history.length + 1}, so the estimates are provisional. Run for longer.`,
     );
   }
+  if (state.stalled) doubts.unshift(stallMessage(summary.unit));
   const result = {
     ...base,
     ...summary,

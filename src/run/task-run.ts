@@ -6,6 +6,7 @@ import { ErrorWatch, errorTargets } from "./stopping.js";
 import { sampledResult, summariseStage } from "./summary.js";
 import type { TaskState } from "./task-state.js";
 import { rungsOf } from "./tempering.js";
+import { StallWatch } from "./trials.js";
 import {
   type Detail,
   type Goal,
@@ -26,6 +27,8 @@ export interface TaskProgress {
   secondsLeft?: number;
   /** Measured sweeps over all chains. */
   sweeps: number;
+  /** What `sweeps` counts, if not sweeps. */
+  unit?: string;
   /** The present scalar estimates, renewed about once a second. */
   result?: TaskResult;
 }
@@ -114,6 +117,9 @@ export class TaskRun {
 
     let complete = false;
     const start = { time: now(), work: workOf(statuses) };
+    const stall =
+      run.seconds === undefined && this.samplings[0].measurements.trials ? new StallWatch(start) : undefined;
+    delete state.stalled;
     while (!complete && !context.signal?.aborted) {
       const goal: Goal = { sweeps: Math.min(limit, watch.nextCheck), warmUpLimit };
       if (statuses.every((status) => hasReached(status, goal))) {
@@ -122,9 +128,13 @@ export class TaskRun {
       }
       const timeLeft = (run.seconds ?? Infinity) - (now() - this.origin);
       if (timeLeft <= 0) break;
+      if (stall?.hasStalled(now(), workOf(statuses))) {
+        state.stalled = true;
+        break;
+      }
       statuses = await this.advance(goal, Math.min(ROUND_SECONDS, run.checkpointSeconds, timeLeft));
       const wanted = Math.min(limit, watch.projected ?? Infinity);
-      const workLeft = statuses.reduce((sum, { chains, sweeps }) => sum + chains * Math.max(0, wanted - sweeps), 0);
+      const workLeft = statuses.reduce((sum, { chains, total }) => sum + Math.max(0, chains * wanted - total), 0);
       await this.report(
         statuses,
         isLast ? (workLeft * (now() - start.time)) / (workOf(statuses) - start.work) : Infinity,
@@ -166,7 +176,8 @@ export class TaskRun {
       stage: state.history.length,
       elapsed: state.elapsed,
       secondsLeft: Number.isFinite(secondsLeft) ? secondsLeft : undefined,
-      sweeps: statuses.reduce((sum, status) => sum + status.chains * status.sweeps, 0),
+      sweeps: statuses.reduce((sum, status) => sum + status.total, 0),
+      unit: this.samplings[0].measurements.trials,
     };
     for (const [rung, result] of this.latest.entries()) context.report({ ...progress, result }, rung);
   }
@@ -203,5 +214,5 @@ export class TaskRun {
 }
 
 function workOf(statuses: WalkerStatus[]): number {
-  return statuses.reduce((sum, { chains, warmUpSweeps, sweeps }) => sum + chains * (warmUpSweeps + sweeps), 0);
+  return statuses.reduce((sum, { chains, warmUpSweeps, total }) => sum + chains * warmUpSweeps + total, 0);
 }

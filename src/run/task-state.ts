@@ -11,6 +11,8 @@ export interface TaskState extends TaskDescription {
   elapsed: number;
   measuringSeconds: number;
   finished: boolean;
+  /** The last run gave up waiting for a trial to end. */
+  stalled?: boolean;
   history: FinishedStage[];
   stage: Stage;
   walkers: WalkerState[];

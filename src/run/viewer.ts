@@ -33,6 +33,11 @@ export class Viewer {
     return this.running?.lattice;
   }
 
+  /** What `sweeps` counts, if not sweeps. `advance` then goes by legs of such trials. */
+  get unit(): string | undefined {
+    return this.running?.measurements.trials;
+  }
+
   /** Takes up a job that differs only in its couplings or temperature. Methods that can, keep their configuration. */
   async change(job: JobInput): Promise<void> {
     const { problem, method } = checkTask(job, this.catalogue);
@@ -63,12 +68,12 @@ export class Viewer {
     const running = this.started();
     const kept = 1 - 1 / memory;
     await running.sampler.advance(sweeps, warming, (_, record) => {
+      this.sweeps++;
       if (warming) return;
       for (let index = 0; index < running.sums.length; index++)
         running.sums[index] = kept * running.sums[index] + record[index];
       running.weight = kept * running.weight + 1;
     });
-    this.sweeps += sweeps;
   }
 
   /** Makes a few elementary updates, for slow motion. False if the method moves only by whole sweeps. */

@@ -17,6 +17,8 @@ export type WalkerState = {
   warmUp: Series[];
   measured: Series[];
   diagnostics: Diagnostics;
+  /** Legs of work done, if the records are trials. */
+  legs?: number;
   /** Undefined until the sampler has run. */
   sampler?: State;
   /** The sampler as it ended the stage before, until this stage's has run. */
@@ -38,11 +40,18 @@ export interface WalkerStatus {
   chains: number;
   warm: boolean;
   warmUpSweeps: number;
+  /** Measured by the slowest chain, and by all together. Only trials put chains out of step. */
   sweeps: number;
+  total: number;
+  /** Measured work per chain: sweeps, or the legs of trials. */
+  work: number;
 }
 
-export function statusOf({ chains, warm, warmUp, measured }: WalkerState): WalkerStatus {
-  return { chains, warm, warmUpSweeps: warmUp[0]?.count ?? 0, sweeps: measured[0]?.count ?? 0 };
+export function statusOf({ chains, warm, warmUp, measured, legs }: WalkerState): WalkerStatus {
+  const counts = measured.slice(0, chains).map(({ count }) => count);
+  const sweeps = counts.reduce((least, count) => Math.min(least, count), counts[0] ?? 0);
+  const total = counts.reduce((sum, count) => sum + count, 0);
+  return { chains, warm, warmUpSweeps: warmUp[0]?.count ?? 0, sweeps, total, work: legs ?? sweeps };
 }
 
 export function hasReached({ warm, warmUpSweeps, sweeps }: WalkerStatus, goal: Goal): boolean {
@@ -70,7 +79,8 @@ export class Walker {
     private readonly state: WalkerState,
   ) {
     if (state.warmUp.length > 0) return;
-    const { length, scalarCount } = setup.rungs[0].sampling.measurements.layout;
+    const { layout, trials } = setup.rungs[0].sampling.measurements;
+    const { length, scalarCount } = layout;
     // Pooled chains need fewer bins each to judge the warm-up, and so can end it sooner.
     state.warmUp = Array.from({ length: setup.rungs.length * state.chains }, () =>
       emptySeries(scalarCount, scalarCount, state.chains < 4 ? 64 : 32),
@@ -78,7 +88,8 @@ export class Walker {
     state.measured = Array.from({ length: setup.rungs.length * state.chains }, () =>
       emptySeries(length, scalarCount, binCapacity(setup.taskChains)),
     );
-    state.warm = setup.thermalization === 0;
+    state.warm = setup.thermalization === 0 || trials !== undefined;
+    if (trials) state.legs = 0;
   }
 
   get status(): WalkerStatus {
@@ -95,8 +106,9 @@ export class Walker {
       const end = warming ? Math.min(this.nextWarmUpCheck(), goal.warmUpLimit) : goal.sweeps;
       const start = performance.now();
       const affordable = Math.max(1, Math.ceil((deadline - start) / this.sweepTime) || 1);
-      const sweeps = Math.min(end - series[0].count, affordable, 2 * this.chunk);
-      await sampler.advance(sweeps, warming, (chain, record) => addRecord(series[chain], record));
+      const sweeps = Math.min(end - (warming ? series[0].count : this.status.sweeps), affordable, 2 * this.chunk);
+      await sampler.advance(sweeps, warming, (chain, record) => addRecord(series[chain], record), end);
+      if (state.legs !== undefined) state.legs += sweeps;
       const spent = performance.now() - start;
       this.chunk = Math.max(this.chunk, sweeps);
       this.sweepTime = spent / sweeps;

@@ -47,9 +47,12 @@ class Analyser {
   /** Every chain is one block, so the blocks are independent however short they are. */
   private readonly wholeChains: boolean;
 
-  constructor(private readonly chains: Series[]) {
-    this.coarse = new Jackknife(cutBlocks(chains, FEW_BLOCKS));
-    this.fine = new Jackknife(cutBlocks(chains, MANY_BLOCKS, 4));
+  constructor(
+    private readonly chains: Series[],
+    private readonly independent: boolean,
+  ) {
+    this.coarse = new Jackknife(cutBlocks(chains, independent ? MANY_BLOCKS : FEW_BLOCKS));
+    this.fine = independent ? this.coarse : new Jackknife(cutBlocks(chains, MANY_BLOCKS, 4));
     this.wholeChains = this.coarse.blocks.length === chains.length;
   }
 
@@ -108,7 +111,7 @@ class Analyser {
     const { coarse, fine } = this;
     const long = coarse.of(value);
     const enough = coarse.blocks.length >= FEWEST_BLOCKS;
-    if (long.error.every((error, index) => error <= noise(long.mean[index])))
+    if (this.independent || long.error.every((error, index) => error <= noise(long.mean[index])))
       return { ...long, tau: 0.5, fault: enough ? undefined : "short" };
 
     const short = fine.of(value);
@@ -167,8 +170,8 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
   if (sweeps < 2)
     return { ...result, warnings: ["Fewer than two sweeps were measured, so there are no estimates. Run for longer."] };
 
-  const { layout, weight, rounding } = measurements;
-  const analyser = new Analyser(chains);
+  const { layout, weight, rounding, trials } = measurements;
+  const analyser = new Analyser(chains, trials !== undefined);
   const complete = chains[0].width === layout.length;
   const faults = new Map<Fault, string[]>();
   const undefinedNames: string[] = [];
@@ -196,7 +199,11 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
   }
   for (const [fault, names] of faults) {
     const slowest = Math.max(...names.map((name) => result.observables[name].tau));
-    result.warnings.push(advice(fault, names, sweeps / chains.length, slowest));
+    result.warnings.push(
+      trials
+        ? `${Math.round(sweeps)} ${trials} are too few for reliable errors. Run for longer.`
+        : advice(fault, names, sweeps / chains.length, slowest),
+    );
   }
   if (undefinedNames.length > 0)
     result.warnings.push(`These data leave ${undefinedNames.join(", ")} undefined. A longer run may help.`);

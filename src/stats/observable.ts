@@ -64,6 +64,11 @@ export interface Measurements {
   weight?: { name: string; advice: string };
   /** The scalars whose settling ends the warm-up; all of them if left out. */
   watched?: readonly string[];
+  /**
+   * Set, to a plural such as "escapes", if each record is an independent trial of unknown length. The runner counts
+   * those in place of sweeps, with no warm-up. A sampler's sweep is then a leg: bounded work that ends at most one trial.
+   */
+  trials?: string;
   /** Observables that count events so rare that a run may see none, and read 0 ± 0. */
   rare?: readonly string[];
   /** Rounding error of the arithmetic, relative to max(1, |mean|), which is added to an observable's error bar. */

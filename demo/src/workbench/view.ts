@@ -23,8 +23,8 @@ function statusOf({ running, progress, results }: Session): string {
         ? "Finished. Raise the limit under Run to go on."
         : "Paused.";
   if (!progress) return "Starting…";
-  const { task, taskCount, phase, sweeps, secondsLeft } = progress;
-  return `${taskCount > 1 ? `Task ${task + 1} of ${taskCount}: ` : ""}${phase}, ${sweeps} sweeps${secondsLeft === undefined ? "" : `, ${Math.ceil(secondsLeft)} s left`}`;
+  const { task, taskCount, phase, sweeps, unit, secondsLeft } = progress;
+  return `${taskCount > 1 ? `Task ${task + 1} of ${taskCount}: ` : ""}${phase}, ${sweeps} ${unit ?? "sweeps"}${secondsLeft === undefined ? "" : `, ${Math.ceil(secondsLeft)} s left`}`;
 }
 
 function controls(session: Session): TemplateResult {

@@ -10,21 +10,23 @@ import { note } from "./output.js";
 export async function check(path: string, options: { set?: string[]; json?: boolean }): Promise<void> {
   const notices = new Set<string>();
   const plans = await checkJob(await loadJob(path, options.set), { onNotice: (notice) => notices.add(notice) });
-  const tasks = plans.flatMap(({ job, scan, rungs, hamiltonian, backend, device, sites, bonds, memory, walkers }) => {
-    for (const notice of checkTask(job, BUILT_IN).notices) notices.add(notice);
-    const shared = { hamiltonian, method: job.method.type, backend, device, sites, bonds, memory };
-    const samples = walkers.some(({ chains }) => chains > 0);
-    return (rungs ?? [{ job, scan }]).map((rung) => ({
-      job: { ...rung.job, run: job.run },
-      scan: rung.scan,
-      ...shared,
-      samples,
-    }));
-  });
+  const tasks = plans.flatMap(
+    ({ job, scan, rungs, hamiltonian, backend, device, sites, bonds, memory, walkers, unit }) => {
+      for (const notice of checkTask(job, BUILT_IN).notices) notices.add(notice);
+      const shared = { hamiltonian, method: job.method.type, backend, device, sites, bonds, memory, unit };
+      const samples = walkers.some(({ chains }) => chains > 0);
+      return (rungs ?? [{ job, scan }]).map((rung) => ({
+        job: { ...rung.job, run: job.run },
+        scan: rung.scan,
+        ...shared,
+        samples,
+      }));
+    },
+  );
   const texts = tasks.map(({ samples, ...task }) => {
     const { chains, sweeps, seconds, targetError } = task.job.run;
     const limits = [
-      sweeps && `${sweeps} sweeps`,
+      sweeps && `${sweeps} ${task.unit ?? "sweeps"}`,
       seconds && formatDuration(seconds),
       targetError && `an error of ${JSON.stringify(targetError)}`,
     ];

@@ -3,14 +3,14 @@ import type { Progress } from "../../run/job-run.js";
 
 const BAR_WIDTH = 20;
 
-export function describeProgress({ phase, stage, sweeps, secondsLeft, elapsed, result }: Progress): string {
+export function describeProgress({ phase, stage, sweeps, unit, secondsLeft, elapsed, result }: Progress): string {
   const [name, estimate] = Object.entries(result?.observables ?? {})[0] ?? [];
   const parts = [
     `${stage > 0 ? `stage ${stage + 1}, ` : ""}${phase}`,
     phase === "done" || secondsLeft === undefined
       ? `${formatDuration(elapsed)} so far`
       : `${formatDuration(secondsLeft)} left`,
-    sweeps > 0 && `${sweeps} sweeps`,
+    sweeps > 0 && `${sweeps} ${unit ?? "sweeps"}`,
     sweeps > 0 && estimate && !estimate.axis && `${name} ${formatEstimate(estimate.mean, estimate.error)}`,
   ];
   return parts.filter(Boolean).join(", ");
