@@ -151,8 +151,8 @@ export function checkTask(input: unknown, catalogue: Catalogue, memory = Infinit
     return { ...setting, job, model, options: checked };
   };
   const choiceInput = { requested, model: definition.name, backend: run.backend, methodTable, problemFor, memory };
-  const { method, problem } = chooseMethod(catalogue.methods, choiceInput);
-  const notices = method.embedsLattice ? [] : (built?.notices ?? []);
+  const { method, problem } = chooseMethod(catalogue.methods, { ...choiceInput, longRange: Boolean(model.longRange) });
+  const notices = method.embedsLattice || model.ignoresBonds ? [] : (built?.notices ?? []);
   if ((built?.spec.cluster ?? 1) > 1)
     notices.unshift(`The cluster has superlattice = ${JSON.stringify(built?.lattice.supercell.vectors)}.`);
   return { problem, method, hamiltonian: definition.hamiltonian(parameters), notices };

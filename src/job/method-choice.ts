@@ -7,6 +7,7 @@ interface Request {
   /** The method that the job names, if it does. */
   requested: Method | undefined;
   model: string;
+  longRange: boolean;
   backend: RunSettings["backend"];
   methodTable: unknown;
   /** The problem as a method would see it with these options. Throws if the options are not its own. */
@@ -21,6 +22,11 @@ interface Choice {
 
 /** Memory comes first, since `refuses` may walk the whole lattice. */
 function objection({ method, problem }: Choice, { backend, memory }: Request): InputError | undefined {
+  const { longRange } = problem.model;
+  if (longRange && !method.longRange) {
+    const reason = `it takes couplings on the lattice's bonds only, and ${longRange} couples distant sites.`;
+    return new InputError("method.type", `${method.name} cannot treat this job: ${reason}`);
+  }
   const needed = method.memory(problem);
   if (needed > memory) {
     const sizes = `${formatBytes(needed)} of memory and ${formatBytes(memory)} is available`;
@@ -70,7 +76,7 @@ export function chooseMethod(methods: readonly Method[], request: Request): Choi
     return refusal ? refuse(refusal) : choice;
   }
 
-  const automatic = forModel.filter((method) => method.priority);
+  const automatic = forModel.filter((method) => method.priority && (method.longRange || !request.longRange));
   if (automatic.length === 0)
     refuse(new InputError("method.type", `is missing, and no method is chosen automatically for ${model}.`));
   const choices = choicesWith(methodTable, automatic);

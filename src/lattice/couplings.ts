@@ -3,6 +3,8 @@ import { InputError } from "../errors.js";
 import { real } from "../job/fields.js";
 import { findName, suggestion } from "../job/names.js";
 import type { Lattice } from "./lattice.js";
+import { PairTable, type Terms } from "./long-range/pair-table.js";
+import type { Range } from "./long-range/range.js";
 import {
   checkModulation,
   formatModulation,
@@ -40,15 +42,18 @@ function isModulated(value: CouplingValue): value is Modulated {
   return typeof value === "object" && "distribution" in value && typeof value.distribution === "string";
 }
 
-/** A checked coupling on the bonds or sites of a lattice. */
+/** A checked coupling on the bonds or sites of a lattice, or with a `range` on all its pairs. */
 export class Coupling {
   /** The value where it is the same everywhere. */
   readonly uniform: number | undefined;
   /** The value on each bond or site of the unit cell, unless it differs from cell to cell. */
   readonly inCell: number[] | undefined;
-  /** Every number that occurs: enough for bounds and signs without building `values`. */
+  /** Every number that occurs: enough for bounds and signs without building `values`. With a range, for signs only. */
   readonly distinct: readonly number[];
+  /** With a range, the number that multiplies its weights. */
+  readonly scale: number = 1;
   private stored: Float64Array | undefined;
+  private storedTerms: Terms | undefined;
 
   /** `key` is the job key, for messages and for the stream of the disorder. */
   constructor(
@@ -56,7 +61,14 @@ export class Coupling {
     private readonly on: "bond" | "site",
     value: CouplingValue,
     key: string,
+    readonly range?: Range,
   ) {
+    if (range) {
+      if (typeof value !== "number") throw new InputError(key, `must be one number when ${range.key} is given.`);
+      this.scale = value;
+      this.distinct = [...new Set(range.signs.map((sign) => sign * value + 0))];
+      return;
+    }
     const count = on === "bond" ? lattice.bondCount : lattice.siteCount;
     if (typeof value === "object" && "each" in value && Array.isArray(value.each)) {
       if (value.each.length !== count) {
@@ -92,12 +104,26 @@ export class Coupling {
 
   /** The value on every bond or site, in the lattice's order. */
   get values(): Float64Array {
+    if (this.range) throw new Error(`With ${this.range.key}, couplings do not lie on the lattice's bonds.`);
     const inCell = this.inCell ?? [];
     this.stored ??=
       this.on === "bond"
         ? new Float64Array(this.lattice.bonds.kind).map((kind) => inCell[kind])
         : new Float64Array(this.lattice.siteCount).map((_, site) => inCell[site % inCell.length]);
     return this.stored;
+  }
+
+  /** The coupled pairs in a list, whatever the range. For small systems, since there may be N²/2. */
+  get terms(): Terms {
+    this.storedTerms ??= this.range ? this.table().terms() : { ...this.lattice.bonds, values: this.values };
+    return this.storedTerms;
+  }
+
+  /** The couplings between sites as a matrix, whatever the range. */
+  table(): PairTable {
+    const { range, scale } = this;
+    if (!range) return PairTable.listing(this.lattice.siteCount, this.terms);
+    return scale === 1 ? range.weights() : range.weights().map((weight) => scale * weight);
   }
 }
 

@@ -1,3 +1,4 @@
+import type { Coupling } from "./couplings.js";
 import { adjacency } from "./graph.js";
 import type { Edges } from "./lattice.js";
 
@@ -31,6 +32,14 @@ export function findGauge(siteCount: number, edges: Edges, wanted: (edge: number
     }
   }
   return { signs };
+}
+
+/** The gauge that gives a coupling this sign on every pair. Where all pairs are coupled alike, one triangle decides. */
+export function gaugeOf(siteCount: number, coupling: Coupling, sign: 1 | -1): Gauge {
+  if (coupling.range && coupling.range.kind !== "given" && siteCount > 2)
+    return sign * coupling.scale < 0 ? { cycle: [0, 1, 2] } : { signs: new Int8Array(siteCount).fill(1) };
+  const { terms } = coupling;
+  return findGauge(siteCount, terms, (term) => sign * terms.values[term]);
 }
 
 /** ±1 on each site, opposite across every edge; undefined if there is an odd cycle. */

@@ -145,6 +145,8 @@ export interface Method<Built extends Model = Model, Options = unknown> {
   options: z.ZodObject & z.ZodType<Options>;
   /** Name and meaning of everything it may report for a model. The first is what a bare `targetError` refers to. */
   observables(model: string): Readonly<Record<string, string>>;
+  /** Whether it treats couplings beyond the lattice's bonds (`decay`, `couplings`). If not, such jobs are refused for it. */
+  longRange?: boolean;
   /** Why the problem cannot be treated exactly, with the remedy, as one or two sentences. */
   refuses(problem: Problem<Built, Options>): string | undefined;
   /** Bytes that one CPU chain (or a solver) needs. Must be cheap for any size. */

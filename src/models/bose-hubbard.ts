@@ -3,7 +3,8 @@ import { InputError } from "../errors.js";
 import { count } from "../job/fields.js";
 import { Coupling, coupling, formatCouplings } from "../lattice/couplings.js";
 import type { Lattice } from "../lattice/lattice.js";
-import type { ModelDefinition } from "./model.js";
+import { decayField, formatRange, powerLawRange, rangeFields, rangeOf } from "../lattice/long-range/range.js";
+import type { Model, ModelDefinition } from "./model.js";
 
 const parameters = z.strictObject({
   t: coupling("Hopping on the lattice's bonds", 1),
@@ -14,9 +15,11 @@ const parameters = z.strictObject({
   particles: count(0, 2 ** 30)
     .optional()
     .describe("Number of bosons, which makes the ensemble canonical"),
+  ...rangeFields("V"),
+  hoppingDecay: decayField("Puts t on every pair, divided by the distance to this power"),
 });
 
-export interface BoseHubbardModel {
+export interface BoseHubbardModel extends Model {
   type: "bose-hubbard";
   lattice: Lattice;
   t: Coupling;
@@ -48,6 +51,8 @@ function requireGroundState({ lattice, U, V }: BoseHubbardModel): void {
   }
   const attraction = lattice.cell.sites.map(() => 0);
   const strongest = least(V.distinct);
+  if (V.range && strongest < 0)
+    throw new InputError("model.V", `attracts at long range, so there may be no ground state. ${remedy}`);
   lattice.cell.bonds.forEach(({ from, to }, kind) => {
     for (const site of [from, to]) attraction[site] += Math.min(0, V.inCell?.[kind] ?? strongest);
   });
@@ -64,16 +69,23 @@ export const boseHubbard: ModelDefinition<z.output<typeof parameters>, BoseHubba
   summary: "Lattice bosons with on-site and neighbour interaction",
   parameters,
 
-  build({ t, U, V, mu, nMax, particles }, { lattice }) {
+  build({ t, U, V, mu, nMax, particles, hoppingDecay, ...reach }, { lattice }) {
+    const range = rangeOf(lattice, reach, hoppingDecay !== undefined);
+    const hopping =
+      hoppingDecay === undefined
+        ? undefined
+        : powerLawRange(lattice, { decay: hoppingDecay, images: reach.images }, "model.hoppingDecay");
     const model: BoseHubbardModel = {
       type: "bose-hubbard",
       lattice,
-      t: new Coupling(lattice, "bond", t, "model.t"),
+      t: new Coupling(lattice, "bond", t, "model.t", hopping),
       U: new Coupling(lattice, "site", U, "model.U"),
-      V: new Coupling(lattice, "bond", V, "model.V"),
+      V: new Coupling(lattice, "bond", V, "model.V", range),
       mu: new Coupling(lattice, "site", mu, "model.mu"),
       nMax,
       particles,
+      longRange: (range ?? hopping)?.key,
+      ignoresBonds: Boolean(range && hopping),
     };
     if (largestOccupation(model) === Infinity) requireGroundState(model);
     const capacity = (nMax ?? Infinity) * lattice.siteCount;
@@ -86,7 +98,8 @@ export const boseHubbard: ModelDefinition<z.output<typeof parameters>, BoseHubba
     return model;
   },
 
-  hamiltonian({ t, U, V, mu, nMax, particles }) {
+  hamiltonian({ t, U, V, mu, nMax, particles, hoppingDecay, ...reach }) {
+    const [hops, pairs] = [formatRange({ decay: hoppingDecay, images: reach.images }, "u"), formatRange(reach)];
     const numbers = formatCouplings({
       t,
       U,
@@ -95,7 +108,7 @@ export const boseHubbard: ModelDefinition<z.output<typeof parameters>, BoseHubba
       ...(nMax !== undefined && { nMax }),
       ...(particles !== undefined && { N: particles }),
     });
-    return `H = −t Σ⟨ij⟩ (b†b + h.c.) + (U/2) Σ n(n − 1) + V Σ⟨ij⟩ n n − μ N, with ${numbers}`;
+    return `H = −t ${hops.sum} (b†b + h.c.) + (U/2) Σ n(n − 1) + V ${pairs.sum} n n − μ N, with ${numbers}${hops.definition}${pairs.definition}`;
   },
 };
 

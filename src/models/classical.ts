@@ -4,12 +4,13 @@ import { InputError } from "../errors.js";
 import { count, flag } from "../job/fields.js";
 import { Coupling, type CouplingValue, coupling, formatCouplings } from "../lattice/couplings.js";
 import type { Lattice } from "../lattice/lattice.js";
-import type { ModelDefinition } from "./model.js";
+import { formatRange, type RangeParameters, rangeFields, rangeOf, rangeTags } from "../lattice/long-range/range.js";
+import type { Model, ModelDefinition } from "./model.js";
 
 export const DISCRETE_TYPES = ["ising", "potts", "clock"] as const;
 export const CLASSICAL_TYPES = [...DISCRETE_TYPES, "xy", "heisenberg"] as const;
 
-export interface ClassicalModel {
+export interface ClassicalModel extends Model {
   type: (typeof CLASSICAL_TYPES)[number];
   lattice: Lattice;
   J: Coupling;
@@ -20,7 +21,7 @@ export interface ClassicalModel {
   imaginaryField: boolean;
 }
 
-interface Parameters {
+interface Parameters extends RangeParameters {
   J: CouplingValue;
   h: CouplingValue;
   q?: number;
@@ -40,33 +41,40 @@ function define(
     name,
     summary,
     parameters: z.strictObject({ ...couplings, ...more }) as z.ZodObject & z.ZodType<Parameters>,
-    build({ J, h, q = name === "ising" ? 2 : 0, imaginaryField = false }, { lattice, beta }) {
+    build({ J, h, q = name === "ising" ? 2 : 0, imaginaryField = false, ...reach }, { lattice, beta }) {
       if (beta === Infinity)
         throw new InputError("beta", `must be finite for the ${name} model. Give a large value instead.`);
       const field = new Coupling(lattice, "site", h, "model.h");
       if (imaginaryField && (field.uniform !== 0 || lattice.siteCount % 2 === 1)) {
         throw new InputError("model.imaginaryField", "needs h = 0 and an even number of sites.");
       }
-      return { type: name, lattice, J: new Coupling(lattice, "bond", J, "model.J"), h: field, q, imaginaryField };
+      const range = rangeOf(lattice, reach);
+      const bonds = new Coupling(lattice, "bond", J, "model.J", range);
+      return { type: name, lattice, J: bonds, h: field, q, imaginaryField, ...rangeTags(range) };
     },
-    hamiltonian: ({ J, h, q, imaginaryField }) =>
-      `H = ${formula}, with ${formatCouplings({ ...(q && { q }), J, ...(!imaginaryField && { h }) })}${imaginaryField ? ", h = iπ/(2β)" : ""}`,
+    hamiltonian({ J, h, q, imaginaryField, ...reach }) {
+      const { sum, definition } = formatRange(reach);
+      const numbers = formatCouplings({ ...(q && { q }), J, ...(!imaginaryField && { h }) });
+      return `H = ${formula.replace("Σ⟨ij⟩", sum)}, with ${numbers}${imaginaryField ? ", h = iπ/(2β)" : ""}${definition}`;
+    },
   };
 }
 
 export const CLASSICAL_MODELS: readonly ModelDefinition[] = [
   define("ising", "Classical spins ±1", "−J Σ⟨ij⟩ s s − h Σ s", {
     imaginaryField: flag.default(false).describe("The field iπ/(2β), at which the weight has a sign"),
+    ...rangeFields("J"),
   }),
   define("potts", "Classical spins with q states that like to be equal", "−J Σ⟨ij⟩ δ(sᵢ, sⱼ) − h Σ δ(s, 0)", {
     q: states(3),
   }),
   define("clock", "Classical planar spins with q directions", "−J Σ⟨ij⟩ cos(θᵢ − θⱼ) − h Σ cos θ", { q: states(6) }),
-  define("xy", "Classical planar unit spins", "−J Σ⟨ij⟩ cos(θᵢ − θⱼ) − h Σ cos θ"),
+  define("xy", "Classical planar unit spins", "−J Σ⟨ij⟩ cos(θᵢ − θⱼ) − h Σ cos θ", rangeFields("J")),
   define(
     "heisenberg",
     "Classical unit spins in three dimensions (for quantum spins see xxz)",
     "−J Σ⟨ij⟩ S·S − h Σ Sˣ for classical unit vectors (quantum spins are xxz)",
+    rangeFields("J"),
   ),
 ];
 

@@ -12,6 +12,10 @@ export interface Setting {
 /** A Hamiltonian as plain data, tagged with its `model.type`. */
 export interface Model {
   type: string;
+  /** The job key that couples distant sites, if one does. Only a method that is `longRange` is then asked. */
+  longRange?: string;
+  /** No term lies on the lattice's bonds, so it needs no notice if they fold onto each other. */
+  ignoresBonds?: boolean;
 }
 
 export interface ModelDefinition<Parameters = unknown, Built extends Model = Model> {

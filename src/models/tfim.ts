@@ -1,14 +1,16 @@
 import { z } from "zod";
 import { Coupling, coupling, formatCouplings } from "../lattice/couplings.js";
 import type { Lattice } from "../lattice/lattice.js";
-import type { ModelDefinition } from "./model.js";
+import { formatRange, rangeFields, rangeOf, rangeTags } from "../lattice/long-range/range.js";
+import type { Model, ModelDefinition } from "./model.js";
 
 const parameters = z.strictObject({
   J: coupling("Ising coupling; positive is ferromagnetic", 1),
   gamma: coupling("Transverse field", 1),
+  ...rangeFields("J"),
 });
 
-export interface TfimModel {
+export interface TfimModel extends Model {
   type: "tfim";
   lattice: Lattice;
   J: Coupling;
@@ -20,14 +22,21 @@ export const tfim: ModelDefinition<z.output<typeof parameters>, TfimModel> = {
   summary: "The Ising model in a transverse field, with Pauli matrices",
   parameters,
 
-  build: ({ J, gamma }, { lattice }) => ({
-    type: "tfim",
-    lattice,
-    J: new Coupling(lattice, "bond", J, "model.J"),
-    gamma: new Coupling(lattice, "site", gamma, "model.gamma"),
-  }),
+  build({ J, gamma, ...reach }, { lattice }) {
+    const range = rangeOf(lattice, reach);
+    return {
+      type: "tfim",
+      lattice,
+      J: new Coupling(lattice, "bond", J, "model.J", range),
+      gamma: new Coupling(lattice, "site", gamma, "model.gamma"),
+      ...rangeTags(range),
+    };
+  },
 
-  hamiltonian: ({ J, gamma }) => `H = −J Σ⟨ij⟩ σᶻσᶻ − Γ Σ σˣ, with ${formatCouplings({ J, Γ: gamma })}`,
+  hamiltonian({ J, gamma, ...reach }) {
+    const { sum, definition } = formatRange(reach);
+    return `H = −J ${sum} σᶻσᶻ − Γ Σ σˣ, with ${formatCouplings({ J, Γ: gamma })}${definition}`;
+  },
 };
 
 /** Observables of the transverse-field Ising model with the same name mean the same in every method. */

@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { Coupling, coupling, formatCouplings } from "../lattice/couplings.js";
-import { describeCycle, findGauge, type Gauge } from "../lattice/frustration.js";
+import { describeCycle, type Gauge, gaugeOf } from "../lattice/frustration.js";
 import type { Lattice } from "../lattice/lattice.js";
-import type { ModelDefinition } from "./model.js";
+import { formatRange, rangeFields, rangeOf, rangeTags } from "../lattice/long-range/range.js";
+import type { Model, ModelDefinition } from "./model.js";
 
 /** A site's 2S + 1 states fit in a signed byte. */
 const LARGEST_SPIN = 50;
@@ -19,9 +20,10 @@ const parameters = z.strictObject({
   Jz: coupling("Longitudinal exchange; positive is antiferromagnetic", 1),
   h: coupling("Field along z", 0),
   D: coupling("Single-ion anisotropy; positive favours the xy plane", 0),
+  ...rangeFields("Jxy and Jz"),
 });
 
-export interface XxzModel {
+export interface XxzModel extends Model {
   type: "xxz";
   lattice: Lattice;
   spin: number;
@@ -36,19 +38,24 @@ export const xxz: ModelDefinition<z.output<typeof parameters>, XxzModel> = {
   summary: "Quantum spins of any size with XXZ exchange, a field and single-ion anisotropy",
   parameters,
 
-  build: ({ spin, Jxy, Jz, h, D }, { lattice }) => ({
-    type: "xxz",
-    lattice,
-    spin,
-    Jxy: new Coupling(lattice, "bond", Jxy, "model.Jxy"),
-    Jz: new Coupling(lattice, "bond", Jz, "model.Jz"),
-    h: new Coupling(lattice, "site", h, "model.h"),
-    D: new Coupling(lattice, "site", D, "model.D"),
-  }),
+  build({ spin, Jxy, Jz, h, D, ...reach }, { lattice }) {
+    const range = rangeOf(lattice, reach);
+    return {
+      type: "xxz",
+      lattice,
+      spin,
+      Jxy: new Coupling(lattice, "bond", Jxy, "model.Jxy", range),
+      Jz: new Coupling(lattice, "bond", Jz, "model.Jz", range),
+      h: new Coupling(lattice, "site", h, "model.h"),
+      D: new Coupling(lattice, "site", D, "model.D"),
+      ...rangeTags(range),
+    };
+  },
 
-  hamiltonian({ spin, Jxy, Jz, h, D }) {
+  hamiltonian({ spin, Jxy, Jz, h, D, ...reach }) {
+    const { sum, definition } = formatRange(reach);
     const numbers = formatCouplings({ S: spin, Jxy, Jz, h, ...(D !== 0 && { D }) });
-    return `H = Σ⟨ij⟩ [Jxy (SˣSˣ + SʸSʸ) + Jz SᶻSᶻ] − h Σ Sᶻ${D === 0 ? "" : " + D Σ (Sᶻ)²"}, with ${numbers}`;
+    return `H = ${sum} [Jxy (SˣSˣ + SʸSʸ) + Jz SᶻSᶻ] − h Σ Sᶻ${D === 0 ? "" : " + D Σ (Sᶻ)²"}, with ${numbers}${definition}`;
   },
 };
 
@@ -57,16 +64,16 @@ export const xxz: ModelDefinition<z.output<typeof parameters>, XxzModel> = {
  * weight positive. That is impossible if a cycle holds an odd number of bonds with Jxy > 0.
  */
 export function marshallGauge({ lattice, Jxy }: XxzModel): Gauge {
-  const { values } = Jxy;
-  return findGauge(lattice.siteCount, lattice.bonds, (bond) => -values[bond]);
+  return gaugeOf(lattice.siteCount, Jxy, -1);
 }
 
 /** Why world-line methods refuse the model, if they must. */
 export function frustrationOf(model: XxzModel): string | undefined {
   const { cycle } = marshallGauge(model);
+  const remedy = model.longRange ? "Use Jxy ≤ 0." : "Use a bipartite lattice with even periodic sides, or Jxy ≤ 0.";
   return (
     cycle &&
-    `the exchange is frustrated, which gives a sign problem: the cycle of sites ${describeCycle(cycle)} has an odd number of bonds with Jxy > 0. Use a bipartite lattice with even periodic sides, or Jxy ≤ 0.`
+    `the exchange is frustrated, which gives a sign problem: the cycle of sites ${describeCycle(cycle)} has an odd number of bonds with Jxy > 0. ${remedy}`
   );
 }
 

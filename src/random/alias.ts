@@ -1,5 +1,28 @@
 import type { RandomStream } from "./stream.js";
 
+/** Turns the weights in `keep` into the two columns of an alias table, in linear time. Returns their sum. */
+export function fillAlias(keep: Float64Array, alias: Int32Array): number {
+  const count = keep.length;
+  const total = keep.reduce((sum, weight) => sum + weight, 0);
+  // Two stacks in one array: columns below 1 from its start, and the others from its end.
+  const stacks = new Int32Array(count);
+  let light = 0;
+  let heavy = count;
+  for (let index = 0; index < count; index++) {
+    alias[index] = index;
+    keep[index] = total > 0 ? (keep[index] * count) / total : 1;
+    stacks[keep[index] < 1 ? light++ : --heavy] = index;
+  }
+  while (light > 0 && heavy < count) {
+    const small = stacks[--light];
+    const large = stacks[heavy++];
+    alias[small] = large;
+    keep[large] -= 1 - keep[small];
+    stacks[keep[large] < 1 ? light++ : --heavy] = large;
+  }
+  return total;
+}
+
 /** Walker's alias table: draws index i with probability ∝ weights[i] in constant time. */
 export class AliasTable {
   /** A uniformly drawn index is kept with this probability, and otherwise replaced by its alias. */
@@ -8,23 +31,9 @@ export class AliasTable {
   readonly total: number;
 
   constructor(weights: ArrayLike<number>) {
-    const count = weights.length;
     this.keep = Float64Array.from(weights);
-    this.total = this.keep.reduce((sum, weight) => sum + weight, 0);
-    this.alias = new Int32Array(count).map((_, index) => index);
-    const light: number[] = [];
-    const heavy: number[] = [];
-    for (let index = 0; index < count; index++) {
-      this.keep[index] = this.total > 0 ? (this.keep[index] * count) / this.total : 1;
-      (this.keep[index] < 1 ? light : heavy).push(index);
-    }
-    while (light.length > 0 && heavy.length > 0) {
-      const small = light.pop() as number;
-      const large = heavy.pop() as number;
-      this.alias[small] = large;
-      this.keep[large] -= 1 - this.keep[small];
-      (this.keep[large] < 1 ? light : heavy).push(large);
-    }
+    this.alias = new Int32Array(weights.length);
+    this.total = fillAlias(this.keep, this.alias);
   }
 
   draw(random: RandomStream): number {

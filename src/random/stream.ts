@@ -80,6 +80,12 @@ export class RandomStream {
     return (this.bits() + (2 ** 31 + 0.5)) * 2 ** -32;
   }
 
+  /** True with this probability, to within 2⁻⁶⁴, and nearly always from one word. */
+  chance(probability: number): boolean {
+    const left = probability * 2 ** 32 - (this.bits() + 2 ** 31);
+    return left > 0 && (left >= 1 || this.uniform32() < left);
+  }
+
   /** An integer in [0, count), exactly uniform for count ≤ 2³¹. */
   below(count: number): number {
     if (count <= 1) return 0;

@@ -18,6 +18,12 @@ export default [
     exact: { energy: 0.8, pairingEnergy: -0.6 },
     ceiling: 0,
   },
+  // Two planar spins have E = −J I₁(βJ)/I₀(βJ).
+  {
+    job: { beta: 1, model: { type: "xy", J: 2 }, lattice: { type: "chain", size: 2, boundary: "open" } },
+    exact: { energy: -1.590636854637329 / 2.279585302336067 },
+    ceiling: 0,
+  },
   ...[glass("ising"), glass("potts", { q: 3 }), glass("clock", { q: 3 })].map((job) =>
     fromReference({ job, expect: { energy: enumerate(job).energy } }),
   ),

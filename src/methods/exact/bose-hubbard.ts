@@ -35,10 +35,10 @@ function bosonOperators({ lattice, t, U, V, mu, nMax, particles }: BoseHubbardMo
   // At fixed N, G(τ > 0) visits the states with one boson more.
   const capacity = Math.min(nMax ?? Infinity, (particles ?? Infinity) + 1);
   const sites = Array.from({ length: lattice.siteCount }, (_, site) => boson(site, capacity));
-  const { source, target } = lattice.bonds;
+  const [{ source, target, values }, pairs] = [t.terms, V.terms];
   const hops = (factor: (bond: number) => number): Operator =>
     sumOver(source.length, (bond) =>
-      product(factor(bond) * t.values[bond], sites[target[bond]].create, sites[source[bond]].annihilate),
+      product(factor(bond) * values[bond], sites[target[bond]].create, sites[source[bond]].annihilate),
     );
   return {
     capacity,
@@ -47,7 +47,9 @@ function bosonOperators({ lattice, t, U, V, mu, nMax, particles }: BoseHubbardMo
     kinetic: plusAdjoint(hops(() => -1)),
     interaction: sum(
       sumOver(sites.length, (site) => onSite(site, capacity, (n) => (U.values[site] * n * (n - 1)) / 2)),
-      sumOver(source.length, (bond) => product(V.values[bond], sites[source[bond]].number, sites[target[bond]].number)),
+      sumOver(pairs.source.length, (pair) =>
+        product(pairs.values[pair], sites[pairs.source[pair]].number, sites[pairs.target[pair]].number),
+      ),
     ),
     chemical: sumOver(sites.length, (site) => product(-mu.values[site], sites[site].number)),
   };
@@ -57,7 +59,7 @@ function bosonOperators({ lattice, t, U, V, mu, nMax, particles }: BoseHubbardMo
 function twistObservables(ensemble: Ensemble, model: BoseHubbardModel, density: number): Solution["values"] {
   const { lattice } = model;
   const steps = windingSteps(lattice);
-  if (steps.turns.length === 0 || !ensemble.canCorrelate(2 * steps.turns.length + 2)) return {};
+  if (steps.turns.length === 0 || model.t.range || !ensemble.canCorrelate(2 * steps.turns.length + 2)) return {};
   const { hops } = bosonOperators(model);
   const { kind } = lattice.bonds;
   const curvature = (rows: number[][]): number =>

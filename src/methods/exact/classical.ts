@@ -1,8 +1,10 @@
 import { CLASSICAL_OBSERVABLES, type ClassicalModel, pairTable } from "../../models/classical.js";
 import { staggeringOf } from "../classical/observables.js";
 import type { Solution } from "../method.js";
+import { largest } from "../spins/order.js";
 import { frontierWidth, moments } from "./frontier.js";
 import { isingTorus } from "./kaufman.js";
+import { isMeanFieldIsing, meanFieldIsing } from "./mean-field.js";
 import type { ExactModel, ExactProblem } from "./model.js";
 
 type Task = ExactProblem<ClassicalModel>;
@@ -72,14 +74,16 @@ function obstacle({ model, beta, options }: Task): string | undefined {
   const width = frontierWidth(model);
   if (q ** width > MOST_STATES) {
     const fitting = Math.floor(Math.log(MOST_STATES) / Math.log(q) + 1e-9);
-    return `the transfer matrix would span ${width} spins, and ${fitting} fit. A periodic last axis counts a layer twice; make that axis the longest, or the lattice smaller.`;
+    const remedy = J.range
+      ? "Make the lattice smaller."
+      : "A periodic last axis counts a layer twice; make that axis the longest, or the lattice smaller.";
+    return `the transfer matrix would span ${width} spins, and ${fitting} fit. ${remedy}`;
   }
   const seconds = ((q === 2 ? 3 : 7) * lattice.siteCount * q ** (width + 1)) / STEPS_PER_SECOND;
   if (seconds > options.timeLimit)
     return `it would take about ${seconds.toPrecision(2)} s. Choose a smaller lattice, or raise method.timeLimit.`;
-  const strongest = (values: readonly number[]): number =>
-    values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  const perSite = (2 * lattice.bondCount * strongest(J.distinct)) / lattice.siteCount + strongest(h.distinct);
+  const couplings = J.range ? J.table().map(Math.abs).total() : lattice.bondCount * largest(J);
+  const perSite = (2 * couplings) / lattice.siteCount + largest(h);
   const span = 1 - Math.min(...pairTable(model));
   return beta * perSite * span * (width + 1) > 1400
     ? "its weights would underflow at this beta. Lower beta."
@@ -98,8 +102,9 @@ const { absoluteMagnetization: _, ...observables } = CLASSICAL_OBSERVABLES;
 export const exactClassical: ExactModel<ClassicalModel> = {
   observables,
   memory: () => 2 * 40 * MOST_STATES,
-  refuses: (task) => (kaufmanApplies(task) ? undefined : obstacle(task)),
+  refuses: (task) => (kaufmanApplies(task) || isMeanFieldIsing(task.model) ? undefined : obstacle(task)),
   solve(task) {
+    if (isMeanFieldIsing(task.model)) return meanFieldIsing(task.model, task.beta);
     if (!obstacle(task)) return byTransfer(task);
     const J = task.model.J.uniform ?? 0;
     const [m, n] = task.model.lattice.supercell.size ?? [];

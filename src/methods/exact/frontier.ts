@@ -6,10 +6,10 @@ import { type ClassicalModel, pairTable } from "../../models/classical.js";
 const BINOMIALS = [[1], [1, 1], [1, 2, 1], [1, 3, 3, 1], [1, 4, 6, 4, 1]];
 
 /** The last site that each site must wait for. */
-function lastNeighbours({ lattice }: ClassicalModel): Int32Array {
+function lastNeighbours({ lattice, J: { terms } }: ClassicalModel): Int32Array {
   const last = new Int32Array(lattice.siteCount).map((_, site) => site);
-  lattice.bonds.source.forEach((source, bond) => {
-    const target = lattice.bonds.target[bond];
+  Int32Array.from(terms.source).forEach((source, bond) => {
+    const target = terms.target[bond];
     last[source] = Math.max(last[source], target);
     last[target] = Math.max(last[target], source);
   });
@@ -18,6 +18,7 @@ function lastNeighbours({ lattice }: ClassicalModel): Int32Array {
 
 /** The most sites in the frontier. */
 export function frontierWidth(model: ClassicalModel): number {
+  if (model.J.range && model.J.range.kind !== "given") return model.lattice.siteCount - 1;
   const last = lastNeighbours(model);
   const change = new Int32Array(last.length);
   last.forEach((end, site) => {
@@ -40,7 +41,8 @@ export function moments(
   term: (site: number, state: number, energy: number) => number,
 ): number[] {
   const { q, lattice } = model;
-  const [last, pair, links] = [lastNeighbours(model), pairTable(model), adjacency(lattice.siteCount, lattice.bonds)];
+  const { terms } = model.J;
+  const [last, pair, links] = [lastNeighbours(model), pairTable(model), adjacency(lattice.siteCount, terms)];
   const width = order + 1;
   const powers = new Float64Array(width).fill(1);
   const energies = new Float64Array(q);
@@ -52,7 +54,7 @@ export function moments(
     const [strides, ownStride] = [frontier.map(strideOf), strideOf(site)];
     const couplings = frontier.map(() => 0);
     for (let entry = links.start[site]; entry < links.start[site + 1]; entry++) {
-      if (links.site[entry] < site) couplings[frontier.indexOf(links.site[entry])] += model.J.values[links.bond[entry]];
+      if (links.site[entry] < site) couplings[frontier.indexOf(links.site[entry])] += terms.values[links.bond[entry]];
     }
     const field = model.h.values[site];
     const grown = new Float64Array(width * q ** next.length);

@@ -6,6 +6,7 @@ import { exactClassical } from "./classical.js";
 import { exactHubbard } from "./hubbard.js";
 import { type ExactModel, type ExactOptions, exactOptions } from "./model.js";
 import { exactPairing } from "./pairing.js";
+import { exactPlanar } from "./planar.js";
 import { exactTfim } from "./tfim.js";
 import { exactXxz } from "./xxz.js";
 
@@ -19,6 +20,7 @@ const EXACT_MODELS: Record<string, ExactModel> = {
   ising: exactClassical,
   potts: exactClassical,
   clock: exactClassical,
+  xy: exactPlanar,
 };
 
 export const exact: Method<Model, ExactOptions> = {
@@ -31,6 +33,7 @@ export const exact: Method<Model, ExactOptions> = {
   models: Object.keys(EXACT_MODELS),
   backends: ["cpu"],
   options: exactOptions,
+  longRange: true,
   observables: (model) => EXACT_MODELS[model].observables,
   refuses: (problem) =>
     problem.options.timeDisplaced && problem.model.type !== "hubbard"

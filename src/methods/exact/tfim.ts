@@ -9,10 +9,10 @@ const pauliZ = (site: number): Operator => product(2, spin(site, 0.5).z);
 const pauliX = (site: number): Operator => plusAdjoint(spin(site, 0.5).raise);
 
 export function tfimSystem({ lattice, J, gamma }: TfimModel): System {
-  const { source, target } = lattice.bonds;
+  const { source, target, values } = J.terms;
   const sites = lattice.siteCount;
   const hamiltonian = sum(
-    sumOver(source.length, (bond) => product(-J.values[bond], pauliZ(source[bond]), pauliZ(target[bond]))),
+    sumOver(source.length, (bond) => product(-values[bond], pauliZ(source[bond]), pauliZ(target[bond]))),
     sumOver(sites, (site) => product(-gamma.values[site], pauliX(site))),
   );
   return { sites, capacities: new Array<number>(sites).fill(1), hamiltonian, sectors: "none" };

@@ -11,10 +11,10 @@ import type { Ensemble, System } from "./system.js";
 
 /** Σ over bonds of weight × (Jxy/2) S⁺ᵢS⁻ⱼ, which is half of the transverse exchange. */
 function hops(model: XxzModel, weight: (bond: number) => number): Operator {
-  const { source, target } = model.lattice.bonds;
+  const { source, target, values } = model.Jxy.terms;
   return sumOver(source.length, (bond) =>
     product(
-      (weight(bond) * model.Jxy.values[bond]) / 2,
+      (weight(bond) * values[bond]) / 2,
       spin(source[bond], model.spin).raise,
       spin(target[bond], model.spin).lower,
     ),
@@ -23,12 +23,12 @@ function hops(model: XxzModel, weight: (bond: number) => number): Operator {
 
 export function xxzSystem(model: XxzModel): System {
   const { lattice, Jz, h, D } = model;
-  const { source, target } = lattice.bonds;
+  const { source, target, values } = Jz.terms;
   const sites = lattice.siteCount;
   const z = (site: number): Operator => spin(site, model.spin).z;
   const hamiltonian = sum(
     plusAdjoint(hops(model, () => 1)),
-    sumOver(source.length, (bond) => product(Jz.values[bond], z(source[bond]), z(target[bond]))),
+    sumOver(source.length, (bond) => product(values[bond], z(source[bond]), z(target[bond]))),
     sumOver(sites, (site) => sum(product(-h.values[site], z(site)), product(D.values[site], z(site), z(site)))),
   );
   return { sites, capacities: new Array<number>(sites).fill(2 * model.spin), hamiltonian, sectors: "all" };
@@ -68,7 +68,7 @@ export const exactXxz: ExactModel<XxzModel> = quantumModel({
     );
 
     const { lengths } = windingSteps(lattice);
-    if (lengths.length > 0 && affords(ensemble, lengths.length))
+    if (lengths.length > 0 && !model.longRange && affords(ensemble, lengths.length))
       values.stiffness = stiffnessOf(ensemble, model, lengths);
     const times = timesOf(model, beta);
     const { signs } = marshallGauge(model);

@@ -28,16 +28,17 @@ function largest({ distinct }: Coupling): number {
 
 export function energyScales(model: WormModel): EnergyScales {
   const { sites, bonds } = model.lattice.cell;
-  const coordination = (2 * bonds.length) / sites.length;
+  const around = (coupling: Coupling): number =>
+    largest(coupling) * (coupling.range?.strength ?? (2 * bonds.length) / sites.length);
   const potential = model.type === "xxz" ? model.h : model.mu;
   const [hopping, onSite, neighbours] =
     model.type === "xxz"
-      ? [model.spin * largest(model.Jxy), 2 * model.spin * largest(model.D), model.spin * largest(model.Jz)]
-      : [largest(model.t), model.nMax === 1 ? 0 : largest(model.U), largest(model.V)];
+      ? [model.spin * around(model.Jxy), 2 * model.spin * largest(model.D), model.spin * around(model.Jz)]
+      : [around(model.t), model.nMax === 1 ? 0 : largest(model.U), around(model.V)];
   return {
-    hopping: coordination * hopping,
+    hopping,
     onSite,
-    neighbours: coordination * neighbours,
+    neighbours,
     leastPotential: potential.distinct.reduce((least, value) => Math.min(least, Math.abs(value)), Infinity),
     largestPotential: largest(potential),
   };
@@ -60,7 +61,9 @@ function isTranslationInvariant(model: WormModel): boolean {
   const { dimension, periodic } = model.lattice.supercell;
   const couplings =
     model.type === "xxz" ? [model.Jxy, model.Jz, model.h, model.D] : [model.t, model.U, model.V, model.mu];
-  const repeats = couplings.every(({ inCell, uniform }) => inCell !== undefined || uniform !== undefined);
+  const repeats = couplings.every(({ inCell, uniform, range }) =>
+    range ? range.kind !== "given" : inCell !== undefined || uniform !== undefined,
+  );
   return dimension > 0 && periodic.every(Boolean) && repeats;
 }
 

@@ -1,6 +1,6 @@
 // Bosons and spins in the one form that the worms sample:
 //   H = −Σ t (a†ᵢ aⱼ + h.c.) + Σ (U/2) n(n − 1) + Σ V nᵢ nⱼ − Σ μ n + constant,   with t ≥ 0.
-import { findGauge, type Gauge } from "../../lattice/frustration.js";
+import { type Gauge, gaugeOf } from "../../lattice/frustration.js";
 import { adjacency } from "../../lattice/graph.js";
 import type { Edges, Lattice } from "../../lattice/lattice.js";
 import type { BoseHubbardModel } from "../../models/bose-hubbard.js";
@@ -65,8 +65,7 @@ export function elementsUpTo(largest: number, squared: (n: number) => number): F
 
 /** b → −b on the sites with sign −1 makes every hopping positive, unless a cycle has an odd number with t < 0. */
 export function hoppingGauge({ lattice, t }: BoseHubbardModel): Gauge {
-  const { values } = t;
-  return findGauge(lattice.siteCount, lattice.bonds, (bond) => values[bond]);
+  return gaugeOf(lattice.siteCount, t, 1);
 }
 
 /** Whether bonds with t ≠ 0 join all the sites. */
