@@ -24,3 +24,13 @@ export function adjacency(siteCount: number, { source, target }: Edges): Adjacen
   }
   return result;
 }
+
+/** Whether the edges of non-zero strength join all the sites. */
+export function joinsAll(siteCount: number, edges: Edges, strengths: ArrayLike<number>): boolean {
+  const { start, site, bond } = adjacency(siteCount, edges);
+  const reached = new Set([0]);
+  for (const here of reached)
+    for (let entry = start[here]; entry < start[here + 1]; entry++)
+      if (strengths[bond[entry]] !== 0) reached.add(site[entry]);
+  return reached.size === siteCount;
+}

@@ -132,6 +132,14 @@ export interface Solver<Task extends Problem = Problem> {
   solve(problem: Task): Solution | Promise<Solution>;
 }
 
+/** For `Method.observables`: some of a model's definitions. */
+export function pickObservables<Name extends string>(
+  all: Record<Name, string>,
+  names: readonly Name[],
+): Record<string, string> {
+  return Object.fromEntries(names.map((name) => [name, all[name]]));
+}
+
 /** A registry entry. It stays light: the algorithm itself comes from `load`. */
 export interface Method<Built extends Model = Model, Options = unknown> {
   /** The job's `method.type`. */

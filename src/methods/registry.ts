@@ -6,6 +6,7 @@ import { exact } from "./exact/index.js";
 import { bss, lctAux, lctInt } from "./lct/entry.js";
 import { liftedWorm } from "./lifted-worm/entry.js";
 import type { Method } from "./method.js";
+import { reptation } from "./reptation/entry.js";
 import { directedLoop, loop, sse } from "./spins/entries.js";
 import { tensorNetwork } from "./tensor-network/entry.js";
 import { worm } from "./worm/entry.js";
@@ -22,6 +23,7 @@ export const METHODS: readonly Method[] = [
   exact,
   worm,
   canonicalWorm,
+  reptation,
   local,
   wolff,
   swendsenWang,

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Coupling, coupling, formatCouplings } from "../lattice/couplings.js";
-import { describeCycle, type Gauge, gaugeOf } from "../lattice/frustration.js";
+import { describeCycle, type Gauge, gaugeOf, sublatticeSigns } from "../lattice/frustration.js";
+import { joinsAll } from "../lattice/graph.js";
 import type { Lattice } from "../lattice/lattice.js";
 import { formatRange, rangeFields, rangeOf, rangeTags } from "../lattice/long-range/range.js";
 import type { Model, ModelDefinition } from "./model.js";
@@ -75,6 +76,28 @@ export function frustrationOf(model: XxzModel): string | undefined {
     cycle &&
     `the exchange is frustrated, which gives a sign problem: the cycle of sites ${describeCycle(cycle)} has an odd number of bonds with Jxy > 0. ${remedy}`
   );
+}
+
+export function exchangeConnects({ lattice, Jxy }: XxzModel): boolean {
+  return joinsAll(lattice.siteCount, lattice.bonds, Jxy.values);
+}
+
+/**
+ * Why the ground state of a connected, unfrustrated model may not be a single state with Σ Sᶻ = 0. It is one in an easy
+ * plane (Mattis), and for an antiferromagnet on two equal sublattices (Lieb and Mattis).
+ */
+export function groundMagnetizationDoubt({ lattice, spin, Jxy, Jz, h, D }: XxzModel): string | undefined {
+  if (h.distinct.some((field) => field !== 0)) return "in a field that of the ground state is not known beforehand";
+  if ((spin * lattice.siteCount) % 1 !== 0) return "with this many spins it cannot be 0";
+  const signs = sublatticeSigns(lattice.siteCount, lattice.bonds);
+  const balanced = signs !== undefined && 2 * signs.filter((sign) => sign > 0).length === lattice.siteCount;
+  const easyPlane = Jz.values.every(
+    (coupling, bond) => coupling === 0 || Math.abs(coupling) < Math.abs(Jxy.values[bond]),
+  );
+  const known = easyPlane || (balanced && Jz.distinct.every((coupling) => coupling >= 0));
+  return known && (spin === 0.5 || D.distinct.every((anisotropy) => anisotropy >= 0))
+    ? undefined
+    : "for these couplings that of the ground state need not be 0";
 }
 
 /**

@@ -150,6 +150,7 @@ export function sampledResult(
     ...amended,
     warnings: [...base.warnings, ...doubts, ...summary.warnings, ...warnings],
   };
+  for (const name of sampling.measurements.internal ?? []) delete result.observables[name];
   if (doubts.length > 0) markUnconverged(result.observables);
   return result;
 }

@@ -170,7 +170,7 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
   if (sweeps < 2)
     return { ...result, warnings: ["Fewer than two sweeps were measured, so there are no estimates. Run for longer."] };
 
-  const { layout, weight, rounding, trials } = measurements;
+  const { layout, weight, rounding, trials, internal = [] } = measurements;
   const analyser = new Analyser(chains, trials !== undefined);
   const complete = chains[0].width === layout.length;
   const faults = new Map<Fault, string[]>();
@@ -186,7 +186,7 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
     const noise = (mean: number): number => Math.max(floor(mean), 1e-12 * Math.max(Math.abs(mean), scale), 1e-15);
     const { mean, error, tau, fault } = analyser.estimate(value, curve, noise);
     if (![...mean, ...error, tau].every(Number.isFinite)) {
-      if (complete) undefinedNames.push(name);
+      if (complete && !internal.includes(name)) undefinedNames.push(name);
       continue;
     }
     const total = Array.from(error, (entry, index) => Math.hypot(entry, floor(mean[index])));
@@ -194,6 +194,7 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
     result.observables[name] = observable.axis
       ? { mean: Array.from(mean, (entry) => entry + 0), error: total, ...quality, axis: observable.axis }
       : { mean: mean[0] + 0, error: total[0], ...quality };
+    if (internal.includes(name)) continue;
     if (curve) result.binning[name] = curve;
     if (fault) faults.set(fault, [...(faults.get(fault) ?? []), name]);
   }

@@ -69,6 +69,8 @@ export interface Measurements {
    * those in place of sweeps, with no warm-up. A sampler's sweep is then a leg: bounded work that ends at most one trial.
    */
   trials?: string;
+  /** Observables that only the method's own checks read. They raise no warnings and are not reported. */
+  internal?: readonly string[];
   /** Observables that count events so rare that a run may see none, and read 0 ± 0. */
   rare?: readonly string[];
   /** Rounding error of the arithmetic, relative to max(1, |mean|), which is added to an observable's error bar. */

@@ -1,0 +1,159 @@
+// What is read from a path: mixed estimates at its ends, pure ones on its central stretch.
+import type { Correlations } from "../../lattice/correlations.js";
+import { RecordLayout } from "../../stats/observable.js";
+import { type HopSystem, interactionOf, potentialOf, readSites } from "./hop-system.js";
+import { LEFT, type PathShape, type Reptile, RIGHT } from "./reptile.js";
+import { RowSum, type Step, Walks } from "./walks.js";
+import type { WormMatrix } from "./worm.js";
+
+/** All are sums of weight × value. Each group of them is divided by the weight that stands first in it. */
+const SCALARS = [
+  "endWeight",
+  /** The local energy less the reference. */
+  "local",
+  "pathWeight",
+  "potential",
+  "square",
+  /** The diagonal energy and the square of the order parameter: at the ends, halfway to the stretch, and on it. */
+  "endInteraction",
+  "endOrder",
+  "halfwayInteraction",
+  "halfwayOrder",
+  "interaction",
+  "order",
+  /** ((H − reference)ᵏ ψ)(x)/ψ(x) at an end. */
+  "moment1",
+  "moment2",
+  "moment3",
+  /** Worms on the stretch: diagonal ones, and the signs over λ of the others. */
+  "wormWeight",
+  "first",
+  "second",
+  "third",
+] as const;
+
+type Name = (typeof SCALARS)[number] | "spin" | "charge" | "profile" | "squares" | "pairs";
+export type PathLayout = RecordLayout<Name>;
+
+export interface PathPlan extends PathShape {
+  system: HopSystem;
+  /** Links from each end to the stretch. The stretch has `times` steps of `stride` links. */
+  margin: number;
+  times: number;
+  stride: number;
+  /** The order parameter is Σ pattern × Sᶻ. */
+  pattern: Int8Array;
+  classes: Correlations | undefined;
+  /** Times at which correlations are kept: 1 or times + 1. */
+  lags: number;
+  mixedMoments: boolean;
+  wormMatrix: WormMatrix | undefined;
+}
+
+export function pathLayout({ system, classes, lags, wormMatrix }: PathPlan): PathLayout {
+  const count = classes?.count ?? 0;
+  return new RecordLayout<Name>(SCALARS, {
+    spin: lags * count,
+    charge: system.sea ? lags * count : 0,
+    pairs: wormMatrix?.channels.includes("pairs") ? count : 0,
+    profile: system.sites,
+    squares: system.sites,
+  });
+}
+
+const POWERS: Step[][] = [1, 2, 3].map((power) => new Array<Step>(power).fill("shifted"));
+
+export class PathEstimators {
+  /** Sᶻ and x on each slice of the stretch. */
+  private readonly spins: Float64Array[];
+  private readonly charges: Float64Array[];
+  private readonly walks: Walks;
+  private readonly row: RowSum;
+
+  constructor(
+    private readonly plan: PathPlan,
+    private readonly layout: PathLayout,
+  ) {
+    const { system, times, reference } = plan;
+    [this.spins, this.charges] = [0, 1].map(() =>
+      Array.from({ length: times + 1 }, () => new Float64Array(system.sites)),
+    );
+    this.walks = new Walks(system, reference);
+    this.row = new RowSum(0);
+  }
+
+  /** Takes constant time, and so follows every step. */
+  measureStep({ ends, worm }: Reptile, weight: number, record: Float64Array): void {
+    const { reference, margin, links, wormMatrix, classes, system } = this.plan;
+    const { at } = this.layout;
+    if (!worm || worm.channel < 0) {
+      record[at.endWeight] += weight;
+      record[at.local] += weight * ((ends[LEFT].localEnergy + ends[RIGHT].localEnergy) / 2 - reference);
+    }
+    if (!worm || !wormMatrix || worm.position < margin || worm.position > links - margin) return;
+    const channel = wormMatrix.channels[worm.channel];
+    const count = (weight * worm.sign) / wormMatrix.strengths[worm.channel];
+    if (worm.channel < 0) record[at.wormWeight] += weight;
+    else if (channel !== "pairs") record[at[channel]] += count;
+    else if (classes) {
+      const [i, j] = worm.sites;
+      for (const index of [classes.classOf(i, j), classes.classOf(j, i)])
+        record[at.pairs + index] += (count * system.gauge[i] * system.gauge[j]) / (2 * classes.sizes[index]);
+    }
+  }
+
+  measurePath(path: Reptile, weight: number, record: Float64Array, warming: boolean): void {
+    if (path.worm && path.worm.channel >= 0) return;
+    const { system, links, margin, times, stride, mixedMoments } = this.plan;
+    const { at } = this.layout;
+    record[at.pathWeight] += weight;
+    for (const [depth, place] of [
+      [0, at.endInteraction],
+      [margin >> 1, at.halfwayInteraction],
+    ])
+      for (const node of [depth, links - depth]) this.readSlice(path.levelsAt(node), 0, weight / 2, record, place);
+    const share = weight / (times + 1);
+    for (let slice = 0; slice <= times; slice++) {
+      this.readSlice(path.levelsAt(margin + slice * stride), slice, share, record, at.interaction);
+      const x = this.charges[slice];
+      record[at.potential] += share * potentialOf(system, x);
+      for (let site = 0; site < x.length; site++) {
+        record[at.square] += share * x[site] * x[site];
+        record[at.profile + site] += share * x[site];
+        record[at.squares + site] += share * x[site] * x[site];
+      }
+    }
+    if (warming) return;
+    this.correlate(this.spins, "spin", weight, record);
+    if (system.sea) this.correlate(this.charges, "charge", weight, record);
+    for (let power = 0; mixedMoments && power < POWERS.length; power++) {
+      this.row.begin();
+      this.walks.add(path.ends[RIGHT], POWERS[power], this.row);
+      record[at.moment1 + power] += weight * this.row.signed;
+    }
+  }
+
+  /** Adds the interaction at `place`, and the order after it. */
+  private readSlice(levels: Int8Array, slice: number, weight: number, record: Float64Array, place: number): void {
+    const { system, pattern } = this.plan;
+    const [spin, x] = [this.spins[slice], this.charges[slice]];
+    readSites(system, levels, x);
+    let order = 0;
+    for (let site = 0; site < x.length; site++) {
+      spin[site] = system.sea ? (levels[site] - levels[system.sites + site]) / 2 : x[site];
+      order += pattern[site] * spin[site];
+    }
+    record[place] += weight * interactionOf(system, x);
+    record[place + 1] += weight * order * order;
+  }
+
+  /** From both ends of the stretch inwards. */
+  private correlate(fields: Float64Array[], name: "spin" | "charge", weight: number, record: Float64Array): void {
+    const { classes, lags, times } = this.plan;
+    for (let lag = 0; classes && lag < lags; lag++) {
+      const output = record.subarray(this.layout.at[name] + lag * classes.count);
+      classes.add(output, weight / 2, fields[0], fields[lag]);
+      classes.add(output, weight / 2, fields[times], fields[times - lag]);
+    }
+  }
+}

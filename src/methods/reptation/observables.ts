@@ -1,0 +1,143 @@
+// The reported quantities, as functions of the record's means.
+import { momentumAxis } from "../../lattice/pairs.js";
+import { type Axis, type Measurements, type Observable, simpleAxis } from "../../stats/observable.js";
+import { withTime } from "../spins/order.js";
+import type { PathLayout, PathPlan } from "./estimators.js";
+import { twoLevelEnergy } from "./walks.js";
+
+type Scalar = (mean: Float64Array) => number;
+type ByClass = (mean: Float64Array, lag: number) => Float64Array;
+type Observables = Record<string, Observable>;
+
+/** The same estimate at the ends and halfway in, less that on the stretch. They judge the projection and are not reported. */
+export const PROJECTION_CHECKS = [
+  { what: "the diagonal energy", pure: "interaction", end: "endInteraction", halfway: "halfwayInteraction" },
+  { what: "the order parameter", pure: "order", end: "endOrder", halfway: "halfwayOrder" },
+] as const;
+
+/** A correlation by displacement, by momentum and, if it has a third name, by momentum and time. */
+function pairFunctions(plan: PathPlan, [byPlace, byMomentum, byTime]: string[], value: ByClass): Observables {
+  const { classes, system, lags, stride, linkTime } = plan;
+  if (!classes) return {};
+  const observables: Observables = { [byPlace]: { axis: classes.axis, value: (mean) => value(mean, 0) } };
+  const momenta = momentumAxis(system.lattice);
+  if (!momenta) return observables;
+  const transform = classes.structureFactor(momenta);
+  observables[byMomentum] = { axis: momenta, value: (mean) => transform(value(mean, 0)) };
+  if (!byTime || lags === 1) return observables;
+  const times = Array.from({ length: lags }, (_, lag) => lag * stride * linkTime);
+  observables[byTime] = {
+    axis: withTime(momenta, simpleAxis("tau", times)),
+    value: (mean) => times.flatMap((_, lag) => [...transform(value(mean, lag))]),
+  };
+  return observables;
+}
+
+/** −d log S(k, τ)/dτ over the later half of the stretch, at every k but 0, where Sᶻ is conserved. */
+function dispersionOf({ classes, system, times, stride, linkTime }: PathPlan, value: ByClass): Observables {
+  const momenta = momentumAxis(system.lattice);
+  if (!classes || !momenta || momenta.points.length < 2) return {};
+  const transform = classes.structureFactor(momenta);
+  const axis: Axis = { ...momenta, points: momenta.points.slice(1) };
+  const rates = (mean: Float64Array): Float64Array => {
+    const [early, late] = [times >> 1, times].map((lag) => transform(value(mean, lag)).subarray(1));
+    return early.map((entry, k) => Math.log(entry / late[k]) / ((times - (times >> 1)) * stride * linkTime));
+  };
+  return { dispersion: { axis, value: rates } };
+}
+
+export function pathMeasurements(plan: PathPlan, layout: PathLayout): Measurements {
+  const { system, reference, classes, pattern, wormMatrix } = plan;
+  const { sites, offset, quanta, sea } = system;
+  const { at } = layout;
+  const channels = wormMatrix?.channels ?? [];
+  const pure = (mean: Float64Array, name: keyof typeof at): number => mean[at[name]] / mean[at.pathWeight];
+  const pureArray = (mean: Float64Array, name: keyof typeof at): Float64Array =>
+    layout.view(mean, name).map((entry) => entry / mean[at.pathWeight]);
+  const byWorm = (mean: Float64Array, name: keyof typeof at): number => mean[at[name]] / mean[at.wormWeight];
+  const excess: Scalar = (mean) => mean[at.local] / mean[at.endWeight];
+  const uniformPotential = system.potential.every((mu) => mu === system.potential[0]);
+  const filling = quanta.reduce((sum, count) => sum + count) / sites;
+  /** From an energy less the reference to one per site without −μN. */
+  const perSite = (mean: Float64Array, energy: number): number =>
+    (reference + energy) / sites +
+    (uniformPotential ? system.potential[0] * filling : -pure(mean, "potential") / sites);
+  const energy: Scalar = (mean) => perSite(mean, excess(mean));
+
+  const correlation =
+    (name: "spin" | "charge"): ByClass =>
+    (mean, lag) => {
+      const count = classes?.count ?? 0;
+      const start = at[name] + lag * count;
+      const values = mean.slice(start, start + count).map((entry) => entry / mean[at.pathWeight]);
+      if (name === "charge") classes?.add(values, -1, pureArray(mean, "profile"));
+      return values;
+    };
+  /** Half of ⟨S⁺S⁻⟩ or of Σσ ⟨c†c⟩. On one site that is (S(S + 1) − x²)/2 or n/2. */
+  const offDiagonal: ByClass = (mean) => {
+    const values = layout.view(mean, "pairs").map((entry) => entry / (2 * mean[at.wormWeight]));
+    pureArray(mean, sea ? "profile" : "squares").forEach((entry, site) => {
+      const index = classes?.classOf(site, site) ?? 0;
+      values[index] += (sea ? entry + 1 : offset * (offset + 1) - entry) / (2 * (classes?.sizes[index] ?? 1));
+    });
+    return values;
+  };
+  const offDiagonalFunctions = (...names: string[]): Observables =>
+    channels.includes("pairs") ? pairFunctions(plan, names, offDiagonal) : {};
+  const staggered: Observables = pattern.some((sign) => sign < 0)
+    ? { staggeredStructureFactor: { value: (mean) => pure(mean, "order") / sites } }
+    : {};
+
+  const mixedMoments: Scalar = (mean) => {
+    const [first, second, third] = (["moment1", "moment2", "moment3"] as const).map((name) => pure(mean, name));
+    return twoLevelEnergy(excess(mean), second - first ** 2, third - 3 * first * second + 2 * first ** 3);
+  };
+  // (H − E)φ = Δφ in the fixed-node state φ, so the moments of H − E are those of the worm's three channels.
+  const pureMoments: Scalar = (mean) => {
+    const [first, second] = [byWorm(mean, "first"), byWorm(mean, "second")];
+    const third = byWorm(mean, "third") - excess(mean) * second;
+    return twoLevelEnergy(excess(mean) + first, second - first ** 2, third - 3 * first * second + 2 * first ** 3);
+  };
+  const corrected = (value: Scalar): Observable => ({ value: (mean) => perSite(mean, value(mean)) });
+  const doubleOccupancy: Scalar = (mean) => (pure(mean, "square") / sites + filling - 1) / 2;
+
+  const observables: Observables = sea
+    ? {
+        energy: { value: energy },
+        kinetic: { value: (mean) => energy(mean) - pure(mean, "interaction") / sites },
+        density: { value: () => filling },
+        doubleOccupancy: { value: doubleOccupancy },
+        localMoment: { value: (mean) => filling - 2 * doubleOccupancy(mean) },
+        ...staggered,
+        sign: { value: () => 1 },
+        ...(channels.includes("first") && { pureEnergy: corrected((mean) => excess(mean) + byWorm(mean, "first")) }),
+        ...(plan.mixedMoments && { mixedMomentEnergy: corrected(mixedMoments) }),
+        ...(channels.includes("third") && { pureMomentEnergy: corrected(pureMoments) }),
+        densityProfile: {
+          axis: simpleAxis("site", [...new Array(sites).keys()]),
+          value: (mean) => pureArray(mean, "profile").map((x) => x + 1),
+        },
+        ...pairFunctions(plan, ["spinCorrelation", "spinStructureFactor", "spinTime"], correlation("spin")),
+        ...pairFunctions(plan, ["chargeCorrelation", "chargeStructureFactor", "chargeTime"], correlation("charge")),
+        ...offDiagonalFunctions("densityMatrix", "momentumDistribution"),
+      }
+    : {
+        energy: { value: energy },
+        magnetization: { value: () => filling - offset },
+        ...staggered,
+        ...pairFunctions(plan, ["spinCorrelation", "structureFactor", "timeStructureFactor"], correlation("spin")),
+        ...(plan.lags > 1 && dispersionOf(plan, correlation("spin"))),
+        ...offDiagonalFunctions("transverseCorrelation", "transverseStructureFactor"),
+      };
+  for (const check of PROJECTION_CHECKS) {
+    observables[check.pure] = { value: (mean) => pure(mean, check.pure) };
+    for (const name of [check.end, check.halfway])
+      observables[name] = { value: (mean) => pure(mean, name) - pure(mean, check.pure) };
+  }
+  return {
+    layout,
+    observables,
+    watched: ["local", "interaction", "order"],
+    internal: PROJECTION_CHECKS.flatMap((check) => [check.pure, check.end, check.halfway]),
+  };
+}

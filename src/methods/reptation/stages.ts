@@ -1,0 +1,84 @@
+// The course of a task: optimise the trial state, measure it, find a projection that is long enough, and sample.
+import type { ScalarEstimate } from "../../stats/observable.js";
+import type { FinishedStage, Outcome, Stage } from "../method.js";
+import { largest } from "../spins/order.js";
+import type { ReptationProblem } from "./entry.js";
+import { shellsOf } from "./jastrow.js";
+import { PROJECTION_CHECKS } from "./observables.js";
+import { reconfigure } from "./reconfiguration.js";
+
+/** What the trial state's own stage found: the mean and the spread of the local energy, the rate of hops, and the worm's row sums. */
+export type Calibration = { reference: number; spread: number; rate: number; rowSums: number[] };
+
+export type StageInput =
+  | { task: "optimise"; jastrow: number[] }
+  | { task: "calibrate"; jastrow: number[]; reference: number }
+  | { task: "project"; jastrow: number[]; projection: number; calibration: Calibration };
+
+/** Sweeps of each step of the optimisation, over all chains. The early steps are far from the optimum and need few. */
+const OPTIMISATION = [256, 256, 256, 512, 512, 1024, 2048];
+const TRIAL_SWEEPS = 512;
+const MOST_DOUBLINGS = 8;
+
+/** The hopping or the exchange: the unit of energy for the defaults. */
+export function energyScaleOf({ model }: ReptationProblem): number {
+  const scale =
+    model.type === "xxz"
+      ? 2 * model.spin * largest(model.Jxy)
+      : Math.max(largest(model.t), Math.abs(model.second?.t ?? 0));
+  return scale || 1;
+}
+
+export const inputOf = ({ input }: Stage): StageInput => input as StageInput;
+const scalar = ({ observables }: Outcome, name: string): ScalarEstimate => observables[name] as ScalarEstimate;
+
+/**
+ * What the ends of the path still do to the stretch. If an estimate is off by d₀ at the ends and by d halfway in, a
+ * single level leaves d²/d₀ on the stretch. Twice that allows for slower levels.
+ */
+export function remainingBias(outcome: Outcome, sigmas: number): string | undefined {
+  return PROJECTION_CHECKS.find((check) => {
+    const [pure, end, halfway] = [check.pure, check.end, check.halfway].map((name) => scalar(outcome, name));
+    if (!pure || !end || !halfway) return false;
+    const size = Math.abs(halfway.mean);
+    const bias = (2 * size * size) / Math.max(size, Math.abs(end.mean));
+    return size > sigmas * halfway.error + 1e-9 * Math.abs(pure.mean) && bias > pure.error;
+  })?.what;
+}
+
+export function nextStage(problem: ReptationProblem, history: FinishedStage[]): Stage {
+  const { options, job } = problem;
+  const perChain = (sweeps: number): number => Math.max(32, Math.ceil(sweeps / (job.run.chains ?? 1)));
+  const last = history.at(-1);
+  const before = last && inputOf(last.stage);
+  const scale = energyScaleOf(problem);
+  if (!last || !before || before.task === "optimise") {
+    const given = options.jastrow !== "auto";
+    const start =
+      options.jastrow === "auto" ? new Array<number>(shellsOf(problem.lattice).count).fill(0) : options.jastrow;
+    const jastrow = last && before && !given ? reconfigure(before.jastrow, last.observables, scale) : start;
+    // A given factor still needs one stage, for the reference energy of the next.
+    const sweeps = (given ? [64] : OPTIMISATION)[history.length];
+    const input: StageInput =
+      !last || sweeps
+        ? { task: "optimise", jastrow }
+        : { task: "calibrate", jastrow, reference: scalar(last, "local").mean };
+    return { input, sweeps: perChain(sweeps ?? 1024), thermalization: 32 };
+  }
+
+  const trial = { sweeps: Math.max(perChain(TRIAL_SWEEPS), Math.ceil((job.run.sweeps ?? 0) / 8)) };
+  if (before.task === "project") {
+    const input: StageInput = { ...before, projection: 2 * before.projection };
+    const doublings = Math.log2(input.projection * scale);
+    return remainingBias(last, 2) && doublings < MOST_DOUBLINGS ? { input, ...trial } : { input };
+  }
+  const calibration = {
+    reference: scalar(last, "local").mean,
+    spread: Math.sqrt(Math.max(0, scalar(last, "variance").mean)),
+    rate: scalar(last, "rate").mean,
+    rowSums: (last.observables.rowSums?.mean ?? []) as number[],
+  };
+  const projection = options.projection === "auto" ? 1 / scale : options.projection;
+  const input: StageInput = { task: "project", jastrow: before.jastrow, projection, calibration };
+  return options.projection === "auto" ? { input, ...trial } : { input };
+}
