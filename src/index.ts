@@ -18,5 +18,7 @@ export { type Results, RunError, type TaskResult } from "./run/results.js";
 export type { Store } from "./run/task-state.js";
 export type { Glimpse, Viewer } from "./run/viewer.js";
 export { check, simulate, watch } from "./simulate.js";
+export { maximumEntropy } from "./spectra/spectrum.js";
+export { withSpectra } from "./spectra/stored.js";
 export { type ArrayEstimate, type Axis, type Estimate, RecordLayout, type ScalarEstimate } from "./stats/observable.js";
 export { VERSION as version } from "./version.js";

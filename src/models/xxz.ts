@@ -125,5 +125,6 @@ export const XXZ_OBSERVABLES = {
   timeStructureFactor: "structureFactor with the two spins an imaginary time apart, by momentum and time",
   transverseCorrelation: "⟨Sˣᵢ Sˣⱼ⟩ = ¼⟨S⁺ᵢ S⁻ⱼ + S⁻ᵢ S⁺ⱼ⟩ by displacement",
   transverseStructureFactor: "(1/N) Σᵢⱼ cos(k·rᵢⱼ) ⟨Sˣᵢ Sˣⱼ⟩ by momentum",
+  transverseTimeStructureFactor: "transverseStructureFactor with the two spins an imaginary time apart",
   transverseGreen: "⟨Sˣᵢ(τ) Sˣⱼ(0)⟩ by displacement and imaginary time",
 } as const;

@@ -5,6 +5,7 @@ import { buildLattice, latticeSchema } from "../lattice/build.js";
 import type { TaskResult } from "../run/results.js";
 import type { ArrayEstimate } from "../stats/observable.js";
 import type { Curve, CurveFigure, Figure, Scale } from "./figure.js";
+import { spectrumMap } from "./spectrum-figures.js";
 
 interface Entry {
   point: number[];
@@ -104,7 +105,7 @@ export function arrayFigures(title: string, { mean, error, axis }: ArrayEstimate
   if (columns.length === 0) return [];
   const fewRows = new Set(entries.map(({ point }) => point[0])).size <= MOST_CURVES;
   const spatial = columns.every(isSpatial);
-  if (columns.length === 1 || (!spatial && (columns.length > 2 || fewRows))) {
+  if (columns.length === 1 || (!spatial && (columns.length > 2 || fewRows || axis.name === "spectrum"))) {
     const figure = curvesFigure(title, columns, entries);
     return [{ ...figure, caption: figure.caption ?? captions[0] }];
   }
@@ -171,7 +172,7 @@ function placed(estimate: ArrayEstimate, { job, sites }: TaskResult): ArrayEstim
 /** The figures of all of a task's array observables. */
 export function taskFigures(task: TaskResult): Figure[] {
   return Object.entries(task.observables).flatMap(([name, estimate]) =>
-    estimate.axis ? arrayFigures(name, placed(estimate, task)) : [],
+    estimate.axis ? [...spectrumMap(name, estimate), ...arrayFigures(name, placed(estimate, task))] : [],
   );
 }
 

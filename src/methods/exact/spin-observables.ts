@@ -44,6 +44,14 @@ export function classesInTime(
   return means;
 }
 
+/** The structure factor of `classesInTime`, which a free graph lacks. */
+export function byMomentumAndTime(name: string, lattice: Lattice, times: Axis, byClass: number[][]): Values {
+  const momenta = momentumAxis(lattice);
+  if (!momenta) return {};
+  const transform = structureFactorOf(lattice, pairClasses(lattice), momenta);
+  return { [name]: { values: byClass.flatMap((row) => [...transform(row)]), axis: withTime(momenta, times) } };
+}
+
 /** Leaves out ratios such as 0/0, and the responses of a degenerate ground state. */
 export function definedIn(order: Readonly<Record<string, string>>, values: Values): Values {
   const defined = (name: string): boolean => typeof values[name] === "object" || Number.isFinite(values[name]);
@@ -110,13 +118,7 @@ export function longitudinalValues(
   const local = times.points.map((_, slice) => bySite.reduce((sum, entries) => sum + entries[slice], 0));
   values.localTimeCorrelation = { values: local, axis: times };
 
-  const momenta = momentumAxis(lattice);
-  if (!momenta || !affords(ensemble, 8 * sites ** 2)) return values;
-  const transform = structureFactorOf(lattice, pairClasses(lattice), momenta);
+  if (!affords(ensemble, 8 * sites ** 2)) return values;
   const byClass = classesInTime(lattice, times, (i, j) => ensemble.correlation(z(i), z(j)));
-  values.timeStructureFactor = {
-    values: byClass.flatMap((row) => [...transform(row)]),
-    axis: withTime(momenta, times),
-  };
-  return values;
+  return { ...values, ...byMomentumAndTime("timeStructureFactor", lattice, times, byClass) };
 }

@@ -6,7 +6,14 @@ import type { ExactModel } from "./model.js";
 import { adjoint, type Operator, plusAdjoint, product, spin, sum, sumOver } from "./operators.js";
 import { pairObservables } from "./pair-observables.js";
 import { quantumModel } from "./quantum-model.js";
-import { affords, classesInTime, definedIn, longitudinalValues, timesOf } from "./spin-observables.js";
+import {
+  affords,
+  byMomentumAndTime,
+  classesInTime,
+  definedIn,
+  longitudinalValues,
+  timesOf,
+} from "./spin-observables.js";
 import type { Ensemble, System } from "./system.js";
 
 /** Σ over bonds of weight × (Jxy/2) S⁺ᵢS⁻ⱼ, which is half of the transverse exchange. */
@@ -79,6 +86,7 @@ export const exactXxz: ExactModel<XxzModel> = quantumModel({
     if (times && affords(ensemble, 8 * sites ** 2)) {
       const green = classesInTime(lattice, times, (i, j) => ensemble.correlation(x(i), x(j)));
       values.transverseGreen = { values: green.flat(), axis: withTime(pairClasses(lattice).axis, times) };
+      Object.assign(values, byMomentumAndTime("transverseTimeStructureFactor", lattice, times, green));
     }
     return { values: definedIn(XXZ_OBSERVABLES, values) };
   },

@@ -17,7 +17,7 @@ function whereDefined(value: (mean: Float64Array) => number): Observable {
 class Formulas {
   readonly sites: number;
   private readonly momenta: Axis | undefined;
-  private readonly times: Axis;
+  readonly times: Axis;
 
   constructor(readonly plan: MeasurementPlan) {
     this.sites = plan.sites.lattice.siteCount;
@@ -143,6 +143,7 @@ function xxzCandidates(formulas: Formulas): Candidates {
     transverseSusceptibility: transverse && layout.scalar("transverseSusceptibility"),
     transverseCorrelation: formulas.byDisplacement("transverse"),
     transverseStructureFactor: formulas.byMomentum("transverse"),
+    transverseTimeStructureFactor: full && formulas.byMomentum("transverse", 1, formulas.times),
     transverseGreen: full && formulas.byDisplacement("transverse", 1, true),
   };
 }

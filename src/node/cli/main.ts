@@ -62,6 +62,16 @@ program
   .action(async (results, options) => (await import("./report.js")).report(results, options));
 
 program
+  .command("spectrum")
+  .description("add S(q, ω) or A(k, ω) to the results, by maximum entropy from the bins in imaginary time")
+  .argument("<folder>", "a results folder")
+  .option("--observable <name>", "the one function of imaginary time to continue (default: all)")
+  .option("--max-frequency <energy>", "the highest frequency (default: from the first step in time)")
+  .option("--points <n>", "frequencies of the grid (default: 161)")
+  .option("--json", "print the results as JSON")
+  .action(async (folder, options) => (await import("./spectrum.js")).spectrum(folder, options));
+
+program
   .command("export")
   .description("write the results as tidy CSV, or as HDF5 with the bins")
   .argument("<results>", "a results folder or a results.json")
