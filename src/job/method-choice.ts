@@ -20,6 +20,8 @@ interface Choice {
   problem: Problem;
 }
 
+const measuresTime = ({ method, problem }: Choice): boolean => method.measuresTime?.(problem) ?? false;
+
 /** Memory comes first, since `refuses` may walk the whole lattice. */
 function objection({ method, problem }: Choice, { backend, memory }: Request): InputError | undefined {
   const { longRange } = problem.model;
@@ -60,9 +62,11 @@ export function chooseMethod(methods: readonly Method[], request: Request): Choi
         throw error;
       }
     });
-  const refuse = ({ key, reason }: InputError): never => {
-    const able = choicesWith({}, forModel).filter(
-      (choice) => choice.method !== requested && !objection(choice, request),
+  const refuse = ({ key, reason }: InputError, refused?: Choice): never => {
+    const others = choicesWith({}, forModel);
+    const inTime = refused ? measuresTime(refused) : others.every(measuresTime);
+    const able = others.filter(
+      (choice) => choice.method !== requested && measuresTime(choice) === inTime && !objection(choice, request),
     );
     const names = able.map(({ method }) => `"${method.name}"`).join(" or ");
     throw new InputError(key, able.length > 0 ? `${reason} method.type = ${names} can treat it.` : reason);
@@ -73,7 +77,7 @@ export function chooseMethod(methods: readonly Method[], request: Request): Choi
       refuse(new InputError("method.type", `${requested.name} does not treat the ${model} model.`));
     const choice = { method: requested, problem: problemFor(requested, methodTable) };
     const refusal = objection(choice, request);
-    return refusal ? refuse(refusal) : choice;
+    return refusal ? refuse(refusal, choice) : choice;
   }
 
   const automatic = forModel.filter((method) => method.priority && (method.longRange || !request.longRange));
@@ -89,5 +93,6 @@ export function chooseMethod(methods: readonly Method[], request: Request): Choi
   return refuse(
     refusals.find(Boolean) ??
       new InputError("method.type", "is missing, and no method is chosen automatically for this job."),
+    choices[refusals.findIndex(Boolean)],
   );
 }

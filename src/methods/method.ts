@@ -161,6 +161,8 @@ export interface Method<Built extends Model = Model, Options = unknown> {
   memory(problem: Problem<Built, Options>): number;
   /** With no `method.type`, the accepting method of highest priority runs. Absent or 0: only when named. */
   priority?(problem: Problem<Built, Options>): number;
+  /** Whether it answers a question about physical time rather than equilibrium. A refusal suggests only methods that agree in this. */
+  measuresTime?(problem: Problem<Built, Options>): boolean;
   /** Whether its samplers have `logWeightRatio` and `exchange` for this problem, and a record that is the same at any β. */
   tempers?(problem: Problem<Built, Options>): boolean;
   /** The job's lattice is a cluster of an infinite one, so bonds that fold onto each other need no notice. */

@@ -3,6 +3,7 @@ import { local, swendsenWang, wolff } from "./classical/entries.js";
 import { ctAux } from "./ct-aux/entry.js";
 import { dca } from "./dca/entry.js";
 import { exact } from "./exact/index.js";
+import { directDynamics, mcamc, nFold, projectiveDynamics } from "./kinetic/entries.js";
 import { bss, lctAux, lctInt } from "./lct/entry.js";
 import { liftedWorm } from "./lifted-worm/entry.js";
 import type { Method } from "./method.js";
@@ -29,4 +30,8 @@ export const METHODS: readonly Method[] = [
   swendsenWang,
   liftedWorm,
   tensorNetwork,
+  directDynamics,
+  nFold,
+  mcamc,
+  projectiveDynamics,
 ];

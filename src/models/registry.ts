@@ -4,9 +4,11 @@ import { CLASSICAL_MODELS } from "./classical.js";
 import { hubbard } from "./hubbard.js";
 import type { ModelDefinition } from "./model.js";
 import { pairing } from "./pairing.js";
+import { pore } from "./pore.js";
 import { SPHERE_MODELS } from "./spheres.js";
 import { tfim } from "./tfim.js";
 import { xxz } from "./xxz.js";
+import { xyz } from "./xyz.js";
 
 export const MODELS: readonly ModelDefinition[] = [
   hubbard,
@@ -16,5 +18,7 @@ export const MODELS: readonly ModelDefinition[] = [
   boseHubbard,
   pairing,
   ...CLASSICAL_MODELS,
+  xyz,
+  pore,
   ...SPHERE_MODELS,
 ];

@@ -1,5 +1,6 @@
 import bosons from "../reference/bosons.js";
 import fermions from "../reference/fermions.js";
+import { pore } from "../reference/kinetic.js";
 import spins from "../reference/spins.js";
 import { enumerate, glass } from "../support/classical.js";
 
@@ -27,4 +28,5 @@ export default [
   ...[glass("ising"), glass("potts", { q: 3 }), glass("clock", { q: 3 })].map((job) =>
     fromReference({ job, expect: { energy: enumerate(job).energy } }),
   ),
+  fromReference({ job: pore(1), expect: { lifetime: 431.16092427 } }),
 ];

@@ -4,7 +4,8 @@ import type { Method } from "../method.js";
 import { exactBoseHubbard } from "./bose-hubbard.js";
 import { exactClassical } from "./classical.js";
 import { exactHubbard } from "./hubbard.js";
-import { type ExactModel, type ExactOptions, exactOptions } from "./model.js";
+import { asksForLifetime, exactLifetime, refusesLifetimeKeys } from "./lifetime.js";
+import { type ExactModel, type ExactOptions, type ExactProblem, exactOptions } from "./model.js";
 import { exactPairing } from "./pairing.js";
 import { exactPlanar } from "./planar.js";
 import { exactTfim } from "./tfim.js";
@@ -21,7 +22,11 @@ const EXACT_MODELS: Record<string, ExactModel> = {
   potts: exactClassical,
   clock: exactClassical,
   xy: exactPlanar,
+  pore: exactLifetime,
 };
+
+const solverOf = (problem: ExactProblem): ExactModel =>
+  asksForLifetime(problem) ? exactLifetime : EXACT_MODELS[problem.model.type];
 
 export const exact: Method<Model, ExactOptions> = {
   name: "exact",
@@ -34,11 +39,14 @@ export const exact: Method<Model, ExactOptions> = {
   backends: ["cpu"],
   options: exactOptions,
   longRange: true,
-  observables: (model) => EXACT_MODELS[model].observables,
+  measuresTime: asksForLifetime,
+  observables: (model) => ({ ...EXACT_MODELS[model].observables, ...(model === "ising" && exactLifetime.observables) }),
   refuses: (problem) =>
     problem.options.timeDisplaced && problem.model.type !== "hubbard"
       ? "method.timeDisplaced applies to the hubbard model. Remove it."
-      : (refusesTimeOptions(problem.options, problem.beta) ?? EXACT_MODELS[problem.model.type].refuses(problem)),
-  memory: (problem) => EXACT_MODELS[problem.model.type].memory(problem),
-  load: async () => ({ solve: (problem) => EXACT_MODELS[problem.model.type].solve(problem) }),
+      : (refusesTimeOptions(problem.options, problem.beta) ??
+        refusesLifetimeKeys(problem) ??
+        solverOf(problem).refuses(problem)),
+  memory: (problem) => solverOf(problem).memory(problem),
+  load: async () => ({ solve: (problem) => solverOf(problem).solve(problem) }),
 };

@@ -1,13 +1,17 @@
 import { z } from "zod";
-import { flag, positive } from "../../job/fields.js";
+import { choice, flag, positive } from "../../job/fields.js";
 import type { Model } from "../../models/model.js";
 import { timeOptions } from "../fermions/time-options.js";
+import { lifetimeKeys, RULES, timeKey } from "../kinetic/options.js";
 import type { Problem, Solution } from "../method.js";
 
 export const exactOptions = z.strictObject({
   symmetries: flag.default(true).describe("Split the Hamiltonian into blocks by the symmetries of its couplings"),
   timeLimit: positive.default(600).describe("Refuse a task whose estimated time, in seconds, is longer"),
   ...timeOptions,
+  dynamics: choice(RULES).optional().describe("Asks for the lifetime under this flip rule, instead of equilibrium"),
+  ...lifetimeKeys,
+  time: timeKey.optional(),
 });
 
 export type ExactOptions = z.output<typeof exactOptions>;

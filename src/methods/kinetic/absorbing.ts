@@ -1,0 +1,180 @@
+// Absorbing Markov chains with transient block T and fundamental matrix F = (I − T)⁻¹. The leading eigenvalue of T may
+// be 1 − 10⁻¹⁰⁰, so nothing here subtracts probabilities: the results keep their relative precision.
+import type { RandomStream } from "../../random/stream.js";
+
+export interface AbsorbingChain {
+  /** The probability that one attempt leads from i to j ≠ i, at i × size + j. The diagonal is zero. */
+  moves: Float64Array;
+  /** The probability that one attempt leads from i out of the chain. */
+  exits: Float64Array;
+}
+
+/** A chain on a line, from the probabilities of a step up, a step down and an exit. */
+export function lineChain(up: number[], down: number[], exits: number[]): AbsorbingChain {
+  const size = exits.length;
+  const moves = new Float64Array(size * size);
+  for (let state = 1; state < size; state++) {
+    moves[(state - 1) * size + state] = up[state - 1];
+    moves[state * size + state - 1] = down[state];
+  }
+  return { moves, exits: Float64Array.from(exits) };
+}
+
+/** The time h(k) spent at each point of a line before leaving its top, from h(k) g(k) − h(k + 1) s(k + 1) = 1. */
+export function residenceTimes(growth: ArrayLike<number>, shrink: ArrayLike<number>): Float64Array {
+  const times = new Float64Array(growth.length);
+  for (let k = times.length - 1, back = 0; k >= 0; k--) {
+    times[k] = (1 + back) / growth[k];
+    back = shrink[k] * times[k];
+  }
+  return times;
+}
+
+export const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
+
+/** Gives b ↦ F b. States are eliminated in turn, and each pivot is the sum of the ways out of its state. */
+export function fundamentalMatrix(chain: AbsorbingChain): (vector: Float64Array) => Float64Array {
+  const [moves, exits] = [chain.moves.slice(), chain.exits.slice()];
+  const size = exits.length;
+  const pivots = new Float64Array(size);
+  for (let state = 0; state < size; state++) {
+    const onward = moves.subarray(state * size + state + 1, (state + 1) * size);
+    const width = onward.findLastIndex((chance) => chance > 0) + 1;
+    pivots[state] = exits[state] + total(onward);
+    for (let row = state + 1; row < size; row++) {
+      const at = row * size + state;
+      if (moves[at] === 0) continue;
+      const share = moves[at] / pivots[state];
+      moves[at] = share;
+      exits[row] += share * exits[state];
+      for (let column = 0; column < width; column++) moves[at + 1 + column] += share * onward[column];
+    }
+  }
+  return (vector) => {
+    const result = vector.slice();
+    for (let row = 0; row < size; row++)
+      for (let column = 0; column < row; column++) result[row] += moves[row * size + column] * result[column];
+    for (let row = size - 1; row >= 0; row--) {
+      for (let column = row + 1; column < size; column++) result[row] += moves[row * size + column] * result[column];
+      result[row] /= pivots[row];
+    }
+    return result;
+  };
+}
+
+/** The mean exit time from state 0, and ⟨τⁿ⟩/⟨τ⟩ⁿ for n = 1 to 4. */
+export function exitMoments(chain: AbsorbingChain, continuous: boolean): { mean: number; reduced: number[] } {
+  const applyF = fundamentalMatrix(chain);
+  let vector: Float64Array = chain.exits.map(() => 1);
+  const mean = applyF(vector)[0];
+  const [f1, f2, f3, f4] = [1, 2, 3, 4].map(() => {
+    vector = applyF(vector.map((entry) => entry / mean));
+    return vector[0];
+  });
+  // In continuous time ⟨τⁿ⟩ = n! vFⁿe. In discrete time that is the mean of τ(τ + 1)…(τ + n − 1).
+  const x = continuous ? 0 : 1 / mean;
+  const third = 6 * f3 - 6 * f2 * x + f1 * x ** 2;
+  return { mean, reduced: [f1, 2 * f2 - f1 * x, third, 24 * f4 - 36 * f3 * x + 14 * f2 * x ** 2 - f1 * x ** 3] };
+}
+
+/** An exit with less than this probability to be still to come is beyond any random number. */
+const NEGLIGIBLE = 2 ** -60;
+const MOST_LEVELS = 1000;
+
+/** The distribution of the exit time, from the powers T^(2ⁿ) and the probabilities to leave within 2ⁿ attempts. */
+export class ExitTimes {
+  /** Set by `draw`: the state from which the chain left. */
+  lastState = 0;
+  private readonly size: number;
+  private readonly powers: Float64Array[] = [];
+  private readonly gone: Float64Array[] = [];
+  private readonly lengths: number[] = [];
+  private vector: Float64Array;
+  private spare: Float64Array;
+
+  constructor({ moves, exits }: AbsorbingChain) {
+    const size = exits.length;
+    this.size = size;
+    this.vector = new Float64Array(size);
+    this.spare = new Float64Array(size);
+    const rowOf = (matrix: Float64Array, row: number): Float64Array => matrix.subarray(row * size, (row + 1) * size);
+    let [power, gone]: Float64Array[] = [moves.slice(), exits];
+    for (let row = 0; row < size; row++)
+      power[row * size + row] = Math.max(0, 1 - exits[row] - total(rowOf(moves, row)));
+    for (let level = 0; ; level++) {
+      this.powers.push(power);
+      this.gone.push(gone);
+      this.lengths.push(2 ** level);
+      if (total(power) < NEGLIGIBLE) return;
+      if (level === MOST_LEVELS) throw new Error("A state is never left. Lower beta.");
+      const [square, goneLater] = [new Float64Array(size * size), gone.slice()];
+      for (let row = 0; row < size; row++) {
+        const [from, to] = [rowOf(power, row), rowOf(square, row)];
+        goneLater[row] += dot(from, gone);
+        multiply(from, power, to);
+        // Rounding in a row's sum would double with each level, and swamp the true leak.
+        const scale = goneLater[row] < 0.5 ? (1 - goneLater[row]) / total(to) : 1;
+        for (let column = 0; column < size; column++) to[column] *= scale;
+      }
+      [power, gone] = [square, goneLater];
+    }
+  }
+
+  /** S(m) = vTᵐe from state 0. */
+  survival(attempts: number): number {
+    if (attempts >= this.lengths[this.lengths.length - 1]) return 0;
+    this.vector.fill(0)[0] = 1;
+    for (let level = this.powers.length - 1, rest = attempts; level >= 0; level--) {
+      if (rest < this.lengths[level]) continue;
+      rest -= this.lengths[level];
+      this.advance(level);
+    }
+    return total(this.vector);
+  }
+
+  /** Draws the exit time m bit by bit, and then the last state in proportion to vTᵐ⁻¹ times its chance of an exit. */
+  draw(start: number, random: RandomStream): number {
+    this.vector.fill(0)[start] = 1;
+    let [rest, stayed] = [random.uniform(), 0];
+    for (let level = this.powers.length - 1; level >= 0 && stayed + this.lengths[level] > stayed; level--) {
+      const leaving = dot(this.vector, this.gone[level]);
+      if (leaving >= rest) continue;
+      rest -= leaving;
+      stayed += this.lengths[level];
+      this.advance(level);
+    }
+    const { vector } = this;
+    const [exits] = this.gone;
+    let target = random.uniform() * dot(vector, exits);
+    for (let state = 0; state < this.size && target >= 0; state++) {
+      const weight = vector[state] * exits[state];
+      if (weight > 0) this.lastState = state;
+      target -= weight;
+    }
+    return stayed + 1;
+  }
+
+  private advance(level: number): void {
+    const { vector, spare } = this;
+    multiply(vector, this.powers[level], spare);
+    this.vector = spare;
+    this.spare = vector;
+  }
+}
+
+function dot(first: Float64Array, second: Float64Array): number {
+  let sum = 0;
+  for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
+  return sum;
+}
+
+/** result = row × matrix. */
+function multiply(row: Float64Array, matrix: Float64Array, result: Float64Array): void {
+  const size = row.length;
+  for (let column = 0; column < size; column++) result[column] = 0;
+  for (let index = 0; index < size; index++) {
+    const entry = row[index];
+    if (entry === 0) continue;
+    for (let column = 0, at = index * size; column < size; column++, at++) result[column] += entry * matrix[at];
+  }
+}

@@ -1,0 +1,87 @@
+// Time averages under a physical dynamics.
+import type { ClassicalModel } from "../../models/classical.js";
+import type { SphereModel } from "../../models/spheres.js";
+import { RecordLayout } from "../../stats/observable.js";
+import { classicalMeasurements, staggeringOf, Totals } from "../classical/observables.js";
+import { reviewOf } from "../classical/review.js";
+import { SpinSystem } from "../classical/spins.js";
+import type { Sampling } from "../method.js";
+import { EquilibriumChain } from "./chains.js";
+import { DiskProbe } from "./hard-particles.js";
+import { DEFAULT_STEP_SIZE, hasParticles, isContinuous, type KineticProblem, sizeOf, spinsOf } from "./options.js";
+import { attemptsBy } from "./process.js";
+import { subjectsOf } from "./processes.js";
+import { linkCouplings, vectorEnergy } from "./vector-spins.js";
+
+const FROZEN = "No move was accepted, so the estimates describe one configuration. Raise method.interval.";
+
+function intervalOf(problem: KineticProblem): number {
+  return attemptsBy(problem.options.interval ?? 1, sizeOf(problem.model), isContinuous(problem));
+}
+
+function ofSpins(problem: KineticProblem, spins: ClassicalModel): Sampling {
+  const { model, beta } = problem;
+  const classical = classicalMeasurements(spins, beta, staggeringOf(spins) !== undefined);
+  const layout = new RecordLayout([...Object.keys(classical.layout.at), "acceptance"]);
+  const subjects = subjectsOf(problem);
+  let system: SpinSystem | undefined;
+  const review = reviewOf(spins, beta);
+  return {
+    measurements: {
+      ...classical,
+      layout,
+      observables: { ...classical.observables, acceptance: layout.scalar("acceptance") },
+    },
+    // The cure that the classical review names lies in keys of other methods.
+    review: (outcome) =>
+      review?.(outcome).doubts
+        ? {
+            doubts: [
+              'The magnet does not turn over as equilibrium in this weak field requires. Use method.type = "wolff".',
+            ],
+          }
+        : {},
+    createChain(random) {
+      system ??= new SpinSystem(spins, beta);
+      const [shared, subject, totals] = [system, subjects(random), new Totals(spins)];
+      const couplings = model.type === "xyz" ? linkCouplings(shared, model.transverse) : undefined;
+      return new EquilibriumChain(subject, intervalOf(problem), (record, acceptance) => {
+        const configuration = subject.process.configuration();
+        shared.measure(configuration, totals);
+        if (couplings) totals.energy = vectorEnergy(shared, couplings, configuration as Float64Array);
+        totals.record(record);
+        record[layout.at.acceptance] = acceptance;
+      });
+    },
+  };
+}
+
+function ofParticles(problem: KineticProblem, model: SphereModel): Sampling {
+  const disks = model.type === "hard-disks";
+  const names = disks ? ["pressure", "orientationalOrder", "acceptance"] : ["acceptance"];
+  const layout = new RecordLayout(names);
+  const subjects = subjectsOf(problem);
+  return {
+    measurements: { layout, observables: Object.fromEntries(names.map((name) => [name, layout.scalar(name)])) },
+    createChain(random) {
+      const subject = subjects(random);
+      const positions = subject.process.configuration() as Float64Array;
+      const probe = disks && new DiskProbe(model, positions, problem.options.stepSize ?? DEFAULT_STEP_SIZE);
+      return new EquilibriumChain(subject, intervalOf(problem), (record, acceptance) =>
+        record.set(probe ? [probe.pressure(random), probe.orientationalOrder(), acceptance] : [acceptance]),
+      );
+    },
+  };
+}
+
+export function equilibriumSampling(problem: KineticProblem): Sampling {
+  const { model } = problem;
+  const sampling = hasParticles(model)
+    ? ofParticles(problem, model)
+    : ofSpins(problem, spinsOf(model) as ClassicalModel);
+  return {
+    ...sampling,
+    review: (outcome) =>
+      outcome.observables.acceptance?.mean === 0 ? { doubts: [FROZEN] } : (sampling.review?.(outcome) ?? {}),
+  };
+}

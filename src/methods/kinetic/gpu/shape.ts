@@ -1,0 +1,27 @@
+import { InputError } from "../../../errors.js";
+import type { Gpu } from "../../../gpu/gpu.js";
+import type { BatchShape } from "../../method.js";
+import { type KineticProblem, sizeOf, spinsOf } from "../options.js";
+
+/** The blocks of a chain; 1 without blocks. */
+export function blockCount({ lattice, options: { block } }: KineticProblem): number {
+  return block ? lattice.supercell.cellCount / block ** lattice.supercell.dimension : 1;
+}
+
+/** Rounds in a leg: an even number, and so few that the flips of a large lattice fit a buffer. */
+export function roundsOf(blocks: number): number {
+  return 2 * Math.max(1, Math.min(16, Math.floor(2 ** 20 / blocks)));
+}
+
+export function escapeBatchShape(gpu: Gpu, problem: KineticProblem): BatchShape {
+  const [size, blocks, room] = [sizeOf(problem.model), blockCount(problem), gpu.largestBuffer / 4 - 4];
+  const perChain = Math.max(size, 4 * blocks * roundsOf(blocks));
+  if (Math.max(perChain, 4 * size, 2 * (spinsOf(problem.model)?.lattice.bondCount ?? 0)) > room)
+    throw new InputError(
+      "lattice.size",
+      `${size} sites do not fit on ${gpu.description}. Choose fewer, or set run.backend = "cpu".`,
+    );
+  const largest = Math.max(1, Math.min(2 ** 14, Math.floor(Math.min(room, 2 ** 25) / perChain)));
+  const wanted = Math.ceil((gpu.software ? 64 : 4096) / blocks);
+  return { chains: Math.min(largest, wanted), largest };
+}

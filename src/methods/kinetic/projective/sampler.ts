@@ -1,0 +1,137 @@
+import type { ClassicalModel } from "../../../models/classical.js";
+import { type Axis, type Observable, RecordLayout, simpleAxis } from "../../../stats/observable.js";
+import type { Sampler, Sampling } from "../../method.js";
+import { EscapeChain } from "../chains.js";
+import { goalOf, type KineticProblem, ruleOf, sizeOf } from "../options.js";
+import { pictureOf } from "../processes.js";
+import { classesOf, type SpinClasses } from "../spin-classes.js";
+import { shortestStep } from "../time-scale.js";
+import { FixedMagnetization } from "./fixed-magnetization.js";
+import {
+  doubled,
+  type Extrema,
+  extremaOf,
+  lifetimeOf,
+  meanPopulations,
+  type Rates,
+  ratesOf,
+  residenceOf,
+} from "./rates.js";
+import { ProjectedWalk } from "./walk.js";
+
+interface Target {
+  /** 1 for Metropolis's rule or 0 for Glauber's, then h and β. */
+  point: number[];
+  chances: Float64Array;
+  costs: Float64Array;
+}
+
+function targetsOf(problem: KineticProblem, table: SpinClasses): Target[] {
+  const fields = table.model.h.values;
+  return (problem.options.reuse ?? []).map(({ temperature, h, dynamics = ruleOf(problem), ...given }) => {
+    const beta = given.beta ?? (temperature ? 1 / temperature : problem.beta);
+    const field = h ?? table.model.h.uniform ?? fields.reduce((sum, entry) => sum + entry) / fields.length;
+    return {
+      point: [Number(dynamics === "metropolis"), field, beta],
+      chances: table.chances(beta, dynamics, h),
+      costs: table.costs(h).map((cost) => beta * cost),
+    };
+  });
+}
+
+function approximations({ options: { wallSpeed, reuse, doublings } }: KineticProblem): string[] {
+  return [
+    wallSpeed &&
+      "A forcing wall biases the rates beyond their error bars. Lower method.wallSpeed until the lifetime levels off.",
+    reuse && "reusedLifetime is approximate: its error bar leaves out the change of the class populations.",
+    doublings && "doubledLifetime is approximate: it treats the halves of a lattice as independent.",
+  ].filter((text) => typeof text === "string");
+}
+
+function prepare(problem: KineticProblem): Sampling {
+  const { model, beta, options } = problem;
+  const { equilibriumSpins, doublings } = options;
+  const table = classesOf(model as ClassicalModel) as SpinClasses;
+  const [size, goal, unit, classes] = [sizeOf(model), goalOf(problem), shortestStep(problem), table.classes.length];
+  const [chances, targets] = [table.chances(beta, ruleOf(problem)), targetsOf(problem, table)];
+  const perTarget = equilibriumSpins ? (equilibriumSpins + 1) * classes : 0;
+  const layout = new RecordLayout<string>(["passage"], {
+    populations: goal * classes,
+    equilibrium: targets.length * perTarget,
+  });
+  const equilibriumIn = (record: Float64Array, target: number): Float64Array =>
+    layout.view(record, "equilibrium").subarray(target * perTarget, (target + 1) * perTarget);
+
+  const populations = (mean: Float64Array): Float64Array =>
+    meanPopulations(layout.view(mean, "populations"), classes, size);
+  const rates = (mean: Float64Array): Rates => ratesOf(populations(mean), chances);
+  const magnetization = (k: number): number => 1 - (2 * k) / size;
+  const levels = Array.from({ length: goal }, (_, k) => magnetization(k));
+  const profile = (value: (rates: Rates) => Float64Array): Observable => ({
+    value: (mean) => value(rates(mean)),
+    axis: simpleAxis("magnetization", levels),
+  });
+  const extremum = (name: keyof Extrema, shown = magnetization): Observable => {
+    const value = (mean: Float64Array): number => shown(extremaOf(rates(mean))?.[name] ?? Number.NaN);
+    return { value, applies: (mean) => Number.isFinite(value(mean)) };
+  };
+  const classAxis: Axis = {
+    name: "class",
+    columns: ["class", "magnetization"],
+    points: levels.flatMap((level) => table.classes.map((_, index) => [index, level])),
+  };
+  const observables: Record<string, Observable> = {
+    lifetime: { value: (mean) => lifetimeOf(rates(mean)) },
+    passageTime: { value: (mean) => unit * mean[layout.at.passage] },
+    barrier: extremum("barrier", (height) => height),
+    wellMagnetization: extremum("well"),
+    saddleMagnetization: extremum("saddle"),
+    stableMagnetization: extremum("stable"),
+    growthRate: profile(({ growth }) => growth),
+    shrinkRate: profile(({ shrink }) => shrink),
+    residenceTime: profile(residenceOf),
+    freeEnergy: profile((walk) => residenceOf(walk).map((time) => -Math.log(time))),
+    classPopulations: { value: populations, axis: classAxis },
+  };
+  if (targets.length > 0) {
+    observables.reusedLifetime = {
+      axis: { name: "parameters", columns: ["metropolis", "h", "beta"], points: targets.map(({ point }) => point) },
+      value(mean) {
+        const mixed = populations(mean);
+        return targets.map((target, index) => {
+          mixed.set(meanPopulations(equilibriumIn(mean, index), classes, size));
+          return lifetimeOf(ratesOf(mixed, target.chances));
+        });
+      },
+    };
+  }
+  if (doublings) {
+    const sizes = Array.from({ length: doublings }, (_, index) => size * 2 ** (index + 1));
+    observables.doubledLifetime = {
+      axis: simpleAxis("sites", sizes),
+      value(mean) {
+        let walk = rates(mean);
+        return sizes.map(() => {
+          walk = doubled(walk);
+          return lifetimeOf(walk);
+        });
+      },
+    };
+  }
+
+  return {
+    measurements: { layout, observables, trials: "escapes" },
+    review: () => ({ warnings: approximations(problem) }),
+    createChain(random) {
+      const process = new ProjectedWalk(table, chances, options, { random, goal, continuous: true });
+      const bath = equilibriumSpins ? new FixedMagnetization(table, random) : undefined;
+      return new EscapeChain({ process, size, picture: pictureOf(problem) }, (record) => {
+        record[layout.at.passage] = process.clock / size / unit;
+        layout.view(record, "populations").set(process.populations.map((sum) => sum / size / unit));
+        for (const [index, { costs }] of targets.entries()) bath?.sample(costs, equilibriumIn(record, index));
+      });
+    },
+  };
+}
+
+export const projectiveSampler: Sampler<KineticProblem> = { prepare };
