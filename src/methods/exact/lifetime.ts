@@ -32,8 +32,9 @@ function chainOf(task: Task): AbsorbingChain {
 function survivalOf(task: Task, { moves, exits }: AbsorbingChain, times: number[]): number[] {
   const parts = isContinuous(task) ? SUBDIVISION : 1;
   const shortened = (chances: Float64Array): Float64Array => chances.map((chance) => chance / parts);
-  const distribution = new ExitTimes({ moves: shortened(moves), exits: shortened(exits) });
-  return times.map((time) => distribution.survival(parts * attemptsBy(time, sizeOf(task.model), parts > 1)));
+  const marks = times.map((time) => parts * attemptsBy(time, sizeOf(task.model), parts > 1));
+  const distribution = new ExitTimes({ moves: shortened(moves), exits: shortened(exits) }, Math.max(...marks));
+  return marks.map((attempts) => distribution.survival(attempts));
 }
 
 function solve(task: Task): Solution {

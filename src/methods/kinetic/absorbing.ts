@@ -92,7 +92,8 @@ export class ExitTimes {
   private vector: Float64Array;
   private spare: Float64Array;
 
-  constructor({ moves, exits }: AbsorbingChain) {
+  /** `longest` spares the powers that no time up to it needs. */
+  constructor({ moves, exits }: AbsorbingChain, longest = Infinity) {
     const size = exits.length;
     this.size = size;
     this.vector = new Float64Array(size);
@@ -105,7 +106,7 @@ export class ExitTimes {
       this.powers.push(power);
       this.gone.push(gone);
       this.lengths.push(2 ** level);
-      if (total(power) < NEGLIGIBLE) return;
+      if (total(power) < NEGLIGIBLE || 2 ** level > longest) return;
       if (level === MOST_LEVELS) throw new Error("A state is never left. Lower beta.");
       const [square, goneLater] = [new Float64Array(size * size), gone.slice()];
       for (let row = 0; row < size; row++) {
