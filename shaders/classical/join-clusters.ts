@@ -18,20 +18,6 @@ export function joinClustersKernel(kind: ClusterKind): JoinKernel {
     parameters: GRAPH_PARAMETERS,
     workgroupSize: 64,
     declarations: wgsl`${reflectionFunctions(kind)}
-fn unite(first: u32, one: u32, other: u32) {
-  var pair = vec2u(one, other);
-  while (searchSteps <= 20000u) {
-    let roots = vec2u(rootOf(first, pair.x), rootOf(first, pair.y));
-    if (roots.x == roots.y) { return; }
-    let high = max(roots.x, roots.y);
-    let low = min(roots.x, roots.y);
-    // If another invocation gave this root a parent meanwhile, that parent must be joined instead.
-    let before = atomicMax(&forest[first + high], high - low);
-    if (before == 0u) { return; }
-    pair = vec2u(high - before, low);
-  }
-}
-
 fn holds(cost: f32, key: vec4u, counter: vec2u) -> bool {
   if (cost <= 0.0) { return false; }
   return uniforms(threefry(key, vec4u(given.sweep, given.era, counter))).x > exp(-min(cost, 60.0));

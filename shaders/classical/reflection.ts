@@ -1,6 +1,7 @@
 // What the cluster kernels share; the rules are those of src/methods/classical/reflections.ts and swendsen-wang.ts.
 import { wgsl } from "../kernel.js";
 import { random } from "../random.js";
+import { forestFunctions } from "./forest.js";
 import { type SpinKind, spinDeclarations } from "./graph.js";
 
 export interface ClusterKind extends SpinKind {
@@ -35,21 +36,5 @@ fn momentOf(mirror: Mirror, spin: Spin) -> f32 { return dot(spin, mirror); }
 #endif
 fn loss(mirror: Mirror, spin: Spin, other: Spin) -> f32 { return overlap(spin, other)${recolouring ? "" : " - overlap(reflected(mirror, spin), other)"}; }
 
-// A node's entry is how far below it its parent lies, so that a cleared buffer is a forest of single nodes.
-// Parents only ever move towards the root, which is the lowest node. A search that runs too long sets cutShort.
-var<private> searchSteps = 0u;
-fn rootOf(first: u32, start: u32) -> u32 {
-  var node = start;
-  for (var drop = atomicLoad(&forest[first + node]); drop != 0u; drop = atomicLoad(&forest[first + node])) {
-    let further = drop + atomicLoad(&forest[first + node - drop]);
-    atomicMax(&forest[first + node], further);
-    node -= further;
-    searchSteps++;
-    if (searchSteps > 20000u) {
-      atomicStore(&cutShort[0], 1u);
-      break;
-    }
-  }
-  return node;
-}`;
+${forestFunctions}`;
 }

@@ -6,6 +6,7 @@ import { exact } from "./exact/index.js";
 import { directDynamics, mcamc, nFold, projectiveDynamics } from "./kinetic/entries.js";
 import { bss, lctAux, lctInt } from "./lct/entry.js";
 import { liftedWorm } from "./lifted-worm/entry.js";
+import { clock, poissonCluster, treeMetropolis } from "./long-range/entries.js";
 import type { Method } from "./method.js";
 import { reptation } from "./reptation/entry.js";
 import { directedLoop, loop, sse } from "./spins/entries.js";
@@ -34,4 +35,7 @@ export const METHODS: readonly Method[] = [
   nFold,
   mcamc,
   projectiveDynamics,
+  poissonCluster,
+  clock,
+  treeMetropolis,
 ];

@@ -117,8 +117,8 @@ export class TaskRun {
 
     let complete = false;
     const start = { time: now(), work: workOf(statuses) };
-    const stall =
-      run.seconds === undefined && this.samplings[0].measurements.trials ? new StallWatch(start) : undefined;
+    const { trials, fixedTrials } = this.samplings[0].measurements;
+    const stall = run.seconds === undefined && trials && !fixedTrials ? new StallWatch(start) : undefined;
     delete state.stalled;
     while (!complete && !context.signal?.aborted) {
       const goal: Goal = { sweeps: Math.min(limit, watch.nextCheck), warmUpLimit };

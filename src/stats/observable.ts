@@ -71,6 +71,8 @@ export interface Measurements {
   trials?: string;
   /** Observables that only the method's own checks read. They raise no warnings and are not reported. */
   internal?: readonly string[];
+  /** The trials have a fixed number of legs, so a run never gives up waiting for one. */
+  fixedTrials?: boolean;
   /** Observables that count events so rare that a run may see none, and read 0 ± 0. */
   rare?: readonly string[];
   /** Rounding error of the arithmetic, relative to max(1, |mean|), which is added to an observable's error bar. */

@@ -33,6 +33,8 @@ export function componentsOf({ type, q }: ClassicalModel): number {
 /** What a sweep measures: the energy, and the sums of the spins' components over each sublattice. */
 export class Totals {
   energy = 0;
+  /** If `energy` is a noisy estimate: an estimate of the variance of that noise. */
+  energyNoise = 0;
   /** The first sublattice (or the whole lattice), then the second. */
   readonly sums: Float64Array;
   /** A cluster method's estimate of m², if it has one. */
@@ -50,7 +52,7 @@ export class Totals {
     const [square, staggered] = [this.square(1), this.square(-1)];
     const first = (this.sums[0] + this.sums[this.components]) / sites;
     record[at.energy] = this.energy / sites;
-    record[at.energySquared] = record[at.energy] ** 2;
+    record[at.energySquared] = record[at.energy] ** 2 - this.energyNoise / sites ** 2;
     // Without a field the mean vanishes by symmetry, even where no chain would live to see it turn.
     if (h.uniform !== 0) record[at.along] = type === "potts" ? (q * first - 1) / (q - 1) : first;
     record[at.absolute] = Math.sqrt(square);

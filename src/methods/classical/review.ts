@@ -7,7 +7,9 @@ import type { Sampling } from "../method.js";
 const SIGNIFICANT = 5;
 const NEGLIGIBLE = 1e-6;
 const DOUBT =
-  'The magnetisation does not turn over as often as equilibrium in this field requires, so the estimates describe one ordered state only. Use method.type = "wolff" or "swendsen-wang" in a weak field, method.start = "ordered" in a strong one, or run.tempering.';
+  "The magnetisation does not turn over as often as equilibrium in this field requires, so the estimates describe one ordered state only.";
+const REMEDY =
+  'Use method.type = "wolff" or "swendsen-wang" in a weak field, method.start = "ordered" in a strong one, or run.tempering.';
 
 type Range = [least: number, most: number];
 
@@ -30,7 +32,7 @@ function allowedInUnevenField({ h: { values } }: ClassicalModel, beta: number, [
   return [-bound, bound];
 }
 
-export function reviewOf(model: ClassicalModel, beta: number): Sampling["review"] {
+export function reviewOf(model: ClassicalModel, beta: number, remedy: string = REMEDY): Sampling["review"] {
   const uneven = model.h.uniform === undefined;
   if (model.h.uniform === 0 || (uneven && model.type !== "ising")) return undefined;
   return ({ observables }) => {
@@ -39,6 +41,6 @@ export function reviewOf(model: ClassicalModel, beta: number): Sampling["review"
     if (!scalars.magnetization || !size) return {};
     const [least, most] = rangeOf(scalars.magnetization);
     const [lowest, highest] = (uneven ? allowedInUnevenField : allowedInUniformField)(model, beta, rangeOf(size));
-    return most < lowest - NEGLIGIBLE || least > highest + NEGLIGIBLE ? { doubts: [DOUBT] } : {};
+    return most < lowest - NEGLIGIBLE || least > highest + NEGLIGIBLE ? { doubts: [`${DOUBT} ${remedy}`] } : {};
   };
 }

@@ -3,6 +3,7 @@ import type { RandomStream } from "../../random/stream.js";
 import type { State } from "../../state.js";
 import type { Measurements } from "../../stats/observable.js";
 import type { Sampler, Sampling } from "../method.js";
+import { once } from "../once.js";
 import { type SavedSpins, SpinChain, type Update } from "./chain.js";
 import { batchShape } from "./gpu/shape.js";
 import { HEAT_BATH } from "./kernels.js";
@@ -16,14 +17,6 @@ import { reviewOf } from "./review.js";
 import { type Configuration, SpinSystem, snapshotOf } from "./spins.js";
 import { SwendsenWang } from "./swendsen-wang.js";
 import { Wolff } from "./wolff.js";
-
-function once<Value>(make: () => Value): () => Value {
-  let made: Value | undefined;
-  return () => {
-    made ??= make();
-    return made;
-  };
-}
 
 /** On the GPU, sums are exact unless spins or couplings had to be rounded to fixed point. */
 function measurementsOf({ model, beta }: ClusterProblem, backend: Backend): Measurements {

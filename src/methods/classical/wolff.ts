@@ -5,7 +5,30 @@ import type { Totals } from "./observables.js";
 import { BondDraw, improvementFactor, type Reflection, reflectionOf } from "./reflections.js";
 import type { Configuration, SpinSystem } from "./spins.js";
 
-/** Single clusters. A sweep is a fixed number of them, set during the warm-up so that together they cover the lattice once. */
+/**
+ * A sweep is a fixed number of single clusters, set during the warm-up so that together they cover the lattice once,
+ * and `extra` more. `flip` makes one and returns its size.
+ */
+export function sweepOfClusters(
+  counters: Counters,
+  sites: number,
+  extra: number,
+  warming: boolean,
+  flip: () => number,
+): { clusters: number; visited: number } {
+  const learning = warming || counters.meanSize === 0;
+  let [clusters, visited] = [0, 0];
+  // Ending on the number of sites visited would bias a measurement, so it is done only to learn the clusters' size.
+  for (; learning ? visited < sites : clusters < counters.clustersPerSweep + extra; clusters++) visited += flip();
+  if (learning) {
+    counters.meanSize += (visited / clusters - counters.meanSize) * Math.min(1, 3 / (counters.sweeps + 1));
+    counters.clustersPerSweep = Math.ceil(sites / counters.meanSize);
+  }
+  counters.clusters += clusters;
+  counters.visits += visited;
+  return { clusters, visited };
+}
+
 export class Wolff implements Update<Configuration> {
   private readonly reflection: Reflection;
   private readonly bonds: BondDraw;
@@ -28,23 +51,15 @@ export class Wolff implements Update<Configuration> {
 
   sweep(spins: Configuration, counters: Counters, totals: Totals, warming: boolean): void {
     const { sites } = this.system;
-    let [clusters, visited, squares] = [0, 0, 0];
+    let squares = 0;
     // With two states every cluster flips. If their sizes never vary, a fixed number of them would conserve a parity.
-    const wanted = counters.clustersPerSweep + (this.system.model.q === 2 ? this.random.below(2) : 0);
-    // Ending on the number of sites visited would bias a measurement, so it is done only to learn the clusters' size.
-    while (warming || counters.meanSize === 0 ? visited < sites : clusters < wanted) {
+    const extra = this.system.model.q === 2 ? this.random.below(2) : 0;
+    const { clusters } = sweepOfClusters(counters, sites, extra, warming, () => {
       const size = this.flipCluster(spins);
-      clusters++;
-      visited += size;
       // A cluster is hit in proportion to its size.
       squares += this.moment ** 2 / size;
-    }
-    if (warming || counters.meanSize === 0) {
-      counters.meanSize += (visited / clusters - counters.meanSize) * Math.min(1, 3 / (counters.sweeps + 1));
-      counters.clustersPerSweep = Math.ceil(sites / counters.meanSize);
-    }
-    counters.clusters += clusters;
-    counters.visits += visited;
+      return size;
+    });
     totals.improvedSquare = this.factor && (this.factor * squares) / (clusters * sites);
   }
 

@@ -9,7 +9,7 @@ export class TimeAverages {
   readonly profile: Float64Array;
   /** For each kind of bond, the hops from source to target less those back. */
   readonly hops: Float64Array;
-  /** Σ n, Σ n², the energy of the U and V terms, and Σ μ n. */
+  /** Σ n, Σ n², the energy of the U and V terms without far links, and Σ μ n. */
   particles = 0;
   squares = 0;
   interaction = 0;
@@ -28,7 +28,10 @@ export class TimeAverages {
     this.squareProfile = new Float64Array(siteCount);
     this.tallies = new Float64Array(kinds + 1);
     this.hops = this.tallies.subarray(0, kinds);
-    this.tallyOf = links.bond.map((bond, link) => (source[bond] === links.source[link] ? kind[bond] : kinds));
+    this.tallyOf = new Int32Array(links.target.length).fill(kinds);
+    links.bond.forEach((bond, link) => {
+      if (source[bond] === links.source[link]) this.tallyOf[link] = kind[bond];
+    });
     this.interacting = links.V.some((V) => V !== 0);
   }
 

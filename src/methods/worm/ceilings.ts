@@ -7,6 +7,8 @@ const { AFTER, STEP } = SLOT;
 export class Ceilings {
   /** At 2 × site for the site itself, and in the next place for all its neighbours. */
   readonly bounds: Uint16Array;
+  /** For all sites. */
+  overall = 0;
 
   constructor(private readonly links: Links) {
     this.bounds = new Uint16Array(2 * (links.start.length - 1));
@@ -16,6 +18,7 @@ export class Ceilings {
     const { bounds } = this;
     const { start, target } = this.links;
     bounds[2 * site] = n;
+    if (n > this.overall) this.overall = n;
     for (let link = start[site]; link < start[site + 1]; link++) {
       bounds[2 * target[link] + 1] = Math.max(bounds[2 * target[link] + 1], n);
     }
@@ -26,6 +29,7 @@ export class Ceilings {
     const { bounds } = this;
     const { words, times, siteCount } = lines;
     bounds.fill(0);
+    this.overall = 0;
     for (let slab = 0; slab < lines.slabs; slab++) {
       for (let site = 0; site < siteCount; site++) {
         let slot = lines.header(site, slab);

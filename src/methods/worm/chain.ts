@@ -16,6 +16,8 @@ import { type SavedWorm, Worm } from "./worm.js";
 
 /** Measurements between two self-tests of the configuration. */
 const SELF_TEST_INTERVAL = 256;
+/** With far links a transfer sums over all sites, so only this many are tried. */
+const FAR_TRANSFERS = 16;
 
 export type SavedWormChain = {
   lines: SavedLines;
@@ -34,10 +36,15 @@ export type SavedWormChain = {
 function safeLogWeight(system: LatticeBosons, occupations: Int32Array): (separation: number) => number {
   let particle = 0;
   let hole = 0;
+  const farFields = (system.far ?? []).map(({ weights, V }) =>
+    weights.field(Float64Array.from(occupations, (n) => V * n)),
+  );
   occupations.forEach((n, site) => {
-    const hopping = sumAround(system.links, system.links.t, site) * (n + 1);
-    if (system.element[n + 1] > 0) particle = Math.min(particle, additionCost(system, occupations, site, n) - hopping);
-    if (n > 0) hole = Math.min(hole, -additionCost(system, occupations, site, n - 1) - hopping);
+    const cost = (held: number): number =>
+      farFields.reduce((sum, field) => sum + field[site], additionCost(system, occupations, site, held));
+    const hopping = sumAround(system, "t", site) * (n + 1);
+    if (system.element[n + 1] > 0) particle = Math.min(particle, cost(n) - hopping);
+    if (n > 0) hole = Math.min(hole, -cost(n - 1) - hopping);
   });
   return (separation) => Math.max(-300, separation > 0 ? particle * separation : -hole * separation);
 }
@@ -133,6 +140,7 @@ export class WormChain implements Chain<SavedWormChain> {
       deleteShare: worm.deleted / updates,
       passShare: worm.passed / updates,
       bounceShare: worm.bounced / updates,
+      ...(this.system.far && { pairsPerUpdate: worm.proposals / updates }),
       maxWormWeight: this.weights.largest,
     };
   }
@@ -164,12 +172,13 @@ export class WormChain implements Chain<SavedWormChain> {
     const { system, lines } = this;
     if (system.particles !== undefined) {
       let moved = false;
-      for (let move = 0; move < system.siteCount; move++) moved = transferBoson(system, lines, this.random) || moved;
+      const moves = system.far ? Math.min(system.siteCount, FAR_TRANSFERS) : system.siteCount;
+      for (let move = 0; move < moves; move++) moved = transferBoson(system, lines, this.random) || moved;
       if (moved) this.worm.renewBounds();
     }
     if (this.measurements < 8 || this.measurements % 16 === 0) lines.recut();
     if (this.measurements++ % SELF_TEST_INTERVAL === 0) this.selfTest();
-    this.estimators.addClosed(this.record, lines, 1, !warming);
+    this.estimators.addClosed(this.record, lines, 1, !warming, this.random);
   }
 
   private selfTest(): void {

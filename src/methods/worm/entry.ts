@@ -13,7 +13,7 @@ export const correlationsOption: z.ZodType<boolean | "auto"> = automatic(flag, "
   'Measure correlations by displacement and momentum; "auto" does unless the unit cell or graph is large',
 );
 
-const options = z.strictObject({
+export const wormOptions = z.strictObject({
   correlations: correlationsOption,
   timePoints: automatic(count(2, 4096), "a whole number from 2 to 4096").describe(
     "Points of greenFunction on each side of τ = 0",
@@ -23,7 +23,7 @@ const options = z.strictObject({
   ),
 });
 
-export type WormOptions = z.output<typeof options>;
+export type WormOptions = z.output<typeof wormOptions>;
 
 export function measuresCorrelations(lattice: Lattice, wanted: boolean | "auto"): boolean {
   return wanted === "auto" ? displacementCount(lattice) <= Math.max(2 ** 12, 16 * lattice.siteCount) : wanted;
@@ -52,20 +52,23 @@ export function worldLineMemory(model: WormModel, beta: number, correlations: bo
   const kinks = beta < Infinity ? lattice.siteCount * beta * energyScales(model).hopping * occupation : 0;
   const classes = measuresCorrelations(lattice, correlations) ? displacementCount(lattice) : 0;
   const record = 8 * (lattice.siteCount + 2 * classes);
-  return 160 * kinks + 400 * lattice.siteCount + 100 * lattice.bondCount + 256 * record + 300 * classes;
+  const ranged = model.type === "xxz" ? [model.Jz] : [model.t, model.V];
+  const entries = ranged.reduce((sum, { range }) => sum + (range?.entries ?? 0), 0);
+  return 120 * entries + 160 * kinks + 400 * lattice.siteCount + 100 * lattice.bondCount + 256 * record + 300 * classes;
 }
 
 /** The reasons that both worms have to refuse bosons. */
 export function refusalOfBosons(model: BoseHubbardModel): string | undefined {
   const { cycle } = hoppingGauge(model);
   if (cycle) {
-    return `the hopping is frustrated, which gives a sign problem: the cycle of sites ${describeCycle(cycle)} has an odd number of bonds with t < 0. Use t ≥ 0, or a bipartite lattice with even periodic sides.`;
+    const remedy = model.t.range ? "Use t ≥ 0." : "Use t ≥ 0, or a bipartite lattice with even periodic sides.";
+    return `the hopping is frustrated, which gives a sign problem: the cycle of sites ${describeCycle(cycle)} has an odd number of bonds with t < 0. ${remedy}`;
   }
   if (typicalOccupation(model) > OCCUPATION_LIMIT / 4) {
     return `a site would hold more than ${OCCUPATION_LIMIT / 4} bosons. Lower mu or particles, raise U, or set nMax.`;
   }
   const hops = model.t.distinct.some((t) => t !== 0) && model.lattice.bondCount > 0;
-  if (model.particles !== undefined && model.particles > 0 && hops && !isConnected(model)) {
+  if (model.particles !== undefined && model.particles > 0 && hops && !model.t.range && !isConnected(model)) {
     return "bonds with t ≠ 0 do not join all the sites, so at fixed N the parts could not exchange bosons. Set the filling with mu in place of particles.";
   }
   return undefined;
@@ -108,7 +111,8 @@ export const worm: Method<WormModel, WormOptions> = {
   ],
   models: ["bose-hubbard", "xxz"],
   backends: ["cpu"],
-  options,
+  options: wormOptions,
+  longRange: true,
   observables: (model) => (model === "xxz" ? SPIN_OBSERVABLES : BOSE_HUBBARD_OBSERVABLES),
   refuses({ model, beta, options: { window } }) {
     if (beta === Infinity) return NEEDS_TEMPERATURE;

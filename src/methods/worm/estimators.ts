@@ -2,8 +2,10 @@
 import { Correlations } from "../../lattice/correlations.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import { meanSquare, type WindingSteps, windingSteps } from "../../lattice/winding.js";
+import type { RandomStream } from "../../random/stream.js";
 import { RecordLayout } from "../../stats/observable.js";
 import { TimeAverages } from "./averages.js";
+import { farEnergy } from "./far-energy.js";
 import type { TimeGrid } from "./green.js";
 import type { LatticeBosons } from "./system.js";
 import { SLOT, type WorldLines } from "./world-lines.js";
@@ -61,7 +63,7 @@ export class Estimators {
     const { lattice, siteCount } = system;
     const { correlations, grid, spin } = recording;
     this.pairs = correlations ? new Correlations(lattice) : undefined;
-    this.winding = windingSteps(lattice);
+    this.winding = system.hopping ? windingSteps(lattice) : { turns: [], lengths: [] };
     this.staggering = spin === undefined ? undefined : sublatticeSigns(siteCount, lattice.bonds);
     this.origin = (spin ?? 0) * siteCount;
     this.averages = new TimeAverages(system);
@@ -76,17 +78,22 @@ export class Estimators {
     });
   }
 
-  /** Measures a configuration without a worm. During the warm-up the arrays can be left out. */
-  addClosed(record: Float64Array, lines: WorldLines, weight: number, withArrays: boolean): void {
+  /** Measures a configuration without a worm. During the warm-up the arrays can be left out. Far links need `random`. */
+  addClosed(record: Float64Array, lines: WorldLines, weight: number, withArrays: boolean, random?: RandomStream): void {
     const { averages, layout, winding, staggering } = this;
     const { at } = layout;
     averages.read(lines);
+    // The product of two independent estimates has no bias as an estimate of the square.
+    const { far } = this.system;
+    const first = far && random ? farEnergy(far, lines, averages.profile, random) : 0;
+    const second = far && random ? farEnergy(far, lines, averages.profile, random) : 0;
+    const energy = averages.interaction - averages.chemical - lines.kinks / this.beta;
     const excess = averages.particles - this.origin;
     record[at.closedConfigurations] += weight;
     record[at.kinks] += weight * lines.kinks;
-    record[at.interaction] += weight * averages.interaction;
+    record[at.interaction] += weight * (averages.interaction + (first + second) / 2);
     record[at.chemical] += weight * averages.chemical;
-    record[at.energySquared] += weight * (averages.interaction - averages.chemical - lines.kinks / this.beta) ** 2;
+    record[at.energySquared] += weight * ((energy + first) * (energy + second));
     record[at.particles] += weight * excess;
     record[at.particlesSquared] += weight * excess ** 2;
     record[at.particlesFourth] += weight * excess ** 4;

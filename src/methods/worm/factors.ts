@@ -23,7 +23,7 @@ export function eventRate(cost: number, kinkWeight: number): number {
 
 /**
  * A site's row holds U, μ, and the largest t, V and −V among its links. Four numbers follow for each link: t, V, and the
- * alias table that draws links by their share, which is ∝ t + |V|. Every t and V is divided by its link's share.
+ * alias table that draws links by their share, which is ∝ t + |V|. Every t and V is divided by its link's share. Far links come last.
  */
 export const SITE_ROW = { ON_SITE: 0, CHEMICAL: 1, MOST_HOPPING: 2, MOST_REPULSION: 3, FIRST_LINK: 5 } as const;
 export const LINK_ROW = { HOPPING: 0, INTERACTION: 1, KEEP: 2, ALIAS: 3, LINK_FIELDS: 4 } as const;
@@ -47,11 +47,17 @@ function rowFor(U: number, mu: number, t: number[], V: number[]): number[] {
   return [U, mu, ...bounds, ...t.flatMap((_, link) => [hopping[link], interaction[link], keep[link], alias[link]])];
 }
 
-export function factorsOf({ siteCount, links: { start, t, V }, U, mu, element }: Bosons): Factors {
+export function factorsOf({ siteCount, links: { start, t, V }, far = [], U, mu, element }: Bosons): Factors {
   const table: number[] = [];
+  const farTotals = far.map(({ weights }) => weights.rowTotals());
   const known = new Map<string, number>();
   const rowOf = new Int32Array(siteCount).map((_, site) => {
     const [hopping, interaction] = [t, V].map((values) => [...values.subarray(start[site], start[site + 1])]);
+    far.forEach((link, index) => {
+      const total = farTotals[index][site % farTotals[index].length];
+      hopping.push(link.t * total);
+      interaction.push(link.V * total);
+    });
     const label = [U[site], mu[site], hopping, interaction].join();
     const row = known.get(label) ?? table.length;
     known.set(label, row);

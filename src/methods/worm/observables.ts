@@ -73,7 +73,7 @@ function bosonObservables(estimators: Estimators): Observables {
   const { lattice, siteCount: sites } = system;
   const { totalEnergy, specificHeat, excess: density, response, windingSquared, stiffness } = common(estimators);
   const kinetic: Scalar = (mean) => -mean[at.kinks] / (beta * sites);
-  const free = freeStiffness(lattice, system.hopping, winding);
+  const free = system.hopping ? freeStiffness(lattice, system.hopping, winding) : 0;
   // An empty lattice has no superfluid and no condensate.
   const perBoson = (value: number, mean: Float64Array): number => (density(mean) > 0 ? value / density(mean) : 0);
   const perCell = lattice.cell.sites.length;

@@ -1,15 +1,16 @@
+import { reverseOf } from "./system.js";
 import { SLOT, type WorldLines } from "./world-lines.js";
 
 const { AFTER, LINK, STEP } = SLOT;
 
 /** Whether the other site of the event's link has the opposite event at the same time. */
-function hasPartner(lines: WorldLines, slab: number, event: number): boolean {
+function hasPartner(lines: WorldLines, site: number, slab: number, event: number): boolean {
   const { words, times, links } = lines;
   const [time, link] = [times[event >> 1], words[event + LINK]];
   const change = (slot: number): number => words[slot + AFTER] - words[slot - STEP + AFTER];
   if (link < 0 || Math.abs(change(event)) !== 1) return false;
   for (let slot = lines.before(links.target[link], slab, time) + STEP; times[slot >> 1] === time; slot += STEP) {
-    if (words[slot + LINK] === links.reverse[link] && change(slot) === -change(event)) return true;
+    if (words[slot + LINK] === reverseOf(links, link, site) && change(slot) === -change(event)) return true;
   }
   return false;
 }
@@ -29,7 +30,7 @@ export function faultOf(lines: WorldLines, largest: number): string | undefined 
         slot += STEP;
         events++;
         if (next < time || next > lines.edge(slab + 1)) return `site ${site} is out of order`;
-        if (!hasPartner(lines, slab, slot)) return `site ${site} has a broken kink`;
+        if (!hasPartner(lines, site, slab, slot)) return `site ${site} has a broken kink`;
       }
       if (words[slot + AFTER] !== words[lines.header(site, (slab + 1) % slabs) + AFTER])
         return `site ${site} has a broken world line`;

@@ -3,10 +3,10 @@ import { type Bosons, sumAround } from "./system.js";
 
 /** Straight world lines near a local-density estimate, rounded at random so that chains start apart. */
 export function startingOccupations(system: Bosons, particles: number | undefined, random: RandomStream): Int32Array {
-  const { links, U, mu, element } = system;
+  const { U, mu, element } = system;
   const largest = element.length - 2;
-  const repulsion = mu.map((_, site) => sumAround(links, links.V, site));
-  const stiffness = U.map((own, site) => Math.abs(own) + Math.abs(repulsion[site]) + sumAround(links, links.t, site));
+  const repulsion = mu.map((_, site) => sumAround(system, "V", site));
+  const stiffness = U.map((own, site) => Math.abs(own) + Math.abs(repulsion[site]) + sumAround(system, "t", site));
   // One Newton step from n = ½ towards the minimum of the site's mean-field energy.
   const densities = (shift: number): Float64Array =>
     mu.map((own, site) => {

@@ -28,10 +28,16 @@ function integralOf(lines: WorldLines, site: number): number {
 }
 
 /** ∫ (E(n + 1) − E(n)) dτ on one site. */
-function additionAction({ links, U, mu }: Bosons, lines: WorldLines, site: number, n: number): number {
+function additionAction({ links, far = [], U, mu }: Bosons, lines: WorldLines, site: number, n: number): number {
   let action = lines.beta * (U[site] * n - mu[site]);
   for (let link = links.start[site]; link < links.start[site + 1]; link++) {
     if (links.V[link] !== 0) action += links.V[link] * integralOf(lines, links.target[link]);
+  }
+  for (const { weights, V } of far) {
+    weights.layout.runs(site, (entry, first, length) => {
+      for (let along = 0; along < length; along++)
+        action += V * weights.values[entry + along] * integralOf(lines, first + along);
+    });
   }
   return action;
 }

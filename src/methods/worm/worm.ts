@@ -1,10 +1,11 @@
 // The worm: a fixed tail and a moving head, one of them a and the other a†. factors.ts derives the rates.
 // They are sampled by thinning: proposals come at a rate that bounds them all, and each looks at one neighbour only.
+import type { Partners } from "../../lattice/long-range/partners.js";
 import type { RandomStream } from "../../random/stream.js";
 import { fastExponential } from "../../random/ziggurat.js";
 import { Ceilings } from "./ceilings.js";
 import { eventRate, type Factors, LINK_ROW, SITE_ROW } from "./factors.js";
-import type { Bosons } from "./system.js";
+import { type Bosons, reverseOf } from "./system.js";
 import type { TimeWeights } from "./time-weights.js";
 import { SLOT, type WorldLines } from "./world-lines.js";
 
@@ -35,13 +36,14 @@ const ENDS = [
   "tailTime",
   "tailWeight",
 ] as const;
-export type SavedWorm = Record<(typeof COUNTERS)[number] | (typeof ENDS)[number], number>;
+export type SavedWorm = Record<(typeof COUNTERS)[number] | (typeof ENDS)[number], number> & { proposals?: number };
 
 export class Worm {
   inserted = 0;
   deleted = 0;
   passed = 0;
   bounced = 0;
+  proposals = 0;
 
   /** The head's site, or −1 while there is no worm. The head itself is not among the events. */
   private site = -1;
@@ -66,6 +68,7 @@ export class Worm {
   private onSiteCost = 0.5;
   private bound = 0.5;
   private readonly ceilings: Ceilings;
+  private readonly far: Partners[];
 
   constructor(
     private readonly system: Bosons,
@@ -76,6 +79,7 @@ export class Worm {
     private readonly listener: MarkListener,
   ) {
     this.ceilings = new Ceilings(system.links);
+    this.far = (system.far ?? []).map((link) => link.partners());
   }
 
   get isOpen(): boolean {
@@ -147,11 +151,13 @@ export class Worm {
   }
 
   save(): SavedWorm {
-    return Object.fromEntries([...COUNTERS, ...ENDS].map((name) => [name, this[name]])) as SavedWorm;
+    const saved = Object.fromEntries([...COUNTERS, ...ENDS].map((name) => [name, this[name]])) as SavedWorm;
+    return this.system.far ? { ...saved, proposals: this.proposals } : saved;
   }
 
   load(saved: SavedWorm): void {
     for (const name of [...COUNTERS, ...ENDS]) this[name] = saved[name];
+    this.proposals = saved.proposals ?? 0;
   }
 
   /** Finds the on-site cost, and the bound from the fullest that the neighbours can be. */
@@ -161,7 +167,7 @@ export class Worm {
     const row = rowOf[site];
     const lower = this.lines.words[this.previous + AFTER] - either(this.direction ^ change, 1, 0);
     if (lower >= ceilings.bounds[2 * site]) ceilings.raise(site, lower + 1);
-    const fullest = ceilings.bounds[2 * site + 1];
+    const fullest = this.far.length > 0 ? ceilings.overall : ceilings.bounds[2 * site + 1];
     const cost = change * (table[row + ON_SITE] * lower - table[row + CHEMICAL] - this.weights.slopes[this.interval]);
     // Repulsion opposes a head that raises, and attraction, in the next field, one that lowers.
     const opposing = table[row + MOST_REPULSION + either(change, 0, 1)];
@@ -199,7 +205,9 @@ export class Worm {
     const { lines, random, site } = this;
     const { table, rowOf, bothElements } = this.factors;
     const { start, target } = this.system.links;
-    const count = start[site + 1] - start[site];
+    const near = start[site + 1] - start[site];
+    const count = near + this.far.length;
+    this.proposals++;
     if (count === 0) {
       this.bounce();
       return;
@@ -210,7 +218,16 @@ export class Worm {
     if (drawn - index >= table[firstRow + LINK_FIELDS * index + KEEP])
       index = table[firstRow + LINK_FIELDS * index + ALIAS] | 0;
     const row = firstRow + LINK_FIELDS * index;
-    const link = start[site] + index;
+    let link = start[site] + index;
+    if (index >= near) {
+      const partner = this.far[index - near].draw(site, random);
+      // Beyond an open edge, the factor has only its share of the on-site cost.
+      if (partner < 0) {
+        if (this.bound * random.uniform32() < this.onSiteCost) this.bounce();
+        return;
+      }
+      link = this.system.links.reverse.length + partner;
+    }
     const there = lines.before(target[link], this.slab, this.time);
     const n = lines.words[there + AFTER];
     const cost = this.onSiteCost + this.change * table[row + INTERACTION] * n;
@@ -234,13 +251,14 @@ export class Worm {
   /** The head jumps along a link to just after the slot `there`, and goes on to change that site by `change`. */
   private insertKink(link: number, there: number, change: number): void {
     const { lines, slab, previous } = this;
-    const { target, reverse } = this.system.links;
+    const { links } = this.system;
+    const { target } = links;
     const operator = this.direction * this.change;
     const direction = operator * change;
     const afterThere = lines.words[there + AFTER] + either(direction, change, 0);
     const left = lines.insert(this.site, slab, previous, lines.words[previous + AFTER] - operator, link);
     lines.times[left >> 1] = this.time;
-    const entered = lines.insert(target[link], slab, there, afterThere, reverse[link]);
+    const entered = lines.insert(target[link], slab, there, afterThere, reverseOf(links, link, this.site));
     lines.times[entered >> 1] = this.time;
     lines.kinks++;
     this.site = target[link];
@@ -268,7 +286,9 @@ export class Worm {
     let partner = lines.header(other, this.slab) + STEP;
     while (times[partner >> 1] < this.time || target[words[partner + LINK]] !== site) partner += STEP;
     const { table, rowOf, bothElements } = this.factors;
-    const row = rowOf[other] + FIRST_LINK + LINK_FIELDS * (words[partner + LINK] - start[other]);
+    // A long hop belongs to the first far link.
+    const index = Math.min(words[partner + LINK], start[other + 1]) - start[other];
+    const row = rowOf[other] + FIRST_LINK + LINK_FIELDS * index;
     lines.remove(event);
     lines.remove(partner);
     lines.kinks--;

@@ -85,6 +85,12 @@ function localMover(gpu: Gpu, problem: LocalProblem, classes: Uint32Array[], deg
   };
 }
 
+/** Throws if a search for a root was cut short. */
+export async function requireLabelled(gpu: Gpu, cutShort: GPUBuffer): Promise<void> {
+  const [flag] = new Uint32Array((await gpu.read([cutShort, 1]))[0]);
+  if (flag) throw new Error('A cluster was too deep for the GPU to label. Set run.backend = "cpu".');
+}
+
 function clusterMover(
   device: BatchedAlgebra,
   { model, sites }: SpinSystem,
@@ -107,10 +113,7 @@ function clusterMover(
         ...size,
       });
     },
-    async verify() {
-      const [flag] = new Uint32Array((await gpu.read([cutShort, 1]))[0]);
-      if (flag) throw new Error('A cluster was too deep for the GPU to label. Set run.backend = "cpu".');
-    },
+    verify: () => requireLabelled(gpu, cutShort),
   };
 }
 

@@ -10,7 +10,13 @@ const MOST_WORDS = 2 ** 26;
 const MOST_NEIGHBOURS = 400;
 
 /** `spinWords` are those of one chain, and `linkWords` those of the neighbour lists that all chains share. */
-export function batchShape(gpu: Gpu, { lattice }: ClassicalModel, spinWords: number, linkWords: number): BatchShape {
+export function batchShape(
+  gpu: Gpu,
+  { lattice }: ClassicalModel,
+  spinWords: number,
+  linkWords: number,
+  visitsBonds = true,
+): BatchShape {
   const room = gpu.largestBuffer / 4;
   const needed = Math.max(spinWords + 1, linkWords, linkWords > 0 ? 4 * (lattice.siteCount + 1) : 0);
   if (needed > room) {
@@ -20,7 +26,8 @@ export function batchShape(gpu: Gpu, { lattice }: ClassicalModel, spinWords: num
       `${lattice.siteCount} sites do not fit on ${gpu.description}; about ${fitting} do. Choose fewer, or set run.backend = "cpu".`,
     );
   }
-  const { start } = linkWords > 0 ? adjacency(lattice.siteCount, lattice.bonds) : { start: new Int32Array(0) };
+  const { start } =
+    linkWords > 0 && visitsBonds ? adjacency(lattice.siteCount, lattice.bonds) : { start: new Int32Array(0) };
   if (start.some((end, site) => end - start[site - 1] > MOST_NEIGHBOURS)) {
     throw new InputError(
       "lattice.bonds",

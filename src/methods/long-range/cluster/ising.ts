@@ -1,0 +1,56 @@
+import type { ClassicalModel } from "../../../models/classical.js";
+import type { RandomStream } from "../../../random/stream.js";
+import { type SavedSpins, SpinChain, type Storage } from "../../classical/chain.js";
+import { batchShape } from "../../classical/gpu/shape.js";
+import { classicalMeasurements, layout, Totals } from "../../classical/observables.js";
+import { snapshotOf } from "../../classical/spins.js";
+import type { Problem, Sampling } from "../../method.js";
+import { once } from "../../once.js";
+import { type ClusterOptions, entriesOf } from "../options.js";
+import { type Baseline, DirectSearch, remainingSums, SkippingSearch } from "./baselines.js";
+import { EventRates, HybridRates, PoissonEvents } from "./events.js";
+import { MultiCluster, SingleCluster } from "./updates.js";
+
+/** An event costs about as much as a direct test. */
+const HYBRID_THRESHOLD = 1;
+
+export function isingClusters({ model, beta, options }: Problem<ClassicalModel, ClusterOptions>): Sampling {
+  const sites = model.lattice.siteCount;
+  const table = once(() => model.J.table());
+  const threshold = options.hybrid === "auto" ? HYBRID_THRESHOLD : options.hybrid || Infinity;
+  const rates = once(() => new HybridRates(table(), beta, threshold));
+  const remaining = once(() => remainingSums(table()));
+  const chances = once(() => table().map((J) => -Math.expm1(-2 * beta * J)));
+  const baselineFor = (random: RandomStream): Baseline | undefined => {
+    if (options.search === "luijten-bloete") return new SkippingSearch(table(), remaining(), beta, random);
+    return options.search === "direct" ? new DirectSearch(chances(), random) : undefined;
+  };
+  const start = (random: RandomStream): Uint8Array =>
+    options.start === "random" ? new Uint8Array(sites).map(() => random.below(2)) : new Uint8Array(sites);
+  const storage: Storage<Uint8Array> = {
+    measure(spins, { sums }) {
+      let down = 0;
+      for (let site = 0; site < spins.length; site++) down += spins[site];
+      sums[0] = sites - 2 * down;
+    },
+    snapshot: (spins) => snapshotOf(model, spins),
+  };
+  const measurements = classicalMeasurements(model, beta, false);
+  measurements.observables.clusterSize = { value: (mean) => sites * mean[layout.at.improvedSquare] };
+  return {
+    measurements,
+    createChain(random, previous) {
+      const [events, baseline] = [new PoissonEvents(rates(), random), baselineFor(random)];
+      const update =
+        options.update === "single"
+          ? new SingleCluster(events, baseline ?? events, sites, random)
+          : new MultiCluster(events, baseline, random);
+      const spins = (previous as SavedSpins | undefined)?.spins.slice() ?? start(random);
+      return new SpinChain(spins, update, storage, new Totals(model), beta);
+    },
+    // A column of the alias table has three words, and padding may double the columns.
+    batchShape: (gpu) => batchShape(gpu, model, sites, 6 * entriesOf(model.J, model.lattice), false),
+    createBatch: async (gpu, keys, previous) =>
+      (await import("./gpu.js")).clusterBatch(gpu, model, new EventRates(table(), beta), start, keys, previous),
+  };
+}
