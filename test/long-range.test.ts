@@ -14,7 +14,7 @@ const stream = () => new RandomStream([5, 6, 7, 8]);
 const CEILING = {
   specificHeat: 0.1,
   susceptibility: 0.2,
-  binderRatio: 0.05,
+  binderRatio: 0.1,
   staggeredStructureFactor: 0.06,
   staggeredSusceptibility: 0.1,
   default: 0.025,

@@ -65,9 +65,14 @@ export const WORM_JOBS = {
     model: { type: "bose-hubbard", t: 0.5, U: 2, V: 0.7, mu: 0.3, nMax: 2, hoppingDecay: 1 },
     lattice: ring(4, "open"),
   },
-  "a fixed number of bosons that hardly hop": {
+  "a fixed number of bosons that cannot hop": {
     beta: 1.5,
-    model: { type: "bose-hubbard", t: 0.15, U: 2, V: 1.5, particles: 3, decay: 1 },
+    model: { type: "bose-hubbard", t: 0, U: 2, V: 1.5, particles: 3, decay: 1 },
+    lattice: ring(5, "open"),
+  },
+  "a fixed number of bosons": {
+    beta: 1.5,
+    model: { type: "bose-hubbard", t: 0.6, U: 2, V: 1.5, particles: 3, decay: 1 },
     lattice: ring(5, "open"),
   },
   "given weights of both signs": {
