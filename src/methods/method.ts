@@ -3,6 +3,7 @@ import type { z } from "zod";
 import type { Gpu } from "../gpu/gpu.js";
 import type { Backend, Job } from "../job/schema.js";
 import type { Model, Setting } from "../models/model.js";
+import type { Frame } from "../particles/xyz.js";
 import type { RandomStream } from "../random/stream.js";
 import type { Words } from "../random/threefry.js";
 import type { ScanAnalysis } from "../report/figure.js";
@@ -82,6 +83,8 @@ export interface Sampling {
   batchShape?(gpu: Gpu): BatchShape;
   /** `keys` holds the stream key of each chain. */
   createBatch?(gpu: Gpu, keys: Words[], previous?: State): Promise<Batch>;
+  /** The particles in the state that a CPU chain saved, for writing them to a file. */
+  frame?(saved: State): Frame;
   /** Warnings drawn from the finished run. `doubts` also mark every observable as not converged. */
   review?(outcome: Outcome): { warnings?: string[]; doubts?: string[] };
 }

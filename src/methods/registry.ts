@@ -2,6 +2,7 @@ import { canonicalWorm } from "./canonical-worm/entry.js";
 import { local, swendsenWang, wolff } from "./classical/entries.js";
 import { ctAux } from "./ct-aux/entry.js";
 import { dca } from "./dca/entry.js";
+import { eventChain, withParticles } from "./event-chain/entry.js";
 import { exact } from "./exact/index.js";
 import { directDynamics, mcamc, nFold, projectiveDynamics } from "./kinetic/entries.js";
 import { bss, lctAux, lctInt } from "./lct/entry.js";
@@ -26,7 +27,7 @@ export const METHODS: readonly Method[] = [
   worm,
   canonicalWorm,
   reptation,
-  local,
+  withParticles(local),
   wolff,
   swendsenWang,
   liftedWorm,
@@ -38,4 +39,5 @@ export const METHODS: readonly Method[] = [
   poissonCluster,
   clock,
   treeMetropolis,
+  eventChain,
 ];

@@ -3,10 +3,13 @@ import { boseHubbard } from "./bose-hubbard.js";
 import { CLASSICAL_MODELS } from "./classical.js";
 import { hubbard } from "./hubbard.js";
 import type { ModelDefinition } from "./model.js";
+import { MOLECULE_MODELS } from "./molecules.js";
 import { pairing } from "./pairing.js";
 import { pore } from "./pore.js";
+import { sineGordon } from "./sine-gordon.js";
 import { SPHERE_MODELS } from "./spheres.js";
 import { tfim } from "./tfim.js";
+import { water } from "./water.js";
 import { xxz } from "./xxz.js";
 import { xyz } from "./xyz.js";
 
@@ -21,4 +24,7 @@ export const MODELS: readonly ModelDefinition[] = [
   xyz,
   pore,
   ...SPHERE_MODELS,
+  ...MOLECULE_MODELS,
+  water,
+  sineGordon,
 ];

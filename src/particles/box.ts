@@ -36,10 +36,21 @@ export class Box {
 
   /** Between the nearest images of two particles. */
   distanceSquared(positions: Float64Array, first: number, second: number): number {
-    const x = this.nearest(positions[3 * second] - positions[3 * first], 0);
-    const y = this.nearest(positions[3 * second + 1] - positions[3 * first + 1], 1);
-    const z = this.nearest(positions[3 * second + 2] - positions[3 * first + 2], 2);
-    return x * x + y * y + z * z;
+    return this.distanceSquaredTo(
+      positions,
+      second,
+      positions[3 * first],
+      positions[3 * first + 1],
+      positions[3 * first + 2],
+    );
+  }
+
+  /** From a point to the nearest image of a particle. */
+  distanceSquaredTo(positions: Float64Array, particle: number, x: number, y: number, z: number): number {
+    const dx = this.nearest(positions[3 * particle] - x, 0);
+    const dy = this.nearest(positions[3 * particle + 1] - y, 1);
+    const dz = this.nearest(positions[3 * particle + 2] - z, 2);
+    return dx * dx + dy * dy + dz * dz;
   }
 
   toString(): string {

@@ -20,12 +20,13 @@ export class CellList {
     readonly box: Box,
     readonly positions: Float64Array,
     reach: number,
+    mostCells = (4 * positions.length) / 3,
   ) {
     const count = positions.length / 3;
-    // A dilute system gets wider cells, so that there are at most about 4 for each particle.
-    const width = Math.max(reach, (box.volume / (4 * count)) ** (1 / box.dimension));
+    // A dilute system gets wider cells, so that there are about `mostCells` at most.
+    const width = Math.max(reach, (box.volume / mostCells) ** (1 / box.dimension));
     const cells = (axis: number): number =>
-      axis < box.dimension ? Math.max(1, Math.min(4 * count, Math.floor(box.sides[axis] / width))) : 1;
+      axis < box.dimension ? Math.max(1, Math.min(mostCells, Math.floor(box.sides[axis] / width))) : 1;
     this.shape = [cells(0), cells(1), cells(2)];
     this.perLength = this.shape.map((cells, axis) => cells / box.sides[axis]) as Triple;
     this.first = new Int32Array(this.shape[0] * this.shape[1] * this.shape[2]);
@@ -107,7 +108,26 @@ export class CellList {
     }
   }
 
-  private index(coordinate: number, axis: number): number {
+  /** As `near`, for the particles in a rectangle of the plane with this centre and these half sides. */
+  inRectangle(x: number, y: number, halfWidth: number, halfHeight: number): number {
+    const { box, first, next, found, perLength } = this;
+    const columns = this.shape[0];
+    const rows = this.shape[1];
+    const left = box.wrap(x - halfWidth, 0) * perLength[0];
+    const bottom = box.wrap(y - halfHeight, 1) * perLength[1];
+    const lastColumn = Math.min(left + 2 * halfWidth * perLength[0], left + columns - 1) | 0;
+    const lastRow = Math.min(bottom + 2 * halfHeight * perLength[1], bottom + rows - 1) | 0;
+    let count = 0;
+    for (let j = bottom | 0; j <= lastRow; j++) {
+      const row = columns * fold(j, rows);
+      for (let i = left | 0; i <= lastColumn; i++)
+        for (let other = first[row + fold(i, columns)]; other >= 0; other = next[other]) found[count++] = other;
+    }
+    return count;
+  }
+
+  /** The place along an axis of the cells that hold this coordinate. */
+  index(coordinate: number, axis: number): number {
     return Math.min(this.shape[axis] - 1, (this.box.wrap(coordinate, axis) * this.perLength[axis]) | 0);
   }
 

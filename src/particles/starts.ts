@@ -1,6 +1,6 @@
 // First configurations of round particles.
 import type { RandomStream } from "../random/stream.js";
-import { type Box, ballVolume } from "./box.js";
+import { type Box, ballVolume, type Triple } from "./box.js";
 import { CellList } from "./cell-list.js";
 import { type Crystal, WALL_CLEARANCE } from "./crystals.js";
 
@@ -30,7 +30,43 @@ export function looseDistance(box: Box, count: number, wanted: number): number {
 const ATTEMPTS = 20;
 const ROUNDS = 3000;
 
-/** Uniform points, pushed apart pair by pair until no two are closer than `distance`. */
+/** Pushes pairs apart, in place, until no two are closer than `distance`. False if they jam first. */
+export function pushApart(
+  box: Box,
+  positions: Float64Array,
+  distance: number,
+  random: RandomStream,
+  walls: readonly number[] = [],
+): boolean {
+  const shift = (particle: number, axis: number, step: number): void => {
+    const coordinate = positions[3 * particle + axis] + step;
+    positions[3 * particle + axis] = walls.includes(axis)
+      ? Math.max(WALL_CLEARANCE, Math.min(box.sides[axis] - WALL_CLEARANCE, coordinate))
+      : box.wrap(coordinate, axis);
+  };
+  for (let index = 0; index < positions.length; index++) shift(Math.floor(index / 3), index % 3, 0);
+  const cells = new CellList(box, positions, distance * (1 + 1e-9));
+  for (let round = 0; round < ROUNDS; round++) {
+    let overlaps = 0;
+    cells.rebuild();
+    cells.forEachPair(distance * (1 + 1e-9), (first, second, squared) => {
+      overlaps++;
+      // Overshooting ends the search in finite time, and the noise shakes it out of straight rows.
+      const gap = Math.sqrt(squared);
+      const push = (0.8 * (distance - gap) + 0.002 * distance) / Math.max(gap, 1e-3 * distance);
+      for (let axis = 0; axis < box.dimension; axis++) {
+        const along = box.nearest(positions[3 * second + axis] - positions[3 * first + axis], axis);
+        const step = push * (along + 0.1 * distance * (random.uniform32() - 0.5));
+        shift(first, axis, -step);
+        shift(second, axis, step);
+      }
+    });
+    if (overlaps === 0) return true;
+  }
+  return false;
+}
+
+/** Uniform points, pushed apart to `distance`. */
 export function randomPositions(
   box: Box,
   count: number,
@@ -38,35 +74,27 @@ export function randomPositions(
   random: RandomStream,
   walls: readonly number[] = [],
 ): Float64Array {
-  const positions = new Float64Array(3 * count);
-  const place = (particle: number, axis: number, coordinate: number): void => {
-    positions[3 * particle + axis] = walls.includes(axis)
-      ? Math.max(WALL_CLEARANCE, Math.min(box.sides[axis] - WALL_CLEARANCE, coordinate))
-      : box.wrap(coordinate, axis);
-  };
-  const cells = new CellList(box, positions, distance);
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-    for (let particle = 0; particle < count; particle++)
-      for (let axis = 0; axis < box.dimension; axis++) place(particle, axis, box.sides[axis] * random.uniform());
-    for (let round = 0; round < ROUNDS; round++) {
-      let overlaps = 0;
-      cells.rebuild();
-      cells.forEachPair(distance * (1 + 1e-9), (first, second, squared) => {
-        overlaps++;
-        // Overshooting ends the search in finite time, and the noise shakes it out of straight rows.
-        const gap = Math.sqrt(squared);
-        const push = (0.8 * (distance - gap) + 0.002 * distance) / Math.max(gap, 1e-3 * distance);
-        for (let axis = 0; axis < box.dimension; axis++) {
-          const along = box.nearest(positions[3 * second + axis] - positions[3 * first + axis], axis);
-          const shift = push * (along + 0.1 * distance * (random.uniform32() - 0.5));
-          place(first, axis, positions[3 * first + axis] - shift);
-          place(second, axis, positions[3 * second + axis] + shift);
-        }
-      });
-      if (overlaps === 0) return positions;
-    }
+    const positions = new Float64Array(3 * count).map((_, index) =>
+      index % 3 < box.dimension ? box.sides[index % 3] * random.uniform() : 0,
+    );
+    if (pushApart(box, positions, distance, random, walls)) return positions;
   }
   throw new Error('Random particles jammed before they were all apart. Set model.start = "lattice".');
+}
+
+/** A unit vector, uniform on the sphere. */
+export function randomDirection(random: RandomStream): Triple {
+  const [z, turn] = [2 * random.uniform() - 1, 2 * Math.PI * random.uniform()];
+  return [Math.sqrt(1 - z * z) * Math.cos(turn), Math.sqrt(1 - z * z) * Math.sin(turn), z];
+}
+
+/** A unit vector, uniform among those with this cosine to the given one. */
+export function randomTurn(from: Triple, cosine: number, random: RandomStream): Triple {
+  const any = randomDirection(random);
+  const along = any[0] * from[0] + any[1] * from[1] + any[2] * from[2];
+  const across = Math.sqrt((1 - cosine * cosine) / (1 - along * along));
+  return from.map((entry, axis) => cosine * entry + across * (any[axis] - along * entry)) as Triple;
 }
 
 /** A pair that is closer than `distance`, if there is one. */

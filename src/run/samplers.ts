@@ -26,7 +26,7 @@ export interface SamplerSetup {
 /** No method has so many stages, so this one's streams are free for the swaps. */
 const SWAP_STAGE = 0xffffffff;
 
-type SavedChain = { chain: State; random: Int32Array };
+export type SavedChain = { chain: State; random: Int32Array };
 
 interface BatchOfOne extends Batch<SavedChain> {
   chain: Chain;

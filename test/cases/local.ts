@@ -1,3 +1,4 @@
 import { classicalCases } from "../support/classical.js";
+import { factorCases } from "../support/event-chain.js";
 
-export default classicalCases(true);
+export default [...classicalCases(true), ...factorCases({ type: "local" })];

@@ -12,8 +12,11 @@ import { rungsOf } from "../../run/tempering.js";
 import { writeAtomically } from "../files.js";
 import { CheckpointFiles } from "../folder/checkpoints.js";
 import { RESULTS, requireResults } from "../folder/folder.js";
+import { toXyz } from "./export-xyz.js";
 import { note } from "./output.js";
 import { folderOf, targetFile } from "./target-file.js";
+
+const FILE_NAMES = { csv: "results.csv", hdf5: "results.h5", xyz: "configurations.xyz" };
 
 async function toHdf5(source: string, results: Results): Promise<Uint8Array> {
   const folder = await folderOf(source);
@@ -36,14 +39,23 @@ async function toHdf5(source: string, results: Results): Promise<Uint8Array> {
 }
 
 export async function exportResults(source: string, options: { format?: string; out?: string }): Promise<void> {
-  const byName = /\.(h5|hdf5?)$/i.test(options.out ?? "") ? "hdf5" : "csv";
-  const format = validate(choice(["csv", "hdf5"]), options.format?.replace(/^h5$/i, "hdf5") ?? byName, "--format");
+  const byName = /\.(h5|hdf5?)$/i.test(options.out ?? "")
+    ? "hdf5"
+    : /\.(ext)?xyz$/i.test(options.out ?? "")
+      ? "xyz"
+      : "csv";
+  const format = validate(
+    choice(["csv", "hdf5", "xyz"]),
+    options.format?.replace(/^h5$/i, "hdf5") ?? byName,
+    "--format",
+  );
   const results = await requireResults(source, note);
   if (format === "csv" && options.out === undefined) {
     process.stdout.write(toCsv(results));
     return;
   }
-  const path = await targetFile(source, options.out, format === "csv" ? "results.csv" : "results.h5");
-  await writeAtomically(path, format === "csv" ? toCsv(results) : await toHdf5(source, results));
+  const path = await targetFile(source, options.out, FILE_NAMES[format]);
+  if (format === "xyz") await writeAtomically(path, await toXyz(await folderOf(source), results));
+  else await writeAtomically(path, format === "csv" ? toCsv(results) : await toHdf5(source, results));
   console.log(path);
 }

@@ -73,10 +73,10 @@ program
 
 program
   .command("export")
-  .description("write the results as tidy CSV, or as HDF5 with the bins")
+  .description("write the results as tidy CSV or as HDF5 with the bins, or the particles as extended XYZ")
   .argument("<results>", "a results folder or a results.json")
-  .option("--format <name>", "csv or hdf5 (default: by the extension of --out, or csv)")
-  .option("--out <file>", "where to write (default: CSV to stdout, HDF5 beside the results)")
+  .option("--format <name>", "csv, hdf5 or xyz (default: by the extension of --out, or csv)")
+  .option("--out <file>", "where to write (default: CSV to stdout, the others beside the results)")
   .action(async (results, options) => (await import("./export.js")).exportResults(results, options));
 
 program

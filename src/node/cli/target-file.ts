@@ -9,12 +9,13 @@ export async function folderOf(results: string): Promise<string> {
 }
 
 /** Extensions that promise a format. Any other is the user's own affair. */
-const FORMATS = /^\.(csv|tsv|h5|html|json|toml|pdf|png|svg|xlsx?|ods|npz|md|tex)$/;
+const FORMATS = /^\.(csv|tsv|h5|html|json|toml|pdf|png|svg|xlsx?|ods|npz|md|tex|xyz)$/;
 
 function formatOf(path: string): string {
   return extname(path)
     .toLowerCase()
     .replace(/^\.hdf5?$/, ".h5")
+    .replace(/^\.extxyz$/, ".xyz")
     .replace(/^\.htm$/, ".html");
 }
 

@@ -1,0 +1,91 @@
+// Sweeps of event chains. They last a fixed time and are cut into chains whose lengths do not depend on the configuration.
+import type { RandomStream } from "../../random/stream.js";
+import type { Motion, MotionMaker } from "./chain.js";
+import { DiskChains } from "./disks.js";
+import { EventLoop, straightChains } from "./events.js";
+import { Flight } from "./flight.js";
+import { type LiftingRule, NewtonianLaw, StraightLaw } from "./lifting.js";
+import type { Plan } from "./system.js";
+
+export interface Timing {
+  /** For each unit in a sweep. */
+  distance: number;
+  chainLength: number;
+  exponential: boolean;
+}
+
+function drawLength({ chainLength, exponential }: Timing, random: RandomStream): number {
+  return exponential ? chainLength * random.exponential() : chainLength;
+}
+
+/** A sweep takes the axes in turn, each for the same whole number of mean chain lengths. */
+export function straightMotion(plan: Plan, timing: Timing, diskLoop: boolean, rule?: LiftingRule): MotionMaker {
+  const { units, dimension, box } = plan;
+  const perAxis =
+    timing.chainLength * Math.max(1, Math.round((units * timing.distance) / dimension / timing.chainLength));
+  return (system, positions, random) => {
+    const [flight, law] = [new Flight(random), new StraightLaw(rule)];
+    const bothSenses = system.factors.some(({ invariant }) => !invariant);
+    const chains =
+      diskLoop && box
+        ? new DiskChains(box, positions, system.factors[0], random)
+        : straightChains(new EventLoop(plan, system, positions, flight, law), law, units, bothSenses);
+    let left = 0;
+    const nextLength = (): number => {
+      const length = left < 1e-12 * perAxis ? 0 : Math.min(left, drawLength(timing, random));
+      left -= length;
+      return length;
+    };
+    return {
+      advance(sweep) {
+        flight.forget();
+        for (let axis = 0; axis < dimension; axis++) {
+          left = perAxis;
+          const lifted = chains.run(axis, nextLength);
+          for (let other = 0; other < 3; other++) sweep.lifts[3 * axis + other] = lifted[other] / perAxis;
+        }
+        sweep.moved = dimension * perAxis;
+      },
+      diagnostics: () => ({ chainLength: timing.chainLength }),
+      save: () => null,
+      load() {},
+    };
+  };
+}
+
+type SavedVelocities = { velocities: Float64Array; mover: number; chainLeft: number };
+
+/** A chain runs on through the sweeps. When it ends, the mover and all velocities are drawn anew. */
+export function newtonianMotion(plan: Plan, timing: Timing, pairShortcut: boolean): MotionMaker {
+  const { units, dimension, kinds } = plan;
+  return (system, positions, random): Motion<SavedVelocities> => {
+    const flight = new Flight(random);
+    const law = new NewtonianLaw(units, dimension, kinds?.map(({ mass }) => mass) ?? [1], pairShortcut);
+    const loop = new EventLoop(plan, system, positions, flight, law);
+    const conservesMomentum = system.factors.every(({ invariant }) => invariant);
+    let chainLeft = 0;
+    return {
+      advance(sweep) {
+        flight.forget();
+        for (let left = units * timing.distance; left > 0; ) {
+          if (chainLeft <= 0) {
+            law.redraw(random, conservesMomentum);
+            flight.mover = random.below(units);
+            chainLeft = drawLength(timing, random);
+          }
+          const time = Math.min(left, chainLeft);
+          sweep.moved += loop.travel(time);
+          left -= time;
+          chainLeft -= time;
+        }
+      },
+      diagnostics: () => ({ chainLength: timing.chainLength }),
+      save: () => ({ velocities: law.velocities.slice(), mover: flight.mover, chainLeft }),
+      load(saved) {
+        law.velocities.set(saved.velocities);
+        flight.mover = saved.mover;
+        chainLeft = saved.chainLeft;
+      },
+    };
+  };
+}

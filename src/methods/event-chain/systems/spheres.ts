@@ -1,0 +1,203 @@
+// Hard and soft round particles.
+import type { SphereModel } from "../../../models/spheres.js";
+import { ballVolume } from "../../../particles/box.js";
+import { CellList } from "../../../particles/cell-list.js";
+import { forSome, Shells } from "../../../particles/radial.js";
+import { pushApart } from "../../../particles/starts.js";
+import { hexaticOrder } from "../../../particles/voronoi.js";
+import { type Measurements, RecordLayout } from "../../../stats/observable.js";
+import type { Snapshot } from "../../snapshot.js";
+import { Pairs, Walls } from "../factors/pairs.js";
+import { HARD_CORE, LennardJones, PowerLaw, type Profile } from "../factors/profiles.js";
+import { foldMolecules, lazy, type Plan, type Settings, type Sweep, type System } from "../system.js";
+import { contactExcess, LOOK_AHEAD, meanDiagonal, pressureTensor } from "./pressure.js";
+
+/** g(r) is taken around at most so many particles in a sweep. */
+const MOST_CENTRES = 256;
+
+function profilesOf({ potential }: SphereModel, { beta, split }: Settings): Record<string, Profile> {
+  if (potential.kind === "hard") return { contact: HARD_CORE };
+  const { epsilon, cutoff } = potential;
+  if (potential.kind === "power") return { pair: new PowerLaw(beta * epsilon, potential.exponent, cutoff) };
+  if (!split) return { pair: new LennardJones(beta * epsilon, 1, cutoff) };
+  return {
+    repulsion: new PowerLaw(4 * beta * epsilon, 12, cutoff),
+    attraction: new PowerLaw(-4 * beta * epsilon, 6, cutoff),
+  };
+}
+
+function measurementsOf(
+  { box, potential, particles, walls }: SphereModel,
+  settings: Settings,
+  shells: Shells,
+): Measurements {
+  const { straight, structure, beta } = settings;
+  const soft = potential.kind !== "hard";
+  const hexatic = structure && box.dimension === 2;
+  const scalars = [
+    "pressure",
+    straight && (soft || structure) && "virialPressure",
+    soft && "energy",
+    soft && "energySquared",
+    hexatic && "psi6Squared",
+    hexatic && "psi6Real",
+    walls.length > 0 && "centreOfMass",
+  ].filter((name) => typeof name === "string");
+  const hasPairs = structure && particles > 1;
+  const layout = new RecordLayout<string>(scalars, {
+    stress: straight ? box.dimension ** 2 : 0,
+    pairCorrelation: hasPairs ? shells.count : 0,
+  });
+  const { at } = layout;
+  const points = Array.from({ length: box.dimension ** 2 }, (_, index) => [
+    Math.floor(index / box.dimension),
+    index % box.dimension,
+  ]);
+  return {
+    layout,
+    // Ψ6 of a large crystal keeps its direction for longer than any run.
+    watched: scalars.filter((name) => ["pressure", "energy", "psi6Squared"].includes(name)),
+    observables: {
+      ...Object.fromEntries(
+        scalars.filter((name) => name !== "energySquared").map((name) => [name, layout.scalar(name)]),
+      ),
+      ...(soft && {
+        specificHeat: { value: (mean) => beta ** 2 * particles * (mean[at.energySquared] - mean[at.energy] ** 2) },
+      }),
+      ...(straight && { stress: layout.array("stress", { name: "component", columns: ["row", "column"], points }) }),
+      ...(hasPairs && { pairCorrelation: layout.array("pairCorrelation", shells.axis) }),
+    },
+  };
+}
+
+function snapshotOf({ box, particles }: SphereModel, cells: CellList): Snapshot {
+  const drawn = Float32Array.from(cells.positions);
+  const shape = {
+    kind: "particles" as const,
+    box: [box.sides[0], box.sides[1]] as [number, number],
+    radius: 0.5,
+    particles: drawn,
+  };
+  if (box.dimension !== 2) return { ...shape, label: "z", scale: "amount", range: [0, box.sides[2]] };
+  // Angles count from the mean direction, so that a crystal has one colour however it lies.
+  const turn = Math.atan2(
+    ...(hexaticOrder(cells, (particle, real, imaginary) => {
+      drawn[3 * particle + 2] = Math.atan2(imaginary, real);
+    }).reverse() as [number, number]),
+  );
+  for (let particle = 0; particle < particles; particle++)
+    drawn[3 * particle + 2] = Math.cos(drawn[3 * particle + 2] - turn);
+  return { ...shape, label: "Alignment with the mean hexagon", scale: "signed", range: [-1, 1] };
+}
+
+function createSystem(
+  model: SphereModel,
+  settings: Settings,
+  { layout }: Measurements,
+  shells: Shells,
+  positions: Float64Array,
+): System {
+  const { box, particles, potential, walls } = model;
+  const { at } = layout;
+  const cells = new CellList(box, positions, potential.cutoff + LOOK_AHEAD);
+  const wideCells = lazy(() => new CellList(box, positions, shells.range));
+  const voronoiCells = lazy(() =>
+    potential.kind === "hard" ? cells : new CellList(box, positions, 1.2 * Math.sqrt(box.volume / particles)),
+  );
+  const pairs = Object.entries(profilesOf(model, settings)).map(([name, profile]) => new Pairs(name, profile, cells));
+  const rebuilt = (list: CellList): CellList => {
+    if (list !== cells) list.rebuild();
+    return list;
+  };
+
+  /** βP = ρ − ⟨Σ r u′(r)⟩/(D V). Records the energy on the way. */
+  function virialPressure(record: Float64Array): number {
+    if (potential.kind === "hard")
+      return meanDiagonal(pressureTensor(contactExcess(cells, walls), particles, box, walls), box.dimension);
+    let [energy, virial] = [0, 0];
+    cells.forEachPair(potential.cutoff, (_, __, squared) => {
+      for (const factors of pairs) {
+        energy += factors.energy(squared);
+        virial += squared * factors.profile.slope(squared);
+      }
+    });
+    record[at.energy] = energy / (settings.beta * particles);
+    record[at.energySquared] = record[at.energy] ** 2;
+    return (particles - virial / box.dimension) / box.volume;
+  }
+
+  function measure(record: Float64Array, { lifts, warming, random }: Sweep): void {
+    if (settings.straight) {
+      const tensor = pressureTensor(lifts, particles, box, walls);
+      record[at.pressure] = meanDiagonal(tensor, box.dimension);
+      record.set(
+        tensor.map((entry) => -entry),
+        at.stress,
+      );
+      if ("virialPressure" in at) record[at.virialPressure] = virialPressure(record);
+    } else record[at.pressure] = virialPressure(record);
+    for (let particle = 0; walls.length > 0 && particle < particles; particle++)
+      record[at.centreOfMass] += positions[3 * particle + walls[0]] / particles;
+    if ("psi6Real" in at) {
+      const [real, imaginary] = hexaticOrder(rebuilt(voronoiCells()));
+      record[at.psi6Real] = real;
+      record[at.psi6Squared] = real * real + imaginary * imaginary;
+    }
+    const histogram = layout.view(record, "pairCorrelation");
+    if (warming || histogram.length === 0) return;
+    const wide = rebuilt(wideCells());
+    forSome(particles, MOST_CENTRES, random, (particle, share) => {
+      for (let index = wide.around(particle) - 1; index >= 0; index--)
+        shells.add(histogram, box.distanceSquared(positions, particle, wide.found[index]), share / (particles - 1));
+    });
+  }
+
+  return {
+    factors: walls.length > 0 ? [new Walls(box, walls, positions), ...pairs] : pairs,
+    tidy() {
+      foldMolecules(positions, 1, box);
+      cells.rebuild();
+    },
+    moved: (particle) => cells.update(particle),
+    measure,
+    snapshot: () => snapshotOf(model, rebuilt(voronoiCells())),
+  };
+}
+
+export function spherePlan(model: SphereModel, settings: Settings): Plan {
+  const { box, particles, potential, walls, start } = model;
+  const { dimension } = box;
+  const shells = new Shells(box, dimension === 3 ? 3 : 5, 0.05);
+  const measurements = measurementsOf(model, settings, shells);
+  const hard = potential.kind === "hard";
+  const spacing = (box.volume / particles) ** (1 / dimension);
+  const packing = (particles * ballVolume(dimension)) / box.volume;
+  // About ten events for each particle in a sweep, in a dense fluid.
+  const distance = (hard && dimension === 2 ? 1 : 0.5) * spacing;
+  return {
+    units: particles,
+    width: 3,
+    dimension,
+    box,
+    pace: {
+      distance,
+      chainLength: spacing * Math.max(0.5, 0.1 * Math.sqrt(particles)),
+      trials: 10,
+      step: packing > 0.3 ? 0.1 : 0.5,
+    },
+    measurements,
+    start,
+    adopt(positions, sides, random) {
+      positions.set(positions.map((coordinate, index) => (coordinate * box.sides[index % 3]) / sides[index % 3]));
+      return !hard || pushApart(box, positions, 1, random, walls);
+    },
+    create: (positions) => createSystem(model, settings, measurements, shells, positions),
+    frame: (positions) => ({
+      positions,
+      species: ["X"],
+      sides: box.sides,
+      periodic: [0, 1, 2].map((axis) => axis < dimension && !walls.includes(axis)),
+      radius: 0.5,
+    }),
+  };
+}

@@ -1,0 +1,3 @@
+import { factorCases } from "../support/event-chain.js";
+
+export default factorCases();
