@@ -51,8 +51,8 @@ test("two disks have a flat g(r) outside contact, and a stress without shear", a
 
 test("72 disks have the published pressure, in their own loop and in the general one", async () => {
   const [system] = reference.PUBLISHED_DISKS;
-  await expectExact(system, { structure: false }, 4000, 0.004);
-  await expectExact(system, { type: "variant", structure: false }, 500, 0.015, variant({ general: true }));
+  await expectExact(system, { structure: false }, 1000, 0.004);
+  await expectExact(system, { type: "variant", structure: false }, 150, 0.015, variant({ general: true }));
 });
 
 test("50/50 lifting fails the triangle's test, which the ratio rule passes", async () => {
@@ -90,6 +90,19 @@ test.each(["straight", "newtonian"])(
     expect(findOverlap(new Box([10.3, 8.9]), centres, 1 - 1e-11)).toBeUndefined();
   },
 );
+
+test("needles that start along an axis do not jam", async () => {
+  const rows = Array.from(
+    { length: 192 },
+    (_, point) => `X ${((1.7 * (point >> 1)) % 4) + (point & 1)} ${(point >> 1) / 24} 0`,
+  );
+  for (const start of ["aligned", file(4, ...rows)]) {
+    const ends = await lastPositions(
+      jobOf({ physics: { model: { type: "needles", needles: 96, box: [4, 4], start } } }, {}, 10),
+    );
+    expect(new NeedleGrid(new Box([4, 4]), ends).findCrossing()).toBeUndefined();
+  }
+});
 
 test("a watched crystal keeps its disks apart when it is compressed", async () => {
   const job = (packingFraction) => ({ model: { type: "hard-disks", particles: 56, packingFraction } });

@@ -174,12 +174,16 @@ const needleParameters = z.strictObject({
 /** Random insertion slows down without bound as the needles get dense. */
 const DENSEST_RANDOM_NEEDLES = 10;
 
-/** Each at a height of its own. `random` then gives each in turn a random place and direction where it crosses no other. */
+/**
+ * Each nearly along x in a strip of its own. Exactly parallel to an axis they would line tips up, which then meet head on
+ * and jam a straight chain. If `scattered`, each in turn then gets a random place and direction where it crosses no other.
+ */
 function placeNeedles(box: Box, needles: number, scattered: boolean, random: RandomStream): Float64Array {
   const positions = new Float64Array(6 * needles);
   for (let needle = 0; needle < needles; needle++) {
-    const [x, y] = [box.sides[0] * random.uniform(), (box.sides[1] * (needle + 0.5)) / needles];
-    positions.set([x, y, 0, x + 1, y, 0], 6 * needle);
+    const [x, strip] = [box.sides[0] * random.uniform(), box.sides[1] / needles];
+    const [left, right] = [0, 1].map(() => strip * needle + Math.min(strip, 0.1) * random.uniform());
+    positions.set([x, left, 0, x + 1, right, 0], 6 * needle);
   }
   if (!scattered) return positions;
   const grid = new NeedleGrid(box, positions);
@@ -202,7 +206,9 @@ function storedNeedles(frame: Frame, box: Box, longest: number): Float64Array {
         "model.start",
         `needle ${at / 6 + 1} has the length ${Math.hypot(...arm)}. Give two rows for each, about 1 apart.`,
       );
-    positions.set([positions[at] + arm[0], positions[at + 1] + arm[1]], at + 3);
+    // A needle exactly along an axis gets a slight tilt of its own, as in `placeNeedles`.
+    const tilt = 1e-6 * (2 + Math.sin(at));
+    positions.set([positions[at] + (arm[0] || tilt), positions[at + 1] + (arm[1] || tilt)], at + 3);
   }
   const crossing = new NeedleGrid(box, positions).findCrossing();
   if (crossing)

@@ -23,7 +23,7 @@ export class Box {
   /** The nearest image of a difference of coordinates, in [−L/2, L/2). */
   nearest(difference: number, axis: number): number {
     const side = this.sides[axis];
-    return difference - side * Math.floor(difference / side + 0.5);
+    return Math.abs(difference) < 0.5 * side ? difference : difference - side * Math.floor(difference / side + 0.5);
   }
 
   /** A coordinate folded into [0, L). */

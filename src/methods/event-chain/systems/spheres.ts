@@ -13,7 +13,7 @@ import { foldMolecules, lazy, type Plan, type Settings, type Sweep, type System 
 import { contactExcess, LOOK_AHEAD, meanDiagonal, pressureTensor } from "./pressure.js";
 
 /** g(r) is taken around at most so many particles in a sweep. */
-const MOST_CENTRES = 256;
+const MOST_CENTRES = 64;
 
 function profilesOf({ potential }: SphereModel, { beta, split }: Settings): Record<string, Profile> {
   if (potential.kind === "hard") return { contact: HARD_CORE };
@@ -172,8 +172,8 @@ export function spherePlan(model: SphereModel, settings: Settings): Plan {
   const hard = potential.kind === "hard";
   const spacing = (box.volume / particles) ** (1 / dimension);
   const packing = (particles * ballVolume(dimension)) / box.volume;
-  // About ten events for each particle in a sweep, in a dense fluid.
-  const distance = (hard && dimension === 2 ? 1 : 0.5) * spacing;
+  // In a dense fluid the events of a sweep then cost more than its measurements.
+  const distance = (hard && dimension === 2 ? 4 : 0.5) * spacing;
   return {
     units: particles,
     width: 3,
