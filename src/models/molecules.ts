@@ -206,9 +206,13 @@ function storedNeedles(frame: Frame, box: Box, longest: number): Float64Array {
         "model.start",
         `needle ${at / 6 + 1} has the length ${Math.hypot(...arm)}. Give two rows for each, about 1 apart.`,
       );
-    // A needle exactly along an axis gets a slight tilt of its own, as in `placeNeedles`.
-    const tilt = 1e-6 * (2 + Math.sin(at));
-    positions.set([positions[at] + (arm[0] || tilt), positions[at + 1] + (arm[1] || tilt)], at + 3);
+    positions.set([positions[at] + arm[0], positions[at + 1] + arm[1]], at + 3);
+  }
+  // Points on a grid would meet head on too. So where two share a coordinate, all are shaken slightly.
+  for (const axis of [0, 1]) {
+    const coordinates = positions.filter((_, index) => index % 3 === axis);
+    if (new Set(coordinates.map((x) => Math.round(1e12 * x))).size === coordinates.length) continue;
+    for (let at = axis; at < positions.length; at += 3) positions[at] += 1e-5 * Math.sin(at * at);
   }
   const crossing = new NeedleGrid(box, positions).findCrossing();
   if (crossing)
