@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { maximumEntropy, withSpectra } from "../src/index.js";
 import { RandomStream } from "../src/random/stream.js";
 import { spectrumMap } from "../src/report/spectrum-figures.js";
+import { ergodic, readJson, scratch, writeJob } from "./support/cli.js";
 import { memoryStore, runTask } from "./support/runs.js";
 
 const gauss = (x, centre, width) => Math.exp(-(((x - centre) / width) ** 2) / 2) / (width * Math.sqrt(2 * Math.PI));
@@ -162,4 +163,37 @@ describe("from the bins of a run", () => {
     expectNear(particle.centre, 2.42, 0.2);
     expectNear(hole.weight + particle.weight, 1, 0.15);
   });
+});
+
+test("the command adds spectra to a folder's results, and says what is missing", async () => {
+  const at = scratch();
+  const job = {
+    beta: 4,
+    model: { type: "xxz" },
+    lattice: { type: "square", size: [4, 2] },
+    method: { correlations: "full" },
+  };
+  await ergodic("run", writeJob(at("job.json"), { ...job, run: { sweeps: 300, chains: 1 } }), "--out", at("out"));
+  expect(await ergodic("spectrum", at("out"), "--observable", "energy")).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/one of timeCorrelation/),
+  });
+  expect(await ergodic("spectrum", at("out", "results.json"))).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/holds no bins/),
+  });
+  const { stdout, stderr } = await ergodic(
+    "spectrum",
+    at("out"),
+    "--observable",
+    "timeStructureFactor",
+    "--points",
+    "21",
+  );
+  expect([stdout, stderr]).toEqual(["dynamicStructureFactor\n", expect.stringMatching(/is doubtful/)]);
+  const { dynamicStructureFactor } = readJson(at("out", "results.json")).tasks[0].observables;
+  expect(dynamicStructureFactor.converged).toBe(false);
+  expect(spectrumMap("S", dynamicStructureFactor)[0].x.ticks).toEqual(
+    ["Γ", "X", "M", "Γ"].map((label, index) => ({ label, at: [0, 2, 3, 4][index] })),
+  );
 });

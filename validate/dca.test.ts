@@ -118,7 +118,7 @@ test("the errors cover the scatter between independent loops", async () => {
     method: { type: "dca", order: "antiferromagnetic", times: 8 },
   };
   const tasks = [];
-  for (let seed = 0; seed < 24; seed++) tasks.push(await runTask({ ...job, run: { seed, sweeps: 600, chains: 1 } }));
+  for (let seed = 0; seed < 96; seed++) tasks.push(await runTask({ ...job, run: { seed, sweeps: 600, chains: 1 } }));
   for (const name of ["energy", "doubleOccupancy", "staggeredMagnetization"]) {
     const average = (value) => tasks.reduce((sum, task) => sum + value(task.observables[name]), 0) / tasks.length;
     const centre = average(({ mean }) => mean);

@@ -127,6 +127,10 @@ export class Coupling {
   }
 }
 
+export function largest({ distinct }: Coupling): number {
+  return distinct.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}
+
 function valuesByType(value: ByType, types: string[], on: string, key: string): number[] {
   if (typeof value === "number") return types.map(() => value);
   const known = `This lattice has the ${on} types ${types.join(", ")}.`;

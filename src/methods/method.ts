@@ -124,6 +124,20 @@ export interface Sampler<Task extends Problem = Problem> {
   ): Partial<Outcome> & { warnings?: string[]; doubts?: string[] };
 }
 
+/** The first sampler for the tasks that pass the test, and the second for the others. */
+export function eitherSampler<Task extends Problem>(
+  test: (task: Task) => boolean,
+  first: Sampler<Task>,
+  second: Sampler<Task>,
+): Sampler<Task> {
+  const chosen = (task: Task): Sampler<Task> => (test(task) ? first : second);
+  return {
+    prepare: (task, context) => chosen(task).prepare(task, context),
+    nextStage: (task, history) => chosen(task).nextStage?.(task, history) ?? {},
+    conclude: (task, history, outcome) => chosen(task).conclude?.(task, history, outcome) ?? {},
+  };
+}
+
 export interface Solution {
   values: Record<string, number | { values: ArrayLike<number>; axis: Axis }>;
   diagnostics?: Diagnostics;

@@ -8,10 +8,13 @@ import { directDynamics, mcamc, nFold, projectiveDynamics } from "./kinetic/entr
 import { bss, lctAux, lctInt } from "./lct/entry.js";
 import { liftedWorm } from "./lifted-worm/entry.js";
 import { clock, poissonCluster, treeMetropolis } from "./long-range/entries.js";
+import { meron } from "./meron/entry.js";
 import type { Method } from "./method.js";
 import { reptation } from "./reptation/entry.js";
 import { directedLoop, loop, sse } from "./spins/entries.js";
+import { wangLandau } from "./spins/wang-landau/entry.js";
 import { tensorNetwork } from "./tensor-network/entry.js";
+import { localWorldLine } from "./trotter/entry.js";
 import { worm } from "./worm/entry.js";
 
 export const METHODS: readonly Method[] = [
@@ -23,6 +26,9 @@ export const METHODS: readonly Method[] = [
   sse,
   directedLoop,
   loop,
+  meron,
+  wangLandau,
+  localWorldLine,
   exact,
   worm,
   canonicalWorm,

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { InputError } from "../errors.js";
 import { count } from "../job/fields.js";
-import { Coupling, coupling, formatCouplings } from "../lattice/couplings.js";
+import { Coupling, coupling, formatCouplings, largest } from "../lattice/couplings.js";
 import type { Lattice } from "../lattice/lattice.js";
 import { decayField, formatRange, powerLawRange, rangeFields, rangeOf } from "../lattice/long-range/range.js";
 import type { Model, ModelDefinition } from "./model.js";
@@ -39,6 +39,16 @@ function least(values: readonly number[]): number {
   return values.reduce((low, value) => Math.min(low, value), Infinity);
 }
 
+/** Without attraction, the hopping and μ alone bound the energy if μ lies below the band. */
+function liesBelowBand({ lattice, t, U, V, mu }: BoseHubbardModel): boolean {
+  if (t.range || least(U.distinct) < 0 || least(V.distinct) < 0) return false;
+  const widths = lattice.cell.sites.map(() => 0);
+  lattice.cell.bonds.forEach(({ from, to }, kind) => {
+    for (const site of [from, to]) widths[site] += Math.abs(t.inCell?.[kind] ?? largest(t));
+  });
+  return mu.distinct.every((potential) => potential < least(widths.map((width) => -width)));
+}
+
 /** Since nᵢnⱼ ≤ (nᵢ² + nⱼ²)/2, the energy is bounded below if on every site U outweighs the attractive V around it. */
 function requireGroundState({ lattice, U, V }: BoseHubbardModel): void {
   const remedy = "Limit the occupation with nMax, or fix the number of bosons with particles.";
@@ -46,7 +56,7 @@ function requireGroundState({ lattice, U, V }: BoseHubbardModel): void {
   if (weakest <= 0) {
     throw new InputError(
       "model.U",
-      `must be above 0, or nothing bounds the occupation and there may be no ground state. ${remedy}`,
+      `must be above 0, or nothing bounds the occupation and there may be no ground state. ${remedy} Free bosons need mu below the band, −Σ|t| over a site's bonds.`,
     );
   }
   const attraction = lattice.cell.sites.map(() => 0);
@@ -87,7 +97,7 @@ export const boseHubbard: ModelDefinition<z.output<typeof parameters>, BoseHubba
       longRange: (range ?? hopping)?.key,
       ignoresBonds: Boolean(range && hopping),
     };
-    if (largestOccupation(model) === Infinity) requireGroundState(model);
+    if (largestOccupation(model) === Infinity && !liesBelowBand(model)) requireGroundState(model);
     const capacity = (nMax ?? Infinity) * lattice.siteCount;
     if (particles !== undefined && particles > capacity) {
       throw new InputError(

@@ -33,3 +33,9 @@ export interface ModelDefinition<Parameters = unknown, Built extends Model = Mod
   /** The printed formula with its numbers. */
   hamiltonian(parameters: Parameters): string;
 }
+
+/** For the methods that know the partition function itself. */
+export const THERMODYNAMIC_OBSERVABLES = {
+  freeEnergy: "−log Z/β per site",
+  entropy: "β (energy − freeEnergy), per site",
+} as const;

@@ -1,4 +1,5 @@
 import { anderson } from "./anderson.js";
+import { bilinearBiquadratic } from "./bilinear-biquadratic.js";
 import { boseHubbard } from "./bose-hubbard.js";
 import { CLASSICAL_MODELS } from "./classical.js";
 import { hubbard } from "./hubbard.js";
@@ -8,15 +9,22 @@ import { pairing } from "./pairing.js";
 import { pore } from "./pore.js";
 import { sineGordon } from "./sine-gordon.js";
 import { SPHERE_MODELS } from "./spheres.js";
+import { spinlessFermions } from "./spinless-fermions.js";
+import { suN } from "./su-n.js";
 import { tfim } from "./tfim.js";
 import { water } from "./water.js";
 import { xxz } from "./xxz.js";
 import { xyz } from "./xyz.js";
+import { quantumXyz } from "./xyz-spins.js";
 
 export const MODELS: readonly ModelDefinition[] = [
   hubbard,
   anderson,
+  spinlessFermions,
   xxz,
+  quantumXyz,
+  bilinearBiquadratic,
+  suN,
   tfim,
   boseHubbard,
   pairing,

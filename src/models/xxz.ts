@@ -9,14 +9,16 @@ import type { Model, ModelDefinition } from "./model.js";
 /** A site's 2S + 1 states fit in a signed byte. */
 const LARGEST_SPIN = 50;
 
+export const spinField: z.ZodDefault<z.ZodNumber> = z
+  .number({ error: `must be 0.5, 1, 1.5, … up to ${LARGEST_SPIN}` })
+  .min(0.5)
+  .max(LARGEST_SPIN)
+  .multipleOf(0.5)
+  .default(0.5)
+  .describe("The spin S: 0.5, 1, 1.5, …");
+
 const parameters = z.strictObject({
-  spin: z
-    .number({ error: `must be 0.5, 1, 1.5, … up to ${LARGEST_SPIN}` })
-    .min(0.5)
-    .max(LARGEST_SPIN)
-    .multipleOf(0.5)
-    .default(0.5)
-    .describe("The spin S: 0.5, 1, 1.5, …"),
+  spin: spinField,
   Jxy: coupling("Transverse exchange; positive is antiferromagnetic", 1),
   Jz: coupling("Longitudinal exchange; positive is antiferromagnetic", 1),
   h: coupling("Field along z", 0),

@@ -1,4 +1,5 @@
 import bosons from "../reference/bosons.js";
+import { DIMERS, freeRing } from "../reference/dimers.js";
 import fermions from "../reference/fermions.js";
 import { pore } from "../reference/kinetic.js";
 import spins from "../reference/spins.js";
@@ -12,6 +13,10 @@ export default [
   // xxz, tfim
   fromReference(spins[6]),
   fromReference(spins[7]),
+  ...[DIMERS.xyz, DIMERS.biquadratic, DIMERS.colours, freeRing(1, 6, 1.3, 0.4)].map((entry) => ({
+    ...entry,
+    ceiling: 0,
+  })),
   // bose-hubbard, and pairing for one pair in a shell of two couples, where H = 2e − 2G
   fromReference(bosons[4]),
   {

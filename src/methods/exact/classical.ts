@@ -1,7 +1,7 @@
+import { largest } from "../../lattice/couplings.js";
 import { CLASSICAL_OBSERVABLES, type ClassicalModel, pairTable } from "../../models/classical.js";
 import { staggeringOf } from "../classical/observables.js";
 import type { Solution } from "../method.js";
-import { largest } from "../spins/order.js";
 import { frontierWidth, moments } from "./frontier.js";
 import { isingTorus } from "./kaufman.js";
 import { isMeanFieldIsing, meanFieldIsing } from "./mean-field.js";

@@ -1,6 +1,7 @@
 import type { Model } from "../../models/model.js";
 import { refusesTimeOptions } from "../fermions/time-options.js";
 import type { Method } from "../method.js";
+import { exactBiquadratic, exactSpinless, exactSuN, exactXyz } from "./axial.js";
 import { exactBoseHubbard } from "./bose-hubbard.js";
 import { exactClassical } from "./classical.js";
 import { exactHubbard } from "./hubbard.js";
@@ -14,7 +15,11 @@ import { exactXxz } from "./xxz.js";
 /** By `model.type`. */
 const EXACT_MODELS: Record<string, ExactModel> = {
   hubbard: exactHubbard,
+  "spinless-fermions": exactSpinless,
   xxz: exactXxz,
+  "quantum-xyz": exactXyz,
+  "bilinear-biquadratic": exactBiquadratic,
+  "su-n": exactSuN,
   tfim: exactTfim,
   "bose-hubbard": exactBoseHubbard,
   pairing: exactPairing,

@@ -1,6 +1,7 @@
 // XY spins as clock spins with so many directions that the trapezoidal rule in each angle is exact to rounding.
+
+import { largest } from "../../lattice/couplings.js";
 import type { ClassicalModel } from "../../models/classical.js";
-import { largest } from "../spins/order.js";
 import { exactClassical } from "./classical.js";
 import type { ExactModel, ExactProblem } from "./model.js";
 

@@ -80,11 +80,16 @@ export function longitudinalValues(
     diagonalAverage((state) => state.reduce((sum, level, site) => sum + weights[site] * eigenvalue(level), 0) ** power);
   const square = moment(uniform, 2);
   const mean = average(total(pattern));
+  const freeEnergy = ensemble.groundEnergy - Math.log(ensemble.partition) / beta;
   const values: Values = {
     energy: ensemble.energy / sites,
     magnetizationSquared: square / sites ** 2,
     ...((beta < Infinity || model.type === "tfim") && { binderRatio: moment(uniform, 4) / square ** 2 }),
     ...(beta < Infinity && { specificHeat: (beta * Math.sqrt(variance)) ** 2 / sites }),
+    ...(beta < Infinity && {
+      freeEnergy: freeEnergy / sites,
+      entropy: (beta * (ensemble.energy - freeEnergy)) / sites,
+    }),
     ...pairObservables(lattice, [["spinCorrelation", "structureFactor", (i, j) => average(product(z(i), z(j)))]]),
   };
   if (signs) {

@@ -1,3 +1,4 @@
+import { THERMODYNAMIC_OBSERVABLES } from "../../models/model.js";
 import { TFIM_OBSERVABLES, type TfimModel } from "../../models/tfim.js";
 import type { ExactModel } from "./model.js";
 import { type Operator, plusAdjoint, product, spin, sum, sumOver } from "./operators.js";
@@ -18,14 +19,16 @@ export function tfimSystem({ lattice, J, gamma }: TfimModel): System {
   return { sites, capacities: new Array<number>(sites).fill(1), hamiltonian, sectors: "none" };
 }
 
+const OBSERVABLES = { ...TFIM_OBSERVABLES, ...THERMODYNAMIC_OBSERVABLES };
+
 export const exactTfim: ExactModel<TfimModel> = quantumModel({
-  observables: TFIM_OBSERVABLES,
+  observables: OBSERVABLES,
   fits: '12 sites at finite temperature (16 with translation symmetry), or 22 with beta = "inf"',
   system: ({ model }) => tfimSystem(model),
 
   measure(ensemble, { model, lattice: { siteCount } }) {
     const values = longitudinalValues(ensemble, model, pauliZ, (level) => 2 * level - 1);
     values.transverseMagnetization = ensemble.average(sumOver(siteCount, pauliX)) / siteCount;
-    return { values: definedIn(TFIM_OBSERVABLES, values) };
+    return { values: definedIn(OBSERVABLES, values) };
   },
 });

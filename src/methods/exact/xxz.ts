@@ -1,5 +1,6 @@
 import { pairClasses } from "../../lattice/pairs.js";
 import { windingSteps } from "../../lattice/winding.js";
+import { THERMODYNAMIC_OBSERVABLES } from "../../models/model.js";
 import { marshallGauge, XXZ_OBSERVABLES, type XxzModel } from "../../models/xxz.js";
 import { withTime } from "../spins/order.js";
 import type { ExactModel } from "./model.js";
@@ -52,8 +53,10 @@ function stiffnessOf({ average, correlation }: Ensemble, model: XxzModel, direct
   return curvatures.reduce((total, curvature) => total + curvature) / directions.length / siteCount;
 }
 
+const OBSERVABLES = { ...XXZ_OBSERVABLES, ...THERMODYNAMIC_OBSERVABLES };
+
 export const exactXxz: ExactModel<XxzModel> = quantumModel({
-  observables: XXZ_OBSERVABLES,
+  observables: OBSERVABLES,
   fits: 'for S = ½, 14 sites at finite temperature (16 with translation symmetry), or 24 with beta = "inf"',
   system: ({ model }) => xxzSystem(model),
 
@@ -88,6 +91,6 @@ export const exactXxz: ExactModel<XxzModel> = quantumModel({
       values.transverseGreen = { values: green.flat(), axis: withTime(pairClasses(lattice).axis, times) };
       Object.assign(values, byMomentumAndTime("transverseTimeStructureFactor", lattice, times, green));
     }
-    return { values: definedIn(XXZ_OBSERVABLES, values) };
+    return { values: definedIn(OBSERVABLES, values) };
   },
 });

@@ -79,20 +79,16 @@ export function extrapolate(
   return analysis.figures.length > 0 ? [analysis] : [];
 }
 
-export function timeStepAnalyses(tasks: readonly TaskResult[]): ScanAnalysis[] {
-  return groupsOf(tasks, "bss", ["method.timeStep"]).flatMap((group) =>
+export function timeStepAnalyses(
+  tasks: readonly TaskResult[],
+  method: string,
+  observables: readonly string[],
+): ScanAnalysis[] {
+  return groupsOf(tasks, method, ["method.timeStep"]).flatMap((group) =>
     extrapolate(group.tasks, {
       title: `Δτ → 0${group.suffix}`,
       variable: "Δτ²",
-      observables: [
-        "energy",
-        "kinetic",
-        "density",
-        "doubleOccupancy",
-        "localMoment",
-        "specificHeat",
-        "staggeredStructureFactor",
-      ],
+      observables,
       variableOf: ({ diagnostics }) => Number(diagnostics.timeStep.toPrecision(12)) ** 2,
     }),
   );

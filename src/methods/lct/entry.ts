@@ -110,11 +110,23 @@ export const lctInt: Method<HubbardModel, LctOptions> = {
   ...latticeMethod("int"),
 };
 
+const EXTRAPOLATED = [
+  "energy",
+  "kinetic",
+  "density",
+  "doubleOccupancy",
+  "localMoment",
+  "specificHeat",
+  "staggeredStructureFactor",
+];
+
 export const bss: Method<HubbardModel, LctOptions> = {
   name: "bss",
   summary: "Determinant QMC on time slices, with an error proportional to timeStep²",
   references: [REFERENCES.blankenbecler],
   options: bssOptions,
-  analyses: [async (tasks) => (await import("../fermions/extrapolation.js")).timeStepAnalyses(tasks)],
+  analyses: [
+    async (tasks) => (await import("../fermions/extrapolation.js")).timeStepAnalyses(tasks, "bss", EXTRAPOLATED),
+  ],
   ...latticeMethod("bss"),
 };

@@ -1,7 +1,8 @@
 // The course of a task: optimise the trial state, measure it, find a projection that is long enough, and sample.
+
+import { largest } from "../../lattice/couplings.js";
 import type { ScalarEstimate } from "../../stats/observable.js";
 import type { FinishedStage, Outcome, Stage } from "../method.js";
-import { largest } from "../spins/order.js";
 import type { ReptationProblem } from "./entry.js";
 import { shellsOf } from "./jastrow.js";
 import { PROJECTION_CHECKS } from "./observables.js";

@@ -1,11 +1,11 @@
 // What a task will cost and which update suits it, judged from the couplings alone.
 import { displacementCount } from "../../lattice/correlations.js";
-import type { Coupling } from "../../lattice/couplings.js";
+import { type Coupling, largest } from "../../lattice/couplings.js";
 import { findGauge } from "../../lattice/frustration.js";
 import type { XxzModel } from "../../models/xxz.js";
 import type { Problem } from "../method.js";
 import { coolingOf } from "./cooling.js";
-import { largest, timeSlicesFor } from "./order.js";
+import { timeSlicesFor } from "./order.js";
 import { type MeasurementOptions, measuresArrays } from "./plan.js";
 import type { WorldLineModel } from "./site-model.js";
 
@@ -35,7 +35,7 @@ function operatorDensity(model: WorldLineModel, epsilon: number): number {
   return bondCount * perBond + siteCount * (2 * top * field + 2 * top ** 2 * anisotropy + epsilon);
 }
 
-function expectedOperators(task: Task): number {
+export function expectedOperators(task: Task): number {
   const { epsilon } = task.options as { epsilon?: number | "auto" };
   return coldest(task) * operatorDensity(task.model, typeof epsilon === "number" ? epsilon : 0);
 }

@@ -7,14 +7,16 @@ import { type MeasurementPlan, SHORTEST_SIZE, SIZE_BINS } from "./plan.js";
 import type { WorldLineModel } from "./site-model.js";
 
 /** What does not apply to the task is false or undefined. */
-type Candidates = Record<string, Observable | false | undefined>;
+export type Candidates = Record<string, Observable | false | undefined>;
+
+type PairArray = "diagonal" | "transverse" | "quadrupole";
 
 /** A ratio or a root, left out where the data give it no value, as for a Binder ratio of a vanishing moment. */
 function whereDefined(value: (mean: Float64Array) => number): Observable {
   return { value, applies: (mean) => Number.isFinite(value(mean)) };
 }
 
-class Formulas {
+export class Formulas {
   readonly sites: number;
   private readonly momenta: Axis | undefined;
   readonly times: Axis;
@@ -92,7 +94,7 @@ class Formulas {
   }
 
   /** At τ = 0, or at all times. */
-  byDisplacement(name: "diagonal" | "transverse", factor = 1, allTimes = false): Observable | undefined {
+  byDisplacement(name: PairArray, factor = 1, allTimes = false): Observable | undefined {
     const { classes, layout, transverse } = this.plan;
     if (!classes || (name === "transverse" && !transverse)) return undefined;
     const axis = allTimes ? withTime(classes.axis, this.times) : classes.axis;
@@ -106,7 +108,7 @@ class Formulas {
     };
   }
 
-  byMomentum(name: "diagonal" | "transverse", factor = 1, times?: Axis): Observable | undefined {
+  byMomentum(name: PairArray, factor = 1, times?: Axis): Observable | undefined {
     const { classes, layout, transverse } = this.plan;
     const { momenta } = this;
     if (!classes || !momenta || (name === "transverse" && !transverse)) return undefined;
@@ -190,7 +192,11 @@ const CANDIDATES = { xxz: xxzCandidates, tfim: isingCandidates, "bose-hubbard": 
 
 export function measurementsOf({ type }: WorldLineModel, plan: MeasurementPlan): Measurements {
   const formulas = new Formulas(plan);
-  const all = Object.entries({ ...CANDIDATES[type](formulas), loopSizes: formulas.loopSizes() });
+  return measurementsFrom(plan, { ...CANDIDATES[type](formulas), loopSizes: formulas.loopSizes() });
+}
+
+export function measurementsFrom(plan: MeasurementPlan, candidates: Candidates): Measurements {
+  const all = Object.entries(candidates);
   const observables = Object.fromEntries(all.flatMap(([name, entry]) => (entry ? [[name, entry]] : [])));
   return {
     layout: plan.layout,

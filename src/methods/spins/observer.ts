@@ -1,7 +1,7 @@
 // The plain estimators, from one walk along the kinks.
 import { adjacency } from "../../lattice/graph.js";
 import { meanSquare } from "../../lattice/winding.js";
-import { changeAt, type Links, type Operators, type WorldLines } from "./operators.js";
+import { changeAt, type Links, MOST_LEVELS, type Operators, type WorldLines } from "./operators.js";
 import type { MeasurementPlan } from "./plan.js";
 
 /** What is known of a site stands side by side in one table, which is much faster to read than an array for each. */
@@ -20,7 +20,9 @@ export class Observer {
   /** For each link: its two sites, and the kind of its bond. */
   private readonly ends: Int32Array;
   /** The diagonal energy plus the density of all diagonal operators, which is the same in every state. */
-  private readonly constant: number;
+  readonly constant: number;
+  /** The steps of x by which a line in each level stands above the lowest. */
+  protected readonly heights: Int32Array;
   /** At the present point of the walk: M, Mₛ, the two parts of O(q), and Σ x(τ) x(0). */
   private readonly now = { uniform: 0, staggered: 0, cosine: 0, sine: 0, overlap: 0 };
   /** Time averages, as they would be if no further kink came. */
@@ -33,9 +35,11 @@ export class Observer {
 
   /** It keeps nothing from one sweep to the next, so the chains of a thread can share it. */
   constructor(
-    private readonly plan: MeasurementPlan,
+    protected readonly plan: MeasurementPlan,
     private readonly links: Links,
+    heightOf = (level: number): number => level,
   ) {
+    this.heights = new Int32Array(MOST_LEVELS).map((_, level) => heightOf(level));
     const { lattice, coupling, field, anisotropy } = plan.sites;
     const { signs, wave } = plan.order;
     const { siteCount, bonds } = lattice;
@@ -93,7 +97,7 @@ export class Observer {
     now.uniform = now.staggered = now.cosine = now.sine = now.overlap = mean.fieldEnergy = mean.inverseField = 0;
     for (let place = 0, line = 0; place < table.length; place += WIDTH) {
       let x = lowest;
-      for (const last = line + linesPerSite; line < last; line++) x += step * levels[line];
+      for (const last = line + linesPerSite; line < last; line++) x += step * this.heights[levels[line]];
       table[place + VALUE] = table[place + INITIAL] = x;
       energy += table[place + ANISOTROPY] * x * (x - pivot);
       mean.fieldEnergy -= table[place + FIELD] * x;
@@ -111,11 +115,9 @@ export class Observer {
     this.hops.fill(0);
   }
 
-  /** A kink changes x on one or two sites for the rest of the time, and each average by that change times the rest. */
-  private walk({ link, vertex, time }: Operators, from: number, to: number): void {
-    const { table, ends, hops, now, mean } = this;
-    const { start, place: neighbour, coupling } = this.neighbours;
-    const { step, pivot, transverse } = this.plan.sites;
+  protected walk({ link, vertex, time }: Operators, from: number, to: number): void {
+    const { ends, hops, mean } = this;
+    const { step, transverse } = this.plan.sites;
     const changedSites = transverse ? 1 : 2;
     for (let index = from; index < to; index++) {
       const at = 3 * link[index];
@@ -124,26 +126,31 @@ export class Observer {
       if (transverse) mean.inverseField += 1 / transverse[ends[at]];
       else hops[ends[at + 2]] += hop;
       for (let end = 0; end < changedSites; end++) {
-        const site = ends[at + end];
-        const place = WIDTH * site;
-        const change = (1 - 2 * end) * step * hop;
-        const x = table[place + VALUE];
-        let slope = table[place + ANISOTROPY] * (2 * x + change - pivot) - table[place + FIELD];
-        for (let entry = start[site], last = start[site + 1]; entry < last; entry++)
-          slope += coupling[entry] * table[neighbour[entry] + VALUE];
-        const lasting = change * remaining;
-        mean.energy += lasting * slope;
-        mean.fieldEnergy -= lasting * table[place + FIELD];
-        mean.uniform += lasting;
-        mean.staggered += lasting * table[place + SIGN];
-        now.uniform += change;
-        now.staggered += change * table[place + SIGN];
-        now.cosine += change * table[place + COSINE];
-        now.sine += change * table[place + SINE];
-        now.overlap += change * table[place + INITIAL];
-        table[place + VALUE] = x + change;
+        this.shift(ends[at + end], (1 - 2 * end) * step * hop, remaining);
       }
     }
+  }
+
+  /** Changes a site's x for the rest of the time, and so each average by that change times the rest. */
+  protected shift(site: number, change: number, remaining: number): void {
+    const { table, now, mean } = this;
+    const { start, place: neighbour, coupling } = this.neighbours;
+    const place = WIDTH * site;
+    const x = table[place + VALUE];
+    let slope = table[place + ANISOTROPY] * (2 * x + change - this.plan.sites.pivot) - table[place + FIELD];
+    for (let entry = start[site], last = start[site + 1]; entry < last; entry++)
+      slope += coupling[entry] * table[neighbour[entry] + VALUE];
+    const lasting = change * remaining;
+    mean.energy += lasting * slope;
+    mean.fieldEnergy -= lasting * table[place + FIELD];
+    mean.uniform += lasting;
+    mean.staggered += lasting * table[place + SIGN];
+    now.uniform += change;
+    now.staggered += change * table[place + SIGN];
+    now.cosine += change * table[place + COSINE];
+    now.sine += change * table[place + SINE];
+    now.overlap += change * table[place + INITIAL];
+    table[place + VALUE] = x + change;
   }
 
   private recordSlice(slice: number, record: Float64Array): void {

@@ -16,15 +16,15 @@ type SavedString = { slots: Int32Array; count: number; lateGrowths: number };
 
 /** n operators padded to M slots weigh βⁿ (M − n)!/M! times their vertex weights. A slot holds 4 × link + kind. */
 export class OperatorString implements Placement<SavedString> {
-  private slots = new Int32Array(0);
-  private count = 0;
+  protected slots = new Int32Array(0);
+  protected count = 0;
   private lateGrowths = 0;
   private fresh: PoissonPlacement | undefined;
 
   constructor(
-    private readonly lines: WorldLines,
+    protected readonly lines: WorldLines,
     private readonly beta: number,
-    private readonly random: RandomStream,
+    protected readonly random: RandomStream,
   ) {
     const { row, density, levels } = lines.links;
     let expected = 0;
@@ -52,10 +52,10 @@ export class OperatorString implements Placement<SavedString> {
    * Inserts with probability min(1, βN_b W/(M − n)) and removes with min(1, (M − n + 1)/(βN_b W)).
    * The cases are told apart by masks, since branches on them could not be predicted.
    */
-  private updateDiagonals(start: number, length: number): void {
+  protected updateDiagonals(start: number, length: number): void {
     const { slots, random } = this;
     const { end: state, operators, links } = this.lines;
-    const { first, second, row, density, levels } = links;
+    const { first, second, row, density, levels, lineCount: ghost } = links;
     operators.reserve(operators.count + length + 1, slots.length / (start + length));
     const { link: listedLinks, vertex: listedVertices } = operators;
     const scale = this.beta * first.length;
@@ -81,6 +81,7 @@ export class OperatorString implements Placement<SavedString> {
       const filled = (inserted & empty) | (stays & ~empty);
       state[one] = levelOne + change;
       state[other] = levelOther - change;
+      state[ghost] = 0;
       slots[start + index] = operator | (filled - 1);
       vacant += 1 + empty - filled;
       listedLinks[listed] = link;
@@ -128,7 +129,7 @@ export class OperatorString implements Placement<SavedString> {
     this.spread(held, count < this.slots.length ? this.slots.length : comfortableLength(count));
   }
 
-  private lengthen(length: number): void {
+  protected lengthen(length: number): void {
     this.spread(
       this.slots.filter((content) => content !== EMPTY),
       length,
@@ -155,6 +156,6 @@ export class OperatorString implements Placement<SavedString> {
   }
 }
 
-function comfortableLength(count: number): number {
+export function comfortableLength(count: number): number {
   return Math.ceil(1.25 * count + 8 * Math.sqrt(count) + 32);
 }

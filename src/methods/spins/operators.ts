@@ -83,6 +83,9 @@ export class LinkList<Term extends Record<string, number>> {
  */
 export const MOST_LEVELS = 128;
 
+/** The last kind is a kink to any other levels. Its vertex holds those just after it. */
+export const JUMP = 3;
+
 /** The change of the first line across a vertex, or across anything else whose last two bits are a kind. */
 export function changeAt(vertex: number): number {
   return (vertex & 1) - ((vertex >> 1) & 1);
@@ -131,7 +134,7 @@ export class Operators {
       // Writing always and advancing only past a kink avoids an unpredictable branch.
       for (let index = from, to = Math.min(all.count, from + PICKED.length); index < to; index++) {
         PICKED[picked] = index;
-        picked += changeAt(vertices[index]) & 1;
+        picked += (vertices[index] | (vertices[index] >> 1)) & 1;
       }
       this.reserve(this.count + picked, all.count / Math.min(all.count, from + PICKED.length));
       const { link, vertex, time, count } = this;

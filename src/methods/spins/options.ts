@@ -16,7 +16,7 @@ export const loopOptions = z.strictObject({
   ),
 });
 
-export const directedLoopOptions = loopOptions.extend({
+const wormOptions = loopOptions.extend({
   loops: automatic(count(1, 2 ** 30), "a whole number, 1 or more").describe(
     "Loops to try in a sweep; auto tunes it in the warm-up to pass each operator twice",
   ),
@@ -27,7 +27,13 @@ export const directedLoopOptions = loopOptions.extend({
     ),
 });
 
-export const seriesOptions = directedLoopOptions.extend({
+export const directedLoopOptions = wormOptions.extend({
+  groundState: choice(["doubling", "direct"])
+    .optional()
+    .describe('With beta = "inf": double β until nothing moves, as if left out, or sample an endless axis of time'),
+});
+
+export const seriesOptions = wormOptions.extend({
   scattering: choice(["auto", "heat-bath", "fewest-bounces", "geometric"])
     .default("auto")
     .describe("How a loop leaves a vertex; auto takes deterministic loops where they exist, and else fewest-bounces"),

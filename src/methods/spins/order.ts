@@ -1,5 +1,5 @@
 // The order parameter, and the estimates made from its correlations. `exact` shares them, so that both mean the same.
-import type { Coupling } from "../../lattice/couplings.js";
+import { largest } from "../../lattice/couplings.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { Lattice } from "../../lattice/lattice.js";
 import { momentumOfFractions } from "../../lattice/pairs.js";
@@ -16,10 +16,6 @@ export interface Order {
   evolves: boolean;
   /** The smallest momentum q of a periodic axis, and ±cos(q·r) and ±sin(q·r) on each site, if the couplings favour O. */
   wave: { momentum: number; cosines: Float64Array; sines: Float64Array } | undefined;
-}
-
-export function largest({ distinct }: Coupling): number {
-  return distinct.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 }
 
 function longestWave(lattice: Lattice, pattern: Int8Array | undefined): Order["wave"] {

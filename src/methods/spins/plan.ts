@@ -50,7 +50,15 @@ const SCALARS = [
 ] as const;
 
 type Name =
-  (typeof SCALARS)[number] | "diagonal" | "transverse" | "orderInTime" | "localInTime" | "profile" | "loopSizes";
+  | (typeof SCALARS)[number]
+  | "diagonal"
+  | "transverse"
+  | "orderInTime"
+  | "localInTime"
+  | "profile"
+  | "loopSizes"
+  | "sign"
+  | "quadrupole";
 
 export interface MeasurementPlan {
   sites: SiteModel;
@@ -91,6 +99,7 @@ export function measurementPlan(
   { model, beta, options }: { model: WorldLineModel; beta: number; options: MeasurementOptions },
   sites: SiteModel,
   transverse: boolean,
+  extras: { sign?: boolean; quadrupole?: boolean } = {},
 ): MeasurementPlan {
   const { lattice } = model;
   const slices = options.timeSlices === "auto" ? timeSlicesFor(model, beta) : options.timeSlices;
@@ -106,6 +115,7 @@ export function measurementPlan(
     localInTime: times,
     profile: bosons ? lattice.siteCount : 0,
     loopSizes: SIZE_BINS,
+    ...(extras.quadrupole && { quadrupole: classes?.count }),
   };
   const angles = new Float64Array(slices).map((_, slice) => (2 * Math.PI * slice) / slices);
   return {
@@ -120,6 +130,6 @@ export function measurementPlan(
     slices,
     cosines: angles.map(Math.cos),
     sines: angles.map(Math.sin),
-    layout: new RecordLayout<Name>(SCALARS, classes && arrays),
+    layout: new RecordLayout<Name>(extras.sign ? [...SCALARS, "sign"] : SCALARS, classes && arrays),
   };
 }

@@ -4,7 +4,7 @@ import { fillExponentials } from "../../random/exponential.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { Diagnostics } from "../method.js";
 import type { Placement } from "./chain.js";
-import { changeAt, type Links, type WorldLines } from "./operators.js";
+import { changeAt, JUMP, type Links, type WorldLines } from "./operators.js";
 
 /** Candidates arrive on each link at its highest density, and are thinned to the density of the levels they meet. */
 export interface Thinning {
@@ -75,6 +75,9 @@ export class PoissonPlacement implements Placement<SavedKinks> {
           state[first[link]] += changeAt(vertex);
           state[second[link]] -= changeAt(vertex);
           state[ghost] = 0;
+          if ((vertex & 3) !== JUMP) continue;
+          state[first[link]] = (vertex >> 2) / levels;
+          state[second[link]] = (vertex >> 2) % levels;
         }
         if (time >= 1) break;
         const link = candidates[index];

@@ -1,12 +1,18 @@
 // Puts a diagonal update and a loop update together for each method.
+
+import type { XxzModel } from "../../models/xxz.js";
 import type { RandomStream } from "../../random/stream.js";
+import type { State } from "../../state.js";
 import { withGroundState } from "../ground-state.js";
-import type { Outcome, Problem, Sampler, Sampling } from "../method.js";
+import { eitherSampler, type Outcome, type Problem, type Sampler, type Sampling } from "../method.js";
 import { type LoopUpdate, type SavedChain, WorldLineChain } from "./chain.js";
 import { ClusterUpdate } from "./cluster-update.js";
 import { coarseGrainedRule } from "./coarse-grained.js";
 import { coolingOf } from "./cooling.js";
-import { fieldCompetes, vanishes } from "./fitness.js";
+import { fieldCompetes, suitsClusters, vanishes } from "./fitness.js";
+import { BosonFlights, bareLinks } from "./flights/bosons.js";
+import { infiniteTimeSampling } from "./flights/infinite-time.js";
+import { bosonRule } from "./flights/rules.js";
 import { bindsLoops, graphTables } from "./graphs.js";
 import { measurementsOf } from "./observables.js";
 import { Observer } from "./observer.js";
@@ -20,7 +26,8 @@ import { SCATTERINGS } from "./scattering.js";
 import { seriesRule } from "./series-rule.js";
 import { hopsAroundOddCycle, locksWinding, type SiteModel, siteModelOf, type WorldLineModel } from "./site-model.js";
 import { type WormRule, wormTables } from "./worm-tables.js";
-import { type WormSettings, Worms } from "./worms.js";
+import type { WormSettings } from "./worm-update.js";
+import { Worms } from "./worms.js";
 
 type Task<Options> = Problem<WorldLineModel, Options>;
 
@@ -36,6 +43,19 @@ interface LoopRecipe {
 const FEWEST_MAGNETIZATION_CHANGES = 32;
 const MOST_BOUNCES = 0.6;
 
+export function startedChain(chain: WorldLineChain, random: RandomStream, previous: State): WorldLineChain {
+  if (previous) chain.inherit(previous as SavedChain);
+  else chain.scramble(random);
+  return chain;
+}
+
+export function frozenMagnetization({ diagnostics }: Outcome, remedy: string): { doubts?: string[] } {
+  const changes = diagnostics.magnetizationChanges;
+  if (!(changes < FEWEST_MAGNETIZATION_CHANGES)) return {};
+  const finding = `The magnetization changed only ${Math.round(changes)} times in a chain.`;
+  return { doubts: [`${finding} Loop clusters freeze in a field that competes with the exchange. ${remedy}`] };
+}
+
 function clusters(model: WorldLineModel, sites: SiteModel): LoopRecipe {
   return {
     transverse: model.type === "xxz" && !bindsLoops(sites) && sites.field.every((field) => field === 0),
@@ -43,13 +63,8 @@ function clusters(model: WorldLineModel, sites: SiteModel): LoopRecipe {
       const tables = graphTables(sites);
       return { links: tables.links, create: (lines, random) => new ClusterUpdate(lines, tables, plan, random) };
     },
-    review({ diagnostics: { magnetizationChanges: changes } }) {
-      if (!(changes < FEWEST_MAGNETIZATION_CHANGES) || !fieldCompetes(model)) return {};
-      const finding = `The magnetization changed only ${Math.round(changes)} times in a chain.`;
-      const remedy =
-        'Loop clusters freeze in a field that competes with the exchange: use method.type = "directed-loop" or "sse".';
-      return { doubts: [`${finding} ${remedy}`] };
-    },
+    review: (outcome) =>
+      fieldCompetes(model) ? frozenMagnetization(outcome, 'Use method.type = "directed-loop" or "sse".') : {},
   };
 }
 
@@ -79,7 +94,7 @@ function worms(
   };
 }
 
-function sampling(
+export function sampling(
   task: Task<MeasurementOptions>,
   sites: SiteModel,
   diagonal: "string" | "poisson",
@@ -110,10 +125,7 @@ function sampling(
     measurements: measurementsOf(task.model, plan),
     createChain(random, previous) {
       newChain ??= share();
-      const chain = newChain(random);
-      if (previous) chain.inherit(previous as SavedChain);
-      else chain.scramble(random);
-      return chain;
+      return startedChain(newChain(random), random, previous);
     },
     review: loops.review,
   };
@@ -133,24 +145,51 @@ function loopsAreDetermined({ model, options }: Task<SeriesOptions>, sites: Site
   );
 }
 
+function seriesWorms(
+  model: WorldLineModel,
+  sites: SiteModel,
+  options: Pick<SeriesOptions, "scattering" | "epsilon"> & WormSettings,
+): LoopRecipe {
+  const mixed = locksWinding(sites) || hopsAroundOddCycle(sites);
+  const scattering = SCATTERINGS[options.scattering === "auto" ? "fewest-bounces" : options.scattering];
+  return worms(model, sites, options, seriesRule(sites, scattering, options.epsilon, mixed), mixed);
+}
+
+/** A loop update that needs no β and leaves the order alone. A field must then be part of the operators. */
+export function stringRecipe(model: WorldLineModel, sites: SiteModel): LoopRecipe {
+  if (model.type !== "xxz" || (vanishes(model.h) && suitsClusters(model))) return clusters(model, sites);
+  return seriesWorms(model, sites, { scattering: "auto", epsilon: "auto", loops: "auto" });
+}
+
 export const seriesSampler: Sampler<Task<SeriesOptions>> = withGroundState<Task<SeriesOptions>>((task) => {
   const { model, options } = task;
   const sites = siteModelOf(model);
-  if (loopsAreDetermined(task, sites)) return sampling(task, sites, "string", clusters(model, sites));
-  const mixed = locksWinding(sites) || hopsAroundOddCycle(sites);
-  const scattering = SCATTERINGS[options.scattering === "auto" ? "fewest-bounces" : options.scattering];
-  const rule = seriesRule(sites, scattering, options.epsilon, mixed);
-  return sampling(task, sites, "string", worms(model, sites, options, rule, mixed));
+  const recipe = loopsAreDetermined(task, sites) ? clusters(model, sites) : seriesWorms(model, sites, options);
+  return sampling(task, sites, "string", recipe);
 }, coolingOf);
 
-export const directedLoopSampler: Sampler<Task<DirectedLoopOptions>> = withGroundState<Task<DirectedLoopOptions>>(
-  (task) => {
-    const sites = siteModelOf(task.model);
-    const mixed = locksWinding(sites);
-    const rule = coarseGrainedRule((sites.levels - 1) / 2, mixed);
-    return sampling(task, sites, "poisson", worms(task.model, sites, task.options, rule, mixed));
-  },
-  coolingOf,
+const cooledDirectedLoops = withGroundState<Task<DirectedLoopOptions>>((task) => {
+  const { model, options } = task;
+  const sites = siteModelOf(model);
+  if (model.type === "bose-hubbard") {
+    const build: LoopRecipe["build"] = (plan) => {
+      const rule = bosonRule(model, sites);
+      return {
+        links: bareLinks(sites),
+        create: (lines, random) => new BosonFlights(lines, rule, plan, options, random),
+      };
+    };
+    return sampling(task, sites, "poisson", { transverse: true, build, review: () => ({}) });
+  }
+  const mixed = locksWinding(sites);
+  const rule = coarseGrainedRule((sites.levels - 1) / 2, mixed);
+  return sampling(task, sites, "poisson", worms(model, sites, options, rule, mixed));
+}, coolingOf);
+
+export const directedLoopSampler: Sampler<Task<DirectedLoopOptions>> = eitherSampler(
+  ({ options }) => options.groundState === "direct",
+  { prepare: (task) => infiniteTimeSampling(task as Problem<XxzModel, DirectedLoopOptions>) },
+  cooledDirectedLoops,
 );
 
 export const loopSampler: Sampler<Task<MeasurementOptions>> = withGroundState<Task<MeasurementOptions>>((task) => {

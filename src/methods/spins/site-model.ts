@@ -69,8 +69,11 @@ function spinSites(model: XxzModel): SiteModel {
   };
 }
 
+/** Occupations are stored as signed bytes. */
+export const MOST_BOSONS = 127;
+
 function bosonSites(model: BoseHubbardModel): SiteModel {
-  const levels = (model.nMax as number) + 1;
+  const levels = (model.nMax ?? MOST_BOSONS) + 1;
   return {
     lattice: model.lattice,
     levels,

@@ -1,105 +1,31 @@
 // Directed loops on the linked vertices.
 import type { RandomStream } from "../../random/stream.js";
-import type { Diagnostics } from "../method.js";
-import type { LoopUpdate } from "./chain.js";
-import { GreenHistogram } from "./green.js";
 import { LinkedVertices } from "./linked-vertices.js";
 import type { WorldLines } from "./operators.js";
-import { type MeasurementPlan, sizeBin } from "./plan.js";
+import type { MeasurementPlan } from "./plan.js";
 import { BOUNCE } from "./vertices.js";
 import type { WormTables } from "./worm-tables.js";
+import { type WormSettings, WormUpdate } from "./worm-update.js";
 
-export interface WormSettings {
-  /** Worms to try in each sweep. */
-  loops: number | "auto";
-  /** A longer worm, in units of the number of operators, undoes the worms of its sweep. */
-  longestLoop?: number;
-}
-
-/** A tuned sweep passes each operator this often. */
-const PASSES = 2;
-const TUNING_SWEEPS = 24;
-
-type Counts = Record<"sweeps" | "attempts" | "loops" | "passes" | "bounces" | "length" | "longest" | "aborted", number>;
-/** `work` and `attempts` are fading sums over the warm-up. */
-type Tuning = Record<"loops" | "sweeps" | "work" | "attempts", number>;
-
-export class Worms implements LoopUpdate<{ counts: Counts; tuning: Tuning }> {
-  private counts: Counts = {
-    sweeps: 0,
-    attempts: 0,
-    loops: 0,
-    passes: 0,
-    bounces: 0,
-    length: 0,
-    longest: 0,
-    aborted: 0,
-  };
-  private tuning: Tuning;
+export class Worms extends WormUpdate {
   private readonly linked: LinkedVertices;
-  private readonly histogram: GreenHistogram | undefined;
-  /** The histogram, during sweeps that are measured. */
-  private green: GreenHistogram | undefined;
-  /** Of the latest worm: vertices passed, bounces, and the path's length in units of β. */
-  private passes = 0;
-  private bounces = 0;
-  private readonly distance = new Float64Array(1);
 
   constructor(
-    private readonly lines: WorldLines,
+    lines: WorldLines,
     private readonly tables: WormTables,
-    private readonly plan: MeasurementPlan,
-    private readonly settings: WormSettings,
-    private readonly random: RandomStream,
+    plan: MeasurementPlan,
+    settings: WormSettings,
+    random: RandomStream,
   ) {
+    super(lines, tables.pairWeight, plan, settings, random);
     this.linked = new LinkedVertices(lines);
-    this.histogram = plan.transverse && plan.classes ? new GreenHistogram(plan, plan.classes) : undefined;
-    this.tuning = { loops: settings.loops === "auto" ? 4 : settings.loops, sweeps: 0, work: 0, attempts: 0 };
   }
 
-  run(record: Float64Array, warming: boolean): void {
-    const { counts, plan, settings } = this;
-    const { count, vertex } = this.lines.operators;
-    const { at } = plan.layout;
-    // The number never depends on the configuration. Its parity must vary, or worms that all wind would keep that of M.
-    const attempts = this.tuning.loops + (this.random.bits() & 1);
-    const weight = 1 / (4 * this.tables.pairWeight * attempts);
-    const limit = (settings.longestLoop ?? Infinity) * (count + 1);
-    const before = limit < Infinity ? vertex.slice(0, count) : undefined;
+  protected begin(): void {
     this.linked.build();
-    this.green = warming ? undefined : this.histogram;
-    this.green?.begin(record, weight);
-    let work = 0;
-    let tried = 0;
-    while (tried < attempts) {
-      const opened = this.tryWorm(limit);
-      const { passes, bounces } = this;
-      tried++;
-      work += 1 + passes;
-      const length = plan.beta * this.distance[0];
-      record[at.transverseSusceptibility] += weight * length;
-      if (opened && !warming) {
-        counts.loops++;
-        counts.passes += passes;
-        counts.bounces += bounces;
-        counts.length += length;
-        counts.longest = Math.max(counts.longest, length);
-        if (plan.classes) record[at.loopSizes + sizeBin(length)]++;
-      }
-      if (before && passes + bounces > limit) {
-        vertex.set(before);
-        counts.aborted += Number(!warming);
-        break;
-      }
-    }
-    this.readStart();
-    if (warming && settings.loops === "auto") this.tune(work, tried);
-    counts.sweeps += Number(!warming);
-    counts.attempts += warming ? 0 : tried;
   }
 
-  /** Opens a worm at a uniformly drawn point, if its level allows, and follows it until it closes. */
-  private tryWorm(limit: number): boolean {
+  protected tryWorm(limit: number): boolean {
     const { random, tables, green } = this;
     const site = random.below(this.lines.links.lineCount);
     const tailTime = random.uniform();
@@ -194,46 +120,13 @@ export class Worms implements LoopUpdate<{ counts: Counts; tuning: Tuning }> {
   }
 
   /** A site without operators weighs the same in every level. */
-  private readStart(): void {
+  protected finish(): void {
     const { start, operators, links } = this.lines;
     for (let site = 0; site < links.lineCount; site++) {
       const leg = this.linked.firstLeg[site];
       start[site] =
         leg < 0 ? this.random.below(links.levels) : this.tables.legLevel[4 * operators.vertex[leg >> 2] + (leg & 3)];
     }
-  }
-
-  private tune(work: number, attempts: number): void {
-    const { tuning } = this;
-    const memory = 1 - 4 / (++tuning.sweeps + 7);
-    tuning.work = memory * tuning.work + work;
-    tuning.attempts = memory * tuning.attempts + attempts;
-    const wanted = (PASSES * this.lines.operators.count + this.lines.links.lineCount) * (tuning.attempts / tuning.work);
-    tuning.loops = Math.max(1, Math.min(2 * tuning.loops, Math.round(wanted - 0.5)));
-  }
-
-  settled(): boolean {
-    return this.settings.loops !== "auto" || this.tuning.sweeps >= TUNING_SWEEPS;
-  }
-
-  diagnostics(): Diagnostics {
-    const { sweeps, attempts, loops, passes, bounces, length, longest, aborted } = this.counts;
-    return {
-      loopsPerSweep: attempts / sweeps,
-      meanLoopSize: length / Math.max(1, loops),
-      maxLoopSize: longest,
-      bounceFraction: bounces / Math.max(1, passes + bounces),
-      ...(this.settings.longestLoop !== undefined && { abortedSweepFraction: aborted / sweeps }),
-    };
-  }
-
-  save(): { counts: Counts; tuning: Tuning } {
-    return { counts: { ...this.counts }, tuning: { ...this.tuning } };
-  }
-
-  load({ counts, tuning }: { counts: Counts; tuning: Tuning }): void {
-    this.counts = { ...counts };
-    this.tuning = { ...tuning };
   }
 }
 

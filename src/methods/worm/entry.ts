@@ -5,7 +5,7 @@ import { describeCycle } from "../../lattice/frustration.js";
 import type { Lattice } from "../../lattice/lattice.js";
 import { BOSE_HUBBARD_OBSERVABLES, type BoseHubbardModel, largestOccupation } from "../../models/bose-hubbard.js";
 import { frustrationOf, XXZ_OBSERVABLES } from "../../models/xxz.js";
-import type { Method, Problem } from "../method.js";
+import { type Method, type Problem, pickObservables } from "../method.js";
 import { energyScales, longestReach, type TimeGrid, timeGrid } from "./green.js";
 import { hoppingGauge, isConnected, OCCUPATION_LIMIT, type WormModel } from "./system.js";
 
@@ -35,7 +35,7 @@ export function gridFor({ model, beta, options }: Problem<WormModel, WormOptions
 }
 
 /** A rough upper figure for the bosons on a typical site. */
-function typicalOccupation(model: BoseHubbardModel): number {
+export function typicalOccupation(model: BoseHubbardModel): number {
   if (model.particles !== undefined) return model.particles / model.lattice.siteCount;
   const { hopping, neighbours } = energyScales(model);
   const drive = model.mu.distinct.reduce((most, mu) => Math.max(most, mu), -Infinity) + hopping;
@@ -76,12 +76,8 @@ export function refusalOfBosons(model: BoseHubbardModel): string | undefined {
 
 export const NEEDS_TEMPERATURE = "it works at finite temperature. Give a beta well above the inverse gap.";
 
-function pick<Name extends string>(all: Record<Name, string>, names: readonly Name[]): Record<string, string> {
-  return Object.fromEntries(names.map((name) => [name, all[name]]));
-}
-
 const SPIN_OBSERVABLES = {
-  ...pick(XXZ_OBSERVABLES, [
+  ...pickObservables(XXZ_OBSERVABLES, [
     "energy",
     "magnetization",
     "susceptibility",

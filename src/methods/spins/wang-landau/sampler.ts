@@ -1,0 +1,90 @@
+// A short canonical run finds the order that the job's β needs. The extended ensemble then covers all orders up to it.
+import { type Observable, RecordLayout, simpleAxis } from "../../../stats/observable.js";
+import type { Problem, Sampler, Sampling } from "../../method.js";
+import { Observer } from "../observer.js";
+import { WorldLines } from "../operators.js";
+import { energyScale } from "../order.js";
+import { measurementPlan } from "../plan.js";
+import { sampling, stringRecipe } from "../samplers.js";
+import { siteModelOf } from "../site-model.js";
+import { WangLandauChain } from "./chain.js";
+import { reportedBy, type WangLandauModel, type WangLandauOptions } from "./entry.js";
+import { ExtendedString, TALLY } from "./extended-string.js";
+import { logCoefficients, type Quantity, quantitiesAt } from "./thermodynamics.js";
+
+type Task = Problem<WangLandauModel, WangLandauOptions>;
+
+const PLAIN = { correlations: "none", timeSlices: 4 } as const;
+const FEWEST_ROUND_TRIPS = 8;
+
+function prepare(task: Task, cutoff: number | undefined): Sampling {
+  const { model, beta, options, lattice } = task;
+  const sites = siteModelOf(model);
+  const recipe = stringRecipe(model, sites);
+  if (cutoff === undefined) return sampling({ ...task, options: PLAIN }, sites, "string", recipe);
+  const plan = measurementPlan({ model, beta, options: PLAIN }, sites, false);
+  const { links, create } = recipe.build(plan);
+  const series = {
+    sites: lattice.siteCount,
+    logStates: lattice.siteCount * Math.log(sites.levels),
+    constant: new Observer(plan, links).constant,
+  };
+  const layout = new RecordLayout<"order" | "tallies">(["order"], { tallies: TALLY.width * (cutoff + 1) });
+  const valuesAt = (mean: Float64Array, name: Quantity, betas: number[]): number[] => {
+    const tallies = layout.view(mean, "tallies");
+    const logs = logCoefficients(series, tallies);
+    return betas.map((other) => quantitiesAt(series, tallies, logs, other)[name]);
+  };
+  const span = 8 * Math.max(1, beta * energyScale(model));
+  const betas = Array.from(
+    { length: options.temperatures },
+    (_, index) => beta / span ** (index / (options.temperatures - 1)),
+  );
+  const axis = simpleAxis(
+    "temperature",
+    betas.map((other) => 1 / other),
+  );
+  const names = reportedBy(model.type).filter((name) => name !== "staggeredStructureFactor" || plan.order.signs);
+  const observables = Object.fromEntries([
+    ...[...names, "cutoffWeight" as const].map((name): [string, Observable] => [
+      name,
+      { value: (mean) => valuesAt(mean, name, [beta])[0] },
+    ]),
+    ...names.map((name): [string, Observable] => [
+      `${name}Curve`,
+      { axis, value: (mean) => valuesAt(mean, name, betas) },
+    ]),
+  ]);
+  return {
+    measurements: { layout, observables, internal: ["cutoffWeight"], watched: [] },
+    createChain(random) {
+      const lines = new WorldLines(links);
+      const string = new ExtendedString(lines, plan, cutoff, random);
+      return new WangLandauChain(lines, string, create(lines, random), new Float64Array(plan.layout.length));
+    },
+    review({ observables: { cutoffWeight }, diagnostics: { roundTrips } }) {
+      const doubts: string[] = [];
+      if (roundTrips < FEWEST_ROUND_TRIPS)
+        doubts.push(
+          `A chain went only ${Math.floor(roundTrips)} times from the lowest order to the highest and back. Run for longer.`,
+        );
+      if (Number(cutoffWeight?.mean) > 1e-6)
+        doubts.push(
+          "The series is cut off too early for the lowest temperature. Raise beta, and read the curves above it.",
+        );
+      return { doubts };
+    },
+  };
+}
+
+export const wangLandauSampler: Sampler<Task> = {
+  prepare: (task, { input }) => prepare(task, input as number | undefined),
+  nextStage(_, [canonical]) {
+    if (!canonical) return { sweeps: 64, thermalization: 128 };
+    const { operators } = canonical.diagnostics;
+    return { input: Math.ceil(operators + 9 * Math.sqrt(operators) + 16) };
+  },
+  // The canonical run measures nothing that is wanted.
+  conclude: (_, history, { observables }) =>
+    history.length > 0 ? {} : { observables: { ...(observables.energy && { energy: observables.energy }) } },
+};
