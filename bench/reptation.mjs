@@ -1,18 +1,15 @@
 // node bench/reptation.mjs [updates] [slater] [merons]
-import { formatEstimate, simulate } from "../dist/src/index.js";
+import { formatEstimate } from "../dist/src/index.js";
 import { checkTask } from "../dist/src/job/check.js";
 import { Configuration } from "../dist/src/methods/reptation/configuration.js";
 import { hopSystemOf } from "../dist/src/methods/reptation/hop-system.js";
 import { Jastrow, shellsOf } from "../dist/src/methods/reptation/jastrow.js";
 import { RandomStream } from "../dist/src/random/stream.js";
 import { BUILT_IN } from "../dist/src/run/catalogue.js";
-import { cpuSeconds, runParts } from "./support.mjs";
+import { runParts, timedTask } from "./support.mjs";
 
-async function timed(job, sweeps) {
-  const begun = cpuSeconds();
-  const [task] = (await simulate({ ...job, run: { sweeps, chains: 1, threads: 1 } })).tasks;
-  return { ...task, cpu: cpuSeconds() - begun };
-}
+const timed = (job, sweeps) => timedTask({ ...job, run: { sweeps, chains: 1 } });
+const cpuSeconds = () => process.cpuUsage().user / 1e6;
 
 await runParts({
   /** The efficiency 1/(error² × CPU seconds) of the energy of 80 Heisenberg spins, with one trial state for all. */
@@ -23,7 +20,7 @@ await runParts({
     let first;
     for (const alpha of [undefined, 0.5, 0.8, 0.9, 0.97, 0.99]) {
       const method = { ...shared, jastrow, ...(alpha && { update: "directed", alpha }) };
-      const { observables, cpu } = await timed({ ...ring, method }, 4000);
+      const { observables, cpuSeconds: cpu } = await timed({ ...ring, method }, 4000);
       const efficiency = 1 / (observables.energy.error ** 2 * cpu);
       first ??= efficiency;
       console.log(
@@ -81,7 +78,7 @@ await runParts({
       );
       const merons = await timed({ ...job, method: { type: "meron", correlations: false } }, 6000);
       const shown = ({ mean, error }) => formatEstimate(mean, error);
-      const cost = ({ observables, cpu }) => observables.staggeredStructureFactor.error ** 2 * cpu;
+      const cost = ({ observables, cpuSeconds: cpu }) => observables.staggeredStructureFactor.error ** 2 * cpu;
       console.log(
         `${size}×${size}, β = ${beta}: sign ${shown(plain.observables.sign)}; S(π, π) ${shown(plain.observables.staggeredStructureFactor)} and ${shown(merons.observables.staggeredStructureFactor)}, meron-free ${merons.diagnostics.meronFreeFraction.toFixed(2)}; gain ${(cost(plain) / cost(merons)).toPrecision(2)}`,
       );
