@@ -137,6 +137,11 @@ export function checkTask(input: unknown, catalogue: Catalogue, memory = Infinit
   const requested = named(methodTable, "method", catalogue.methods);
 
   const setting = { beta: inverseTemperature({ beta, temperature }, definition), lattice: built?.lattice as Lattice };
+  if (built?.lattice.cell.hoppings && !definition.takesHoppings)
+    throw new InputError(
+      "lattice.hoppings",
+      `its amplitudes apply to the hubbard model, not to ${definition.name}. Give a list of edges with two columns.`,
+    );
   const model = definition.build(parameters, setting);
   const problemFor = (method: Method, options: unknown): Problem => {
     const checked = validateTyped(method.options, options, "method", elsewhere);
@@ -155,7 +160,7 @@ export function checkTask(input: unknown, catalogue: Catalogue, memory = Infinit
   const notices = method.embedsLattice || model.ignoresBonds ? [] : (built?.notices ?? []);
   if ((built?.spec.cluster ?? 1) > 1)
     notices.unshift(`The cluster has superlattice = ${JSON.stringify(built?.lattice.supercell.vectors)}.`);
-  return { problem, method, hamiltonian: definition.hamiltonian(parameters), notices };
+  return { problem, method, hamiltonian: definition.hamiltonian(parameters, setting), notices };
 }
 
 /** Checks every task of a job before any of them runs. */

@@ -1,9 +1,10 @@
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { choice, count, integer, real } from "../job/fields.js";
+import { choice, count, fileField, integer, nonNegative, real } from "../job/fields.js";
 import { LIMITS } from "../job/limits.js";
 import { identity, NAMED_CELLS, type UnitCell } from "./cells.js";
 import { bestCluster, LARGEST_CLUSTER } from "./clusters.js";
+import { readEdges, readWannier } from "./hopping-files.js";
 import { Lattice } from "./lattice.js";
 import { determinant } from "./small-matrix.js";
 import { Supercell } from "./supercell.js";
@@ -21,7 +22,9 @@ const boundary = choice(["periodic", "open"]);
 const names = Object.keys(NAMED_CELLS) as (keyof typeof NAMED_CELLS)[];
 
 export const latticeSchema = z.strictObject({
-  type: choice([...names, "cell", "graph"]).describe("A named lattice, your own unit cell, or your own graph"),
+  type: choice([...names, "cell", "graph", "wannier", "edges"]).describe(
+    "A named lattice, your own unit cell or graph, or either from a file of hoppings",
+  ),
   size: z
     .union([count(1), z.array(count(1)).min(1)], {
       error: "must be a positive whole number, or a list with one for each axis",
@@ -51,6 +54,8 @@ export const latticeSchema = z.strictObject({
     )
     .optional()
     .describe("Own cell or graph: a list of [from, to] or { from, to, offset, type }"),
+  hoppings: fileField.optional().describe("For wannier, a Wannier90 _hr.dat; for edges, lines of i j t"),
+  cutoff: nonNegative.optional().describe("For wannier: hoppings no larger than this are dropped"),
 });
 
 export type LatticeSpec = z.output<typeof latticeSchema>;
@@ -113,8 +118,24 @@ function ownCell(spec: LatticeSpec, dimension: number): UnitCell {
   return { basis, sites, bonds };
 }
 
+/** `sites` may add positions and types, or further sites of a graph. Each orbital is otherwise a type of its own. */
+function cellFromFile(spec: LatticeSpec, dimension: number, notices: string[]): UnitCell {
+  if (!spec.hoppings) refuse("hoppings", 'is missing. Write hoppings = { file = "name" }.');
+  if (dimension > 3) refuse("size", "a Wannier90 file has at most three axes.");
+  const { text } = spec.hoppings;
+  const file = spec.type === "edges" ? readEdges(text) : readWannier(text, dimension, spec.cutoff ?? 0);
+  const given = typeof spec.sites === "number" ? spec.sites : (spec.sites?.length ?? file.siteCount);
+  if (spec.type === "edges" ? given < file.siteCount : given !== file.siteCount)
+    refuse("sites", `has ${given} sites, and the file has ${file.siteCount}. Correct or remove it.`);
+  const orbitals = Array.isArray(spec.sites) ? spec.sites : new Array<z.output<typeof site>>(file.siteCount).fill({});
+  const sites =
+    spec.type === "edges" ? (spec.sites ?? given) : orbitals.map((orbital, index) => ({ type: index + 1, ...orbital }));
+  notices.push(...file.notices);
+  return { ...ownCell({ ...spec, sites, bonds: file.bonds }, dimension), hoppings: file.hoppings };
+}
+
 function dimensionOf(spec: LatticeSpec): number {
-  if (spec.type !== "cell" && spec.type !== "hypercubic") return NAMED_CELLS[spec.type as "chain"]().basis.length;
+  if (!["cell", "wannier", "hypercubic"].includes(spec.type)) return NAMED_CELLS[spec.type as "chain"]().basis.length;
   const dimension = (spec.basis ?? spec.superlattice ?? (Array.isArray(spec.size) ? spec.size : undefined))?.length;
   if (!dimension) refuse("size", `must be a list for type = "${spec.type}", since its length gives the dimension.`);
   if (dimension > LIMITS.dimension) refuse("size", `has ${dimension} axes; the limit is ${LIMITS.dimension}.`);
@@ -154,6 +175,10 @@ function superlatticeOf(spec: LatticeSpec, dimension: number): number[][] {
 /** Points out where a supercell is so small that bonds fold onto each other. */
 function foldingNotices(lattice: Lattice): string[] {
   const { size, periodic, cellCount } = lattice.supercell;
+  if (lattice.cell.hoppings && periodic.every(Boolean) && lattice.bondCount < cellCount * lattice.cell.bonds.length)
+    return [
+      "Some hoppings lead around the lattice to their own site. They are dropped, which shifts that site's energy.",
+    ];
   if (size) {
     const has = (side: number): boolean => size.some((length, axis) => periodic[axis] && length === side);
     return [
@@ -177,14 +202,21 @@ function foldingNotices(lattice: Lattice): string[] {
 
 /** The lattice, its description with defaults filled in, and notices for the user. */
 export function buildLattice(spec: LatticeSpec): { lattice: Lattice; spec: LatticeSpec; notices: string[] } {
-  if (spec.type === "graph") {
+  const notices: string[] = [];
+  const fromFile = spec.type === "wannier" || spec.type === "edges";
+  const own = (dimension: number): UnitCell =>
+    fromFile ? cellFromFile(spec, dimension, notices) : ownCell(spec, dimension);
+  if (fromFile) refuseKeys(spec, ["bonds"], "Remove it, since the file gives them.");
+  else refuseKeys(spec, ["hoppings"], 'Remove it, or use type = "wannier" or "edges".');
+  if (spec.type !== "wannier") refuseKeys(spec, ["cutoff"], "Remove it.");
+  if (spec.type === "graph" || spec.type === "edges") {
     refuseKeys(spec, ["size", "superlattice", "cluster", "boundary", "basis"], 'Remove it, or use type = "cell".');
-    return { lattice: new Lattice("graph", ownCell(spec, 0), new Supercell([], [])), spec, notices: [] };
+    return { lattice: new Lattice("graph", own(0), new Supercell([], [])), spec, notices };
   }
-  if (spec.type !== "cell")
+  if (spec.type !== "cell" && !fromFile)
     refuseKeys(spec, ["basis", "sites", "bonds"], 'Remove it, or use type = "cell" or "graph".');
   const dimension = dimensionOf(spec);
-  const cell: UnitCell = spec.type === "cell" ? ownCell(spec, dimension) : NAMED_CELLS[spec.type](dimension);
+  const cell = spec.type === "cell" || spec.type === "wannier" ? own(dimension) : NAMED_CELLS[spec.type](dimension);
   const vectors = superlatticeOf(spec, dimension);
   checkSiteCount(
     spec.superlattice ? "superlattice" : "size",
@@ -203,6 +235,6 @@ export function buildLattice(spec: LatticeSpec): { lattice: Lattice; spec: Latti
   return {
     lattice,
     spec: { ...spec, ...(spec.superlattice || spec.cluster ? {} : { size: supercell.size }), boundary },
-    notices: foldingNotices(lattice),
+    notices: [...notices, ...foldingNotices(lattice)],
   };
 }

@@ -12,6 +12,12 @@ export interface CellBond {
   type: string;
 }
 
+/** A one-particle Hamiltonian on a cell: t of each bond, and the energy of each site. */
+export interface CellHoppings {
+  amplitudes: number[];
+  energies: number[];
+}
+
 /** A free graph is a cell with no basis vectors. */
 export interface UnitCell {
   /** Primitive vectors, one a row. */
@@ -20,6 +26,8 @@ export interface UnitCell {
   bonds: CellBond[];
   /** Two layers along the last Cartesian axis, which adds the momenta 0 and π across them. */
   layered?: boolean;
+  /** For a cell that was read from a file of hoppings. */
+  hoppings?: CellHoppings;
 }
 
 const HALF_ROOT_3 = Math.sqrt(3) / 2;

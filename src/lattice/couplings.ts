@@ -113,6 +113,18 @@ export class Coupling {
     return this.stored;
   }
 
+  /** The coupling changed by a function of its value and of its place in the unit cell. */
+  adjusted(change: (value: number, place: number) => number): Coupling {
+    const { lattice, on } = this;
+    const inCell = this.inCell?.map(change);
+    const placeOf = (index: number): number =>
+      on === "bond" ? lattice.bonds.kind[index] : index % lattice.cell.sites.length;
+    const stored = inCell ? undefined : this.values.map((value, index) => change(value, placeOf(index)));
+    const distinct = [...new Set(inCell ?? stored)];
+    const uniform = distinct.length > 1 ? undefined : (distinct[0] ?? 0);
+    return Object.assign(new Coupling(lattice, on, 0, ""), { inCell, stored, distinct, uniform });
+  }
+
   /** The coupled pairs in a list, whatever the range. For small systems, since there may be N²/2. */
   get terms(): Terms {
     this.storedTerms ??= this.range ? this.table().terms() : { ...this.lattice.bonds, values: this.values };

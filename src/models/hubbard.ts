@@ -77,12 +77,37 @@ function secondNeighbours(lattice: Lattice): Lattice {
   return lattice.withBonds(secondNeighbourBonds(lattice.cell));
 }
 
+/** With hoppings from a file, `t` scales them, and the energies of the sites are taken from μ. */
+function oneBodyOf(
+  lattice: Lattice,
+  { t, tPrime, V, mu }: z.output<typeof parameters>,
+): Pick<HubbardModel, "t" | "mu"> {
+  const [hopping, potential] = [
+    new Coupling(lattice, "bond", t, "model.t"),
+    new Coupling(lattice, "site", mu, "model.mu"),
+  ];
+  const { hoppings } = lattice.cell;
+  if (!hoppings) return { t: hopping, mu: potential };
+  if (tPrime !== 0 || V !== 0)
+    throw new InputError(
+      V === 0 ? "model.tPrime" : "model.V",
+      "does not apply with lattice.hoppings, whose bonds are no shell of neighbours. Remove it.",
+    );
+  return {
+    t: hopping.adjusted((value, kind) => value * hoppings.amplitudes[kind]),
+    mu: potential.adjusted((value, place) => value - (hoppings.energies[place] ?? 0)),
+  };
+}
+
 export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel> = {
   name: "hubbard",
   summary: "Spin-½ fermions with on-site interaction",
   parameters,
 
-  build({ t, tPrime, U, V, mu, density, form, particles }, { lattice, beta }) {
+  takesHoppings: true,
+
+  build(given, { lattice, beta }) {
+    const { tPrime, U, V, density, form, particles } = given;
     if (density !== undefined && beta === Infinity) {
       throw new InputError("model.density", "needs a finite beta. For the ground state give particles = [up, down].");
     }
@@ -98,11 +123,10 @@ export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel>
     return {
       type: "hubbard",
       lattice,
-      t: new Coupling(lattice, "bond", t, "model.t"),
+      ...oneBodyOf(lattice, given),
       second: tPrime === 0 ? undefined : { lattice: secondNeighbours(lattice), t: tPrime },
       U: new Coupling(lattice, "site", U, "model.U"),
       V: new Coupling(lattice, "bond", V, "model.V"),
-      mu: new Coupling(lattice, "site", mu, "model.mu"),
       density,
       muShift: 0,
       form,
@@ -110,7 +134,8 @@ export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel>
     };
   },
 
-  hamiltonian({ t, tPrime, U, V, mu, density, form, particles }) {
+  hamiltonian({ t, tPrime, U, V, mu, density, form, particles }, setting) {
+    const hopping = setting?.lattice.cell.hoppings ? "−t Σ⟨ij⟩σ tᵢⱼ (c†c + h.c.) + Σ εᵢ nᵢ" : "−t Σ⟨ij⟩σ (c†c + h.c.)";
     const second = tPrime === 0 ? "" : " − t′ Σ⟨⟨ij⟩⟩σ (c†c + h.c.)";
     const interaction = form === "plain" ? "n↑ n↓" : "(n↑ − ½)(n↓ − ½)";
     const neighbours = V === 0 ? "" : ` + V Σ⟨ij⟩ ${form === "plain" ? "nᵢ nⱼ" : "(nᵢ − 1)(nⱼ − 1)"}`;
@@ -122,7 +147,7 @@ export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel>
       ...(density === undefined ? { μ: mu } : { "μ tuned to ⟨n⟩": density }),
       ...(particles && { "[N↑, N↓]": particles }),
     });
-    return `H = −t Σ⟨ij⟩σ (c†c + h.c.)${second} + U Σ ${interaction}${neighbours} − μ N, with ${numbers}`;
+    return `H = ${hopping}${second} + U Σ ${interaction}${neighbours} − μ N, with ${numbers}`;
   },
 };
 

@@ -26,12 +26,14 @@ export interface ModelDefinition<Parameters = unknown, Built extends Model = Mod
   parameters: z.ZodObject & z.ZodType<Parameters>;
   /** The job has no [lattice]. */
   latticeFree?: boolean;
+  /** It takes its hoppings from a lattice that has them. Other models refuse such a lattice. */
+  takesHoppings?: boolean;
   /** The job has no beta. */
   athermal?: boolean;
   /** Throws InputError for parameters that do not fit together. Runs before the memory check, so allocates nothing per site. */
   build(parameters: Parameters, setting: Setting): Built;
   /** The printed formula with its numbers. */
-  hamiltonian(parameters: Parameters): string;
+  hamiltonian(parameters: Parameters, setting?: Setting): string;
 }
 
 /** For the methods that know the partition function itself. */

@@ -1,4 +1,5 @@
 // The package's second entry, "ergodic/report": tables and plots, which bring a plotting library with them.
+export { toCarlo } from "./carlo.js";
 export { toCsv } from "./csv.js";
 export { drawFigure } from "./draw.js";
 export type { Figure } from "./figure.js";

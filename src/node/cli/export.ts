@@ -5,6 +5,7 @@ import { streamOf } from "../../job/check.js";
 import { choice } from "../../job/fields.js";
 import { ladderScan } from "../../job/ladders.js";
 import { validate } from "../../job/validate.js";
+import { toCarlo } from "../../report/carlo.js";
 import { toCsv } from "../../report/csv.js";
 import type { Results } from "../../run/results.js";
 import { taskId } from "../../run/task-state.js";
@@ -16,7 +17,8 @@ import { toXyz } from "./export-xyz.js";
 import { note } from "./output.js";
 import { folderOf, targetFile } from "./target-file.js";
 
-const FILE_NAMES = { csv: "results.csv", hdf5: "results.h5", xyz: "configurations.xyz" };
+const EXTENSIONS = { hdf5: /\.(h5|hdf5?)$/i, xyz: /\.(ext)?xyz$/i, carlo: /\.results\.json$/i };
+const FILE_NAMES = { carlo: "ergodic.results.json", csv: "results.csv", hdf5: "results.h5", xyz: "configurations.xyz" };
 
 async function toHdf5(source: string, results: Results): Promise<Uint8Array> {
   const folder = await folderOf(source);
@@ -39,13 +41,9 @@ async function toHdf5(source: string, results: Results): Promise<Uint8Array> {
 }
 
 export async function exportResults(source: string, options: { format?: string; out?: string }): Promise<void> {
-  const byName = /\.(h5|hdf5?)$/i.test(options.out ?? "")
-    ? "hdf5"
-    : /\.(ext)?xyz$/i.test(options.out ?? "")
-      ? "xyz"
-      : "csv";
+  const byName = Object.entries(EXTENSIONS).find(([, pattern]) => pattern.test(options.out ?? ""))?.[0] ?? "csv";
   const format = validate(
-    choice(["csv", "hdf5", "xyz"]),
+    choice(["csv", "hdf5", "xyz", "carlo"]),
     options.format?.replace(/^h5$/i, "hdf5") ?? byName,
     "--format",
   );
@@ -55,7 +53,8 @@ export async function exportResults(source: string, options: { format?: string; 
     return;
   }
   const path = await targetFile(source, options.out, FILE_NAMES[format]);
-  if (format === "xyz") await writeAtomically(path, await toXyz(await folderOf(source), results));
+  if (format === "carlo") await writeAtomically(path, toCarlo(results));
+  else if (format === "xyz") await writeAtomically(path, await toXyz(await folderOf(source), results));
   else await writeAtomically(path, format === "csv" ? toCsv(results) : await toHdf5(source, results));
   console.log(path);
 }

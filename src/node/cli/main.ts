@@ -27,6 +27,18 @@ jobCommand("check", "check a job and show how it would run")
   .action(async (job, options) => (await import("./check.js")).check(job, options));
 
 program
+  .command("import")
+  .description("turn an ALPS parameter file, a DSQSS std.toml or a worm INI into a job")
+  .argument("<file>", "the other code's input")
+  .option("--from <format>", "alps, dsqss or worm (default: by the content)")
+  .option(
+    "--lattice <name>",
+    "for a worm INI, which does not name it: chain, ladder, square, triangular, honeycomb or cubic",
+  )
+  .option("--out <file>", "where to write the job (default: stdout)")
+  .action(async (file, options) => (await import("./import.js")).importFile(file, options));
+
+program
   .command("status")
   .description("show the progress and present estimates of a run")
   .argument("<folder>", "a results folder")
@@ -73,9 +85,11 @@ program
 
 program
   .command("export")
-  .description("write the results as tidy CSV or as HDF5 with the bins, or the particles as extended XYZ")
+  .description(
+    "write the results as tidy CSV, as HDF5 with the bins or in Carlo.jl's layout, or the particles as extended XYZ",
+  )
   .argument("<results>", "a results folder or a results.json")
-  .option("--format <name>", "csv, hdf5 or xyz (default: by the extension of --out, or csv)")
+  .option("--format <name>", "csv, hdf5, xyz or carlo (default: by the extension of --out, or csv)")
   .option("--out <file>", "where to write (default: CSV to stdout, the others beside the results)")
   .action(async (results, options) => (await import("./export.js")).exportResults(results, options));
 
