@@ -264,6 +264,7 @@ describe("refusals", () => {
       ),
       /symmetric/,
     ],
+    [{ ...job({ couplings: "mean-field", h: -1 }), method: { type: "exact", dynamics: "glauber" } }, /distant sites/],
     [job({ type: "potts", decay: 3 }), /model.decay: unknown key/],
     [job({ type: "bose-hubbard", U: 9, V: -1, couplings: "mean-field" }), /attracts at long range/],
   ])("%#: %j", (input, pattern) => expectRefusal(input, pattern));

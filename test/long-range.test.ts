@@ -214,6 +214,15 @@ describe("clock", () => {
     );
   });
 
+  test("two free spins do not keep their parity", async () => {
+    const task = await sample(
+      ising(1, { J: 0, couplings: "mean-field" }, chain(2)),
+      { type: "clock" },
+      { sweeps: 1000 },
+    );
+    expectAgreement(task, { magnetizationSquared: 0.5 }, 0.02);
+  });
+
   test("a ladder of temperatures agrees with exact values", async () => {
     const { beta: _, ...job } = OPEN_KAGOME;
     const run = { sweeps: 3000, chains: 2, threads: 1, tempering: true };
@@ -271,6 +280,7 @@ describe("the choice of method", () => {
     [job({ type: "tfim" }, { update: "single" }), /method.update does not apply/],
     [job({ type: "tfim" }, {}, { backend: "gpu" }), /no GPU path/],
     [job({}, { hybrid: 2 }, { backend: "gpu" }), /method.hybrid does not apply/],
+    [job({ J: 400 }, {}, { backend: "gpu" }), /beta: .*too many events/],
     [job({}, { type: "clock", timePoints: 4 }), /method.timePoints does not apply/],
     [job({ type: "xxz", Jxy: -1 }, { type: "clock", box: 4 }), /method.box does not apply/],
     [job({}, { type: "poisson-cluster" }, { tempering: true }), /tempering/],

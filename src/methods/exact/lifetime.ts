@@ -70,6 +70,8 @@ export const exactLifetime: ExactModel<KineticModel> = {
       return options.threshold === undefined ? undefined : "method.threshold applies only to spins. Remove it.";
     if (model.type !== "ising" || model.imaginaryField)
       return "it has lifetimes only for the pore, and for the ising model in a real field. Remove method.dynamics.";
+    if (model.longRange)
+      return `its lifetimes take couplings on bonds only, and ${model.longRange} couples distant sites.`;
     if (model.lattice.siteCount > MOST_SPINS) return `a lifetime takes at most ${MOST_SPINS} spins.`;
     return lumped(task).states > MOST_STATES
       ? `the absorbing chain has over ${MOST_STATES} distinct states. Choose fewer spins, or a more symmetric lattice.`

@@ -27,8 +27,6 @@ export type ClockProblem = Problem<SpinModel | WormModel, ClockOptions>;
 export type TreeProblem = Problem<ClassicalModel | SphereModel, TreeOptions>;
 
 const VECTOR_TYPES = ["ising", "xy", "heisenberg"];
-/** A GPU thread sends all events of a site. */
-const MOST_GPU_EVENTS = 300;
 /** Beyond this many events a site, a sweep would never end. */
 const MOST_EVENTS = 1e7;
 
@@ -60,11 +58,8 @@ function spinMemory({ model, beta, lattice }: Problem<SpinModel>, perEntry: numb
   return perEntry * entriesOf(model.J, lattice) + (perSite + (field && 100) + 60 * cuts) * lattice.siteCount;
 }
 
-function gpuRefusal({ model, options, beta, lattice }: ClusterProblem): string | undefined {
-  const remedy = 'Set run.backend = "cpu".';
-  if (model.type === "tfim") return `continuous time has no GPU path. ${remedy}`;
-  if (beta * strengthOf(model.J, lattice) > MOST_GPU_EVENTS)
-    return `at this beta a site sends too many events for the GPU. ${remedy}`;
+function gpuRefusal({ model, options }: ClusterProblem): string | undefined {
+  if (model.type === "tfim") return 'continuous time has no GPU path. Set run.backend = "cpu".';
   return strayKey(clusterOptions, options, ["update", "search", "hybrid"], "on the GPU");
 }
 
@@ -229,8 +224,9 @@ export const treeMetropolis: Method<ClassicalModel | SphereModel, TreeOptions> =
   refuses: (problem) => refusalOfProtocol(problem) ?? refusalOfTree(problem),
   memory(problem) {
     if (!isSpinProblem(problem)) return 200 * (problem.model as SphereModel).particles;
-    const { lattice, options } = problem;
-    const levels = usesTree(problem) ? 2 + Math.log2(Math.max(...(lattice.supercell.size ?? []), 2)) : 0;
+    const { model, lattice, options } = problem;
+    const sides = model.J.range?.kind === "mean-field" ? [lattice.siteCount] : (lattice.supercell.size ?? []);
+    const levels = usesTree(problem) ? 2 + Math.log2(Math.max(...sides, 2)) : 0;
     return spinMemory(problem, 90 + 24 * levels + (options.bounds === 4 ? 16 * lattice.siteCount : 0), 64);
   },
   // The last resort in equilibrium, and the only method that takes a protocol's keys.

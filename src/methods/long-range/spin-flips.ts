@@ -27,7 +27,7 @@ export interface SpinRules {
   staggering: Int8Array | undefined;
   ordered: boolean;
   dynamics: Dynamics;
-  /** Ends each sweep with a heat-bath reversal of all spins, which only the field resists. */
+  /** Where only equilibrium matters: ends each sweep with a heat-bath reversal of all spins, which only the field resists. */
   reverses: boolean;
   /** Records m even without a field, as it relaxes from an ordered start. */
   signed: boolean;
@@ -70,7 +70,9 @@ export class SpinFlips implements Motion {
     const { model, dynamics, reverses } = this.rules;
     const [spins, fields] = [this.componentsIn(state), model.h.values];
     judge.begin(spins, beta);
-    for (let attempt = 0; attempt < sites; attempt++) {
+    // Free Ising spins accept every flip, so a fixed number of attempts would conserve a parity.
+    const attempts = sites + (reverses ? random.below(2) : 0);
+    for (let attempt = 0; attempt < attempts; attempt++) {
       const site = random.below(sites);
       if (change.length === 1) direction[0] = -state[site];
       else randomDirection(direction, 0, change.length === 2, random);
@@ -80,7 +82,7 @@ export class SpinFlips implements Motion {
       for (let axis = 0; axis < change.length; axis++) spins[axis][site] = direction[axis];
       tally.accepted++;
     }
-    tally.attempts += sites;
+    tally.attempts += attempts;
     tally.looks += judge.looks;
     if (reverses && 2 * beta * dot(fields, spins[0]) < drawThreshold("glauber", random))
       for (let index = 0; index < state.length; index++) state[index] *= -1;

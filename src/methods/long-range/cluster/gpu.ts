@@ -16,8 +16,6 @@ import { requireLabelled } from "../../classical/gpu/graph.js";
 import { snapshotOf } from "../../classical/spins.js";
 import type { EventRates } from "./events.js";
 
-/** Keeps the loops of an invocation short. */
-const MOST_EVENTS = 600;
 const SUMS = 5;
 
 function threshold(probability: number): number {
@@ -78,8 +76,6 @@ export function clusterBatch(
   const { layout } = rates.partners.table;
   const { sites, rows } = layout;
   const mean = countingBeta * heaviest;
-  if (mean > MOST_EVENTS)
-    throw new Error(`A site would send ${Math.round(mean)} events, too many for the GPU. Set run.backend = "cpu".`);
   const offsets = layout instanceof OffsetLayout ? layout : undefined;
   const { first, columns } = integerColumns(rates);
   const parts = [poissonThresholds(mean), first, offsets?.slotOf ?? [], offsets?.cellAt ?? []];

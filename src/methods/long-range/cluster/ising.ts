@@ -1,3 +1,4 @@
+import { InputError } from "../../../errors.js";
 import type { ClassicalModel } from "../../../models/classical.js";
 import type { RandomStream } from "../../../random/stream.js";
 import { type SavedSpins, SpinChain, type Storage } from "../../classical/chain.js";
@@ -13,6 +14,8 @@ import { MultiCluster, SingleCluster } from "./updates.js";
 
 /** An event costs about as much as a direct test. */
 const HYBRID_THRESHOLD = 1;
+/** A GPU thread sends all events of a site, and its loops must stay short. */
+const MOST_GPU_EVENTS = 600;
 
 export function isingClusters({ model, beta, options }: Problem<ClassicalModel, ClusterOptions>): Sampling {
   const sites = model.lattice.siteCount;
@@ -48,8 +51,20 @@ export function isingClusters({ model, beta, options }: Problem<ClassicalModel, 
       const spins = (previous as SavedSpins | undefined)?.spins.slice() ?? start(random);
       return new SpinChain(spins, update, storage, new Totals(model), beta);
     },
-    // A column of the alias table has three words, and padding may double the columns.
-    batchShape: (gpu) => batchShape(gpu, model, sites, 6 * entriesOf(model.J, model.lattice), false),
+    batchShape(gpu) {
+      // A column of the alias table has three words, and padding may double the columns.
+      const shape = batchShape(gpu, model, sites, 6 * entriesOf(model.J, model.lattice), false);
+      if (
+        table()
+          .rowTotals()
+          .some((total) => beta * total > MOST_GPU_EVENTS)
+      )
+        throw new InputError(
+          "beta",
+          'is so large that a site sends too many events for the GPU. Set run.backend = "cpu".',
+        );
+      return shape;
+    },
     createBatch: async (gpu, keys, previous) =>
       (await import("./gpu.js")).clusterBatch(gpu, model, new EventRates(table(), beta), start, keys, previous),
   };
