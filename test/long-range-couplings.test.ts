@@ -149,17 +149,25 @@ describe.each(SHAPES.map((spec) => [JSON.stringify(spec), spec]))("the table on 
   });
 });
 
-test("partners are drawn by their weight, in the front table and in the far tail", () => {
-  const size = 2 ** 15;
-  const table = weightsOf({ type: "chain", size }, { decay: 1.4, images: "all" });
-  const [partners, random, draws] = [new Partners(table), new RandomStream([1, 2, 3, 4]), 4e5];
-  const octave = (r) => Math.floor(Math.log2(Math.min(r, size - r)));
-  const [seen, wanted] = [new Float64Array(15), new Float64Array(15)];
-  for (let r = 1; r < size; r++) wanted[octave(r)] += (draws * table.values[r]) / partners.totals[0];
-  for (let draw = 0; draw < draws; draw++) seen[octave((partners.draw(77, random) + size - 77) % size)]++;
-  for (const [index, mean] of wanted.entries())
-    expect(Math.abs(seen[index] - mean)).toBeLessThan(4 * Math.sqrt(mean) + 1);
-});
+test.each(["singly", "in blocks"])(
+  "partners are drawn %s by their weight, in the front table and the far tail",
+  (how) => {
+    const size = 2 ** 15;
+    const table = weightsOf({ type: "chain", size }, { decay: 1.4, images: "all" });
+    const [partners, random, draws] = [new Partners(table), new RandomStream([1, 2, 3, 4]), 4e5];
+    const octave = (r) => Math.floor(Math.log2(Math.min(r, size - r)));
+    const [seen, wanted] = [new Float64Array(15), new Float64Array(15)];
+    for (let r = 1; r < size; r++) wanted[octave(r)] += (draws * table.values[r]) / partners.totals[0];
+    const block = new Int32Array(500);
+    for (let drawn = 0; drawn < draws; drawn += block.length) {
+      if (how === "singly") block.set(block.map(() => (partners.draw(77, random) + size - 77) % size));
+      else partners.drawEntries(block, block.length, random);
+      for (const r of block) seen[octave(r)]++;
+    }
+    for (const [index, mean] of wanted.entries())
+      expect(Math.abs(seen[index] - mean)).toBeLessThan(4 * Math.sqrt(mean) + 1);
+  },
+);
 
 describe("exact", () => {
   test.each(reference.map((entry) => [entry.name, entry]))("%s", async (_, { job, expect: wanted }) => {

@@ -7,6 +7,28 @@ const LONG_ROW = 2 ** 14;
 /** An entry with this share of a long row goes into its front table. */
 const HEAVY = 2 ** -12;
 
+export const BLOCK = 512;
+const words = new Int32Array(BLOCK);
+const others = new Int32Array(BLOCK);
+
+function drawColumns(
+  keep: Float64Array,
+  alias: Int32Array,
+  output: Int32Array,
+  count: number,
+  random: RandomStream,
+): void {
+  random.fillBelow(output, count, keep.length);
+  random.fill(words, count);
+  for (let index = 0; index < count; index++) {
+    const column = output[index];
+    // As in `RandomStream.chance`, a second word settles a tie.
+    const left = keep[column] * 2 ** 32 - (words[index] + 2 ** 31);
+    const level = Math.abs(left - 0.5) < 0.5 ? random.uniform32() : 0.5;
+    output[index] = column + Number(left < level) * (alias[column] - column);
+  }
+}
+
 /** The heavy entries of a row, and a last column that stands for all others. */
 interface Front {
   table: AliasTable;
@@ -45,6 +67,18 @@ export class Partners {
     }
     const entry = first + random.below(length);
     return random.chance(this.keep[entry]) ? entry : first + this.alias[entry];
+  }
+
+  /** As `drawEntry` for a table of one row, up to BLOCK at once. Without branches, it waits less for the processor and memory. */
+  drawEntries(output: Int32Array, count: number, random: RandomStream): void {
+    const [front] = this.fronts;
+    drawColumns(front?.table.keep ?? this.keep, front?.table.alias ?? this.alias, output, count, random);
+    if (!front) return;
+    const { entries } = front;
+    const rest = output.subarray(0, count).reduce((sum, column) => sum + Number(column === entries.length), 0);
+    drawColumns(this.keep, this.alias, others, rest, random);
+    for (let index = 0, next = 0; index < count; index++)
+      output[index] = output[index] < entries.length ? entries[output[index]] : others[next++];
   }
 
   /** −1 beyond an open edge. */

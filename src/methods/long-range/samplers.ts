@@ -36,7 +36,7 @@ import { type Bounds, SpinTree } from "./tree/spin-tree.js";
 import { DirectSum, StoredFields } from "./tree/sums.js";
 
 /** Cells or particles in a box that the tree sums directly, as measured to be fastest. */
-const LEAF_CELLS = 64;
+const LEAF_CELLS = 256;
 const LEAF_PARTICLES = 8;
 
 export interface Moving {

@@ -4,7 +4,8 @@
 // They also measure the energy: the number K that fall on opposed spins has the mean β (E + ΣJ), and the variance K on
 // top of the energy's own. (Those on parallel spins would do too, but are more and so noisier.)
 import type { PairTable } from "../../../lattice/long-range/pair-table.js";
-import { Partners } from "../../../lattice/long-range/partners.js";
+import { BLOCK, Partners } from "../../../lattice/long-range/partners.js";
+import { fillExponentials } from "../../../random/exponential.js";
 import type { RandomStream } from "../../../random/stream.js";
 import { fastExponential } from "../../../random/ziggurat.js";
 import type { Totals } from "../../classical/observables.js";
@@ -68,8 +69,15 @@ export interface BondSearch {
   around(site: number, found: (other: number) => void): void;
 }
 
+const gaps = new Float64Array(BLOCK);
+const senders = new Int32Array(BLOCK);
+const receivers = new Int32Array(BLOCK);
+
 export class PoissonEvents implements BondSearch {
   looks = 0;
+  /** How far the process has come. */
+  private site = 0;
+  private position = 0.5;
 
   constructor(
     private readonly rates: HybridRates,
@@ -98,25 +106,71 @@ export class PoissonEvents implements BondSearch {
   /** Measures the energy, and if there is a forest joins the parallel spins of each bond. */
   coverAll(spins: Uint8Array, totals: Totals, forest?: Forest): void {
     const { random, rates } = this;
-    const { partners, countingBeta } = rates;
+    const { partners, countingBeta, heaviest } = rates;
     const { layout } = partners.table;
-    const { rows } = layout;
     const share = rates.beta / countingBeta;
-    let [events, broken] = [0, 0];
-    // One Poisson process runs through the sites, each of which takes up a stretch of it.
-    let ahead = fastExponential(random);
-    for (let site = 0, row = 0; site < spins.length; site++, row = row + 1 === rows ? 0 : row + 1) {
-      for (ahead -= countingBeta * partners.totals[row]; ahead < 0; ahead += fastExponential(random)) {
-        const other = layout.partner(site, partners.drawEntry(row, random));
-        events++;
+    let broken = 0;
+    // One Poisson process runs through the sites, each of which takes up a stretch as long as its mean number of events.
+    for (this.position = this.site = 0; this.site < spins.length && heaviest > 0; ) {
+      const count = layout.rows === 1 ? this.drawEvenly(spins.length) : this.drawByRow(spins.length);
+      let bonds = 0;
+      for (let event = 0; event < count; event++) {
+        const site = senders[event];
+        const other = layout.partner(site, receivers[event]);
         if (other < 0) continue;
-        if (spins[other] !== spins[site]) broken++;
-        else if (forest && (share === 1 || random.chance(share))) forest.join(site, other);
+        const opposed = spins[site] ^ spins[other];
+        senders[bonds] = site;
+        receivers[bonds] = other;
+        bonds += 1 - opposed;
+        broken += opposed;
       }
+      if (!forest) continue;
+      this.looks += count;
+      for (let bond = 0; bond < bonds; bond++)
+        if (share === 1 || random.chance(share)) forest.join(senders[bond], receivers[bond]);
     }
-    if (forest) this.looks += events;
     rates.estimate(broken, totals);
     if (rates.strong.entries.length > 0) totals.energy += this.coverStrong(spins, forest);
+  }
+
+  /** Puts the sites and entries of the next events into `senders` and `receivers`, and returns their number. */
+  private drawByRow(sites: number): number {
+    const { random } = this;
+    const { partners, countingBeta } = this.rates;
+    let { site, position } = this;
+    let count = 0;
+    for (; count < BLOCK; count++) {
+      for (position += fastExponential(random); site < sites; site++) {
+        const stretch = countingBeta * partners.totals[site % partners.totals.length];
+        if (position < stretch) break;
+        position -= stretch;
+      }
+      if (site === sites) break;
+      senders[count] = site;
+      receivers[count] = partners.drawEntry(site % partners.totals.length, random);
+    }
+    this.site = site;
+    this.position = position;
+    return count;
+  }
+
+  /** The same where all sites are alike, with `position` counted in sites. */
+  private drawEvenly(sites: number): number {
+    const { partners, countingBeta, heaviest } = this.rates;
+    const spacing = 1 / (countingBeta * heaviest);
+    let { position } = this;
+    const most = Math.min(BLOCK, Math.ceil((sites - position) / spacing) + 4);
+    fillExponentials(this.random, gaps, most);
+    let count = 0;
+    for (; count < most; count++) {
+      position += spacing * gaps[count];
+      if (position >= sites) break;
+      senders[count] = position;
+    }
+    partners.drawEntries(receivers, count, this.random);
+    this.site = Math.min(sites, Math.floor(position));
+    this.position = position;
+    return count;
   }
 
   /** Returns the energy of the strong pairs. */

@@ -6,6 +6,11 @@ import { TreeSearch } from "./search.js";
 /** r² at the minimum of the potential. */
 const WELL = 2 ** (1 / 3);
 
+/** The distance between two points of a circle, both within [0, period). */
+function apart(first: number, second: number, period: number): number {
+  return period / 2 - Math.abs(period / 2 - Math.abs(first - second));
+}
+
 export class LennardJones {
   private readonly strength: number;
   private readonly cutoffSquared: number;
@@ -68,8 +73,10 @@ export class DirectPairs implements ParticleJudge {
     let before = 0;
     let after = 0;
     for (let axis = 0; axis < box.dimension; axis++) {
-      before += box.nearest(positions[3 * other + axis] - positions[3 * particle + axis], axis) ** 2;
-      after += box.nearest(positions[3 * other + axis] - point[axis], axis) ** 2;
+      const old = apart(positions[3 * other + axis], positions[3 * particle + axis], box.sides[axis]);
+      const moved = apart(positions[3 * other + axis], point[axis], box.sides[axis]);
+      before += old * old;
+      after += moved * moved;
     }
     return potential.energy(after) - potential.energy(before);
   }
@@ -192,10 +199,11 @@ export class ParticleTree extends TreeSearch implements ParticleJudge {
     let farthest = 0;
     for (let axis = 0; axis < box.dimension; axis++) {
       const half = share * box.sides[axis];
-      const direct = Math.abs((2 * place[axis] + 1) * half - points[at + axis]);
-      const distance = Math.min(direct, box.sides[axis] - direct);
-      nearest += Math.max(0, distance - half) ** 2;
-      farthest += Math.min(box.sides[axis] / 2, distance + half) ** 2;
+      const distance = apart((2 * place[axis] + 1) * half, points[at + axis], box.sides[axis]);
+      const near = (distance - half + Math.abs(distance - half)) / 2;
+      const far = Math.min(box.sides[axis] / 2, distance + half);
+      nearest += near * near;
+      farthest += far * far;
     }
     this.least = potential.energy(Math.min(farthest, Math.max(nearest, WELL)));
     this.greatest = potential.energy(nearest < WELL ? nearest : farthest);
