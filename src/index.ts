@@ -1,3 +1,4 @@
+export { z } from "zod";
 export { InputError } from "./errors.js";
 export { parseJob, withSetting } from "./job/parse.js";
 export type { Job, JobInput } from "./job/schema.js";
