@@ -1,6 +1,6 @@
 // Installs the package as a user would, into empty folders outside the checkout. It needs the npm registry and git.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -52,10 +52,9 @@ beforeAll(() => {
   run(repository, "git", "init", "-q");
   run(repository, "git", "add", ".");
   run(repository, "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-qm", "Test");
-  sources.pack = join(
-    root,
-    JSON.parse(run(resolve("."), "npm", "pack", "--json", "--pack-destination", root))[0].filename,
-  );
+  // Packing builds afresh, which must not touch the checkout.
+  symlinkSync(resolve("node_modules"), join(repository, "node_modules"), "junction");
+  sources.pack = join(root, JSON.parse(run(repository, "npm", "pack", "--json", "--pack-destination", root))[0].filename);
 });
 afterAll(() => rmSync(root, { recursive: true, force: true }));
 
@@ -73,6 +72,7 @@ describe.each(["pack", "git"])("from %s", (source) => {
       folder,
       "npx",
       "--no",
+      "--",
       "ergodic",
       "run",
       "node_modules/ergodic/examples/hubbard.toml",
@@ -82,7 +82,7 @@ describe.each(["pack", "git"])("from %s", (source) => {
       ...settings,
     );
     expectMainJob(JSON.parse(output).tasks[0], backend);
-    expect(readFileSync(join(folder, run(folder, "npx", "--no", "ergodic", "report", backend).trim()), "utf8")).toMatch(
+    expect(readFileSync(join(folder, run(folder, "npx", "--no", "--", "ergodic", "report", backend).trim()), "utf8")).toMatch(
       /<svg/,
     );
   });
@@ -104,6 +104,7 @@ console.log(JSON.stringify(tasks));`;
       folder,
       "npx",
       "--no",
+      "--",
       "tsc",
       "--strict",
       "--module",
@@ -132,7 +133,7 @@ test("a fresh Vite app builds, and runs on workers and on WebGPU in Chromium", a
 const job = { beta: 4, model: { type: "hubbard", U: 4 }, lattice: { type: "square", size: 8 } };
 window.sample = async (run) => (await simulate({ ...job, run })).tasks[0];`,
   );
-  run(folder, "npx", "--no", "vite", "build", "--base", "./");
+  run(folder, "npx", "--no", "--", "vite", "build", "--base", "./");
   const [site, browser] = await Promise.all([serveFolder(join(folder, "dist")), launch({ webgpu: true })]);
   try {
     const page = await browser.newPage();
