@@ -1,6 +1,7 @@
 import { platform } from "#platform";
 import type { JobInput } from "./job/schema.js";
 import { catalogueWith, type Extensions } from "./run/catalogue.js";
+import type { Forecast } from "./run/forecast.js";
 import { JobRun, type SimulateOptions } from "./run/job-run.js";
 import type { TaskPlan } from "./run/plan.js";
 import type { Results } from "./run/results.js";
@@ -17,12 +18,17 @@ async function withRun<Value>(options: SimulateOptions, work: (run: JobRun) => P
 
 /** Runs every task of a job. Rejects with InputError before any sampling, or with RunError if a task fails. */
 export function simulate(job: JobInput, options: SimulateOptions = {}): Promise<Results> {
-  return withRun(options, async (run) => run.run(await run.plan(job)));
+  return withRun(options, async (run) => run.run(await run.calibrate(job, await run.plan(job))));
 }
 
 /** Checks a job as `simulate` would, and tells how each task would run. */
 export function check(job: JobInput, options: SimulateOptions = {}): Promise<TaskPlan[]> {
   return withRun(options, (run) => run.plan(job));
+}
+
+/** Checks a job, and runs each task for a moment to predict its time and memory on this machine. */
+export function forecast(job: JobInput, options: SimulateOptions = {}): Promise<Forecast[]> {
+  return withRun(options, async (run) => run.forecast(await run.calibrate(job, await run.plan(job))));
 }
 
 /** Starts one chain of a job's first task for watching: see Viewer. Close it when done. */

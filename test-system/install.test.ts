@@ -1,6 +1,15 @@
 // Installs the package as a user would, into empty folders outside the checkout. It needs the npm registry and git.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -54,7 +63,10 @@ beforeAll(() => {
   run(repository, "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-qm", "Test");
   // Packing builds afresh, which must not touch the checkout.
   symlinkSync(resolve("node_modules"), join(repository, "node_modules"), "junction");
-  sources.pack = join(root, JSON.parse(run(repository, "npm", "pack", "--json", "--pack-destination", root))[0].filename);
+  sources.pack = join(
+    root,
+    JSON.parse(run(repository, "npm", "pack", "--json", "--pack-destination", root))[0].filename,
+  );
 });
 afterAll(() => rmSync(root, { recursive: true, force: true }));
 
@@ -82,9 +94,9 @@ describe.each(["pack", "git"])("from %s", (source) => {
       ...settings,
     );
     expectMainJob(JSON.parse(output).tasks[0], backend);
-    expect(readFileSync(join(folder, run(folder, "npx", "--no", "--", "ergodic", "report", backend).trim()), "utf8")).toMatch(
-      /<svg/,
-    );
+    expect(
+      readFileSync(join(folder, run(folder, "npx", "--no", "--", "ergodic", "report", backend).trim()), "utf8"),
+    ).toMatch(/<svg/);
   });
 
   test("a typed program runs it on both, and a wrong one does not compile", () => {

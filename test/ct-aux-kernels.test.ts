@@ -48,7 +48,8 @@ async function expectTwin(setup, batch, chains, sweeps) {
 describe.each(await availableRoutes())("%s", async (route) => {
   const gpu = await openRoute(route);
   afterAll(() => gpu.destroy());
-  const batchFor = (setup, style, chains) => new CtBatch(setup, new BatchedAlgebra(gpu, style), keysFor(chains));
+  const batchFor = (setup, style, chains) =>
+    new CtBatch(setup, new BatchedAlgebra(gpu, style, style === "hardware" ? "tiled" : "direct"), keysFor(chains));
 
   test("chains of different order and sign share a batch, whose buffers grow", async () => {
     const setup = setupFor(triangle, "gpu");

@@ -13,10 +13,13 @@ describe.each(await availableRoutes())("%s", async (route) => {
   const gpu = await openRoute(route);
   afterAll(() => gpu.destroy());
 
-  describe.each(["software", "hardware"])("kernels in the %s style", (style) => {
+  describe.each([
+    ["software", "direct"],
+    ["hardware", "tiled"],
+  ])("kernels in the %s style", (style, products) => {
     describe.each([1, 63, 64, 65, 257])("at size %i", (size) => {
       const count = size > 100 ? 1 : 3;
-      const algebra = new BatchedAlgebra(gpu, style);
+      const algebra = new BatchedAlgebra(gpu, style, products);
       const workspace = new Workspace();
       const batchOf = (entries) => [
         algebra.from(count, size, size, entries),
@@ -73,7 +76,7 @@ describe.each(await availableRoutes())("%s", async (route) => {
     });
 
     test("a limit cuts each product to its own inner length", async () => {
-      const algebra = new BatchedAlgebra(gpu, style);
+      const algebra = new BatchedAlgebra(gpu, style, products);
       const ones = algebra.from(1, 64, 64, new Float32Array(64 * 64).fill(1)).sharedBy(3);
       const sums = algebra.matrices(3, 64, 64);
       algebra.multiply(sums, ones, ones, {

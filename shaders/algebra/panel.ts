@@ -6,23 +6,40 @@ export const PANEL_ROWS = 16;
 
 export type PanelKernel = Kernel<"a" | "v" | "w", ViewParameter<"a" | "v" | "w"> | "count" | "rows" | "quads">;
 
+/** Numbers the subgroups by their first lanes, since WGSL does not say how it deals out the lanes. */
+const NUMBER_SUBGROUPS = `  let leads = subgroupMin(member) == member;
+  leaders[member] = u32(leads);
+  workgroupBarrier();
+  var shares = 0u;
+  var share = 0u;
+  for (var other = 0u; other < LANES; other++) {
+    shares += leaders[other];
+    if (other < member) { share = shares; }
+  }`;
+
 /**
  * Householder reflections of up to 16 rows of A, which start on the diagonal. They leave L in A, and
  * H₁⋯H_b = 1 − WᵀV. Every row is reflected, so the determinant is (−1)^rows. Each member of the team owns some columns.
  */
-export function panelKernel(team: Team): PanelKernel {
+export function panelKernel(team: Team, subgroups: boolean): PanelKernel {
   return kernel({
     name: "qr panel",
     buffers: { a: writes("vec4f"), v: writes("vec4f"), w: writes("vec4f") },
     parameters: { ...viewParameters("a", "v", "w"), count: "u32", rows: "u32", quads: "u32" },
     workgroupSize: team.workgroupSize,
     lanes: team.lanes,
+    extensions: subgroups ? ["subgroups"] : [],
     declarations: wgsl`${team.declarations}
 ${columnsOf}
 // For each row: its entry in the pivot column, and its dot product with the pivot row beyond that column.
-var<${team.space}> partial: array<array<vec2f, LANES>, ${PANEL_ROWS}>;
+// A subgroup has four lanes or more. The spare entry keeps the rows on different banks.
+var<${team.space}> partial: array<array<vec2f, LANES / ${subgroups ? 4 : 1}u + 1u>, ${PANEL_ROWS}>;
+#if ${subgroups}
+var<workgroup> leaders: array<u32, LANES>;
+#endif
 var<${team.space}> sums: array<vec2f, ${PANEL_ROWS}>;`,
     body: wgsl`${team.opening}
+${subgroups ? NUMBER_SUBGROUPS : "  let shares = LANES;"}
   let aStart = ${rowOf("a", "problem")};
   let vStart = ${rowOf("v", "problem")};
   let wStart = ${rowOf("w", "problem")};
@@ -40,12 +57,12 @@ var<${team.space}> sums: array<vec2f, ${PANEL_ROWS}>;`,
       sums[i] = sum;
     }
 #else
-      partial[i][member] = sum;
+      ${subgroups ? "sum = subgroupAdd(sum);\n      if (leads) { partial[i][share] = sum; }" : "partial[i][member] = sum;"}
     }
     workgroupBarrier();
     for (var i = member; i < given.rows; i += LANES) {
       var sum = vec2f();
-      for (var other = 0u; other < LANES; other++) { sum += partial[i][other]; }
+      for (var other = 0u; other < shares; other++) { sum += partial[i][other]; }
       sums[i] = sum;
     }
     workgroupBarrier();

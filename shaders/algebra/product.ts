@@ -80,9 +80,10 @@ fn store(start: u32, row: u32, column: u32, sum: mat4x4f) {
   c[at + 3u * stride] = block[3];
 }
 #if ${tiled}
-// 16 blocks along the tile's side, 2 along the inner index.
-var<workgroup> aTile: array<mat4x4f, 32>;
-var<workgroup> bTile: array<mat4x4f, 32>;
+// 16 blocks along the tile's side and 2 along the inner index, for a and then b. Like rows of all blocks lie side by side,
+// so that neighbouring lanes use different banks.
+var<workgroup> staged: array<array<vec4f, 64>, 4>;
+fn stagedBlock(at: u32) -> mat4x4f { return mat4x4f(staged[0][at], staged[1][at], staged[2][at], staged[3][at]); }
 #endif`,
     body: wgsl`  let across = (given.columns + ${span - 1}u) / ${span}u;
   let perMatrix = across * ((given.rows + ${span - 1}u) / ${span}u);
@@ -103,11 +104,13 @@ ${each((i, j) => `  var sum${i}${j} = mat4x4f();`)}
   let column = left + lane % 8u;
   for (var first = 0u; first < extent.z; first += 2u) {
     let k = min(first + (lane / 16u) % 2u, extent.z - 1u);
-    if (lane < 32u) { aTile[lane] = aBlock(aStart, min(top + lane % 16u, extent.x - 1u), k); }
-    else { bTile[lane - 32u] = bBlock(bStart, k, min(left + lane % 16u, extent.y - 1u)); }
+    var block: mat4x4f;
+    if (lane < 32u) { block = aBlock(aStart, min(top + lane % 16u, extent.x - 1u), k); }
+    else { block = bBlock(bStart, k, min(left + lane % 16u, extent.y - 1u)); }
+${[0, 1, 2, 3].map((part) => `    staged[${part}][lane] = block[${part}];`).join("\n")}
     workgroupBarrier();
     for (var step = 0u; step < min(2u, extent.z - first); step++) {
-${eachSide((i) => `      let a${i} = aTile[16u * step + lane / 8u + ${gap * i}u];\n      let b${i} = bTile[16u * step + lane % 8u + ${gap * i}u];`)}
+${eachSide((i) => `      let a${i} = stagedBlock(16u * step + lane / 8u + ${gap * i}u);\n      let b${i} = stagedBlock(16u * step + lane % 8u + ${32 + gap * i}u);`)}
 ${add}
     }
     workgroupBarrier();

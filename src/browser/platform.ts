@@ -3,6 +3,8 @@ import { Gpu } from "../gpu/gpu.js";
 import type { Platform, Thread } from "../run/platform.js";
 import { connectHost } from "../run/remote.js";
 
+const CACHE_KEY = "ergodic.timings";
+
 function spawn(): Thread {
   const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
   const { host, die } = connectHost({
@@ -25,6 +27,10 @@ export const platform: Platform = {
   cores: Math.max(1, (navigator.hardwareConcurrency ?? 2) - 1),
   memory: 2 ** 31,
   processor: "browser",
+  cache: {
+    read: async () => localStorage.getItem(CACHE_KEY) ?? undefined,
+    write: async (text) => localStorage.setItem(CACHE_KEY, text),
+  },
   spawn: typeof Worker === "undefined" ? undefined : spawn,
   async openGpu({ allowSoftware }) {
     const adapter = navigator.gpu && (await requestAdapter(navigator.gpu));

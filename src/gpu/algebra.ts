@@ -4,7 +4,7 @@ import { type ProductKernel, type ProductShape, productKernel } from "../../shad
 import { SUBSTITUTION_ROWS, substituteKernel } from "../../shaders/algebra/substitute.js";
 import { clearKernel } from "../../shaders/clear.js";
 import { type Team, team } from "../../shaders/team.js";
-import type { Gpu } from "./gpu.js";
+import type { Gpu, Products } from "./gpu.js";
 import { Matrices, quads } from "./matrices.js";
 
 /** Cuts the extents named in `extents` (bits of LIMITED) to one count for each `share` problems. Data must be zero up to the next multiple of 4. */
@@ -30,6 +30,9 @@ export interface FactorSpace {
   known: Matrices;
 }
 
+/** Below so many blocks of 4 × 4 entries in a product, a card is better filled by giving each its own invocation. */
+const FEW_BLOCKS = 2 ** 14;
+
 /** Dense f32 algebra on batches of matrices. It owns the buffers that it makes. */
 export class BatchedAlgebra {
   private readonly owned = new Set<GPUBuffer>();
@@ -41,6 +44,7 @@ export class BatchedAlgebra {
   constructor(
     readonly gpu: Gpu,
     readonly style: "software" | "hardware" = gpu.software ? "software" : "hardware",
+    private readonly preferred: Products | undefined = gpu.products,
   ) {}
 
   buffer(content: Parameters<Gpu["buffer"]>[0]): GPUBuffer {
@@ -123,13 +127,7 @@ export class BatchedAlgebra {
   ): void {
     const { count } = c.place;
     const [rows, columns, inner] = [a.place.rows, b.place.columns, a.place.columns].map(quads);
-    const smaller = Math.min(rows, columns);
-    const blocking =
-      this.style === "hardware" && smaller >= 12
-        ? "tiled"
-        : smaller >= 8 || (rows % 2 === 0 && columns % 2 === 0)
-          ? "wide"
-          : "narrow";
+    const blocking = this.blockingFor(count, rows, columns);
     const span = { narrow: 1, wide: 2, tiled: 16 }[blocking];
     this.gpu.dispatch(
       this.productFor({ transposeA: a.place.isTransposed, transposeB: b.place.isTransposed, blocking }),
@@ -158,6 +156,7 @@ export class BatchedAlgebra {
         },
         invocations: count * Math.ceil(rows / span) * Math.ceil(columns / span) * (blocking === "tiled" ? 64 : 1),
         operations: 128 * count * rows * columns * inner,
+        traffic: 64 * count * ((rows + columns) * inner + (accumulate ? 2 : 1) * rows * columns),
       },
     );
   }
@@ -175,7 +174,7 @@ export class BatchedAlgebra {
   orthogonalise(a: Matrices, q: Matrices, space: FactorSpace): void {
     const { count, rows, columns } = a.place;
     const crew = this.team(quads(columns), 2 * PANEL_ROWS ** 2 * quads(columns));
-    const kernel = this.panels.get(crew.lanes) ?? panelKernel(crew);
+    const kernel = this.panels.get(crew.lanes) ?? panelKernel(crew, this.style === "hardware" && this.gpu.hasSubgroups);
     this.panels.set(crew.lanes, kernel);
     /** block ← block (1 − firstᵀ second) */
     const reflect = (block: Matrices, first: Matrices, second: Matrices): void => {
@@ -199,6 +198,7 @@ export class BatchedAlgebra {
         },
         invocations: count * crew.lanes,
         operations: 4 * count * height * height * width,
+        traffic: 16 * count * height * width,
       });
       if (top + height < rows) reflect(a.block(top + height, top, rows - top - height, width), w, v);
       panels.unshift([top, v, w]);
@@ -229,6 +229,7 @@ export class BatchedAlgebra {
         },
         invocations: count * quads(columns),
         operations: count * height * height * columns,
+        traffic: 12 * count * height * columns,
       });
     }
   }
@@ -236,6 +237,15 @@ export class BatchedAlgebra {
   private get noLimits(): GPUBuffer {
     this.unusedLimit ??= this.buffer(1);
     return this.unusedLimit;
+  }
+
+  /** Extents are in blocks of 4. */
+  private blockingFor(count: number, rows: number, columns: number): ProductShape["blocking"] {
+    const smaller = Math.min(rows, columns);
+    const onCard = this.style === "hardware";
+    if (onCard && !this.preferred && count * rows * columns < FEW_BLOCKS) return "narrow";
+    if (smaller >= 12 && (this.preferred ?? (onCard ? "tiled" : "direct")) === "tiled") return "tiled";
+    return smaller >= 8 || (rows % 2 === 0 && columns % 2 === 0) ? "wide" : "narrow";
   }
 
   private productFor(shape: ProductShape): ProductKernel {

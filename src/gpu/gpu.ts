@@ -24,7 +24,19 @@ export interface Dispatch<BufferName extends string, Parameter extends string> {
   invocations: number;
   /** A rough count of arithmetic operations, by which submissions are kept short. */
   operations?: number;
+  /** Bytes read and written, each entry counted once. By default a vec4 in and one out for each invocation. */
+  traffic?: number;
 }
+
+/** What has been dispatched of one kernel. */
+export interface Work {
+  dispatches: number;
+  operations: number;
+  traffic: number;
+}
+
+/** `direct` products keep their blocks in registers, and `tiled` ones share them through workgroup memory. */
+export type Products = "direct" | "tiled";
 
 /** A device with its pipelines and a queue of dispatches. Any device error makes the next `read` or `finish` throw. */
 export class Gpu {
@@ -32,8 +44,12 @@ export class Gpu {
   readonly software: boolean;
   /** Bytes in the largest buffer that a kernel can bind. */
   readonly largestBuffer: number;
-  /** Running totals. */
+  readonly hasSubgroups: boolean;
+  /** Running totals, and those of each kernel by its name. */
   readonly counts = { dispatches: 0, submissions: 0, reads: 0, bytes: 0 };
+  readonly work = new Map<string, Work>();
+  /** Set by a task that has timed both kinds. */
+  products: Products | undefined;
   /** Assign a map to have each dispatch run alone and its milliseconds added under the kernel's name. */
   profile: Map<string, number> | undefined;
 
@@ -52,7 +68,8 @@ export class Gpu {
   static async open(adapter: GPUAdapter): Promise<Gpu> {
     const { maxStorageBufferBindingSize, maxBufferSize, maxComputeWorkgroupStorageSize } = adapter.limits;
     const requiredLimits = { maxStorageBufferBindingSize, maxBufferSize, maxComputeWorkgroupStorageSize };
-    return new Gpu(adapter, await adapter.requestDevice({ requiredLimits }));
+    const requiredFeatures: GPUFeatureName[] = adapter.features.has("subgroups") ? ["subgroups"] : [];
+    return new Gpu(adapter, await adapter.requestDevice({ requiredLimits, requiredFeatures }));
   }
 
   private constructor(
@@ -60,6 +77,7 @@ export class Gpu {
     readonly device: GPUDevice,
   ) {
     ({ description: this.description, software: this.software } = describeAdapter(adapter));
+    this.hasSubgroups = device.features.has("subgroups");
     this.largestBuffer = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize, 2 ** 31);
     this.parameterBuffer = device.createBuffer({
       size: this.parameterValues.byteLength,
@@ -105,8 +123,9 @@ export class Gpu {
 
   dispatch<BufferName extends string, Parameter extends string>(
     kernel: Kernel<BufferName, Parameter>,
-    { buffers, parameters, invocations, operations = invocations }: Dispatch<NoInfer<BufferName>, NoInfer<Parameter>>,
+    dispatch: Dispatch<NoInfer<BufferName>, NoInfer<Parameter>>,
   ): void {
+    const { buffers, parameters, invocations, operations = invocations, traffic = 32 * invocations } = dispatch;
     if (invocations === 0) return;
     const compiled = this.pipelineFor(kernel);
     if (!this.open) {
@@ -136,7 +155,7 @@ export class Gpu {
     );
     open.pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
     open.operations += operations;
-    this.counts.dispatches++;
+    this.count(kernel.name, operations, traffic);
     if (this.profile || open.dispatches === DISPATCHES_PER_SUBMISSION || open.operations > OPERATIONS_PER_SUBMISSION)
       this.submit(kernel.name);
   }
@@ -175,6 +194,15 @@ export class Gpu {
 
   destroy(): void {
     this.device.destroy();
+  }
+
+  private count(name: string, operations: number, traffic: number): void {
+    const work = this.work.get(name) ?? { dispatches: 0, operations: 0, traffic: 0 };
+    work.dispatches++;
+    work.operations += operations;
+    work.traffic += traffic;
+    this.work.set(name, work);
+    this.counts.dispatches++;
   }
 
   private submit(name = "other"): void {

@@ -72,11 +72,15 @@ export interface BatchShape {
   chains: number;
   /** The most chains that fit in one batch on this device; more are split over several batches. */
   largest: number;
+  /** The device's memory for each chain, from a method that gives `Sampling.operations`. */
+  bytes?: number;
 }
 
 /** A problem made ready for sampling, with whatever its chains share. */
 export interface Sampling {
   measurements: Measurements;
+  /** The floating-point operations that one chain's sweep needs, if matrix products do most of them. */
+  operations?: number;
   /** `previous` is the state that the same chain saved at the end of the stage before, or before a viewer changed its couplings or temperature. */
   createChain?(random: RandomStream, previous?: State): Chain;
   /** Throws InputError, with the size that fits, if not even one chain does. */
@@ -147,6 +151,8 @@ export interface Solution {
 /** A method without random numbers or errors. */
 export interface Solver<Task extends Problem = Problem> {
   solve(problem: Task): Solution | Promise<Solution>;
+  /** An estimate for one core. */
+  seconds?(problem: Task): number | undefined;
 }
 
 /** For `Method.observables`: some of a model's definitions. */
@@ -184,8 +190,10 @@ export interface Method<Built extends Model = Model, Options = unknown> {
   tempers?(problem: Problem<Built, Options>): boolean;
   /** The job's lattice is a cluster of an infinite one, so bonds that fold onto each other need no notice. */
   embedsLattice?: boolean;
-  /** Whether `backend = "auto"` should take a hardware GPU for this problem. */
+  /** Whether a hardware GPU is accurate for this problem and likely to be faster. If not, `backend = "auto"` takes the CPU. */
   suitsGpu?(problem: Problem<Built, Options>): boolean;
+  /** For options that affect only the speed on a GPU, the values to time where the job leaves them "auto". */
+  alternatives?: Readonly<Record<string, readonly number[]>>;
   /** Findings across the tasks of a scan, for the results and the report. Each returns nothing where the scan does not suit it. */
   analyses?: readonly ((tasks: TaskResult[]) => Promise<ScanAnalysis[]>)[];
   load(): Promise<Sampler<Problem<Built, Options>> | Solver<Problem<Built, Options>>>;

@@ -21,6 +21,10 @@ export const platform: Platform = {
   // A container or a batch system may allow less than the machine has.
   memory: 0.8 * Math.min(totalmem(), process.constrainedMemory() || Infinity),
   processor: cpus()[0]?.model.trim() || "CPU",
+  cache: {
+    read: async () => (await import("./cache.js")).readCache(),
+    write: async (text) => (await import("./cache.js")).writeCache(text),
+  },
   spawn,
   openGpu: async (options) => (await import("./adapters.js")).openGpu(options),
 };

@@ -22,7 +22,7 @@ export interface ReportOptions {
 
 type Cell = Html | string | number;
 
-function table(header: string[], rows: Cell[][]): Html {
+export function table(header: string[], rows: Cell[][]): Html {
   const body = rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`);
   return html`<div class="scroll" tabindex="0"><table><thead><tr>${header.map((name) => html`<th>${name}</th>`)}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
@@ -33,7 +33,7 @@ function estimateCell(estimate: Estimate | undefined): Cell {
   return estimate.converged ? text : html`<span class="doubtful" title="not converged">${text} *</span>`;
 }
 
-function figureGrid(figures: Figure[], { document }: ReportOptions): Html | false {
+export function figureGrid(figures: Figure[], { document }: Pick<ReportOptions, "document">): Html | false {
   return (
     figures.length > 0 && html`<div class="figures">${figures.map((figure) => drawFigure(figure, document))}</div>`
   );
@@ -120,14 +120,18 @@ ${tasks.length > 1 ? [scanSection(tasks, options), findings, taskSections(tasks,
 <p class="faint">Errors are one standard deviation, in units of the last digit. * marks an estimate that is not converged.</p></article>`;
 }
 
-/** A page that loads nothing and runs no script. */
 export function reportPage(results: Results, options: ReportOptions): string {
+  return wholePage(titleOf(results), reportBody(results, options));
+}
+
+/** A page that loads nothing and runs no script. */
+export function wholePage(title: string, body: Html): string {
   const page =
     "html { color-scheme: light dark } body { margin: 0 } @media screen and (prefers-color-scheme: dark) { body { background: #14181f } }";
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${titleOf(results)}</title><style>${new Html(page + REPORT_STYLE)}</style></head>
-<body>${reportBody(results, options)}</body></html>
+<title>${title}</title><style>${new Html(page + REPORT_STYLE)}</style></head>
+<body>${body}</body></html>
 `.markup;
 }

@@ -4,6 +4,7 @@ import type { Job } from "../job/schema.js";
 import type { Sampler, Solution, Solver } from "../methods/method.js";
 import type { State } from "../state.js";
 import type { Rung } from "./samplers.js";
+import type { Tuning } from "./task-state.js";
 import {
   type Detail,
   type Goal,
@@ -18,6 +19,7 @@ import {
 export interface Assignment extends Omit<WalkerSetup, "rungs" | "gpu"> {
   tasks: { job: Job; stream: number }[];
   input: State;
+  tuning?: Tuning;
   walkers: WalkerState[];
 }
 
@@ -42,9 +44,10 @@ export function createHost(catalogue: Catalogue, gpu?: Gpu): Host {
   const measuringTime = (): number => walkers.reduce((sum, walker) => sum + walker.measuringTime, 0);
   const progress = ({ status }: Walker): number => status.warmUpSweeps + status.work;
   return {
-    async open({ tasks, input, walkers: states, ...setup }) {
+    async open({ tasks, input, tuning, walkers: states, ...setup }) {
+      if (gpu) gpu.products = tuning?.products;
       const prepare = async ({ job, stream }: (typeof tasks)[number]): Promise<Rung> => {
-        const { problem, method } = checkTask(job, catalogue);
+        const { problem, method } = checkTask({ ...job, method: { ...job.method, ...tuning?.options } }, catalogue);
         const sampling = ((await method.load()) as Sampler).prepare(problem, { backend: gpu ? "gpu" : "cpu", input });
         return { sampling, beta: problem.beta, task: stream };
       };

@@ -5,12 +5,14 @@ import type { Table } from "../job/table.js";
 import type { Sampler } from "../methods/method.js";
 import { markUnconverged } from "../stats/analysis.js";
 import { analysedResults } from "./analyses.js";
+import { Calibration } from "./calibration.js";
 import { BUILT_IN, catalogueWith, type Extensions } from "./catalogue.js";
 import { checkSameScan } from "./continuation.js";
 import { Crew } from "./crew.js";
+import type { Forecast } from "./forecast.js";
 import { createHost } from "./host.js";
 import { Machine } from "./machine.js";
-import { checkShard, planTask, type Shard, type TaskPlan } from "./plan.js";
+import { checkShard, planTask, type Resources, type Shard, type TaskPlan } from "./plan.js";
 import type { Platform } from "./platform.js";
 import { type Results, RunError, type TaskResult } from "./results.js";
 import { schedule } from "./scheduler.js";
@@ -45,6 +47,7 @@ export interface SimulateOptions extends Extensions {
 export class JobRun {
   private readonly catalogue: Catalogue;
   private readonly machine: Machine;
+  private readonly resources: Resources;
 
   constructor(
     private readonly platform: Platform,
@@ -52,20 +55,20 @@ export class JobRun {
   ) {
     this.catalogue = catalogueWith(options);
     this.machine = new Machine(platform);
+    this.resources = {
+      catalogue: this.catalogue,
+      platform,
+      shard: options.shard,
+      gpu: (allow) => this.machine.gpu(allow),
+    };
   }
 
   /** Finds every fault of the input, for all tasks, without sampling. */
   async plan(input: unknown): Promise<TaskPlan[]> {
-    const { catalogue, platform, machine } = this;
+    const { catalogue, platform, resources } = this;
     const { store, shard, onNotice } = this.options;
     if (shard) checkShard(shard);
     const tasks = joinLadders(checkJob(input, catalogue, platform.memory));
-    const resources = {
-      catalogue,
-      platform,
-      shard,
-      gpu: (allow: boolean) => machine.gpu(allow),
-    };
     const unclaimed = new Set(await store?.list());
     const plans: TaskPlan[] = [];
     for (const task of tasks) {
@@ -77,6 +80,25 @@ export class JobRun {
       onNotice?.(`${unclaimed.size} stored tasks are not in this scan. Their checkpoints are kept.`);
     for (const notice of new Set(plans.flatMap((plan) => plan.notices))) onNotice?.(notice);
     return plans.filter((plan) => plan.walkers.length > 0);
+  }
+
+  /** Lets timings revise the plans of new GPU tasks. */
+  async calibrate(input: unknown, plans: TaskPlan[]): Promise<TaskPlan[]> {
+    const { store, signal, onNotice } = this.options;
+    const tasks = new Map(joinLadders(checkJob(input, this.catalogue)).map((task) => [taskId(task), task]));
+    const stored = new Set(await store?.list());
+    const calibration = new Calibration(this.resources, signal, onNotice);
+    const revised: TaskPlan[] = [];
+    for (const plan of plans) {
+      const task = stored.has(taskId(plan)) ? undefined : tasks.get(taskId(plan));
+      revised.push(task ? await calibration.revise(task, plan) : plan);
+    }
+    return revised;
+  }
+
+  async forecast(plans: TaskPlan[]): Promise<Forecast[]> {
+    const { forecastTasks } = await import("./forecast.js");
+    return forecastTasks(plans, this.resources);
   }
 
   async run(plans: TaskPlan[]): Promise<Results> {
@@ -127,7 +149,7 @@ export class JobRun {
     this.machine.close();
   }
 
-  private freshState({ job, scan, stream, place, rungs, backend, device }: TaskPlan): TaskState {
+  private freshState({ job, scan, stream, place, rungs, backend, device, tuning }: TaskPlan): TaskState {
     return {
       job,
       scan,
@@ -136,6 +158,7 @@ export class JobRun {
       ...(rungs && { rungs }),
       backend,
       device,
+      ...(tuning && { tuning }),
       elapsed: 0,
       measuringSeconds: 0,
       finished: false,

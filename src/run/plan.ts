@@ -7,8 +7,8 @@ import type { Sampling } from "../methods/method.js";
 import { formatBytes } from "../report/numbers.js";
 import { checkContinues } from "./continuation.js";
 import type { Platform } from "./platform.js";
-import { errorTargets } from "./stopping.js";
-import type { TaskState } from "./task-state.js";
+import { endsByClock, errorTargets } from "./stopping.js";
+import type { TaskState, Tuning } from "./task-state.js";
 
 /** Part `index` of `count`, counted from 1. */
 export interface Shard {
@@ -32,6 +32,7 @@ export interface TaskPlan extends TaskDescription {
   /** Bytes of host memory while it runs. */
   memory: number;
   notices: string[];
+  tuning?: Tuning;
   /** What `run.sweeps` counts, if not sweeps. */
   unit?: string;
 }
@@ -68,7 +69,7 @@ function defaultCpuChains(
   perChain: number,
   { platform, shard }: Resources,
 ): number {
-  const byClock = run.sweeps === undefined && run.targetError === undefined;
+  const byClock = endsByClock(run);
   // Shards may run on unlike machines and must still agree on the count.
   if (shard)
     return byClock
@@ -206,6 +207,7 @@ export async function planTask(
     walkers,
     memory,
     notices,
+    ...(stored?.tuning && { tuning: stored.tuning }),
     ...(unit && { unit }),
   };
 }

@@ -17,6 +17,8 @@ export interface Platform {
   /** Bytes that a job may use. */
   memory: number;
   processor: string;
+  /** Keeps a text between runs. Failures are ignored. */
+  cache?: { read(): Promise<string | undefined>; write(text: string): Promise<void> };
   /** Absent where everything runs on the calling thread. */
   spawn?(): Thread;
   /** The best adapter, hardware first. Rejects, saying how to get one, if there is none. */

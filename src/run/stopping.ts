@@ -3,6 +3,11 @@ import { findName, suggestion } from "../job/names.js";
 import type { RunSettings } from "../job/schema.js";
 import type { Estimate } from "../stats/observable.js";
 
+/** Only such a run may depend on the machine. With any other limit, a seed gives the same numbers every time. */
+export function endsByClock({ sweeps, targetError }: RunSettings): boolean {
+  return sweeps === undefined && targetError === undefined;
+}
+
 /** The wanted error of each observable. `names` are those that the task reports. */
 export function errorTargets(targetError: RunSettings["targetError"], names: string[]): Record<string, number> {
   if (targetError === undefined) return {};

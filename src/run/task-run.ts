@@ -111,6 +111,7 @@ export class TaskRun {
       stage: state.history.length,
       taskChains: run.chains ?? 1,
       swapInterval: Number(run.tempering ?? 1),
+      tuning: state.tuning,
     };
     const tasks = rungsOf(state).map(({ job, stream }) => ({ job, stream }));
     await context.crew.open({ ...identity, tasks, input: state.stage.input, thermalization, walkers: active });

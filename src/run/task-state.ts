@@ -1,12 +1,21 @@
+import type { Products } from "../gpu/gpu.js";
 import type { TaskDescription } from "../job/check.js";
 import type { Backend } from "../job/schema.js";
 import type { FinishedStage, Solution, Stage } from "../methods/method.js";
 import type { WalkerState } from "./walker.js";
 
+/** Settings of a GPU task that were chosen by timing. They change its rounding, so they stay with it. */
+export interface Tuning {
+  /** Values for method options that the job leaves "auto". */
+  options?: Record<string, number>;
+  products?: Products;
+}
+
 /** Everything about a task in progress: what a checkpoint holds, and all that results are made from. */
 export interface TaskState extends TaskDescription {
   backend: Backend;
   device: string;
+  tuning?: Tuning;
   /** Wall time over all runs so far, and the part spent on measured sweeps of the present stage. */
   elapsed: number;
   measuringSeconds: number;

@@ -66,5 +66,6 @@ export const ctAux: Method<CtProblem["model"], CtProblem["options"]> = {
     const { lattice, U } = sitesOf(problem);
     return suitsGpuKernels(problem.options) && problem.beta * lattice.siteCount * largestMagnitude(U.distinct) >= 500;
   },
+  alternatives: { tile: [32, 64] },
   load: async () => (await import("./sampler.js")).sampler,
 };

@@ -11,6 +11,22 @@ import { residualDoubts } from "./tuning.js";
 /** What the interpolation of 𝒢 leaves uncertain. */
 const TABLE_ERROR = 1e-6;
 
+/** With k vertices, each of the 2k slots takes two products with N of 2k² operations on average. Measuring adds its own. */
+function sweepOperations({
+  firstCandidateRate,
+  action,
+  system,
+  times,
+  origins,
+  frequencies,
+  backend,
+}: CtSetup): number {
+  const order = firstCandidateRate * action;
+  const upkeep = backend === "gpu" ? 4 : 0.2;
+  const measuring = 2 * order * system.sites * origins * (order + times * system.sites) + 8 * frequencies * order ** 2;
+  return system.spins * ((8 + upkeep) * order ** 3 + measuring);
+}
+
 /** The chains of an impurity problem. `select` makes the task's observables, given those of Wick's theorem on its sites. */
 export function solverSampling(
   setup: CtSetup,
@@ -26,6 +42,7 @@ export function solverSampling(
       observables: select(equalTime.observables),
       rounding: (name) => single(name) * (backend === "gpu" ? 1 : TABLE_ERROR / single("energy")),
     },
+    operations: sweepOperations(setup),
     createChain: (random, previous) => new CtChain(setup, random, previous as SavedChain | undefined),
     batchShape: (gpu) => batchShape(setup, gpu),
     async createBatch(gpu, keys, previous) {

@@ -93,5 +93,6 @@ export const dca: Method<HubbardModel, DcaProblem["options"]> = {
     async (tasks) => (await import("./analyses.js")).clusterSizeAnalyses(tasks),
     async (tasks) => (await import("./analyses.js")).neelAnalyses(tasks),
   ],
+  alternatives: { tile: [32, 64] },
   load: async () => (await import("./sampler.js")).sampler,
 };

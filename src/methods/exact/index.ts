@@ -53,5 +53,8 @@ export const exact: Method<Model, ExactOptions> = {
         refusesLifetimeKeys(problem) ??
         solverOf(problem).refuses(problem)),
   memory: (problem) => solverOf(problem).memory(problem),
-  load: async () => ({ solve: (problem) => solverOf(problem).solve(problem) }),
+  load: async () => ({
+    solve: (problem) => solverOf(problem).solve(problem),
+    seconds: (problem) => solverOf(problem).seconds?.(problem),
+  }),
 };

@@ -24,5 +24,6 @@ export interface ExactModel<Built extends Model = Model> {
   refuses(problem: ExactProblem<Built>): string | undefined;
   /** Asked before `refuses`, and for any size. */
   memory(problem: ExactProblem<Built>): number;
+  seconds?(problem: ExactProblem<Built>): number | undefined;
   solve(problem: ExactProblem<Built>): Solution | Promise<Solution>;
 }

@@ -72,6 +72,10 @@ export function quantumModel<Built extends Model>(model: QuantumModel<Built>): E
       const verdict = verdictOn(problem);
       return verdict.plan ? verdict.cost.bytes : 0;
     },
+    seconds(problem) {
+      const verdict = verdictOn(problem);
+      return verdict.plan && verdict.cost.seconds;
+    },
     async solve(problem) {
       const { plan, refusal } = verdictOn(problem);
       if (!plan) throw new Error(refusal);

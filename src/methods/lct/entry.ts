@@ -88,6 +88,7 @@ function latticeMethod(
     // Below this size the GPU waits on dispatches; above this coupling f32 is marginal.
     suitsGpu: ({ model }) =>
       model.lattice.siteCount >= 64 && interactionScale(model) <= 6 * largestMagnitude(model.t.distinct),
+    alternatives: { tile: [16, 32, 64] },
     load: async () => (await import("./sampler.js")).samplerFor(scheme),
   };
 }

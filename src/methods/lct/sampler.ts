@@ -8,6 +8,7 @@ import type { Sampler, Sampling } from "../method.js";
 import { LctChain } from "./chain.js";
 import { Engine } from "./engine.js";
 import { batchShape } from "./gpu/shape.js";
+import { sweepOperations } from "./operations.js";
 import { withProjection } from "./projection.js";
 import type { LctProblem } from "./settings.js";
 import { type LctSetup, lctSetup } from "./setup.js";
@@ -44,6 +45,7 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
   let engine: Engine | undefined;
   return {
     measurements,
+    operations: sweepOperations(setup),
     createChain(random) {
       if (!engine || engine.workspace.bytes > SHARED_BYTES) engine = new Engine(setup);
       return new LctChain(setup, engine, random);

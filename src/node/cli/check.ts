@@ -3,46 +3,78 @@ import { toJson } from "../../report/json.js";
 import { formatBytes, formatDuration } from "../../report/numbers.js";
 import { describeSystem } from "../../report/text.js";
 import { BUILT_IN } from "../../run/catalogue.js";
-import { check as checkJob } from "../../simulate.js";
+import { type Forecast, totalSeconds } from "../../run/forecast.js";
+import { check as checkJob, forecast } from "../../simulate.js";
 import { loadJob } from "./job-file.js";
 import { note } from "./output.js";
 
-export async function check(path: string, options: { set?: string[]; json?: boolean }): Promise<void> {
+interface CheckOptions {
+  set?: string[];
+  json?: boolean;
+  timing: boolean;
+}
+
+const rounded = (value: number): number => Number(value.toPrecision(2));
+
+function describeForecast({ plan, seconds, atLeast, sweepSeconds, sweeps, bytes, gpuBytes }: Forecast): string {
+  const unit = plan.unit ?? "sweeps";
+  const parts = [
+    seconds === undefined ? "an unknown time" : `${atLeast ? "at least " : ""}${formatDuration(seconds)}`,
+    sweepSeconds && `${rounded(1 / sweepSeconds)} ${unit} a second for each chain`,
+    sweeps !== undefined && plan.job.run.sweeps === undefined && `${Math.round(rounded(sweeps))} measured ${unit} each`,
+    `${formatBytes(rounded(bytes))} of memory`,
+    gpuBytes && `${formatBytes(rounded(gpuBytes))} on the GPU`,
+  ];
+  const remark = sweeps === 0 ? " The warm-up will not end in that time: raise run.seconds." : "";
+  return `Expect ${parts.filter(Boolean).join(", ")}.${remark}`;
+}
+
+function describeCourse({ job, backend, device, walkers, unit }: Forecast["plan"]): string {
+  const { chains, sweeps, seconds, targetError } = job.run;
+  const limits = [
+    sweeps && `${sweeps} ${unit ?? "sweeps"}`,
+    seconds && formatDuration(seconds),
+    targetError && `an error of ${JSON.stringify(targetError)}`,
+  ];
+  const where = `${job.method.type} on the ${backend.toUpperCase()} (${device})`;
+  if (!chains || walkers.every((walker) => walker.chains === 0)) return where;
+  return `${where}, ${chains} ${chains > 1 ? "chains" : "chain"} until ${limits.filter(Boolean).join(" or ")}`;
+}
+
+export async function check(path: string, options: CheckOptions): Promise<void> {
   const notices = new Set<string>();
-  const plans = await checkJob(await loadJob(path, options.set), { onNotice: (notice) => notices.add(notice) });
-  const tasks = plans.flatMap(
-    ({ job, scan, rungs, hamiltonian, backend, device, sites, bonds, memory, walkers, unit }) => {
-      for (const notice of checkTask(job, BUILT_IN).notices) notices.add(notice);
-      const shared = { hamiltonian, method: job.method.type, backend, device, sites, bonds, memory, unit };
-      const samples = walkers.some(({ chains }) => chains > 0);
-      return (rungs ?? [{ job, scan }]).map((rung) => ({
-        job: { ...rung.job, run: job.run },
-        scan: rung.scan,
+  const input = await loadJob(path, options.set);
+  const listening = { onNotice: (notice: string) => void notices.add(notice) };
+  const forecasts = options.timing ? await forecast(input, listening) : undefined;
+  const plans = forecasts?.map(({ plan }) => plan) ?? (await checkJob(input, listening));
+  const entries = plans.flatMap((plan, index) => {
+    for (const notice of checkTask(plan.job, BUILT_IN).notices) notices.add(notice);
+    const { job, hamiltonian, backend, device, sites, bonds, memory, unit } = plan;
+    const expected = forecasts?.[index];
+    const shared = { hamiltonian, method: job.method.type, backend, device, sites, bonds, memory, unit };
+    return (plan.rungs ?? [plan]).map(({ job: rungJob, scan }) => {
+      const task = {
+        job: { ...rungJob, run: job.run },
+        scan,
         ...shared,
-        samples,
-      }));
-    },
-  );
-  const texts = tasks.map(({ samples, ...task }) => {
-    const { chains, sweeps, seconds, targetError } = task.job.run;
-    const limits = [
-      sweeps && `${sweeps} ${task.unit ?? "sweeps"}`,
-      seconds && formatDuration(seconds),
-      targetError && `an error of ${JSON.stringify(targetError)}`,
-    ];
-    const course =
-      samples && chains && `${chains} ${chains > 1 ? "chains" : "chain"} until ${limits.filter(Boolean).join(" or ")}`;
-    const how = [
-      `${task.method} on the ${task.backend.toUpperCase()} (${task.device})`,
-      course,
-      task.memory > 1e6 && `about ${formatBytes(task.memory)}`,
-    ];
-    const scan = describeScan(task.scan);
-    return [scan && `[${scan}]`, task.hamiltonian, describeSystem(task), how.filter(Boolean).join(", ")]
-      .filter(Boolean)
-      .join("\n");
+        forecast: expected && { ...expected, plan: undefined },
+      };
+      const label = describeScan(scan);
+      const lines = [
+        label && `[${label}]`,
+        hamiltonian,
+        describeSystem(task),
+        describeCourse(plan),
+        expected && describeForecast(expected),
+      ];
+      return { task, text: lines.filter(Boolean).join("\n") };
+    });
   });
-  const verdict = `The job is valid: ${tasks.length} ${tasks.length > 1 ? "tasks" : "task"}.`;
-  process.stdout.write(options.json ? toJson({ tasks }) : `${[...texts, verdict].join("\n\n")}\n`);
+  const seconds = forecasts && totalSeconds(forecasts);
+  const tasks = entries.map(({ task }) => task);
+  const total = seconds && plans.length > 1 ? `, about ${formatDuration(seconds)} in all` : "";
+  const verdict = `The job is valid: ${tasks.length} ${tasks.length > 1 ? "tasks" : "task"}${total}.`;
+  const texts = [...entries.map(({ text }) => text), verdict];
+  process.stdout.write(options.json ? toJson({ tasks, seconds }) : `${texts.join("\n\n")}\n`);
   for (const notice of notices) note(notice);
 }

@@ -22,7 +22,8 @@ jobCommand("run", "run a job, or continue it")
   .option("--json", "print the results as JSON")
   .action(async (job, options) => (await import("./run.js")).run(job, options));
 
-jobCommand("check", "check a job and show how it would run")
+jobCommand("check", "check a job, show how it would run, and predict its time and memory")
+  .option("--no-timing", "only check; do not run the tasks for a moment to predict their time")
   .option("--json", "print the plan as JSON")
   .action(async (job, options) => (await import("./check.js")).check(job, options));
 
@@ -110,6 +111,16 @@ program
   .description("show the processor and the GPU adapters")
   .option("--json", "print as JSON")
   .action(async (options) => (await import("./devices.js")).devices(options));
+
+program
+  .command("bench")
+  .description("time large Hubbard, CT-AUX and Ising runs on the GPU and the CPU, and check their results")
+  .option("--seconds <n>", "roughly how long to take; cases that would not fit are left out", "240")
+  .option("--only <names>", "some of hubbard, ct-aux and ising, with commas between")
+  .option("--backend <name>", "cpu or gpu (default: both)")
+  .option("--out <folder>", "where to write bench.json and bench.html", ".")
+  .option("--json", "print as JSON")
+  .action(async (options) => (await import("./bench.js")).bench(options));
 
 // A reader that has seen enough, such as `head`, is no failure.
 for (const stream of [process.stdout, process.stderr]) {

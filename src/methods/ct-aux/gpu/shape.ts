@@ -29,7 +29,8 @@ export function batchShape(setup: CtSetup, gpu: Pick<Gpu, "largestBuffer" | "sof
   const phases = 8 * capacity * (frequencies + 4);
   const byBuffer =
     gpu.largestBuffer / Math.max(square, probes, blocks, phases, 8 * spins * tile * capacity, 4 * layout.length);
-  const byMemory = DEVICE_BYTES / (4 * square + 3 * probes + blocks + phases);
+  const bytes = 4 * square + 3 * probes + blocks + phases;
+  const byMemory = DEVICE_BYTES / bytes;
   const largest = Math.floor(
     Math.min(byBuffer, byMemory, Math.max(1, (2 * OPERATIONS_PER_DISPATCH) / (square * capacity))),
   );
@@ -44,5 +45,5 @@ export function batchShape(setup: CtSetup, gpu: Pick<Gpu, "largestBuffer" | "sof
   const wanted = gpu.software
     ? Math.min(32, Math.max(2, 2 ** 18 / capacity ** 2))
     : Math.min(256, Math.max(8, 2 ** 25 / capacity ** 2));
-  return { chains: Math.min(largest, Math.round(wanted)), largest };
+  return { chains: Math.min(largest, Math.round(wanted)), largest, bytes: bytes / GROWTH ** 2 };
 }

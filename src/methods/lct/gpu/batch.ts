@@ -61,11 +61,17 @@ export class LctBatch implements Batch<Saved> {
     const hostMoves = setup.siteFlips > 0 || setup.scheme === "int";
     // The warm-up may change the rate of candidates and the host the vertices; then the draw has to wait.
     const drawAhead = !warming && !hostMoves;
+    const records: Float64Array[] = [];
+    const handOver = (): void => {
+      for (const [chain, record] of records.splice(0).entries()) emit(chain, record);
+    };
     for (let sweep = 0; sweep < sweeps; sweep++) {
       const counts = await this.drawnCounts();
       this.queueSweep(lists.longest(counts), warming);
       if (drawAhead) lists.draw(tuning.sweeps + 1, tuning.candidateRate);
-      const tally = await this.collect(counts, emit, drawAhead);
+      // The host bins the last sweep's records while the device works on this one.
+      handOver();
+      const tally = await this.collect(counts, records, drawAhead);
       const randoms = hostMoves
         ? this.keys.map((key) => new RandomStream(threefry(key, [tuning.sweeps, 0, 0, 2])))
         : [];
@@ -76,6 +82,7 @@ export class LctBatch implements Batch<Saved> {
       const chains = flipped?.chains ?? (await lists.download());
       this.install(chains.map((slots, chain) => regridded(slots, tuning.intervals, shiftOf(chain))));
     }
+    handOver();
   }
 
   settled(): boolean {
@@ -203,8 +210,8 @@ export class LctBatch implements Batch<Saved> {
     return { chains, accepted };
   }
 
-  /** The one read-back of a sweep. Emits each chain's record, and keeps the next counts if they have been drawn. */
-  private async collect(counts: Uint32Array, emit: Emit, drawn: boolean): Promise<SweepTally> {
+  /** The one read-back of a sweep. Appends each chain's record to `finished`, and keeps the next counts if they have been drawn. */
+  private async collect(counts: Uint32Array, finished: Float64Array[], drawn: boolean): Promise<SweepTally> {
     const { chains, lists } = this;
     const { layout, system } = this.setup;
     const { at } = layout;
@@ -226,8 +233,8 @@ export class LctBatch implements Batch<Saved> {
       flips: 0,
       drift,
     };
-    const record = new Float64Array(layout.length);
     for (let chain = 0; chain < chains; chain++) {
+      const record = new Float64Array(layout.length);
       const [, balance, changes, vertices] = progress.subarray(firstTally + 4 * chain);
       const [rebuilds, logSum, sum, largest] = drifts.subarray(4 * chain);
       if (rebuilds !== lists.intervals)
@@ -248,7 +255,7 @@ export class LctBatch implements Batch<Saved> {
       record[at.density] = record[at.wickDensity];
       record[at.interaction] = this.tuning.interactionFrom(record[at.sign], balance);
       if (!Number.isFinite(record.reduce((total, entry) => total + entry))) drift.largest = Number.NaN;
-      else emit(chain, record);
+      finished.push(record);
     }
     return tally;
   }

@@ -12,6 +12,10 @@ const OPERATIONS_PER_DISPATCH = 2e10;
 /** Keeps the longest loop of any kernel within half of what llvmpipe allows. */
 const LONGEST_LOOP = 30_000;
 
+function matricesKept({ grid }: LctSetup, intervals: number): number {
+  return 2 * intervals + (grid ? 36 : 18);
+}
+
 /** Chains that fit in one batch if the lattice had this many sites, and all else were in proportion. */
 function chainsThatFit(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer">, sites: number): number {
   const { system, intervals, layout, tile, grid } = setup;
@@ -23,7 +27,7 @@ function chainsThatFit(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer">, sites: 
   const longestLoop = Math.max(side ** 2 / 128, 3 * sites, 2 * scale * listCapacity(setup, intervals.fewest));
   if (longestLoop > LONGEST_LOOP) return 0;
   const byBuffer = gpu.largestBuffer / Math.max((grid ? 4 : 2) * square, lists, tileBytes, 4 * scale * layout.length);
-  const byMemory = DEVICE_BYTES / ((2 * intervals.most + (grid ? 36 : 18)) * square + 2 * lists + 4 * tileBytes);
+  const byMemory = DEVICE_BYTES / (matricesKept(setup, intervals.most) * square + 2 * lists + 4 * tileBytes);
   return Math.floor(Math.min(byBuffer, byMemory, Math.max(1, OPERATIONS_PER_DISPATCH / (square * side))));
 }
 
@@ -43,5 +47,6 @@ export function batchShape(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer" | "so
   const wanted = gpu.software
     ? Math.min(32, Math.max(2, 2 ** 14 / sites ** 2))
     : Math.min(256, Math.max(8, 2 ** 21 / sites ** 2));
-  return { chains: Math.min(largest, Math.round(wanted)), largest };
+  const bytes = matricesKept(setup, setup.intervals.first) * 4 * setup.system.spins * sites ** 2;
+  return { chains: Math.min(largest, Math.round(wanted)), largest, bytes };
 }

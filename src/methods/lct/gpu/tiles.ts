@@ -124,7 +124,8 @@ export class Tiles {
       buffers: { ...this.buffers, tiles: tiles.buffer, overlaps: this.overlaps.buffer, slots, progress },
       parameters: { ...parameters, ...sweep, count: chains, keysAt: this.keysAt },
       invocations: chains * kernels.visit.lanes,
-      operations: 4 * chains * spins * tile ** 3,
+      operations: chains * spins * tile ** 3,
+      traffic: 24 * chains * spins * tile ** 2,
     });
     algebra.gpu.dispatch(kernels.expand, {
       buffers: {
@@ -137,6 +138,7 @@ export class Tiles {
       parameters: { count: chains * spins, quads: quads(sites), spins },
       invocations: 2 * chains * spins * quads(sites),
       operations: 2 * chains * spins * sites * tile ** 2,
+      traffic: 24 * chains * spins * sites * tile,
     });
     const [x, y] = [0, 2 * tile].map((row) => expanded.block(row, 0, 2 * tile, sites));
     algebra.multiply(green, x.transposed, y, {
@@ -148,12 +150,15 @@ export class Tiles {
   /** Applies the tile's vertices to each row of Q. */
   propagate(q: Matrices, { slots, parameters }: TilePlace): void {
     const { algebra, projections } = this;
-    const problems = this.chains * this.shape.spins;
+    const { sites, spins, tile } = this.shape;
+    const problems = this.chains * spins;
     algebra.multiply(projections, this.left, q.transposed, this.used(LIMITED.rows));
     algebra.gpu.dispatch(this.kernels.propagate, {
       buffers: { ...this.buffers, slots, overlaps: this.overlaps.buffer, projections: projections.buffer },
       parameters: { ...parameters, count: problems },
-      invocations: problems * quads(this.shape.sites),
+      invocations: problems * quads(sites),
+      operations: (problems * sites * tile ** 2) / 2,
+      traffic: 8 * problems * sites * tile,
     });
     algebra.multiply(q, projections.transposed, this.right, { ...this.used(LIMITED.inner), accumulate: true });
   }

@@ -1,0 +1,100 @@
+// A short run of one walker, for timing. Nothing of it enters any result.
+import type { Gpu } from "../gpu/gpu.js";
+import { type Catalogue, checkTask, type TaskDescription } from "../job/check.js";
+import type { Backend } from "../job/schema.js";
+import type { Sampler, Sampling, Stage } from "../methods/method.js";
+import { createHost } from "./host.js";
+import type { Tuning } from "./task-state.js";
+import { newWalker, type WalkerState, type WalkerStatus } from "./walker.js";
+
+export interface Cast {
+  task: TaskDescription;
+  gpu: Gpu | undefined;
+  chains: number;
+  tuning?: Tuning;
+}
+
+/** A phase lasts until it has had both its sweeps and its seconds, or for `longest` seconds. */
+export interface Phase {
+  sweeps: number;
+  seconds: number;
+  longest?: number;
+}
+
+export interface Rehearsed {
+  /** For the whole walker: from the start to the end of its first sweep, and for a measured sweep (or leg of a trial). */
+  startSeconds: number;
+  sweepSeconds: number;
+  measuredSweeps: number;
+  /** Sweeps of the warm-up, and whether it would have ended by itself after them. */
+  warmUpSweeps: number;
+  settled: boolean;
+  walker: WalkerState;
+  /** On the GPU. */
+  bufferBytes: number;
+}
+
+const ROUND_MILLISECONDS = 50;
+const ENDLESS = { sweeps: Infinity, warmUpLimit: Infinity };
+const now = (): number => performance.now() / 1000;
+
+/** Undefined for a method that does not sample. */
+export async function firstStageOf(
+  { job }: TaskDescription,
+  backend: Backend,
+  catalogue: Catalogue,
+): Promise<{ stage: Stage; sampling: Sampling } | undefined> {
+  const { problem, method } = checkTask(job, catalogue);
+  const sampler = await method.load();
+  if (!("prepare" in sampler)) return undefined;
+  const stage = (sampler as Sampler).nextStage?.(problem, []) ?? {};
+  return { stage, sampling: sampler.prepare(problem, { backend, input: stage.input }) };
+}
+
+/** `onMeasuring` is called between the phases. */
+export async function rehearse(
+  { task, gpu, chains, tuning }: Cast,
+  catalogue: Catalogue,
+  phases: { warmUp: Phase; measuring: Phase; onMeasuring?(): void },
+): Promise<Rehearsed> {
+  const { job } = task;
+  const begun = now();
+  const [host, walker] = [createHost(catalogue, gpu), newWalker(job.run.seed, 0, chains)];
+  const advance = async (goal: typeof ENDLESS, milliseconds: number): Promise<WalkerStatus> =>
+    (await host.advance(goal, milliseconds)).walkers[0];
+  const isOver = ({ sweeps, seconds, longest = Infinity }: Phase, done: number, start: number): boolean =>
+    now() - start > longest || (done >= sweeps && now() - start >= seconds);
+  try {
+    await host.open({
+      tasks: (task.rungs ?? [task]).map(({ job, stream }) => ({ job, stream })),
+      input: (await firstStageOf(task, gpu ? "gpu" : "cpu", catalogue))?.stage.input,
+      stage: 0,
+      taskChains: chains,
+      swapInterval: Number(job.run.tempering ?? 1),
+      thermalization: "auto",
+      tuning,
+      walkers: [walker],
+    });
+    let status = await advance(ENDLESS, 0);
+    const started = now();
+    while (!isOver(phases.warmUp, status.warmUpSweeps + status.work, started))
+      status = await advance(ENDLESS, ROUND_MILLISECONDS);
+    const { warmUpSweeps, warm: settled, work } = status;
+    walker.warm = true;
+    phases.onMeasuring?.();
+    const start = now();
+    do status = await advance(ENDLESS, ROUND_MILLISECONDS);
+    while (!isOver(phases.measuring, status.work - work, start));
+    return {
+      startSeconds: started - begun,
+      sweepSeconds: (now() - start) / (status.work - work),
+      measuredSweeps: status.work - work,
+      warmUpSweeps,
+      settled,
+      walker: (await host.snapshot("bins"))[0],
+      bufferBytes: gpu?.counts.bytes ?? 0,
+    };
+  } finally {
+    host.close();
+  }
+}
