@@ -54,13 +54,13 @@ test.each([
   });
 });
 
-test("check and methods describe without sampling", async () => {
+test("check and methods describe a job without running it", async () => {
   expect((await ergodic("check", "examples/hubbard-scan.toml")).stdout).toMatch(
-    /\[beta = 3, model\.U = 6\][\s\S]*lct-aux[\s\S]*valid: 6 tasks/,
+    /\[beta = 3, model\.U = 6\][\s\S]*lct-aux[\s\S]*Expect .* of memory[\s\S]*valid: 6 tasks, about .* in all/,
   );
   const solved = writeJob(scratch()("job.json"), smallJob({}, { method: { type: "exact" } }));
-  expect((await ergodic("check", solved)).stdout).toSatisfy(
-    (text) => /exact on the CPU/.test(text) && !/sweeps/.test(text),
+  expect((await ergodic("check", solved, "--no-timing")).stdout).toSatisfy(
+    (text) => /exact on the CPU/.test(text) && !/sweeps|Expect/.test(text),
   );
   const { stdout } = await ergodic("methods");
   for (const { name } of methods) expect(stdout).toContain(`  ${name} `);

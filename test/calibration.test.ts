@@ -1,0 +1,136 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { afterEach, expect, test, vi } from "vitest";
+import { forecast, simulate } from "../src/index.js";
+import { platform } from "../src/node/platform.js";
+import { bestSetting, Calibration } from "../src/run/calibration.js";
+import { numbersOf, scratch } from "./support/cli.js";
+import { memoryStore } from "./support/runs.js";
+
+afterEach(() => {
+  vi.restoreAllMocks();
+  vi.unstubAllEnvs();
+});
+
+/** Replaces the stopwatch by a function that gives the seconds of a sweep. */
+const timedAs = (seconds) =>
+  vi
+    .spyOn(Calibration.prototype, "time")
+    .mockImplementation(async (_task, _device, setting) => [seconds(setting), 0.1]);
+
+/** Runs until the first report of progress. */
+function begin(job, options) {
+  const stop = new AbortController();
+  return simulate(job, { ...options, signal: stop.signal, onProgress: () => stop.abort() });
+}
+
+test("a change is kept only if it gains clearly, and none is tried beyond the budget", async () => {
+  const merits = { 1: 1, 2: 1.1, 3: 2, 4: 0.5, 5: 9 };
+  const changes = [2, 3, 4, 5].map((chains) => (best) => ({ ...best, chains }));
+  const choose = async (budget) =>
+    (await bestSetting({ chains: 1 }, changes, async ({ chains }) => ({ merit: merits[chains], spent: 1 }), budget))
+      .chains;
+  expect(await Promise.all([1.5, 3.5, 9].map(choose))).toEqual([1, 3, 5]);
+});
+
+test("a run by the clock takes the fastest tile and keeps it, and one of fixed length is never timed", async () => {
+  const job = (run, method = {}) => ({
+    beta: 0.5,
+    model: { type: "hubbard", U: 8 },
+    lattice: { type: "chain", size: 6 },
+    method: { siteFlips: 0, ...method },
+    run: { backend: "gpu", chains: 2, thermalization: 2, ...run },
+  });
+  const stopwatch = timedAs(({ tuning }) => (tuning.options?.tile === 16 ? 0.01 : 0.1));
+  const [store, notices] = [memoryStore(), []];
+  const [{ sweeps }] = (await begin(job({ seconds: 1000 }), { store, onNotice: (notice) => notices.push(notice) }))
+    .tasks;
+  expect(notices).toContain("Timings on this machine chose the GPU with 2 chains, tile = 16.");
+
+  stopwatch.mockClear();
+  const length = { sweeps: sweeps / 2 + 4 };
+  await begin(job({ seconds: 1000 }), { store: memoryStore(new Map(store.files)) });
+  const resumed = numbersOf(await simulate(job(length), { store }));
+  expect(resumed).toEqual(numbersOf(await simulate(job(length, { tile: 16 }))));
+  expect(resumed).not.toEqual(numbersOf(await simulate(job(length))));
+  expect(stopwatch).not.toHaveBeenCalled();
+});
+
+test("auto takes the back end and the chains that measure most", async () => {
+  const open = platform.openGpu;
+  vi.spyOn(platform, "openGpu").mockImplementation(async () =>
+    Object.assign(await open({ allowSoftware: true }), { software: false }),
+  );
+  const job = {
+    beta: 0.3,
+    model: { type: "ising" },
+    lattice: { type: "square", size: 1024 },
+    method: { type: "local" },
+    run: { seconds: 60, threads: 2 },
+  };
+  const chosen = async (seconds) => {
+    timedAs(seconds);
+    // The notice of the choice ends the run.
+    const stop = new AbortController();
+    const [
+      {
+        backend,
+        job: { run },
+      },
+    ] = (await simulate(job, { signal: stop.signal, onNotice: () => stop.abort() })).tasks;
+    return [backend, run.backend, run.chains];
+  };
+  // The device is full with 128 chains, against 32 by the fixed rule.
+  const onGpu = ({ chains }) => 1e-3 * Math.max(1, chains / 128);
+  expect(await chosen((setting) => (setting.backend === "cpu" ? 1e-3 : onGpu(setting)))).toEqual(["gpu", "auto", 128]);
+  expect(await chosen((setting) => (setting.backend === "cpu" ? 1e-6 : onGpu(setting)))).toEqual(["cpu", "auto", 2]);
+});
+
+test("timings are taken once and kept, and a damaged cache is replaced", async () => {
+  const path = scratch();
+  vi.stubEnv("ERGODIC_CACHE", path());
+  writeFileSync(path("timings.json"), "{ cut sho");
+  const job = {
+    beta: 0.3,
+    model: { type: "ising" },
+    lattice: { type: "square", size: 64 },
+    method: { type: "local" },
+    run: { backend: "gpu", seconds: 1000, chains: 2 },
+  };
+  const noticesOf = async () => {
+    const notices = [];
+    await begin(job, { onNotice: (notice) => notices.push(notice) });
+    return notices.join();
+  };
+  expect(await noticesOf()).toMatch(/Timing a few sweeps/);
+  const kept = readFileSync(path("timings.json"), "utf8");
+  expect(Object.values(JSON.parse(kept))[0][0]).toBeGreaterThan(0);
+  expect(await noticesOf()).not.toMatch(/Timing a few sweeps/);
+  expect(readFileSync(path("timings.json"), "utf8")).toBe(kept);
+});
+
+test("a large lattice is forecast from its arithmetic, and a hopeless warm-up is seen", async () => {
+  const job = (run) => ({
+    model: { type: "hubbard", U: 4 },
+    lattice: { type: "square", size: 24 },
+    scan: { beta: [4, 8] },
+    run: { chains: 1, threads: 1, backend: "cpu", ...run },
+  });
+  const [warm, cold] = await forecast(job({ sweeps: 100, thermalization: 20 }));
+  expect(warm.seconds / warm.sweepSeconds).toBeCloseTo(121, 6);
+  expect(cold.seconds / warm.seconds).toBeCloseTo(2, 6);
+  // Such a run peaks at 220 MB.
+  expect(warm.bytes).toBeGreaterThan(110e6);
+  expect(warm.bytes).toBeLessThan(440e6);
+  expect(await forecast(job({ seconds: 1 }))).toMatchObject([
+    { seconds: 1, sweeps: 0 },
+    { seconds: 1, sweeps: 0 },
+  ]);
+});
+
+test("a small job is rehearsed, which also tells how many sweeps its target needs", async () => {
+  const job = { beta: 0.3, model: { type: "ising" }, lattice: { type: "square", size: 8 }, method: { type: "local" } };
+  const [{ sweeps, seconds, sweepSeconds }] = await forecast({ ...job, run: { targetError: 2e-3, threads: 1 } });
+  const [task] = (await simulate({ ...job, run: { targetError: 2e-3, threads: 1 } })).tasks;
+  expect(Math.abs(Math.log2((sweeps * task.chains) / task.sweeps))).toBeLessThan(1.5);
+  expect(seconds).toBeGreaterThan(sweeps * sweepSeconds);
+});
