@@ -214,8 +214,8 @@ async function treeOn(name, jobs) {
   }
 }
 
-const planes = (type, temperature, sides, method) =>
-  sides.map((side) => ({ temperature, model: { type, decay: 2.8, images: "all" }, lattice: square(side), method }));
+const planes = (type, temperature, sides, method, decay = 2.8) =>
+  sides.map((side) => ({ temperature, model: { type, decay, images: "all" }, lattice: square(side), method }));
 const fluid = (particles) => ({
   temperature: 0.5,
   model: { type: "lennard-jones", dimension: 2, particles, density: 0.35, cutoff: "none" },
@@ -228,7 +228,9 @@ await runParts({
   gpu,
   dynamics,
   clock,
-  "tree-ising": () => treeOn("Ising at T = 9.8", planes("ising", 9.8, [32, 64, 128, 256, 512, 1024])),
+  "tree-ising": () => treeOn("Ising at T = 9.8", planes("ising", 9.8, [32, 64, 128, 256, 512])),
+  "tree-large": () => treeOn("Ising at T = 9.8", planes("ising", 9.8, [1024])),
+  "tree-steep": () => treeOn("a = 3.5 at T = 5.5", planes("ising", 5.5, [32, 64, 128, 256, 512], {}, 3.5)),
   async "tree-other"() {
     await treeOn("Ising at T = 4.9", planes("ising", 4.9, [64, 512]));
     await treeOn("the same, bounds 2", planes("ising", 4.9, [512], { bounds: 2 }));
