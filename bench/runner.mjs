@@ -9,7 +9,7 @@ import { ResultsFolder } from "../dist/src/node/folder/folder.js";
 import { runParts } from "./support.mjs";
 
 const example = fileURLToPath(new URL("../examples/hubbard.toml", import.meta.url));
-const main = fileURLToPath(new URL("../dist/src/node/cli/main.js", import.meta.url));
+const main = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const jobWith = (run) => ({ ...parseJob(readFileSync(example)), run: { backend: "cpu", thermalization: 20, ...run } });
 
 async function inFolder(work) {

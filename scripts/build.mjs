@@ -1,9 +1,9 @@
-// Compiles the AssemblyScript kernels into TypeScript modules, then the package into dist/.
+// Compiles the AssemblyScript kernels into TypeScript modules, then the package into dist/, and bundles the command.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { dirname, isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -42,6 +42,25 @@ async function buildKernels(folder) {
   if (error) throw error;
 }
 
+/** Node takes a third of a second to load the registries and zod file by file. Other dependencies stay where they are. */
+async function bundleCommand() {
+  const { build } = await import("rolldown");
+  const licence = readFileSync(
+    createRequire(import.meta.url)
+      .resolve("zod/package.json")
+      .replace(/package\.json$/, "LICENSE"),
+    "utf8",
+  );
+  rmSync("dist/cli", { recursive: true, force: true });
+  await build({
+    input: "dist/src/node/cli/main.js",
+    platform: "node",
+    external: (id) => /^[@a-z]/.test(id) && !/^(zod$|dist)/.test(id) && !isAbsolute(id),
+    output: { dir: "dist/cli" },
+  });
+  writeFileSync("dist/cli/LICENSE-zod", licence);
+}
+
 for (const folder of folders) await buildKernels(folder);
 if (process.argv.includes("--clean")) rmSync("dist", { recursive: true, force: true });
 const typescript = dirname(createRequire(import.meta.url).resolve("typescript/package.json"));
@@ -50,6 +69,7 @@ try {
 } catch {
   process.exit(1);
 }
-const command = "dist/src/node/cli/main.js";
+await bundleCommand();
+const command = "dist/cli/main.js";
 chmodSync(command, 0o755);
 writeFileSync("dist/job.schema.json", execFileSync(process.execPath, [command, "schema"]));

@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { onTestFinished } from "vitest";
 
-export const MAIN = resolve("dist/src/node/cli/main.js");
+export const MAIN = resolve("dist/cli/main.js");
 
 /** A folder for one test, with an awkward name. */
 export function scratch() {
