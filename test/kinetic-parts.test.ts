@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { checkTask } from "../src/job/check.js";
 import { ExitTimes, exitMoments, fundamentalMatrix, lineChain } from "../src/methods/kinetic/absorbing.js";
+import { ClassLists } from "../src/methods/kinetic/class-lists.js";
 import { FlipLog } from "../src/methods/kinetic/flip-log.js";
 import { FreeArea } from "../src/methods/kinetic/free-area.js";
 import { chanceWords } from "../src/methods/kinetic/gpu/batch.js";
@@ -11,7 +12,7 @@ import { basinOf } from "../src/methods/kinetic/ising-basin.js";
 import { Channel, PoreHops } from "../src/methods/kinetic/pore.js";
 import { subjectsOf } from "../src/methods/kinetic/processes.js";
 import { doubled, extremaOf } from "../src/methods/kinetic/projective/rates.js";
-import { ClassLists, classesOf } from "../src/methods/kinetic/spin-classes.js";
+import { classesOf } from "../src/methods/kinetic/spin-classes.js";
 import { SumTree } from "../src/methods/kinetic/sum-tree.js";
 import { newCosine, turningChance } from "../src/methods/kinetic/vector-spins.js";
 import { RandomStream } from "../src/random/stream.js";
@@ -87,7 +88,7 @@ test("class lists equal a count from scratch, also at open edges and double bond
   const energy = (down) =>
     source.reduce((sum, site, bond) => sum + (down[site] === down[target[bond]] ? -1 : 1), 0) +
     down.reduce((sum, state) => sum + 1 - 2 * state, 0);
-  const property = fc.property(fc.array(fc.nat(23), { maxLength: 60 }), (flips) => {
+  const property = fc.property(fc.array(fc.nat(23), { maxLength: 60, size: "max" }), (flips) => {
     const [lists, down, costs, random] = [new ClassLists(table), new Uint8Array(24), table.costs(), stream()];
     lists.reset();
     for (const site of flips) {
@@ -96,11 +97,11 @@ test("class lists equal a count from scratch, also at open edges and double bond
     }
     const counts = new Int32Array(costs.length);
     down.forEach((state, site) => {
-      const kind = lists.sites[2 * site];
+      const kind = lists.classOf(site);
       counts[kind]++;
       expect(costs[kind] + 0).toBe(energy(down.with(site, 1 - state)) - energy(down));
       const only = costs.map((_, index) => Number(index === kind));
-      expect(lists.sites[2 * lists.pick(only, lists.weigh(only), random)]).toBe(kind);
+      expect(lists.classOf(lists.pick(only, lists.weigh(only), random))).toBe(kind);
     });
     expect([lists.counts, lists.states()]).toEqual([counts, down]);
   });
@@ -120,6 +121,7 @@ test("a sum tree draws in proportion, never an empty leaf, and keeps a tiny weig
 
 test.each([
   ["xyz", { beta: 1.3, model: { type: "xyz", Jx: 0.6, Jz: 1.7, h: 0.4 }, lattice: { type: "square", size: [2, 3] } }],
+  ["cold spins", { beta: 30, model: { type: "heisenberg", h: 0.4 }, lattice: { type: "square", size: [5, 2] } }],
   ["clock", { beta: 4, model: { type: "clock", q: 128, h: 0.4 }, lattice: { type: "square", size: [4, 3] } }],
   ["disks", { model: { type: "hard-disks", particles: 30, packingFraction: 0.6 } }],
 ])("the chances of %s stay equal to fresh ones", (_, job) => {
@@ -129,6 +131,8 @@ test.each([
   const { sites, tree } = process;
   for (let site = 0; site < sites.count; site++)
     expect(tree.nodes[tree.nodes.length / 2 + site]).toBeCloseTo(sites.chance(site), 12);
+  for (let node = 1; node < tree.nodes.length / 2; node++)
+    expect(tree.nodes[node]).toBe(tree.nodes[2 * node] + tree.nodes[2 * node + 1]);
 });
 
 test("a spin's chance to turn, and its new direction, are the integrals of its rule", () => {

@@ -122,14 +122,14 @@ test("a ring of single spins uses just under a quarter of its rounds, and keeps 
 });
 
 test("a lifetime of 10⁷⁶ sweeps keeps its law, its moments and a survival curve", async () => {
-  const task = await run(ising([6, 6], 26, -1.5), { type: "mcamc" }, 500);
+  const task = await run(ising([6, 6], 26, -1.5), { type: "mcamc" }, 2000);
   const lifetime = ((3 / 8) * Math.exp(7 * 26)) / 36;
-  expectAgreement(task, { lifetime, relativeDeviation: 1 }, { lifetime: 0.03 * lifetime, default: 0.03 });
+  expectAgreement(task, { lifetime, relativeDeviation: 1 }, { lifetime: 0.015 * lifetime, default: 0.018 });
   const { mean, axis } = task.observables.survival;
   expect([mean[0], mean.at(-1)].map(Math.round)).toEqual([1, 0]);
-  expect(axis.points.length).toBeLessThan(120);
+  expect(axis.points.length).toBeLessThan(130);
   for (const [index, [time]] of axis.points.entries())
-    expect(Math.abs(mean[index] - Math.exp(-time / lifetime))).toBeLessThan(0.045);
+    expect(Math.abs(mean[index] - Math.exp(-time / lifetime))).toBeLessThan(0.023);
 });
 
 describe("time averages", () => {

@@ -2,10 +2,11 @@
 // waits until no block that it touches is behind, so the outcome is that of one continuous-time dynamics.
 import type { ClassicalModel } from "../../models/classical.js";
 import type { Diagnostics } from "../method.js";
+import { ClassLists } from "./class-lists.js";
 import { FlipLog } from "./flip-log.js";
 import type { Rule } from "./options.js";
 import { type Course, Process, type SavedProcess, type Stored } from "./process.js";
-import { ClassLists, SpinClasses } from "./spin-classes.js";
+import { SpinClasses } from "./spin-classes.js";
 
 export interface Partition {
   blockOf: Int32Array;
@@ -111,7 +112,7 @@ export class IsingBlocks extends Process {
   }
 
   protected override stored(): Stored[] {
-    return [this.lists.sites, this.clocks, this.pending, this.usage];
+    return [...this.lists.stored(), this.clocks, this.pending, this.usage];
   }
 
   /** False if all blocks have passed `until`. */
@@ -124,7 +125,7 @@ export class IsingBlocks extends Process {
       if (clocks[block] <= until && this.isSafe(block)) ready[count++] = block;
     for (let index = 0; index < count; index++) {
       const block = ready[index];
-      const kind = lists.sites[2 * pending[block]];
+      const kind = lists.classOf(pending[block]);
       if (kind < firstShieldClass || random.uniform() < chances[kind]) {
         this.log.add(clocks[block], lists.flip(pending[block]));
         this.moves++;

@@ -1,6 +1,8 @@
 // Random-site dynamics of Ising spins: every attempt, or the n-fold way of Bortz, Kalos and Lebowitz.
+
+import { ClassLists } from "./class-lists.js";
 import { type Course, DIRECT_CHUNK, DirectProcess, RejectionFreeProcess, type Stored } from "./process.js";
-import { ClassLists, type SpinClasses } from "./spin-classes.js";
+import type { SpinClasses } from "./spin-classes.js";
 
 export class IsingDirect extends DirectProcess {
   private readonly classOf: Uint8Array;
@@ -77,7 +79,7 @@ export class IsingNFold extends RejectionFreeProcess {
   }
 
   protected override stored(): Stored[] {
-    return [this.lists.sites];
+    return this.lists.stored();
   }
 
   protected override restored(): void {

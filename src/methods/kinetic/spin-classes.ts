@@ -1,7 +1,6 @@
 // Ising spins with one J fall into a few classes, within which every flip costs the same.
 import { type Adjacency, adjacency } from "../../lattice/graph.js";
 import type { ClassicalModel } from "../../models/classical.js";
-import type { RandomStream } from "../../random/stream.js";
 import { acceptance, type Rule } from "./options.js";
 
 /** Beyond this, a search through the classes is slower than a sum tree. */
@@ -82,95 +81,4 @@ export function classesOf(model: ClassicalModel): SpinClasses | undefined {
   const classes = known.get(model) ?? new SpinClasses(model);
   known.set(model, classes);
   return classes.classes.length <= MOST_CLASSES ? classes : undefined;
-}
-
-/** The members of each class, kept so that a flip costs the same on any lattice. */
-export class ClassLists {
-  /** Each site's class, and its place in `members`. */
-  readonly sites: Int32Array;
-  readonly counts: Int32Array;
-  private readonly members: Int32Array;
-  private readonly offsets: Int32Array;
-  private readonly start: Int32Array;
-  private readonly neighbours: Int32Array;
-
-  constructor(private readonly table: SpinClasses) {
-    const { classes, ground, links } = table;
-    this.sites = new Int32Array(2 * ground.length);
-    this.counts = new Int32Array(classes.length);
-    this.offsets = new Int32Array(classes.length + 1);
-    for (const [index, { capacity }] of classes.entries()) this.offsets[index + 1] = this.offsets[index] + capacity;
-    this.members = new Int32Array(this.offsets[classes.length]);
-    this.start = links.start;
-    this.neighbours = links.site;
-  }
-
-  /** Turns all spins up. */
-  reset(): void {
-    const { ground } = this.table;
-    this.counts.fill(0);
-    for (let site = 0; site < ground.length; site++) this.enter(site, ground[site]);
-  }
-
-  /** After `sites` has been loaded. */
-  rebuild(): void {
-    const { sites, counts, members } = this;
-    counts.fill(0);
-    for (let at = 0; at < sites.length; at += 2) {
-      counts[sites[at]]++;
-      members[sites[at + 1]] = at >> 1;
-    }
-  }
-
-  /** Returns the change in the number of down spins. */
-  flip(site: number): number {
-    const { sites, start, neighbours } = this;
-    const change = 1 - 2 * (sites[2 * site] & 1);
-    this.shift(site, change);
-    for (let entry = start[site], end = start[site + 1]; entry < end; entry++)
-      this.shift(neighbours[entry], 2 * change);
-    return change;
-  }
-
-  /** Σ nᵢ pᵢ over a range of classes, from the integer counts, so that no rounding builds up. */
-  weigh(chances: Float64Array, first = 0, end = chances.length): number {
-    const { counts } = this;
-    let sum = 0;
-    for (let index = first; index < end; index++) sum += counts[index] * chances[index];
-    return sum;
-  }
-
-  /** A site in proportion to its chance. `sum` is what `weigh` gave. */
-  pick(chances: Float64Array, sum: number, random: RandomStream, first = 0): number {
-    const { counts } = this;
-    const target = random.uniform() * sum;
-    let chosen = first;
-    // These are the very partial sums of `weigh`, so the search ends, and in a class with weight.
-    for (let partial = counts[first] * chances[first]; partial < target; partial += counts[chosen] * chances[chosen])
-      chosen++;
-    return this.members[this.offsets[chosen] + random.below(counts[chosen])];
-  }
-
-  /** 1 for each down spin. */
-  states(): Uint8Array {
-    return new Uint8Array(this.sites.length / 2).map((_, site) => this.sites[2 * site] & 1);
-  }
-
-  /** The last member of the site's class takes its place. */
-  private shift(site: number, by: number): void {
-    const { sites, members } = this;
-    const from = sites[2 * site];
-    const place = sites[2 * site + 1];
-    const last = members[this.offsets[from] + --this.counts[from]];
-    members[place] = last;
-    sites[2 * last + 1] = place;
-    this.enter(site, from + by);
-  }
-
-  private enter(site: number, to: number): void {
-    const place = this.offsets[to] + this.counts[to]++;
-    this.members[place] = site;
-    this.sites[2 * site] = to;
-    this.sites[2 * site + 1] = place;
-  }
 }

@@ -26,6 +26,22 @@ export class SumTree {
     nodes[1] = sum;
   }
 
+  /** Sets the first `count` items. A path is mended only up to where that of the next item joins it. */
+  setMany(items: Int32Array, weights: Float64Array, count: number): void {
+    const { nodes, leaves } = this;
+    for (let index = 0; index < count; index++) {
+      let node = leaves + items[index];
+      let apart = index + 1 < count ? items[index] ^ items[index + 1] : leaves;
+      let sum = weights[index];
+      nodes[node] = sum;
+      for (; apart > 1; apart >>= 1) {
+        sum += nodes[node ^ 1];
+        node >>= 1;
+        nodes[node] = sum;
+      }
+    }
+  }
+
   /** An item in proportion to its weight. */
   pick(random: RandomStream): number {
     const { nodes, leaves } = this;

@@ -10,18 +10,20 @@ import type { SumTree } from "./sum-tree.js";
 
 /** Below this x, all directions are alike. */
 const NO_FIELD = 1e-12;
+/** Beyond this, exp(−x) is lost beside 1. */
+const DEEP = 38;
 
 /** Metropolis: ∫ exp(−x(z − z′)) dz′ over the z′ < z, which cost energy. */
 function uphill(x: number, z: number): number {
   const depth = x * (1 + z);
-  return depth > 38 ? 1 / x : -Math.expm1(-depth) / x;
+  return depth > DEEP ? 1 / x : -Math.expm1(-depth) / x;
 }
 
 /** Glauber: 2xa = ln(1 + e^(x(1 − z))) − ln(1 + e^(−x(1 + z))) = ln(1 + (e²ˣ − 1)/(1 + e^(x(1 + z)))). */
 function glauberIntegral(x: number, z: number): number {
   const rise = x * (1 - z);
   const ratio = -Math.expm1(-2 * x) / (1 + Math.exp(-x * (1 + z)));
-  return rise > 38 ? rise + Math.log(ratio) : Math.log1p(ratio * Math.exp(rise));
+  return rise > DEEP ? rise + Math.log(ratio) : Math.log1p(ratio * Math.exp(rise));
 }
 
 /** The probability a that a uniform direction is accepted. */
@@ -60,6 +62,8 @@ export class VectorSpins implements Sites {
   /** The local field S of each site. */
   private readonly fields: Float64Array;
   private readonly planar: boolean;
+  private readonly renewed: Int32Array;
+  private readonly weights: Float64Array;
   /** A uniform point in the unit disk, and its squared radius. */
   private u = 0.5;
   private v = 0.5;
@@ -74,6 +78,11 @@ export class VectorSpins implements Sites {
     this.planar = system.model.type === "xy";
     this.configuration = new Float64Array(3 * this.count);
     this.fields = new Float64Array(3 * this.count);
+    const { start } = system.links;
+    this.renewed = new Int32Array(
+      1 + start.reduce((most, end, site) => Math.max(most, end - (start[site - 1] ?? 0)), 0),
+    );
+    this.weights = new Float64Array(this.renewed.length);
   }
 
   reset(): void {
@@ -114,7 +123,6 @@ export class VectorSpins implements Sites {
 
   move(site: number, random: RandomStream, chances: SumTree): void {
     const { fields, rule } = this;
-    const { start, site: neighbours } = this.system.links;
     const at = 3 * site;
     const strength = this.strength(at);
     const x = this.system.beta * strength;
@@ -131,9 +139,30 @@ export class VectorSpins implements Sites {
     const across = b * p + c * q;
     const along = z - across / (1 + sign * a);
     this.turn(site, z * a - sign * across, p + along * b, q + along * c);
-    chances.set(site, turningChance(rule, x, z));
-    for (let entry = start[site]; entry < start[site + 1]; entry++)
-      chances.set(neighbours[entry], this.chance(neighbours[entry]));
+    this.renewAround(site, chances);
+  }
+
+  private renewAround(centre: number, chances: SumTree): void {
+    const { configuration: spins, fields, renewed, weights } = this;
+    const { start, site: neighbours } = this.system.links;
+    const first = start[centre];
+    const degree = start[centre + 1] - first;
+    const temperature = 1 / this.system.beta;
+    const deep = this.rule === "metropolis" ? DEEP * temperature : Infinity;
+    for (let index = 0; index <= degree; index++) {
+      const site = index < degree ? neighbours[first + index] : centre;
+      const at = 3 * site;
+      const a = fields[at];
+      const b = fields[at + 1];
+      const c = fields[at + 2];
+      const strength = Math.sqrt(a * a + b * b + c * c);
+      const along = a * spins[at] + b * spins[at + 1] + c * spins[at + 2];
+      renewed[index] = site;
+      // The usual case in the cold: a = (1 − z + 1/x)/2.
+      if (strength + along > deep) weights[index] = (Math.max(0, strength - along) + temperature) / (2 * strength);
+      else weights[index] = this.chance(site);
+    }
+    chances.setMany(renewed, weights, degree + 1);
   }
 
   private strength(at: number): number {

@@ -1,7 +1,8 @@
 // Equilibrium class populations at a fixed number of overturned spins, by a heat bath: one of them, chosen at random,
 // is taken away and put back on any site with that site's Boltzmann weight.
 import type { RandomStream } from "../../../random/stream.js";
-import { ClassLists, type SpinClasses } from "../spin-classes.js";
+import { ClassLists } from "../class-lists.js";
+import type { SpinClasses } from "../spin-classes.js";
 
 /** Moves for each overturned spin, before and during the measurement. */
 const WARM_UP = 32;
