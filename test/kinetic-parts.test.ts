@@ -63,6 +63,25 @@ describe("absorbing chains", () => {
     expect(fundamentalMatrix(basin)(basin.exits)[0]).toBeCloseTo(1, 14);
   });
 
+  test("the basin is left for separate spins, a triple or a pair and a spin as often as vFR says", () => {
+    const problem = problemOf({ ...ising([5, 6], 0.5, -0.9), method: { type: "mcamc" } });
+    const table = classesOf(problem.model);
+    const basin = basinOf(table, table.chances(0.5, "glauber"), 3);
+    const share = (exits) => fundamentalMatrix(basin)(Float64Array.from(exits))[0];
+    const [separate, triple] = [share([0, basin.exits[1], 0]), share(basin.growth)];
+    const wanted = { "2 0": separate, "3 2": triple, "3 1": 1 - separate - triple };
+    const [{ process }, seen, { source, target }] = [subjectsOf(problem)(stream()), {}, problem.lattice.bonds];
+    for (let exit = 0; exit < 4000; exit++) {
+      process.restart();
+      process.run(1);
+      const down = process.configuration();
+      const kind = `${process.progress} ${source.reduce((sum, site, bond) => sum + down[site] * down[target[bond]], 0)}`;
+      seen[kind] = (seen[kind] ?? 0) + 1 / 4000;
+    }
+    expect(Object.keys(seen).sort()).toEqual(Object.keys(wanted).sort());
+    for (const kind in wanted) expect(Math.abs(seen[kind] - wanted[kind])).toBeLessThan(4 * Math.sqrt(0.25 / 4000));
+  });
+
   test("a pore's window grows towards the likeliest exit", () => {
     const channel = new Channel(pore(1).model, 20, "glauber");
     expect([5, 6, 0, 14].map((site) => channel.windowAround(site, 2))).toEqual([
@@ -133,6 +152,31 @@ test.each([
     expect(tree.nodes[tree.nodes.length / 2 + site]).toBeCloseTo(sites.chance(site), 12);
   for (let node = 1; node < tree.nodes.length / 2; node++)
     expect(tree.nodes[node]).toBe(tree.nodes[2 * node] + tree.nodes[2 * node + 1]);
+});
+
+test.each([
+  ...["direct-dynamics", "n-fold", "mcamc"].flatMap((type) => [
+    [ising([12, 12], 0.6, -0.2), { type }],
+    [{ beta: 1, model: { type: "pore", energies: new Array(400).fill(0) } }, { type }],
+  ]),
+  [ising([12, 12], 0.6, -0.2), { type: "n-fold", block: 4 }],
+  [ising([12, 12], 0.6, -0.2), { type: "projective-dynamics", wallSpeed: 0.01 }],
+  ...["direct-dynamics", "n-fold"].flatMap((type) => [
+    [{ ...ising([8, 8], 3, 0), model: { type: "xyz", Jz: 2, h: -1 } }, { type }],
+    [{ ...ising([8, 8], 3, 0), model: { type: "clock", q: 9, h: -0.1 } }, { type }],
+    [{ model: { type: "hard-disks", particles: 30, packingFraction: 0.5 } }, { type }],
+  ]),
+])("a chain saved in the middle of an escape goes on bit for bit: %#", async (job, method) => {
+  const { problem, method: entry } = checkTask({ ...job, method }, BUILT_IN);
+  const sampling = (await entry.load()).prepare(problem, { backend: "cpu" });
+  const randoms = [stream(), stream()];
+  const [original, copy] = randoms.map((random) => sampling.createChain(random));
+  original.process.run(300, Infinity);
+  expect([original.process.escaped, original.process.clock > 0]).toEqual([false, true]);
+  copy.load(original.save());
+  randoms[1].load(randoms[0].save());
+  for (const { process } of [original, copy]) process.run(300, Infinity);
+  expect(copy.save()).toEqual(original.save());
 });
 
 test("a spin's chance to turn, and its new direction, are the integrals of its rule", () => {
@@ -257,6 +301,16 @@ test("doubling free spins gives the rates of twice as many, and extrema lie wher
   }
   const growth = Float64Array.of(1, 3, 1, 1, 5, 5, 1, 1);
   const shrink = Float64Array.of(0, 2, 2, 2, 2, 2, 2, 2);
-  expect(extremaOf({ growth, shrink })).toMatchObject({ well: 1.5, saddle: 3.25, stable: 5.75 });
+  expect(extremaOf({ growth, shrink })).toMatchObject({
+    well: 1.5,
+    saddle: expect.closeTo(3.5, 2),
+    stable: 5.75,
+    barrier: expect.closeTo(Math.log(16 / 3), 12),
+  });
+  // A deep well, a ripple before it, and a last climb that is higher than the saddle.
+  const ratios = [0, 1e-3, 1.01, 0.5, 3, 3, 0.2, 0.1, 0.1, 1e3, 1e3];
+  const rough = extremaOf({ growth: new Float64Array(11).fill(1), shrink: Float64Array.from(ratios) });
+  expect([rough.well, rough.saddle, rough.stable].map(Math.floor)).toEqual([3, 5, 8]);
+  expect(rough.barrier).toBeCloseTo(Math.log(9), 12);
   expect(extremaOf(free(100))).toBeUndefined();
 });

@@ -85,12 +85,13 @@ describe("distributions agree with the absorbing chain", () => {
     ["pore", { type: "mcamc", states: 2 }, channel],
     ["pore", { type: "mcamc", dynamics: "metropolis" }, { ...channel, method: { dynamics: "metropolis" } }],
     ["square", { ...direct, block: 2 }, blocks],
+    ["chain", { ...direct, block: 1 }, chain],
     ["chain", { type: "n-fold", block: 4 }, chain],
   ])("%s, %j", (_, method, job) => expectDistribution(job, method, 2500));
 
   test("on the GPU", async () => {
     await expectDistribution(cubic, direct, 40, { backend: "gpu", chains: 128 });
-    await expectDistribution(blocks, { ...direct, block: 2 }, 6, { backend: "gpu", chains: 512 });
+    await expectDistribution(chain, { ...direct, block: 1 }, 12, { backend: "gpu", chains: 512 });
   });
 });
 

@@ -66,7 +66,9 @@ export function formatTask(task: TaskResult): string {
         ? highlight(estimate)
         : [
             signed(estimate.mean, estimate.error),
-            estimate.error > 1e-12 * Math.abs(estimate.mean) ? `τ = ${Number(estimate.tau.toPrecision(2))}` : "",
+            !task.unit && estimate.error > 1e-12 * Math.abs(estimate.mean)
+              ? `τ = ${Number(estimate.tau.toPrecision(2))}`
+              : "",
           ];
       return [name, value, [remark, estimate.converged ? "" : "NOT CONVERGED"].filter(Boolean).join("  ")];
     });

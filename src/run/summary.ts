@@ -77,11 +77,13 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
   const review = sampling.review?.({ observables, diagnostics });
   doubts.push(...(review?.doubts ?? []));
   if (doubts.length > 0) markUnconverged(observables);
-  const history = first && {
-    warmUpSweeps: first.warmUp[0].count,
-    traces: tracesOf(measurements, Object.keys(binning), [first.warmUp[0], first.measured[0]]),
-    binning,
-  };
+  // Trials have no warm-up and no autocorrelation to show.
+  const history = first &&
+    !unit && {
+      warmUpSweeps: first.warmUp[0].count,
+      traces: tracesOf(measurements, Object.keys(binning), [first.warmUp[0], first.measured[0]]),
+      binning,
+    };
   const all = [...doubts, ...warnings, ...(review?.warnings ?? []), ...temperingWarnings(diagnostics)];
   return {
     observables,

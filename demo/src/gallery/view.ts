@@ -78,7 +78,7 @@ function showExhibit(root: HTMLElement, exhibit: Exhibit, forcedBackend: string 
           <p>${exhibit.text}</p>
           <p class="formula">${frame?.hamiltonian}</p>
           ${readings.length > 0 ? html`<table><caption class="faint">Recent averages</caption><tbody>${readings}</tbody></table>` : nothing}
-          <p class="faint" data-sweeps=${frame?.sweeps ?? 0}>${frame ? `${frame.how}${exhibit.updatesPerSecond ? ", in slow motion" : `, sweep ${frame.sweeps}`}.` : "Starting…"} ${notice}</p>
+          <p class="faint" data-sweeps=${frame?.sweeps ?? 0}>${frame ? `${frame.how}${exhibit.updatesPerSecond ? ", in slow motion" : `, ${frame.unit ? `${frame.unit} so far:` : "sweep"} ${frame.sweeps}`}.` : "Starting…"} ${notice}</p>
         </div>
       </div>`;
     render(page, root);

@@ -9,6 +9,8 @@ export interface Frame {
   hamiltonian: string;
   how: string;
   sweeps: number;
+  /** What `sweeps` counts, if not sweeps. */
+  unit?: string;
   readings: [name: string, value: number][];
   key?: { label: string; range: [number, number]; colours: string[] };
 }
@@ -106,6 +108,7 @@ const projector: Projector = {
         hamiltonian: plan.hamiltonian,
         how,
         sweeps: viewer.sweeps,
+        unit: viewer.unit,
         readings: values,
         key: keyOf(snapshot),
       });

@@ -42,7 +42,7 @@ abstract class ProcessChain implements Chain<Saved> {
       range: [0, 1],
       values: Float32Array.from(configuration),
     };
-    return { ...snapshot, label: `${snapshot.label} after ${(process.clock / size).toPrecision(3)} sweeps` };
+    return { ...snapshot, label: `${snapshot.label} after ${Number((process.clock / size).toPrecision(3))} sweeps` };
   }
 
   save(): Saved {

@@ -34,7 +34,7 @@ export function dynamicObservables(model: string): Readonly<Record<string, strin
 export const PROJECTIVE_OBSERVABLES = {
   lifetime: "⟨τ⟩ = Σ h, in sweeps, from the growth and shrink rates",
   passageTime: "The mean time that the escapes took; with a wall, far less than the lifetime",
-  barrier: "The free energy at the saddle less that in the metastable well, in units of T",
+  barrier: "The rise of Σ ln(s/g) from the metastable well to the saddle: the free-energy barrier in units of T",
   wellMagnetization: "m in the metastable well, where the growth rate falls below the shrink rate",
   saddleMagnetization: "m at the saddle, where it rises above it again",
   stableMagnetization: "m in the stable well, if that comes before the threshold",

@@ -57,32 +57,36 @@ export interface Extrema {
   barrier: number;
 }
 
-/** Noise may make g and s cross often. The crossings that count are the extrema of Σ ln(s/g) with the highest climb. */
-export function extremaOf(rates: Rates): Extrema | undefined {
-  const { growth, shrink } = rates;
+/** The saddle is averaged over the k within about T/8 of the top. */
+const SHARPNESS = 8;
+
+/** Noise may make g and s cross often. The crossings that count are the most prominent peak of Σ ln(s/g), and the dips beside it. */
+export function extremaOf({ growth, shrink }: Rates): Extrema | undefined {
   const last = growth.length - 1;
   const climb = new Float64Array(growth.length);
-  let [lowest, well, saddle] = [0, 0, 0];
-  for (let k = 1; k <= last; k++) {
-    climb[k] = climb[k - 1] + Math.log(shrink[k] / growth[k]);
+  for (let k = 1; k <= last; k++) climb[k] = climb[k - 1] + Math.log(shrink[k] / growth[k]);
+  const lowestAfter = new Int32Array(growth.length).fill(last);
+  for (let k = last - 1; k >= 0; k--) lowestAfter[k] = climb[k] < climb[lowestAfter[k + 1]] ? k : lowestAfter[k + 1];
+  let [well, saddle, prominence] = [0, 0, 0];
+  for (let k = 1, lowest = 0; k < last; k++) {
     if (climb[k] < climb[lowest]) lowest = k;
-    if (climb[k] - climb[lowest] > climb[saddle] - climb[well]) [well, saddle] = [lowest, k];
-    // Beyond a deeper well, the climb is that out of the stable state.
-    if (saddle > 0 && climb[k] < climb[well]) break;
+    const height = climb[k] - Math.max(climb[lowest], climb[lowestAfter[k]]);
+    if (height > prominence) [well, saddle, prominence] = [lowest, k, height];
   }
-  if (saddle === 0 || saddle === last) return undefined;
-  let stable = saddle + 1;
-  for (let k = stable, level = 0, least = 0; k <= last; k++) {
-    level += Math.log(shrink[k] / growth[k]);
-    if (level < least) [least, stable] = [level, k];
-  }
+  if (prominence === 0) return undefined;
+  const stable = lowestAfter[saddle];
   const excess = (k: number): number => growth[k] - shrink[k];
   const crossing = (k: number): number => k + excess(k) / (excess(k) - excess(k + 1));
-  const times = residenceOf(rates);
+  // At a flat saddle the crossing jumps about, which no jackknife can follow. A mean over the top is smooth.
+  const weights = climb.subarray(well, stable).map((height) => Math.exp(SHARPNESS * (height - climb[saddle])));
+  const centre = well + 0.5 + total(weights.map((weight, offset) => weight * offset)) / total(weights);
+  // The walk's own free energy, Σ ln(s(j)/g(j − 1)). Its extreme values hardly depend on where noise puts them.
+  const free = climb.map((height, k) => height + Math.log(growth[k]));
+  const top = free.subarray(well, stable + 1).reduce((most, height) => Math.max(most, height));
   return {
     well: crossing(well),
-    saddle: crossing(saddle),
+    saddle: centre,
     stable: stable < last ? crossing(stable) : Number.NaN,
-    barrier: Math.log(times[well] / times[saddle]),
+    barrier: top - free.subarray(0, saddle + 1).reduce((least, height) => Math.min(least, height)),
   };
 }

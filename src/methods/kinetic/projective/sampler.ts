@@ -42,7 +42,7 @@ function targetsOf(problem: KineticProblem, table: SpinClasses): Target[] {
 function approximations({ options: { wallSpeed, reuse, doublings } }: KineticProblem): string[] {
   return [
     wallSpeed &&
-      "A forcing wall biases the rates beyond their error bars. Lower method.wallSpeed until the lifetime levels off.",
+      "A forcing wall biases the lifetime beyond its error bar, by decades if it is fast. Lower method.wallSpeed until the lifetime levels off.",
     reuse && "reusedLifetime is approximate: its error bar leaves out the change of the class populations.",
     doublings && "doubledLifetime is approximate: it treats the halves of a lattice as independent.",
   ].filter((text) => typeof text === "string");
