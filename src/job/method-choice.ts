@@ -64,9 +64,11 @@ export function chooseMethod(methods: readonly Method[], request: Request): Choi
     });
   const refuse = ({ key, reason }: InputError, refused?: Choice): never => {
     const others = choicesWith({}, forModel);
-    const inTime = refused ? measuresTime(refused) : others.every(measuresTime);
+    const eitherKind = !refused && (others.every(measuresTime) || requested?.measuresTime !== undefined);
+    const isAlike = (choice: Choice): boolean =>
+      eitherKind || measuresTime(choice) === Boolean(refused && measuresTime(refused));
     const able = others.filter(
-      (choice) => choice.method !== requested && measuresTime(choice) === inTime && !objection(choice, request),
+      (choice) => choice.method !== requested && isAlike(choice) && !objection(choice, request),
     );
     const names = able.map(({ method }) => `"${method.name}"`).join(" or ");
     throw new InputError(key, able.length > 0 ? `${reason} method.type = ${names} can treat it.` : reason);
