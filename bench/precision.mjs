@@ -1,4 +1,4 @@
-// node bench/precision.mjs [coupling] [size]
+// node bench/precision.mjs [coupling] [size] [large]
 // Where single precision holds for lct-aux. Two GPU chains warm up and sweep. Their G, as rebuilt in f32, is then compared
 // with G in f64 from the same vertices. The drift is the error that the updates add between rebuilds.
 import { checkTask } from "../dist/src/job/check.js";
@@ -11,7 +11,7 @@ import { runParts } from "./support.mjs";
 const gpu = await platform.openGpu({ allowSoftware: true });
 const keys = [0, 1].map((chain) => streamKey({ seed: 1, task: 0, chain }));
 
-async function compare(size, U, beta, mu) {
+async function compare(size, U, beta, mu, [warmUp, sweeps] = [5, 3]) {
   const job = {
     beta,
     model: { type: "hubbard", U, mu },
@@ -25,8 +25,8 @@ async function compare(size, U, beta, mu) {
   const batch = await single.createBatch(gpu, keys);
   const label = `${size}×${size}, U = ${U}, β = ${beta}, μ = ${mu}:`;
   try {
-    await batch.advance(5, true, () => {});
-    await batch.advance(3, false, () => {});
+    await batch.advance(warmUp, true, () => {});
+    await batch.advance(sweeps, false, () => {});
     const { chains, tuning } = await batch.save();
     const greens = await batch.algebra.read(batch.products.green);
     const errors = chains.flatMap((slots, index) => {
@@ -78,6 +78,12 @@ await runParts({
       [24, 4, 0.5, 0],
     ])
       await compare(size, U, beta, mu);
+  },
+  async large() {
+    await compare(8, 4, 32, 0, [3, 2]);
+    await compare(8, 8, 16, -2, [3, 1]);
+    await compare(12, 4, 16, 0, [3, 1]);
+    await compare(32, 4, 0.25, 0, [1, 1]);
   },
 });
 gpu.destroy();

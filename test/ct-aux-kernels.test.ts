@@ -89,7 +89,7 @@ describe.each(await availableRoutes())("%s", async (route) => {
 
 test("a small device splits the batch, or refuses", () => {
   const setup = setupFor(ring(16, { U: 8 }, 8, {}), "gpu");
-  const device = (largestBuffer) => ({ largestBuffer, software: false, description: "a small GPU" });
+  const device = (largestBuffer) => ({ largestBuffer, memory: 1.5e9, software: false, description: "a small GPU" });
   expect(batchShape(setup, device(2 ** 23)).largest).toBeLessThan(5);
   expect(() => batchShape(setup, device(2 ** 20))).toThrow(/vertices on 16 sites do not fit on a small GPU/);
 });

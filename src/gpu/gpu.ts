@@ -6,6 +6,9 @@ const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 
 const COMPUTE_STAGE = 4;
 const MAP_READ = 1;
 
+/** WebGPU does not tell how much memory a device has; nearly every one can spare this. */
+export const USUAL_MEMORY = 1.5e9;
+
 const PARAMETER_BYTES = 256;
 const DISPATCHES_PER_SUBMISSION = 256;
 /** Some 20 ms on a weak integrated GPU, and far below the 2 s at which a desktop watchdog resets the driver. */
@@ -44,6 +47,8 @@ export class Gpu {
   readonly software: boolean;
   /** Bytes in the largest buffer that a kernel can bind. */
   readonly largestBuffer: number;
+  /** Bytes that a batch may take. */
+  memory = USUAL_MEMORY;
   readonly hasSubgroups: boolean;
   /** Running totals, and those of each kernel by its name. */
   readonly counts = { dispatches: 0, submissions: 0, reads: 0, bytes: 0 };

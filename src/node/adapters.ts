@@ -1,6 +1,7 @@
 import { execFile } from "node:child_process";
 import { createRequire } from "node:module";
 import { promisify } from "node:util";
+import { InputError } from "../errors.js";
 import type { AdapterFacts } from "../gpu/adapter.js";
 import { Gpu } from "../gpu/gpu.js";
 import { connect, ROUTES, type Route } from "./dawn.js";
@@ -51,7 +52,13 @@ export async function bestProbe(): Promise<Probe | undefined> {
 }
 
 export async function openRoute(route: Route): Promise<Gpu> {
-  return Gpu.open(await connect(route));
+  const given = process.env.ERGODIC_GPU_MEMORY;
+  const gigabytes = given ? Number(given) : undefined;
+  if (gigabytes !== undefined && !(gigabytes >= 0.1 && gigabytes <= 1000))
+    throw new InputError("ERGODIC_GPU_MEMORY", `is "${given}", but must be a number of gigabytes from 0.1 to 1000.`);
+  const gpu = await Gpu.open(await connect(route));
+  if (gigabytes) gpu.memory = 1e9 * gigabytes;
+  return gpu;
 }
 
 export async function openGpu({ allowSoftware }: { allowSoftware: boolean }): Promise<Gpu> {

@@ -55,8 +55,10 @@ async function gpuFor(
 ): Promise<Gpu | undefined> {
   const backend = stored?.backend ?? (method.backends.length === 1 ? method.backends[0] : problem.job.run.backend);
   if (backend === "cpu") return undefined;
-  if (backend === "auto") return method.suitsGpu?.(problem) ? resources.gpu(false).catch(() => undefined) : undefined;
-  return resources.gpu(true).catch((error: unknown) => {
+  if (backend === "auto" && !method.suitsGpu?.(problem)) return undefined;
+  return resources.gpu(backend === "gpu").catch((error: unknown) => {
+    if (error instanceof InputError) throw error;
+    if (backend === "auto") return undefined;
     throw new InputError(
       "run.backend",
       `"gpu" needs a WebGPU adapter. ${messageOf(error)} Or set run.backend = "cpu".`,

@@ -2,7 +2,7 @@ import { displacementCount } from "../../lattice/correlations.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import { HUBBARD_OBSERVABLES, type HubbardModel } from "../../models/hubbard.js";
 import { refusesTolerance } from "../fermions/density-tuning.js";
-import { bandEdge, beyondAddressSpace, interactionScale, largestMagnitude } from "../fermions/limits.js";
+import { bandEdge, beyondAddressSpace, beyondSinglePrecision, largestMagnitude } from "../fermions/limits.js";
 import { REFERENCES } from "../fermions/references.js";
 import { refusesTimeOptions } from "../fermions/time-options.js";
 import type { Scheme } from "../fermions/vertex.js";
@@ -85,9 +85,8 @@ function latticeMethod(
       refusesTolerance(problem) ??
       (problem.job.run.backend === "gpu" ? undefined : beyondAddressSpace(memoryOf(scheme, problem))),
     memory: (problem) => memoryOf(scheme, problem),
-    // Below this size the GPU waits on dispatches; above this coupling f32 is marginal.
-    suitsGpu: ({ model }) =>
-      model.lattice.siteCount >= 64 && interactionScale(model) <= 6 * largestMagnitude(model.t.distinct),
+    // Below this size the GPU waits on dispatches.
+    suitsGpu: (problem) => problem.lattice.siteCount >= 64 && beyondSinglePrecision(problem) === undefined,
     alternatives: { tile: [16, 32, 64] },
     load: async () => (await import("./sampler.js")).samplerFor(scheme),
   };

@@ -2,6 +2,7 @@ import type { Backend } from "../../job/schema.js";
 import { withDensityTuning } from "../fermions/density-tuning.js";
 import { displacedObservables } from "../fermions/displaced-observables.js";
 import { driftDoubts } from "../fermions/drift.js";
+import { beyondSinglePrecision } from "../fermions/limits.js";
 import { fermionMeasurements, singlePrecisionRounding } from "../fermions/observables.js";
 import type { Scheme } from "../fermions/vertex.js";
 import type { Sampler, Sampling } from "../method.js";
@@ -20,8 +21,12 @@ const QUADRATURE_ERROR = 2e-5;
 const INT_ADVICE = 'With U > 0, lct-int has a severe sign problem away from half filling. Use method.type = "lct-aux".';
 const INTEGRATED = /^green(Real|Imaginary)$|Susceptibility$/;
 
-function notices({ decoupling, trial }: LctSetup, { options }: LctProblem): string[] {
+function notices({ decoupling, trial, backend }: LctSetup, problem: LctProblem): string[] {
+  const { options } = problem;
   const found: string[] = [];
+  const beyond = backend === "gpu" ? beyondSinglePrecision(problem) : undefined;
+  if (beyond)
+    found.push(`Single precision has not been checked against double for ${beyond}. Confirm with run.backend = "cpu".`);
   if (decoupling.scheme === "bss" && Math.abs(decoupling.timeStep / (options.timeStep ?? 0) - 1) > 1e-8)
     found.push(`method.timeStep does not divide beta, so the step is ${decoupling.timeStep.toPrecision(6)}.`);
   if (trial?.openShell) {

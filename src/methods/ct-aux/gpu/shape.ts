@@ -1,12 +1,10 @@
 import { InputError } from "../../../errors.js";
-import type { Gpu } from "../../../gpu/gpu.js";
+import { type Gpu, USUAL_MEMORY } from "../../../gpu/gpu.js";
 import type { BatchShape } from "../../method.js";
 import { capacityFor } from "../settings.js";
 import type { CtSetup } from "../setup.js";
 
-/** WebGPU does not tell how much memory a device has; nearly every one can spare this. */
-const DEVICE_BYTES = 1.5e9;
-/** One product of the batch should take well under a second on a weak GPU. */
+/** One product of the batch should take well under a second on a weak GPU. One with more memory is taken to be faster too. */
 const OPERATIONS_PER_DISPATCH = 4e10;
 /** Room for the order to exceed its estimate. */
 const GROWTH = 1.25;
@@ -15,7 +13,10 @@ export function firstCapacity({ kappa, action, tile }: CtSetup): number {
   return capacityFor((kappa + 0.46) * action, tile);
 }
 
-export function batchShape(setup: CtSetup, gpu: Pick<Gpu, "largestBuffer" | "software" | "description">): BatchShape {
+export function batchShape(
+  setup: CtSetup,
+  gpu: Pick<Gpu, "largestBuffer" | "memory" | "software" | "description">,
+): BatchShape {
   const { system, times, origins, frequencies, layout, tile } = setup;
   const { sites, spins } = system;
   const capacity = GROWTH * firstCapacity(setup);
@@ -30,9 +31,13 @@ export function batchShape(setup: CtSetup, gpu: Pick<Gpu, "largestBuffer" | "sof
   const byBuffer =
     gpu.largestBuffer / Math.max(square, probes, blocks, phases, 8 * spins * tile * capacity, 4 * layout.length);
   const bytes = 4 * square + 3 * probes + blocks + phases;
-  const byMemory = DEVICE_BYTES / bytes;
+  const byMemory = gpu.memory / bytes;
   const largest = Math.floor(
-    Math.min(byBuffer, byMemory, Math.max(1, (2 * OPERATIONS_PER_DISPATCH) / (square * capacity))),
+    Math.min(
+      byBuffer,
+      byMemory,
+      Math.max(1, (2 * (gpu.memory / USUAL_MEMORY) * OPERATIONS_PER_DISPATCH) / (square * capacity)),
+    ),
   );
   if (largest === 0 || setup.propagator.coefficients.length * 4 > gpu.largestBuffer) {
     const remedy = 'Choose a smaller lattice or beta, or set run.backend = "cpu".';
@@ -44,6 +49,6 @@ export function batchShape(setup: CtSetup, gpu: Pick<Gpu, "largestBuffer" | "sof
   // Enough chains to fill the device. A software adapter has few lanes, and each chain must warm up.
   const wanted = gpu.software
     ? Math.min(32, Math.max(2, 2 ** 18 / capacity ** 2))
-    : Math.min(256, Math.max(8, 2 ** 25 / capacity ** 2));
+    : Math.min(256, (gpu.memory / USUAL_MEMORY) * Math.max(8, 2 ** 25 / capacity ** 2));
   return { chains: Math.min(largest, Math.round(wanted)), largest, bytes: bytes / GROWTH ** 2 };
 }

@@ -1,13 +1,11 @@
 import { InputError } from "../../../errors.js";
-import type { Gpu } from "../../../gpu/gpu.js";
+import { type Gpu, USUAL_MEMORY } from "../../../gpu/gpu.js";
 import { quads } from "../../../gpu/matrices.js";
 import type { BatchShape } from "../../method.js";
 import type { LctSetup } from "../setup.js";
 import { listCapacity } from "./slot-lists.js";
 
-/** WebGPU does not tell how much memory a device has; nearly every one can spare this. */
-const DEVICE_BYTES = 1.5e9;
-/** One product of the batch should take well under a second on a weak GPU. */
+/** One product of the batch should take well under a second on a weak GPU. One with more memory is taken to be faster too. */
 const OPERATIONS_PER_DISPATCH = 2e10;
 /** Keeps the longest loop of any kernel within half of what llvmpipe allows. */
 const LONGEST_LOOP = 30_000;
@@ -17,7 +15,7 @@ function matricesKept({ grid }: LctSetup, intervals: number): number {
 }
 
 /** Chains that fit in one batch if the lattice had this many sites, and all else were in proportion. */
-function chainsThatFit(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer">, sites: number): number {
+function chainsThatFit(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer" | "memory">, sites: number): number {
   const { system, intervals, layout, tile, grid } = setup;
   const scale = sites / system.sites;
   const side = 4 * quads(sites);
@@ -27,11 +25,20 @@ function chainsThatFit(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer">, sites: 
   const longestLoop = Math.max(side ** 2 / 128, 3 * sites, 2 * scale * listCapacity(setup, intervals.fewest));
   if (longestLoop > LONGEST_LOOP) return 0;
   const byBuffer = gpu.largestBuffer / Math.max((grid ? 4 : 2) * square, lists, tileBytes, 4 * scale * layout.length);
-  const byMemory = DEVICE_BYTES / (matricesKept(setup, intervals.most) * square + 2 * lists + 4 * tileBytes);
-  return Math.floor(Math.min(byBuffer, byMemory, Math.max(1, OPERATIONS_PER_DISPATCH / (square * side))));
+  const byMemory = gpu.memory / (matricesKept(setup, intervals.most) * square + 2 * lists + 4 * tileBytes);
+  return Math.floor(
+    Math.min(
+      byBuffer,
+      byMemory,
+      Math.max(1, ((gpu.memory / USUAL_MEMORY) * OPERATIONS_PER_DISPATCH) / (square * side)),
+    ),
+  );
 }
 
-export function batchShape(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer" | "software" | "description">): BatchShape {
+export function batchShape(
+  setup: LctSetup,
+  gpu: Pick<Gpu, "largestBuffer" | "memory" | "software" | "description">,
+): BatchShape {
   const { sites } = setup.system;
   const largest = chainsThatFit(setup, gpu, sites);
   if (largest === 0) {
@@ -46,7 +53,7 @@ export function batchShape(setup: LctSetup, gpu: Pick<Gpu, "largestBuffer" | "so
   // Enough chains to fill the device. A software adapter has few lanes, and each chain must warm up.
   const wanted = gpu.software
     ? Math.min(32, Math.max(2, 2 ** 14 / sites ** 2))
-    : Math.min(256, Math.max(8, 2 ** 21 / sites ** 2));
+    : Math.min(256, (gpu.memory / USUAL_MEMORY) * Math.max(8, 2 ** 21 / sites ** 2));
   const bytes = matricesKept(setup, setup.intervals.first) * 4 * setup.system.spins * sites ** 2;
   return { chains: Math.min(largest, Math.round(wanted)), largest, bytes };
 }
