@@ -123,7 +123,7 @@ await runParts({
 
   reversal() {
     for (const h of [-5.6, -5.96, -7]) {
-      const job = (beta) => spins({ type: "xyz", Jz: 2, h }, "cubic", 10, beta);
+      const job = (beta) => spins({ type: "anisotropic-heisenberg", Jz: 2, h }, "cubic", 10, beta);
       gains(`Reversal of 10³ spins with Jz = 2, h = ${h}, by β`, [10, 30, 100, 300], job, "ln β", Math.log);
     }
   },

@@ -139,7 +139,14 @@ test("a sum tree draws in proportion, never an empty leaf, and keeps a tiny weig
 });
 
 test.each([
-  ["xyz", { beta: 1.3, model: { type: "xyz", Jx: 0.6, Jz: 1.7, h: 0.4 }, lattice: { type: "square", size: [2, 3] } }],
+  [
+    "anisotropic-heisenberg",
+    {
+      beta: 1.3,
+      model: { type: "anisotropic-heisenberg", Jx: 0.6, Jz: 1.7, h: 0.4 },
+      lattice: { type: "square", size: [2, 3] },
+    },
+  ],
   ["cold spins", { beta: 30, model: { type: "heisenberg", h: 0.4 }, lattice: { type: "square", size: [5, 2] } }],
   ["clock", { beta: 4, model: { type: "clock", q: 128, h: 0.4 }, lattice: { type: "square", size: [4, 3] } }],
   ["disks", { model: { type: "hard-disks", particles: 30, packingFraction: 0.6 } }],
@@ -162,7 +169,7 @@ test.each([
   [ising([12, 12], 0.6, -0.2), { type: "n-fold", block: 4 }],
   [ising([12, 12], 0.6, -0.2), { type: "projective-dynamics", wallSpeed: 0.01 }],
   ...["direct-dynamics", "n-fold"].flatMap((type) => [
-    [{ ...ising([8, 8], 3, 0), model: { type: "xyz", Jz: 2, h: -1 } }, { type }],
+    [{ ...ising([8, 8], 3, 0), model: { type: "anisotropic-heisenberg", Jz: 2, h: -1 } }, { type }],
     [{ ...ising([8, 8], 3, 0), model: { type: "clock", q: 9, h: -0.1 } }, { type }],
     [{ model: { type: "hard-disks", particles: 30, packingFraction: 0.5 } }, { type }],
   ]),

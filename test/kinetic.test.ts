@@ -160,7 +160,11 @@ describe("time averages", () => {
         energy -= (Math.sinh(x) * langevin(x)) / 1.5 / 2;
       }
     }
-    const pair = { beta: 1.5, model: { type: "xyz", Jx: 0.5, Jy: -1.1, Jz: 2 }, lattice: { ...lattice, size: 2 } };
+    const pair = {
+      beta: 1.5,
+      model: { type: "anisotropic-heisenberg", Jx: 0.5, Jy: -1.1, Jz: 2 },
+      lattice: { ...lattice, size: 2 },
+    };
     const method = { ...equilibrium, type, interval: 4, dynamics: "glauber" };
     expectAgreement(await run(pair, method, 3000), { energy: energy / weight }, 0.005);
   });
@@ -181,7 +185,11 @@ test("free spins relax as (1 − 1/N)ᵐ after m attempts", async () => {
 test.each([
   [
     "survival",
-    { beta: 1, model: { type: "xyz", Jx: 0.7, Jy: 1.1, Jz: 2, h: -4 }, lattice: { type: "square", size: 3 } },
+    {
+      beta: 1,
+      model: { type: "anisotropic-heisenberg", Jx: 0.7, Jy: 1.1, Jz: 2, h: -4 },
+      lattice: { type: "square", size: 3 },
+    },
     { sampleTimes: [6, 9, 14] },
     1000,
     0.012,
@@ -272,7 +280,7 @@ test("jobs that cannot escape, and keys without effect, are refused with the rem
     [ising([8, 8], 300, -0.1), { type: "direct-dynamics" }, /or never come/],
     [ising([8, 8], 300, -0.1), { type: "mcamc" }, /or never come/],
     [{ ...pore(1e-3) }, { type: "n-fold" }, /or never come/],
-    [{ ...small, model: { type: "xyz", h: -1 } }, { threshold: -1 }, /never reach/],
+    [{ ...small, model: { type: "anisotropic-heisenberg", h: -1 } }, { threshold: -1 }, /never reach/],
     [small, { type: "n-fold", measure: "equilibrium" }, /make model.h positive/],
     [small, { type: "n-fold", measure: "relaxation" }, /sampleTimes/],
     [small, { type: "n-fold", interval: 2 }, /method.interval applies only/],

@@ -64,7 +64,7 @@ describe("the graphs of a bond add up to a matrix with the levels of H", () => {
   test("XYZ", () =>
     check(number(-2, 2), number(-2, 2), number(-2, 2), (Jx, Jy, Jz) =>
       expectLevels(
-        { type: "quantum-xyz", Jx, Jy, Jz },
+        { type: "xyz", Jx, Jy, Jz },
         [Jz + Jx - Jy, Jz - Jx + Jy, Jx + Jy - Jz, -Jx - Jy - Jz].map((sum) => sum / 4),
       ),
     ));
@@ -95,9 +95,9 @@ describe("the graphs of a bond add up to a matrix with the levels of H", () => {
 describe("loops against exact", () => {
   const biquadratic = (J, K) => ({ type: "bilinear-biquadratic", J, K, h: 0.2 });
   test.each([
-    ["XYZ in a field", 2, { type: "quantum-xyz", Jx: 1, Jy: each(0.4, -0.7, 0.9, 0), Jz: -0.3, h: 0.3 }, chain(4)],
-    ["XYZ around an odd ring", 2, { type: "quantum-xyz", Jx: -1, Jy: -0.8, Jz: 1.4 }, chain(3)],
-    ["XYZ of spin 1", 1.5, { type: "quantum-xyz", spin: 1, Jx: 0.3, Jy: -0.9, Jz: -1.2, h: 0.2 }, chain(3)],
+    ["XYZ in a field", 2, { type: "xyz", Jx: 1, Jy: each(0.4, -0.7, 0.9, 0), Jz: -0.3, h: 0.3 }, chain(4)],
+    ["XYZ around an odd ring", 2, { type: "xyz", Jx: -1, Jy: -0.8, Jz: 1.4 }, chain(3)],
+    ["XYZ of spin 1", 1.5, { type: "xyz", spin: 1, Jx: 0.3, Jy: -0.9, Jz: -1.2, h: 0.2 }, chain(3)],
     ["three states on a triangle", 1, biquadratic(-0.4, -1), chain(3)],
     ["the biquadratic ferromagnet", 1, biquadratic(-1, -0.4), chain(3)],
     ["the biquadratic antiferromagnet", 1, biquadratic(0.8, -0.5), chain(4)],
@@ -291,7 +291,7 @@ describe("discrete time", () => {
 
 const direct = { type: "directed-loop", groundState: "direct" };
 test.each([
-  [{ type: "quantum-xyz", Jx: 1, Jy: 0.5 }, chain(3), {}, /frustrated.*"exact"/],
+  [{ type: "xyz", Jx: 1, Jy: 0.5 }, chain(3), {}, /frustrated.*"exact"/],
   [{ type: "bilinear-biquadratic", K: 0.3 }, chain(4), {}, /K > 0/],
   [{ type: "bilinear-biquadratic", K: -0.3 }, chain(3), {}, /J > 0 is frustrated/],
   [{ type: "bilinear-biquadratic", J: each(1, -1), K: -0.3 }, chain(3, "open"), {}, /one of the ranges/],

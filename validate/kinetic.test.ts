@@ -193,7 +193,11 @@ test.each([
   [1, -5.96],
   [0.1, -7],
 ])("anisotropic spins on 10³ at T = %d, h = %d reverse as under direct dynamics", async (temperature, h) => {
-  const job = { temperature, model: { type: "xyz", Jz: 2, h }, lattice: { type: "cubic", size: 10 } };
+  const job = {
+    temperature,
+    model: { type: "anisotropic-heisenberg", Jz: 2, h },
+    lattice: { type: "cubic", size: 10 },
+  };
   const [direct, free] = [await run(job, { type: "direct-dynamics" }, 50), await run(job, { type: "n-fold" }, 50)];
   const { mean } = shown("direct", direct);
   shown("n-fold", free);

@@ -1,4 +1,5 @@
 import { anderson } from "./anderson.js";
+import { anisotropicHeisenberg } from "./anisotropic-heisenberg.js";
 import { bilinearBiquadratic } from "./bilinear-biquadratic.js";
 import { boseHubbard } from "./bose-hubbard.js";
 import { CLASSICAL_MODELS } from "./classical.js";
@@ -15,21 +16,20 @@ import { tfim } from "./tfim.js";
 import { water } from "./water.js";
 import { xxz } from "./xxz.js";
 import { xyz } from "./xyz.js";
-import { quantumXyz } from "./xyz-spins.js";
 
 export const MODELS: readonly ModelDefinition[] = [
   hubbard,
   anderson,
   spinlessFermions,
   xxz,
-  quantumXyz,
+  xyz,
   bilinearBiquadratic,
   suN,
   tfim,
   boseHubbard,
   pairing,
   ...CLASSICAL_MODELS,
-  xyz,
+  anisotropicHeisenberg,
   pore,
   ...SPHERE_MODELS,
   ...MOLECULE_MODELS,

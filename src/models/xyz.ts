@@ -1,35 +1,47 @@
-// Classical unit spins with a coupling for each component.
 import { z } from "zod";
-import { Coupling, type CouplingValue, coupling, formatCouplings } from "../lattice/couplings.js";
-import type { ClassicalModel } from "./classical.js";
+import { Coupling, coupling, formatCouplings, largest } from "../lattice/couplings.js";
+import { AXIAL_OBSERVABLES, type AxialModel, axialModel } from "./axial.js";
 import type { ModelDefinition } from "./model.js";
-import { requireFiniteBeta } from "./spheres.js";
+import { spinField } from "./xxz.js";
 
-export interface XyzModel {
+const parameters = z.strictObject({
+  spin: spinField,
+  Jx: coupling("Exchange of Sˣ; positive is antiferromagnetic", 1),
+  Jy: coupling("Exchange of Sʸ", 1),
+  Jz: coupling("Exchange of Sᶻ", 1),
+  h: coupling("Field along z", 0),
+});
+
+export interface XyzModel extends AxialModel {
   type: "xyz";
-  /** The isotropic model with J = Jz and the same field. Its first axis is z. */
-  isotropic: ClassicalModel;
-  /** Jx and Jy. */
-  transverse: [Coupling, Coupling];
+  Jx: Coupling;
+  Jy: Coupling;
 }
 
-export const xyz: ModelDefinition<Record<"Jx" | "Jy" | "Jz" | "h", CouplingValue>, XyzModel> = {
+export const xyz: ModelDefinition<z.output<typeof parameters>, XyzModel> = {
   name: "xyz",
-  summary: "Classical unit spins in three dimensions with anisotropic couplings",
-  parameters: z.strictObject({
-    Jx: coupling("Coupling of the x components; positive is ferromagnetic", 1),
-    Jy: coupling("Coupling of the y components", 1),
-    Jz: coupling("Coupling of the z components", 1),
-    h: coupling("Field along z", 0),
-  }),
-  build(given, { lattice, beta }) {
-    requireFiniteBeta(beta, "xyz");
-    const [Jx, Jy, J] = (["Jx", "Jy", "Jz"] as const).map(
-      (key) => new Coupling(lattice, "bond", given[key], `model.${key}`),
+  summary: "Quantum spins of any size with three different exchanges, in a field",
+  parameters,
+
+  build({ spin, h, ...exchanges }, { lattice }) {
+    const [Jx, Jy, Jz] = (["Jx", "Jy", "Jz"] as const).map(
+      (name) => new Coupling(lattice, "bond", exchanges[name], `model.${name}`),
     );
-    const h = new Coupling(lattice, "site", given.h, "model.h");
-    const isotropic: ClassicalModel = { type: "heisenberg", lattice, J, h, q: 0, imaginaryField: false };
-    return { type: "xyz", isotropic, transverse: [Jx, Jy] };
+    const field = new Coupling(lattice, "site", h, "model.h");
+    return {
+      type: "xyz",
+      lattice,
+      Jx,
+      Jy,
+      axial: axialModel(lattice, spin, largest(Jx) < largest(Jy) ? Jy : Jx, Jz, field),
+    };
   },
-  hamiltonian: (given) => `H = −Σ⟨ij⟩ (Jx SˣSˣ + Jy SʸSʸ + Jz SᶻSᶻ) − h Σ Sᶻ, with ${formatCouplings(given)}`,
+
+  hamiltonian: ({ spin, Jx, Jy, Jz, h }) =>
+    `H = Σ⟨ij⟩ [Jx SˣSˣ + Jy SʸSʸ + Jz SᶻSᶻ] − h Σ Sᶻ, with ${formatCouplings({ S: spin, Jx, Jy, Jz, h })}`,
+};
+
+export const XYZ_OBSERVABLES: Record<string, string> = {
+  ...AXIAL_OBSERVABLES,
+  susceptibility: "∂⟨M⟩/∂h per site: the integral over τ of the connected ⟨M(τ) M(0)⟩",
 };

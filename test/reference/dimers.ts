@@ -10,7 +10,7 @@ const multiplet = (level, spin, h) => Array.from({ length: 2 * spin + 1 }, (_, m
 const both = (centre, split) => [centre - split, centre + split];
 
 export const DIMERS = {
-  xyz: dimer(2, { type: "quantum-xyz", Jx: 1.1, Jy: -0.5, Jz: 0.3, h: 0.4 }, [
+  xyz: dimer(2, { type: "xyz", Jx: 1.1, Jy: -0.5, Jz: 0.3, h: 0.4 }, [
     ...both(0.3 / 4, Math.hypot(0.4, 1.6 / 4)),
     ...both(-0.3 / 4, 0.6 / 4),
   ]),

@@ -98,7 +98,7 @@ export const CASES = {
   clock: escapeCase(ring.job, ring.lifetime, 0.013),
   xy: loneSpin("xy"),
   heisenberg: loneSpin("heisenberg"),
-  xyz: loneSpin("xyz"),
+  anisotropic: loneSpin("anisotropic-heisenberg"),
   disks: hardPair("hard-disks", [3.3, 3.5], 0.6),
   spheres: hardPair("hard-spheres", [3.3, 3.5, 3.2], 0.6),
 };

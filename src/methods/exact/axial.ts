@@ -4,7 +4,7 @@ import { AXIAL_OBSERVABLES, type AxialModel } from "../../models/axial.js";
 import { BIQUADRATIC_OBSERVABLES, type BiquadraticModel } from "../../models/bilinear-biquadratic.js";
 import { SPINLESS_OBSERVABLES, type SpinlessModel } from "../../models/spinless-fermions.js";
 import { generatorStep, NOT_BIPARTITE, type SuNModel } from "../../models/su-n.js";
-import { XYZ_OBSERVABLES, type XyzModel } from "../../models/xyz-spins.js";
+import { XYZ_OBSERVABLES, type XyzModel } from "../../models/xyz.js";
 import type { Solution } from "../method.js";
 import type { ExactModel } from "./model.js";
 import {
@@ -52,7 +52,7 @@ function axialValues(ensemble: Ensemble, model: AxialModel, capacity: number, st
   const total = sumOver(sites, z);
   const deviation = sum(total, constant(-average(total)));
   values.magnetization = average(total) / sites;
-  if (beta < Infinity && model.type !== "quantum-xyz")
+  if (beta < Infinity && model.type !== "xyz")
     values.susceptibility = (beta * average(product(deviation, deviation))) / sites;
   else if (beta < Infinity && affords(ensemble, 1))
     values.susceptibility = ensemble.correlation(deviation).kubo() / sites;

@@ -17,7 +17,7 @@ const EXACT_MODELS: Record<string, ExactModel> = {
   hubbard: exactHubbard,
   "spinless-fermions": exactSpinless,
   xxz: exactXxz,
-  "quantum-xyz": exactXyz,
+  xyz: exactXyz,
   "bilinear-biquadratic": exactBiquadratic,
   "su-n": exactSuN,
   tfim: exactTfim,

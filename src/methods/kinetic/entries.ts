@@ -35,7 +35,7 @@ export const directDynamics: KineticMethod = {
   name: "direct-dynamics",
   summary: "Random-site dynamics, attempt by attempt: lifetimes of metastable states, and relaxation",
   references: [TUTORIAL, LUBACHEVSKY],
-  models: ["ising", "pore", "clock", "xy", "heisenberg", "xyz", "hard-disks", "hard-spheres"],
+  models: ["ising", "pore", "clock", "xy", "heisenberg", "anisotropic-heisenberg", "hard-disks", "hard-spheres"],
   backends: ["cpu", "gpu"],
   options: directOptions,
   observables: dynamicObservables,
@@ -57,7 +57,7 @@ export const nFold: KineticMethod = {
     "J. D. Muñoz, M. A. Novotny and S. J. Mitchell, Phys. Rev. E 67, 026101 (2003)",
     "H. Watanabe, S. Yukawa, M. A. Novotny and N. Ito, Efficiency of rejection-free dynamic Monte Carlo methods for homogeneous spin models, hard disk systems, and hard sphere systems",
   ],
-  models: ["ising", "pore", "clock", "heisenberg", "xyz", "hard-disks"],
+  models: ["ising", "pore", "clock", "heisenberg", "anisotropic-heisenberg", "hard-disks"],
   backends: ["cpu"],
   options: nFoldOptions,
   observables: dynamicObservables,
@@ -65,7 +65,7 @@ export const nFold: KineticMethod = {
   refuses: refusesDynamics,
   memory,
   priority: ({ model, options }) =>
-    Number(model.type === "xyz" || options.dynamics !== "auto" || options.measure !== "auto"),
+    Number(model.type === "anisotropic-heisenberg" || options.dynamics !== "auto" || options.measure !== "auto"),
   load,
 };
 

@@ -44,7 +44,7 @@ function ofSpins(problem: KineticProblem, spins: ClassicalModel): Sampling {
     createChain(random) {
       system ??= new SpinSystem(spins, beta);
       const [shared, subject, totals] = [system, subjects(random), new Totals(spins)];
-      const couplings = model.type === "xyz" ? linkCouplings(shared, model.transverse) : undefined;
+      const couplings = model.type === "anisotropic-heisenberg" ? linkCouplings(shared, model.transverse) : undefined;
       return new EquilibriumChain(subject, intervalOf(problem), (record, acceptance) => {
         const configuration = subject.process.configuration();
         shared.measure(configuration, totals);

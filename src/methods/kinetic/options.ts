@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { choice, count, positive, real } from "../../job/fields.js";
+import type { AnisotropicModel } from "../../models/anisotropic-heisenberg.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { PoreModel } from "../../models/pore.js";
 import type { SphereModel } from "../../models/spheres.js";
-import type { XyzModel } from "../../models/xyz.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { Problem } from "../method.js";
 
@@ -92,7 +92,7 @@ export const projectiveOptions = z.strictObject({
 export type KineticOptions = Partial<
   z.output<typeof nFoldOptions> & z.output<typeof mcamcOptions> & z.output<typeof projectiveOptions>
 >;
-export type KineticModel = ClassicalModel | XyzModel | PoreModel | SphereModel;
+export type KineticModel = ClassicalModel | AnisotropicModel | PoreModel | SphereModel;
 export type KineticProblem = Problem<KineticModel, KineticOptions>;
 
 export const DEFAULT_STEP_SIZE = 0.25;
@@ -102,7 +102,7 @@ export function hasParticles(model: KineticModel): model is SphereModel {
 }
 
 export function spinsOf(model: KineticModel): ClassicalModel | undefined {
-  if (model.type === "xyz") return model.isotropic;
+  if (model.type === "anisotropic-heisenberg") return model.isotropic;
   return "lattice" in model ? model : undefined;
 }
 

@@ -56,14 +56,17 @@ function makerOf(problem: KineticProblem): Maker {
   }
   const system = new SpinSystem(spins, beta);
   if (spins.q > 0) return bySite(() => new ClockSpins(system, rule));
-  const couplings = linkCouplings(system, model.type === "xyz" ? model.transverse : undefined);
+  const couplings = linkCouplings(system, model.type === "anisotropic-heisenberg" ? model.transverse : undefined);
   return bySite(() => new VectorSpins(system, couplings, rule));
 }
 
 export function pictureOf({ model }: KineticProblem): Subject["picture"] {
   if (hasParticles(model)) return (positions) => particleSnapshot(model, positions);
   const spins = spinsOf(model);
-  return spins && ((states) => ({ ...snapshotOf(spins, states), ...(model.type === "xyz" && { label: "Sᶻ" }) }));
+  return (
+    spins &&
+    ((states) => ({ ...snapshotOf(spins, states), ...(model.type === "anisotropic-heisenberg" && { label: "Sᶻ" }) }))
+  );
 }
 
 export function subjectsOf(problem: KineticProblem): (random: RandomStream) => Subject {

@@ -4,7 +4,7 @@ import { BOSE_HUBBARD_OBSERVABLES, type BoseHubbardModel } from "../../models/bo
 import { SPINLESS_OBSERVABLES } from "../../models/spinless-fermions.js";
 import { TFIM_OBSERVABLES } from "../../models/tfim.js";
 import { exchangeConnects, groundMagnetizationDoubt, XXZ_OBSERVABLES } from "../../models/xxz.js";
-import { XYZ_OBSERVABLES } from "../../models/xyz-spins.js";
+import { XYZ_OBSERVABLES } from "../../models/xyz.js";
 import { binderCrossings } from "../../run/analyses.js";
 import { eitherSampler, type Method, type Problem } from "../method.js";
 import { refusalOfBosons, typicalOccupation, worldLineMemory } from "../worm/entry.js";
@@ -125,7 +125,7 @@ export const directedLoop: Method<WorldLineModel, DirectedLoopOptions> = {
 };
 
 const WIRED_OBSERVABLES: Record<string, Readonly<Record<string, string>>> = {
-  "quantum-xyz": XYZ_OBSERVABLES,
+  xyz: XYZ_OBSERVABLES,
   "bilinear-biquadratic": BIQUADRATIC_OBSERVABLES,
   "su-n": AXIAL_OBSERVABLES,
   "spinless-fermions": SPINLESS_OBSERVABLES,

@@ -3,7 +3,7 @@ import { describeCycle, findGauge, sublatticeSigns } from "../../../lattice/frus
 import type { BiquadraticModel } from "../../../models/bilinear-biquadratic.js";
 import type { SpinlessModel } from "../../../models/spinless-fermions.js";
 import { generatorStep, NOT_BIPARTITE, type SuNModel } from "../../../models/su-n.js";
-import type { XyzModel } from "../../../models/xyz-spins.js";
+import type { XyzModel } from "../../../models/xyz.js";
 
 export type WiredModel = XyzModel | BiquadraticModel | SuNModel | SpinlessModel;
 
@@ -145,7 +145,7 @@ function colourDecomposition({ lattice, colours, conjugate, J }: SuNModel): Deco
 
 /** The graphs of a model, or the reason why none have positive rates. Fermions get those of their absolute weights. */
 export function decompose(model: WiredModel): Decomposition | string {
-  if (model.type === "quantum-xyz") return xyzDecomposition(model);
+  if (model.type === "xyz") return xyzDecomposition(model);
   if (model.type === "su-n") return colourDecomposition(model);
   if (model.type === "bilinear-biquadratic") return biquadraticDecomposition(model);
   return halfSpins(
