@@ -170,10 +170,14 @@ test.each(["singly", "in blocks"])(
 );
 
 describe("exact", () => {
-  test.each(reference.map((entry) => [entry.name, entry]))("%s", async (_, { job, expect: wanted }) => {
-    const values = await exactValues(job);
-    for (const [name, value] of Object.entries(wanted)) expect(values[name], name).toBeCloseTo(value, 7);
-  });
+  // The quantum ring takes seconds, and is among the long runs.
+  test.each(reference.filter(({ name }) => !name.startsWith("tfim-ring")).map((entry) => [entry.name, entry]))(
+    "%s",
+    async (_, { job, expect: wanted }) => {
+      const values = await exactValues(job);
+      for (const [name, value] of Object.entries(wanted)) expect(values[name], name).toBeCloseTo(value, 7);
+    },
+  );
 
   const ring = (size, model, beta = 0.7) => ({ beta, model, lattice: { type: "chain", size } });
   const expectSame = async (first, second, names) => {

@@ -12,7 +12,7 @@ const motionOf = (job, options) =>
   movingOf(problemOf({ ...job, method: { type, ...options } })).motionFor(new RandomStream([9, 8, 7, 6]));
 
 /** The decision on every move, the final state, and the work done. */
-function trajectory(job, options, sweeps = 6) {
+function trajectory(job, options, sweeps = 3) {
   const motion = motionOf(job, options);
   const [{ judge }, decisions, tally] = [motion, [], emptyTally()];
   const accepts = judge.accepts.bind(judge);

@@ -25,6 +25,12 @@ describe("small systems against exact values", () => {
       expectAgreement(await runTask({ ...job, method, run: { sweeps: 80_000 } }), wanted, ceiling);
   });
 
+  test("exact", async () => {
+    for (const { job, expect: wanted } of reference)
+      for (const [name, value] of Object.entries(await exactOf(job, Object.keys(wanted))))
+        expect(value).toBeCloseTo(wanted[name], 7);
+  });
+
   test("the GPU", async () => {
     for (const { job, expect: wanted } of ising)
       expectAgreement(await runTask({ ...job, run: { backend: "gpu", chains: 128, sweeps: 2000 } }), wanted, ceiling);
@@ -47,6 +53,19 @@ describe("small systems against exact values", () => {
 });
 
 describe("large systems", () => {
+  test("a cut Lennard-Jones fluid agrees with the moves of `local`", async () => {
+    const job = { temperature: 1, model: { type: "lennard-jones", dimension: 2, particles: 100, density: 0.35 } };
+    const [tree, local] = [
+      await runTask({ ...job, method: { type: "tree-metropolis" }, run: { sweeps: 8000, chains: 1 } }),
+      await runTask({ ...job, method: { type: "local" }, run: { sweeps: 8000, chains: 1 } }),
+    ].map(({ observables }) => observables);
+    for (const name of ["energy", "pressure"]) {
+      const error = Math.hypot(tree[name].error, local[name].error);
+      expect(error).toBeLessThan(0.01);
+      expect(Math.abs(tree[name].mean - local[name].mean), name).toBeLessThan(4 * error);
+    }
+  });
+
   test("the mean-field model of 2¹⁵ spins at its critical point", async () => {
     const job = { beta: 1, model: { type: "ising", couplings: "mean-field" }, lattice: ring(2 ** 15) };
     const wanted = await exactOf(job, ["energy", "magnetizationSquared", "binderRatio"]);

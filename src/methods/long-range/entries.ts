@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { largest } from "../../lattice/couplings.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import { CLASSICAL_OBSERVABLES } from "../../models/classical.js";
 import type { SphereModel } from "../../models/spheres.js";
@@ -52,8 +53,7 @@ function refusalOfSpins({ model, beta, lattice }: Problem<SpinModel>): string | 
 
 /** `perEntry` and `perSite` are bytes. */
 function spinMemory({ model, beta, lattice }: Problem<SpinModel>, perEntry: number, perSite: number): number {
-  const field =
-    model.type === "tfim" ? model.gamma.distinct.reduce((most, each) => Math.max(most, Math.abs(each)), 0) : 0;
+  const field = model.type === "tfim" ? largest(model.gamma) : 0;
   const cuts = beta < Infinity ? 2 * beta * field : 0;
   return perEntry * entriesOf(model.J, lattice) + (perSite + (field && 100) + 60 * cuts) * lattice.siteCount;
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { automatic, choice, count, nonNegative, positive } from "../../job/fields.js";
-import type { Coupling } from "../../lattice/couplings.js";
+import { type Coupling, largest } from "../../lattice/couplings.js";
 import type { Lattice } from "../../lattice/lattice.js";
 import { clusterOptions as startOption } from "../classical/options.js";
 import { wormOptions } from "../worm/entry.js";
@@ -72,8 +72,7 @@ export function entriesOf(J: Coupling, lattice: Lattice): number {
 
 /** A rough figure for Σⱼ |Jᵢⱼ|. */
 export function strengthOf(J: Coupling, lattice: Lattice): number {
-  const largest = J.distinct.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  return largest * (J.range?.strength ?? (2 * lattice.bondCount) / lattice.siteCount);
+  return largest(J) * (J.range?.strength ?? (2 * lattice.bondCount) / lattice.siteCount);
 }
 
 /** Whether the couplings lie on a grid that boxes can divide. */
