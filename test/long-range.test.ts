@@ -4,6 +4,7 @@ import { Boxes, Clock } from "../src/methods/long-range/clock/filter.js";
 import { EventRates, HybridRates, PoissonEvents } from "../src/methods/long-range/cluster/events.js";
 import { integerColumns, poissonThresholds } from "../src/methods/long-range/cluster/gpu.js";
 import { fitJump } from "../src/methods/long-range/cluster/kosterlitz-thouless.js";
+import { wormSampler } from "../src/methods/worm/sampler.js";
 import { RandomStream } from "../src/random/stream.js";
 import { windowedTime } from "../src/stats/window.js";
 import reference from "./reference/long-range.js";
@@ -232,6 +233,18 @@ describe("clock", () => {
 });
 
 describe("the worm", () => {
+  test("finishes its tuning in a crystal, where the head bounces often", async () => {
+    const model = { type: "bose-hubbard", nMax: 1, V: 5, mu: 22.5, decay: 3, images: "all" };
+    const problem = problemOf({ beta: 4, model, lattice: { type: "square", size: 8 } });
+    const { createChain, measurements } = wormSampler.prepare(problem, { backend: "cpu" });
+    const [worm, record] = [createChain(stream()), new Float64Array(measurements.layout.length)];
+    const settled = Array.from({ length: 900 }, () => {
+      worm.sweep(record, true);
+      return worm.settled();
+    });
+    expect(settled.slice(700)).not.toContain(false);
+  });
+
   test.each(Object.entries(WORM_JOBS))("%s", async (_, job) => {
     const task = await sample(job, { type: "worm" }, { sweeps: 600, chains: 1 });
     expectAgreement(task, await exactOf(job, WORM_NAMES), { specificHeat: 0.15, default: 0.06 });

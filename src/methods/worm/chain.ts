@@ -76,7 +76,11 @@ export class WormChain implements Chain<SavedWormChain> {
       0,
     );
     this.lines.reset(occupations, (beta * hopping) / system.siteCount / 2);
-    this.weights = new TimeWeights(grid, grid.periodic ? () => 0 : safeLogWeight(system, occupations));
+    this.weights = new TimeWeights(
+      grid,
+      grid.periodic ? () => 0 : safeLogWeight(system, occupations),
+      Boolean(system.far),
+    );
     this.worm = new Worm(system, factors, this.lines, this.weights, random, this);
     this.pace = new Pace(system.siteCount);
   }

@@ -7,6 +7,8 @@ const MOST_VISITS = 0.3;
 const LARGEST_LOG_WEIGHT = Math.log(1e4);
 const VISITS_PER_MARK = 200;
 const MOST_ROUNDS = 200;
+/** Damped tuning takes full steps for so many rounds, and then steps that fall as 1/rounds. */
+const FULL_ROUNDS = 4;
 
 export type SavedWeights = { logWeights: Float64Array; visits: Float64Array; rounds: number; lastChange: number };
 
@@ -31,8 +33,15 @@ export class TimeWeights {
   private rounds = 0;
   private lastChange = Infinity;
 
-  /** `guess` gives the first logarithm of the weight at each τ. */
-  constructor({ points, reach, periodic }: TimeGrid, guess: (separation: number) => number) {
+  /**
+   * `guess` gives the first logarithm of the weight at each τ. `damped` averages the rounds of tuning, for a head that
+   * bounces so often that one round sees only a few excursions.
+   */
+  constructor(
+    { points, reach, periodic }: TimeGrid,
+    guess: (separation: number) => number,
+    private readonly damped = false,
+  ) {
     this.zero = points;
     this.periodic = periodic;
     this.marks = new Float64Array(2 * points + 1).map((_, mark) => reach * ((mark - points) / points));
@@ -62,11 +71,12 @@ export class TimeWeights {
     if (this.periodic) visits[0] = visits[last] = visits[0] + visits[last];
     else for (const mark of [0, last]) visits[mark] *= 2;
     this.lastChange = 0;
+    const kept = this.damped ? Math.max(0, 1 - FULL_ROUNDS / (this.rounds + 1)) : 0;
     visits.forEach((count, mark) => {
       if (mark === zero || count + visits[zero] < 20) return;
       const logGreen = Math.log((count + 1) / (visits[zero] + 1)) - logWeights[mark];
       const raised = Math.min(LARGEST_LOG_WEIGHT, Math.max(0, Math.log(FEWEST_VISITS) - logGreen));
-      const wanted = Math.min(raised, Math.log(MOST_VISITS) - logGreen);
+      const wanted = (1 - kept) * Math.min(raised, Math.log(MOST_VISITS) - logGreen) + kept * logWeights[mark];
       this.lastChange = Math.max(this.lastChange, Math.abs(wanted - logWeights[mark]));
       logWeights[mark] = wanted;
     });
