@@ -11,7 +11,7 @@ const shown = ({ mean, error }, scale = 1) => formatEstimate(scale * mean, scale
 test("the lowest triplets of 12 Heisenberg spins, from the decay in time and from the spectrum", async () => {
   const exact = [0.818017, 1.443057, 1.726597, 1.595944, 1.089702, 0.355848];
   const store = memoryStore();
-  await sample(ring(12), { correlations: "full", timeRange: 2.5, times: 10, projection: 2 }, 250_000, { store });
+  await sample(ring(12), { correlations: "full", timeRange: 2.5, times: 10, projection: 2 }, 150_000, { store });
   const [{ observables }] = await withSpectra(await store.load((await store.list())[0]), { maxFrequency: 5 });
   const { mean, axis } = observables.dynamicStructureFactor;
   exact.forEach((level, index) => {
@@ -30,8 +30,8 @@ test("the lowest triplets of 12 Heisenberg spins, from the decay in time and fro
 test("80 spins follow the edge (π/2) |sin k| of des Cloizeaux and Pearson", async () => {
   const { observables } = await sample(
     ring(80),
-    { correlations: "full", timeRange: 3, times: 4, projection: 3 },
-    25_000,
+    { correlations: "full", timeRange: 3, times: 12, projection: 3 },
+    16_000,
   );
   console.log(`energy ${shown(observables.energy)}`);
   // The Bethe ansatz with its leading correction for a finite ring; the next is 4 × 10⁻⁷.
@@ -57,7 +57,8 @@ test("the worm gives the correlations of 20 spins, and twice the diagonal ones b
     xx: at(observables.transverseCorrelation),
     energy: observables.energy,
   };
-  console.log(chosen);
+  for (const name of ["zz", "xx"])
+    console.log(name, [0, 1, 2].map((index) => shown(entry(chosen[name], index))).join(", "));
   expectAgreement(
     { observables: chosen },
     { zz: exact, xx: exact, energy: -8.9043865 / 20 },

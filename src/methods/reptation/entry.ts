@@ -35,7 +35,7 @@ const OBSERVABLES = {
       "transverseStructureFactor",
     ]),
     dispersion:
-      "Decay rate of timeStructureFactor over the later half of timeRange: an upper bound on the lowest level at k",
+      "Decay rate of timeStructureFactor at late times within timeRange: an upper bound on the lowest level at k",
     ...TRIAL,
   },
   hubbard: {

@@ -33,15 +33,25 @@ function pairFunctions(plan: PathPlan, [byPlace, byMomentum, byTime]: string[], 
   return observables;
 }
 
-/** −d log S(k, τ)/dτ over the later half of the stretch, at every k but 0, where Sᶻ is conserved. */
+/** S(k, τ) is followed until its first rate of decay would have taken it down by so many factors of e. Later there is only noise. */
+const DEEPEST_DECAY = 3;
+
+/** −d log S(k, τ)/dτ over the later half of that time or of the stretch, at every k but 0, where Sᶻ is conserved. */
 function dispersionOf({ classes, system, times, stride, linkTime }: PathPlan, value: ByClass): Observables {
   const momenta = momentumAxis(system.lattice);
   if (!classes || !momenta || momenta.points.length < 2) return {};
   const transform = classes.structureFactor(momenta);
   const axis: Axis = { ...momenta, points: momenta.points.slice(1) };
   const rates = (mean: Float64Array): Float64Array => {
-    const [early, late] = [times >> 1, times].map((lag) => transform(value(mean, lag)).subarray(1));
-    return early.map((entry, k) => Math.log(entry / late[k]) / ((times - (times >> 1)) * stride * linkTime));
+    const logs = Array.from({ length: times + 1 }, (_, lag) => transform(value(mean, lag)).subarray(1).map(Math.log));
+    return logs[0].map((start, k) => {
+      const end = Math.min(times, Math.max(1, DEEPEST_DECAY / Math.abs(start - logs[1][k])));
+      const at = (lag: number): number => {
+        const [before, after] = [Math.floor(lag), Math.ceil(lag)].map((whole) => logs[whole]?.[k]);
+        return before + (lag % 1) * (after - before);
+      };
+      return (at(end / 2) - at(end)) / ((end / 2) * stride * linkTime);
+    });
   };
   return { dispersion: { axis, value: rates } };
 }
