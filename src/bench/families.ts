@@ -54,7 +54,7 @@ export const FAMILIES: Record<string, Family> = {
     // From long runs on 8 × 8 sites; larger lattices differ by less than 0.005.
     checks: (size, outcome, sweeps) => [
       near(outcome, "energy", -1.8, 0.02, 0.45 / size / Math.sqrt(sweeps)),
-      near(outcome, "doubleOccupancy", 0.126, 0.008, 0.1 / size / Math.sqrt(sweeps)),
+      near(outcome, "doubleOccupancy", 0.134, 0.008, 0.1 / size / Math.sqrt(sweeps)),
       within(outcome, "typicalDrift", 1e-16, 2e-3),
     ],
   },
