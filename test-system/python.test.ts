@@ -1,6 +1,8 @@
 import { execFileSync } from "node:child_process";
+import { cpSync } from "node:fs";
 import { expect, test } from "vitest";
 import { ergodic, scratch, smallJob, writeJob } from "../test/support/cli.js";
+import { blocksOf, commandsOf, runBriefly } from "../test/support/manual.js";
 
 test("pandas and h5py read the exports, and get the estimates back from the bins", async () => {
   const at = scratch();
@@ -16,4 +18,18 @@ test("pandas and h5py read the exports, and get the estimates back from the bins
     encoding: "utf8",
   });
   expect(printed).toMatch(/^2 tasks and \d\d+ numbers agree/);
+});
+
+test("the manual's Python reads what its commands write", () => {
+  const at = scratch();
+  cpSync("examples", at("examples"), { recursive: true });
+  for (const words of commandsOf("docs/python.md")) expect(runBriefly(words, at())).toMatchObject({ status: 0 });
+  const printed = blocksOf("docs/python.md", "python").map((code) =>
+    execFileSync(process.env.PYTHON ?? "python3", ["-c", code], { cwd: at(), encoding: "utf8" }),
+  );
+  expect(printed).toEqual([
+    expect.stringMatching(/'model.U': \d.* -\d\.\d+ 0\.\d+/),
+    expect.stringMatching(/mean .*error/),
+    expect.stringMatching(/^0\.\d+ 0\.\d+\n$/),
+  ]);
 });
