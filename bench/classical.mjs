@@ -1,10 +1,11 @@
 // node bench/classical.mjs [flips] [huge] [worm] [potts] [network] [lookup]
+
+import { BUILT_IN } from "../dist/src/job/catalogue.js";
 import { checkTask } from "../dist/src/job/check.js";
 import { isingTorus } from "../dist/src/methods/exact/kaufman.js";
 import { Network } from "../dist/src/methods/tensor-network/network.js";
 import { AliasTable } from "../dist/src/random/alias.js";
 import { RandomStream } from "../dist/src/random/stream.js";
-import { BUILT_IN } from "../dist/src/run/catalogue.js";
 import { bestTime, runParts, timedTask } from "./support.mjs";
 
 const CRITICAL = Math.log(1 + Math.SQRT2) / 2;

@@ -2,6 +2,7 @@
 // A proposal's useful work is that of the three products with N: 2k² for each empty slot's row, each accepted one's column,
 // and each accepted move. Rates count nothing else, so that padding and bookkeeping only lower them.
 import { BatchedAlgebra } from "../dist/src/gpu/algebra.js";
+import { BUILT_IN } from "../dist/src/job/catalogue.js";
 import { checkTask } from "../dist/src/job/check.js";
 import { Workspace } from "../dist/src/linalg/workspace.js";
 import { CtChain } from "../dist/src/methods/ct-aux/chain.js";
@@ -11,7 +12,6 @@ import { CtSetup } from "../dist/src/methods/ct-aux/setup.js";
 import { drawSlots } from "../dist/src/methods/ct-aux/slots.js";
 import { platform } from "../dist/src/node/platform.js";
 import { RandomStream, streamKey } from "../dist/src/random/stream.js";
-import { BUILT_IN } from "../dist/src/run/catalogue.js";
 import { encodeCheckpoint } from "../dist/src/run/checkpoint.js";
 import { runParts } from "./support.mjs";
 

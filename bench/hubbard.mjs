@@ -1,11 +1,11 @@
 // node bench/hubbard.mjs [product] [cost] [bss] [beta] [large] [gpu]
 import { execFileSync } from "node:child_process";
 import { formatEstimate } from "../dist/src/index.js";
+import { BUILT_IN } from "../dist/src/job/catalogue.js";
 import { checkTask } from "../dist/src/job/check.js";
 import { Workspace } from "../dist/src/linalg/workspace.js";
 import { platform } from "../dist/src/node/platform.js";
 import { streamKey } from "../dist/src/random/stream.js";
-import { BUILT_IN } from "../dist/src/run/catalogue.js";
 import { bestTime, runParts, timedTask } from "./support.mjs";
 
 const hubbard = (side, beta, run) => ({

@@ -1,10 +1,10 @@
 // node bench/kinetic.mjs [ising] [clock] [heisenberg] [reversal] [disks] [long] [size] [blocks] [gpu]
 // Costs are CPU time on one core. A gain is the physical time that a method covers in a CPU second, over that of direct dynamics.
 import { formatEstimate } from "../dist/src/index.js";
+import { BUILT_IN } from "../dist/src/job/catalogue.js";
 import { checkTask } from "../dist/src/job/check.js";
 import { subjectsOf } from "../dist/src/methods/kinetic/processes.js";
 import { RandomStream } from "../dist/src/random/stream.js";
-import { BUILT_IN } from "../dist/src/run/catalogue.js";
 import { fitLine } from "../dist/src/stats/line-fit.js";
 import { runParts, timedTask } from "./support.mjs";
 

@@ -1,11 +1,12 @@
 // Long-range methods. Times are CPU time of one thread. The parts are named at the end.
+
+import { BUILT_IN } from "../dist/src/job/catalogue.js";
 import { checkTask } from "../dist/src/job/check.js";
 import { DirectSearch, remainingSums, SkippingSearch } from "../dist/src/methods/long-range/cluster/baselines.js";
 import { Forest } from "../dist/src/methods/long-range/cluster/forest.js";
 import { emptyTally } from "../dist/src/methods/long-range/motion.js";
 import { movingOf } from "../dist/src/methods/long-range/samplers.js";
 import { RandomStream } from "../dist/src/random/stream.js";
-import { BUILT_IN } from "../dist/src/run/catalogue.js";
 import { fitLine } from "../dist/src/stats/line-fit.js";
 import { windowedTime } from "../dist/src/stats/window.js";
 import { runParts, timedTask } from "./support.mjs";

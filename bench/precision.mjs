@@ -1,11 +1,12 @@
 // node bench/precision.mjs [coupling] [size] [large]
 // Where single precision holds for lct-aux. Two GPU chains warm up and sweep. Their G, as rebuilt in f32, is then compared
 // with G in f64 from the same vertices. The drift is the error that the updates add between rebuilds.
+
+import { BUILT_IN } from "../dist/src/job/catalogue.js";
 import { checkTask } from "../dist/src/job/check.js";
 import { regridded } from "../dist/src/methods/lct/slots.js";
 import { platform } from "../dist/src/node/platform.js";
 import { RandomStream, streamKey } from "../dist/src/random/stream.js";
-import { BUILT_IN } from "../dist/src/run/catalogue.js";
 import { runParts } from "./support.mjs";
 
 const gpu = await platform.openGpu({ allowSoftware: true });

@@ -1,11 +1,11 @@
 // node bench/reptation.mjs [updates] [slater] [merons]
 import { formatEstimate } from "../dist/src/index.js";
+import { BUILT_IN } from "../dist/src/job/catalogue.js";
 import { checkTask } from "../dist/src/job/check.js";
 import { Configuration } from "../dist/src/methods/reptation/configuration.js";
 import { hopSystemOf } from "../dist/src/methods/reptation/hop-system.js";
 import { Jastrow, shellsOf } from "../dist/src/methods/reptation/jastrow.js";
 import { RandomStream } from "../dist/src/random/stream.js";
-import { BUILT_IN } from "../dist/src/run/catalogue.js";
 import { runParts, timedTask } from "./support.mjs";
 
 const timed = (job, sweeps) => timedTask({ ...job, run: { sweeps, chains: 1 } });

@@ -2,13 +2,13 @@
 // Counts what a sweep of lct-aux at U = 4 and β = 4 dispatches to a graphics card, and from that estimates its time on two.
 // Nothing runs: the kernels are those for hardware, and the device only counts.
 import { BatchedAlgebra } from "../dist/src/gpu/algebra.js";
+import { BUILT_IN } from "../dist/src/job/catalogue.js";
 import { checkTask } from "../dist/src/job/check.js";
 import { LctBatch } from "../dist/src/methods/lct/gpu/batch.js";
 import { batchShape } from "../dist/src/methods/lct/gpu/shape.js";
 import { sweepOperations } from "../dist/src/methods/lct/operations.js";
 import { lctSetup } from "../dist/src/methods/lct/setup.js";
 import { streamKey } from "../dist/src/random/stream.js";
-import { BUILT_IN } from "../dist/src/run/catalogue.js";
 
 /** Assumed: the rate of our products (a third of the peak), the memory's bandwidth, the cost of a dispatch, and ERGODIC_GPU_MEMORY. */
 const CARDS = {

@@ -1,9 +1,9 @@
 // The S = ½ Heisenberg antiferromagnet on the L×L square lattice at β = L. Parts: cost, scaling, large.
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
+import { BUILT_IN } from "../dist/src/job/catalogue.js";
 import { checkTask } from "../dist/src/job/check.js";
 import { RandomStream } from "../dist/src/random/stream.js";
-import { BUILT_IN } from "../dist/src/run/catalogue.js";
 import { runParts, timedTask } from "./support.mjs";
 
 const METHODS = {

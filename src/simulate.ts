@@ -1,10 +1,10 @@
 import { platform } from "#platform";
-import type { JobInput } from "./job/schema.js";
-import { catalogueWith, type Extensions } from "./run/catalogue.js";
+import type { JobInput } from "./formats/job.js";
+import type { Results } from "./formats/results.js";
+import { catalogueWith, type Extensions } from "./job/catalogue.js";
 import type { Forecast } from "./run/forecast.js";
 import { JobRun, type SimulateOptions } from "./run/job-run.js";
 import type { TaskPlan } from "./run/plan.js";
-import type { Results } from "./run/results.js";
 import { Viewer } from "./run/viewer.js";
 
 async function withRun<Value>(options: SimulateOptions, work: (run: JobRun) => Promise<Value>): Promise<Value> {

@@ -6,7 +6,7 @@ import { methods, simulate, version } from "../src/index.js";
 import { loadJob } from "../src/node/cli/job-file.js";
 import { ProgressDisplay } from "../src/node/cli/progress.js";
 import { targetFile } from "../src/node/cli/target-file.js";
-import { formatEstimate } from "../src/report/numbers.js";
+import { formatEstimate } from "../src/numbers.js";
 import { ergodic, numbersOf, readJson, scratch, smallJob, start, writeJob } from "./support/cli.js";
 
 test("run prints the Hamiltonian and a table, with progress apart on stderr", async () => {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readColumns } from "../src/job/columns.js";
+import { readColumns } from "../src/input/columns.js";
 import { CtChain } from "../src/methods/ct-aux/chain.js";
 import {
   cellsFor,

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
 import { bestCluster } from "../src/lattice/clusters.js";
 import { determinant } from "../src/lattice/small-matrix.js";
@@ -8,7 +9,6 @@ import { Cluster, clusterOf } from "../src/methods/dca/cluster.js";
 import { Convergence } from "../src/methods/dca/convergence.js";
 import { Medium } from "../src/methods/dca/medium.js";
 import { akima, pathThrough } from "../src/methods/dca/path.js";
-import { BUILT_IN } from "../src/run/catalogue.js";
 import { exactDisplaced, pick } from "./support/ct-aux.js";
 import { stream } from "./support/dense.js";
 import { expectAgreement, expectRefusal, runTask } from "./support/runs.js";

@@ -4,9 +4,9 @@ import fc from "fast-check";
 import { stringify } from "smol-toml";
 import { describe, expect, test } from "vitest";
 import { InputError, parseJob } from "../src/index.js";
+import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkJob } from "../src/job/check.js";
 import { withSetting } from "../src/job/parse.js";
-import { BUILT_IN } from "../src/run/catalogue.js";
 
 const TOML = `beta = 4 # température
 [model]

@@ -1,6 +1,7 @@
 // The tables and geometry of the kinetic methods, without whole runs.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
 import { ExitTimes, exitMoments, fundamentalMatrix, lineChain } from "../src/methods/kinetic/absorbing.js";
 import { ClassLists } from "../src/methods/kinetic/class-lists.js";
@@ -16,7 +17,6 @@ import { classesOf } from "../src/methods/kinetic/spin-classes.js";
 import { SumTree } from "../src/methods/kinetic/sum-tree.js";
 import { newCosine, turningChance } from "../src/methods/kinetic/vector-spins.js";
 import { RandomStream } from "../src/random/stream.js";
-import { BUILT_IN } from "../src/run/catalogue.js";
 import { ising, pore } from "./reference/kinetic.js";
 
 const stream = () => new RandomStream([11, 22, 33, 44]);

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
+import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
 import { countBits } from "../src/methods/classical/packed.js";
 import { WormChain } from "../src/methods/lifted-worm/chain.js";
 import { LegGraph } from "../src/methods/lifted-worm/graph.js";
 import { scatteringRow } from "../src/methods/lifted-worm/scattering.js";
-import { BUILT_IN } from "../src/run/catalogue.js";
 import reference from "./reference/classical.js";
 import { glass } from "./support/classical.js";
 import { largestDifference, stream } from "./support/dense.js";

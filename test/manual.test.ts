@@ -3,8 +3,8 @@ import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "no
 import { dirname, join } from "node:path";
 import { stringify } from "smol-toml";
 import { expect, test } from "vitest";
+import { runSchema } from "../src/formats/job.js";
 import * as api from "../src/index.js";
-import { runSchema } from "../src/job/schema.js";
 import { ergodic, scratch, smallJob } from "./support/cli.js";
 import { blocksOf, commandsOf, runBriefly } from "./support/manual.js";
 

@@ -1,5 +1,6 @@
 import { Matrix, solve } from "ml-matrix";
 import { describe, expect, test } from "vitest";
+import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
 import { Configuration } from "../src/methods/reptation/configuration.js";
 import { hopSystemOf } from "../src/methods/reptation/hop-system.js";
@@ -7,7 +8,6 @@ import { Jastrow, shellsOf } from "../src/methods/reptation/jastrow.js";
 import { bounce, persistence, startingRate } from "../src/methods/reptation/slides.js";
 import { twoLevelEnergy, Walks } from "../src/methods/reptation/walks.js";
 import { RandomStream } from "../src/random/stream.js";
-import { BUILT_IN } from "../src/run/catalogue.js";
 import { exactValues, expectAgreement, expectRefusal, runTask } from "./support/runs.js";
 
 const ring = (size, model = {}) => ({

@@ -1,6 +1,7 @@
 // The tables of the spin samplers, checked without sampling.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
 import { coarseGrainedRule } from "../src/methods/spins/coarse-grained.js";
 import { exchangeRates } from "../src/methods/spins/graphs.js";
@@ -13,7 +14,6 @@ import { BOUNCE, DIAGONAL, HORIZONTAL, Vertices } from "../src/methods/spins/ver
 import { entryOf, wormTables } from "../src/methods/spins/worm-tables.js";
 import { fillExponentials } from "../src/random/exponential.js";
 import { RandomStream } from "../src/random/stream.js";
-import { BUILT_IN } from "../src/run/catalogue.js";
 
 /** Round values put the couplings on the borders between regions. */
 const strength = fc.oneof(

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { RecordLayout, simulate } from "../src/index.js";
-import { zeroOf } from "../src/methods/crossings.js";
-import { binderCrossings } from "../src/run/analyses.js";
+import { zeroOf } from "../src/methods/scans/crossings.js";
+import { binderCrossings } from "../src/methods/scans/entries.js";
 import { numbersOf, smallJob } from "./support/cli.js";
 import { stream } from "./support/dense.js";
 import { expectAgreement, expectRefusal, memoryStore } from "./support/runs.js";

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
+import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
 import { Network } from "../src/methods/tensor-network/network.js";
 import { Subsets } from "../src/methods/tensor-network/subsets.js";
-import { BUILT_IN } from "../src/run/catalogue.js";
 import reference from "./reference/classical.js";
 import { largestDifference, stream } from "./support/dense.js";
 import { exactValues, expectAgreement, expectRefusal, runTask } from "./support/runs.js";

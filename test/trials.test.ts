@@ -2,7 +2,7 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { RecordLayout } from "../src/index.js";
-import { catalogueWith } from "../src/run/catalogue.js";
+import { catalogueWith } from "../src/job/catalogue.js";
 import { mergeTask } from "../src/run/merge.js";
 import { analyseTrials } from "../src/run/trials.js";
 import { newWalker, Walker } from "../src/run/walker.js";

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { simulate } from "../src/index.js";
+import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
 import { symmetricEigen } from "../src/linalg/eigen.js";
 import { MeronCount } from "../src/methods/meron/graphs.js";
@@ -10,7 +11,6 @@ import { bosonRule } from "../src/methods/spins/flights/rules.js";
 import { siteModelOf } from "../src/methods/spins/site-model.js";
 import { decompose } from "../src/methods/spins/wired/decomposition.js";
 import { fits, writeColours } from "../src/methods/spins/wired/tables.js";
-import { BUILT_IN } from "../src/run/catalogue.js";
 import { DIMERS, freeRing } from "./reference/dimers.js";
 import { exactValues, expectAgreement, expectRefusal, runTask } from "./support/runs.js";
 

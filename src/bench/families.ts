@@ -1,5 +1,5 @@
 // The jobs that `ergodic bench` times, each with what its results must be.
-import type { JobInput } from "../job/schema.js";
+import type { JobInput } from "../formats/job.js";
 import { isingTorus } from "../methods/exact/kaufman.js";
 import type { Outcome } from "../methods/method.js";
 

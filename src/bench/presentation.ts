@@ -1,7 +1,7 @@
 // A benchmark as tables, in text and as a page with plots.
-import type { Figure } from "../report/figure.js";
+import type { Figure } from "../formats/figure.js";
+import { formatBytes } from "../numbers.js";
 import { html } from "../report/html.js";
-import { formatBytes } from "../report/numbers.js";
 import { figureGrid, table, wholePage } from "../report/page.js";
 import { formatColumns } from "../report/text.js";
 import { FAMILIES } from "./families.js";

@@ -1,10 +1,10 @@
 // Times each family from small sizes to large, on each back end, for as long as the time allows.
 import { InputError, messageOf } from "../errors.js";
+import type { Backend } from "../formats/job.js";
 import type { Gpu, Work } from "../gpu/gpu.js";
+import { BUILT_IN } from "../job/catalogue.js";
 import { checkJob, checkTask } from "../job/check.js";
-import type { Backend } from "../job/schema.js";
 import type { Outcome, Sampling } from "../methods/method.js";
-import { BUILT_IN } from "../run/catalogue.js";
 import type { Platform } from "../run/platform.js";
 import { cpuProductRate, gpuProductRate } from "../run/product-rate.js";
 import { firstStageOf, rehearse } from "../run/rehearsal.js";

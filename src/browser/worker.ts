@@ -1,5 +1,5 @@
 import { createBirpc } from "birpc";
-import { BUILT_IN } from "../run/catalogue.js";
+import { BUILT_IN } from "../job/catalogue.js";
 import { createHost } from "../run/host.js";
 
 createBirpc(createHost(BUILT_IN), {

@@ -1,11 +1,11 @@
 // The simple mode of DSQSS, whose positive exchange is ferromagnetic.
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { choice, count, flag, nonNegative, positive, real } from "../job/fields.js";
+import type { JobInput } from "../formats/job.js";
+import { choice, count, flag, nonNegative, positive, real } from "../input/fields.js";
+import { isTable, keyIn, type Table } from "../input/table.js";
+import { validate } from "../input/validate.js";
 import { parseJob } from "../job/parse.js";
-import type { JobInput } from "../job/schema.js";
-import { isTable, keyIn, type Table } from "../job/table.js";
-import { validate } from "../job/validate.js";
 import { leftOut, type Translation, tidy } from "./translation.js";
 
 const oneOrList = <Value>(field: z.ZodType<Value>, what: string): z.ZodType<Value | Value[]> =>

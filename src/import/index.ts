@@ -1,11 +1,11 @@
 // Input files of other codes, as jobs.
 import { stringify } from "smol-toml";
 import { InputError } from "../errors.js";
+import { choice } from "../input/fields.js";
+import { readText } from "../input/text.js";
+import { validate } from "../input/validate.js";
+import { BUILT_IN } from "../job/catalogue.js";
 import { checkJob } from "../job/check.js";
-import { choice } from "../job/fields.js";
-import { readText } from "../job/text.js";
-import { validate } from "../job/validate.js";
-import { BUILT_IN } from "../run/catalogue.js";
 import { type FileReader, importAlps } from "./alps/index.js";
 import { importDsqss } from "./dsqss.js";
 import type { Translation } from "./translation.js";

@@ -1,7 +1,7 @@
 // What every importer returns, and how several tasks become one job.
 import { InputError } from "../errors.js";
-import type { JobInput } from "../job/schema.js";
-import { canonical, isTable, type Table } from "../job/table.js";
+import type { JobInput } from "../formats/job.js";
+import { canonical, isTable, type Table } from "../input/table.js";
 
 export interface Translation {
   job: JobInput;

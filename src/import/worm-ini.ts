@@ -1,9 +1,9 @@
 // The parameter file of Sadoune and Pollet's worm code. Its lattice is chosen when that code is built, so it must be named.
 import { InputError } from "../errors.js";
-import { choice } from "../job/fields.js";
-import { suggestion } from "../job/names.js";
-import { readNumber } from "../job/numbers.js";
-import { validate } from "../job/validate.js";
+import { choice } from "../input/fields.js";
+import { suggestion } from "../input/names.js";
+import { readNumber } from "../input/numbers.js";
+import { validate } from "../input/validate.js";
 import { leftOut, type Translation, tidy } from "./translation.js";
 
 const DIMENSIONS = { chain: 1, ladder: 1, square: 2, triangular: 2, honeycomb: 2, cubic: 3 };

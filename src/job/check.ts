@@ -1,17 +1,17 @@
 import { z } from "zod";
 import { InputError } from "../errors.js";
+import { type Job, outlineSchema, runSchema } from "../formats/job.js";
+import { choice } from "../input/fields.js";
+import { findName } from "../input/names.js";
+import { describeScan, scanPoints } from "../input/scan.js";
+import { canonical, isTable, keyIn, lookUp, type Table, withValue } from "../input/table.js";
+import { type Elsewhere, validate } from "../input/validate.js";
 import { buildLattice, latticeSchema } from "../lattice/build.js";
 import type { Lattice } from "../lattice/lattice.js";
 import type { Method, Problem } from "../methods/method.js";
 import type { ModelDefinition } from "../models/model.js";
 import { hashText } from "../random/threefry.js";
-import { choice } from "./fields.js";
 import { chooseMethod } from "./method-choice.js";
-import { findName } from "./names.js";
-import { scanPoints } from "./scan.js";
-import { type Job, outlineSchema, runSchema } from "./schema.js";
-import { canonical, isTable, keyIn, lookUp, show, type Table, withValue } from "./table.js";
-import { type Elsewhere, validate } from "./validate.js";
 
 /** The models and methods that a job may name. */
 export interface Catalogue {
@@ -205,10 +205,4 @@ export function checkJob(input: unknown, catalogue: Catalogue, memory = Infinity
 
 export function streamOf(scan: Table): number {
   return Object.keys(scan).length === 0 ? 0 : hashText(canonical(scan));
-}
-
-export function describeScan(scan: Table): string {
-  return Object.entries(scan)
-    .map(([path, value]) => `${path} = ${show(value)}`)
-    .join(", ");
 }

@@ -1,10 +1,10 @@
 import type { z } from "zod";
+import { outlineSchema, runSchema } from "../formats/job.js";
+import { rangeSchema } from "../input/scan.js";
+import type { Table } from "../input/table.js";
+import { shapeOf } from "../input/validate.js";
 import { latticeSchema } from "../lattice/build.js";
 import type { Catalogue } from "./check.js";
-import { rangeSchema } from "./scan.js";
-import { outlineSchema, runSchema } from "./schema.js";
-import type { Table } from "./table.js";
-import { shapeOf } from "./validate.js";
 
 function inner(schema: z.ZodType): Table & { properties?: Table } {
   const { $schema: _, ...shape } = shapeOf(schema);

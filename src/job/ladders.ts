@@ -1,7 +1,7 @@
 import { InputError } from "../errors.js";
+import type { Job } from "../formats/job.js";
+import { canonical } from "../input/table.js";
 import { streamOf, type TaskDescription } from "./check.js";
-import type { Job } from "./schema.js";
-import { canonical } from "./table.js";
 
 export function betaOf({ beta, temperature }: Job): number {
   return beta === "inf" ? Infinity : (beta ?? 1 / (temperature ?? 1));

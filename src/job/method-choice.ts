@@ -1,7 +1,7 @@
 import { InputError } from "../errors.js";
+import type { RunSettings } from "../formats/job.js";
 import type { Method, Problem } from "../methods/method.js";
-import { formatBytes } from "../report/numbers.js";
-import type { RunSettings } from "./schema.js";
+import { formatBytes } from "../numbers.js";
 
 interface Request {
   /** The method that the job names, if it does. */

@@ -1,12 +1,12 @@
 import * as jsonc from "jsonc-parser";
 import { parse as parseToml, TomlError } from "smol-toml";
 import { InputError } from "../errors.js";
-import { LIMITS } from "./limits.js";
-import { fold } from "./names.js";
-import { scanGroups } from "./scan.js";
-import type { JobInput } from "./schema.js";
-import { isTable, keyIn, type Table, withValue } from "./table.js";
-import { readText } from "./text.js";
+import type { JobInput } from "../formats/job.js";
+import { LIMITS } from "../input/limits.js";
+import { fold } from "../input/names.js";
+import { scanGroups } from "../input/scan.js";
+import { isTable, keyIn, type Table, withValue } from "../input/table.js";
+import { readText } from "../input/text.js";
 
 /** Slips that parsers report obscurely, recognised on the offending line. */
 const SLIPS: [RegExp, string][] = [

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { choice, count, fileField, integer, nonNegative, real } from "../job/fields.js";
-import { LIMITS } from "../job/limits.js";
+import { choice, count, fileField, integer, nonNegative, real } from "../input/fields.js";
+import { LIMITS } from "../input/limits.js";
 import { identity, NAMED_CELLS, type UnitCell } from "./cells.js";
 import { bestCluster, LARGEST_CLUSTER } from "./clusters.js";
 import { readEdges, readWannier } from "./hopping-files.js";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { real } from "../job/fields.js";
-import { findName, suggestion } from "../job/names.js";
+import { real } from "../input/fields.js";
+import { findName, suggestion } from "../input/names.js";
 import type { Lattice } from "./lattice.js";
 import { PairTable, type Terms } from "./long-range/pair-table.js";
 import type { Range } from "./long-range/range.js";

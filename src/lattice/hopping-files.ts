@@ -1,7 +1,7 @@
 // Lattices whose bonds come with their hoppings: a Wannier90 `_hr.dat`, or a list of edges.
 import { InputError } from "../errors.js";
-import { readColumns } from "../job/columns.js";
-import { LIMITS } from "../job/limits.js";
+import { readColumns } from "../input/columns.js";
+import { LIMITS } from "../input/limits.js";
 import type { CellBond, CellHoppings } from "./cells.js";
 
 const KEY = "lattice.hoppings";

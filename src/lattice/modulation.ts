@@ -1,7 +1,7 @@
 // A harmonic trap and seeded disorder on top of a coupling.
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { choice, count, nonNegative, real } from "../job/fields.js";
+import { choice, count, nonNegative, real } from "../input/fields.js";
 import { RandomStream, streamKey } from "../random/stream.js";
 import { hashText } from "../random/threefry.js";
 import { bondVector } from "./cells.js";

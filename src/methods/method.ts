@@ -1,13 +1,13 @@
 // What a method must supply. Warm-up, bins, errors, stopping and storage are the runner's work.
 import type { z } from "zod";
+import type { ScanAnalysis } from "../formats/figure.js";
+import type { Backend, Job } from "../formats/job.js";
+import type { Diagnostics, TaskResult } from "../formats/results.js";
 import type { Gpu } from "../gpu/gpu.js";
-import type { Backend, Job } from "../job/schema.js";
 import type { Model, Setting } from "../models/model.js";
 import type { Frame } from "../particles/xyz.js";
 import type { RandomStream } from "../random/stream.js";
 import type { Words } from "../random/threefry.js";
-import type { ScanAnalysis } from "../report/figure.js";
-import type { TaskResult } from "../run/results.js";
 import type { State } from "../state.js";
 import type { Axis, Estimate, Measurements } from "../stats/observable.js";
 import type { Snapshot } from "./snapshot.js";
@@ -18,9 +18,6 @@ export interface Problem<Built extends Model = Model, Options = unknown> extends
   model: Built;
   options: Options;
 }
-
-/** Averaged over samplers, except that names starting with `max` or `min` take the extreme. */
-export type Diagnostics = Record<string, number>;
 
 /** One Markov chain on the CPU. */
 export interface Chain<Saved extends State = State> {

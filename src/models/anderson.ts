@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { choice, fileField, real } from "../job/fields.js";
+import { choice, fileField, real } from "../input/fields.js";
 import { buildLattice } from "../lattice/build.js";
 import { formatCouplings } from "../lattice/couplings.js";
 import { type HubbardModel, hubbard } from "./hubbard.js";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { count } from "../job/fields.js";
+import { count } from "../input/fields.js";
 import { Coupling, coupling, formatCouplings, largest } from "../lattice/couplings.js";
 import type { Lattice } from "../lattice/lattice.js";
 import { decayField, formatRange, powerLawRange, rangeFields, rangeOf } from "../lattice/long-range/range.js";

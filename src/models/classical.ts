@@ -1,7 +1,7 @@
 // Classical spins: H = −Σ J φ(sᵢ, sⱼ) − Σ h φ(sᵢ, s₀), where s₀ is the state that the field favours.
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { count, flag } from "../job/fields.js";
+import { count, flag } from "../input/fields.js";
 import { Coupling, type CouplingValue, coupling, formatCouplings } from "../lattice/couplings.js";
 import type { Lattice } from "../lattice/lattice.js";
 import { formatRange, type RangeParameters, rangeFields, rangeOf, rangeTags } from "../lattice/long-range/range.js";

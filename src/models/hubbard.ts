@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { choice, count, real } from "../job/fields.js";
+import { choice, count, real } from "../input/fields.js";
 import { secondNeighbourBonds } from "../lattice/cells.js";
 import { Coupling, coupling, formatCouplings } from "../lattice/couplings.js";
 import type { Lattice } from "../lattice/lattice.js";

@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import { readColumns } from "../job/columns.js";
+import { readColumns } from "../input/columns.js";
 import { fitLine } from "../stats/line-fit.js";
 
 /** Δ(iω) = Σ V²/(iω − ε), which tends to constant + weight/iω. */

@@ -1,7 +1,7 @@
 // Classical models with bonds or many-body terms. Their energies are in units of kT, so they take no temperature.
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { count, nonNegative, positive, real } from "../job/fields.js";
+import { count, nonNegative, positive, real } from "../input/fields.js";
 import type { Box, Triple } from "../particles/box.js";
 import { NeedleGrid } from "../particles/needles.js";
 import {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { choice, count, real } from "../job/fields.js";
+import { choice, count, real } from "../input/fields.js";
 import type { ModelDefinition } from "./model.js";
 
 /** An orbital with 2j + 1 states. */

@@ -1,6 +1,6 @@
 // A particle that hops along a channel, over a landscape of site energies.
 import { z } from "zod";
-import { real } from "../job/fields.js";
+import { real } from "../input/fields.js";
 import type { ModelDefinition } from "./model.js";
 import { requireFiniteBeta } from "./spheres.js";
 

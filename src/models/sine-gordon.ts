@@ -1,6 +1,6 @@
 // The bosonised XXZ chain in a bath: a real field on N sites and N imaginary times, periodic in both.
 import { z } from "zod";
-import { count, nonNegative, positive, real } from "../job/fields.js";
+import { count, nonNegative, positive, real } from "../input/fields.js";
 import type { ModelDefinition } from "./model.js";
 
 const parameters = z.strictObject({

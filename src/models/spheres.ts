@@ -1,7 +1,7 @@
 // Round particles of diameter σ = 1 with a pair potential, in a periodic box.
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { choice, count, positive } from "../job/fields.js";
+import { choice, count, positive } from "../input/fields.js";
 import { AXES, type Box, ballVolume } from "../particles/box.js";
 import { bestCrystal } from "../particles/crystals.js";
 import {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { choice, count } from "../job/fields.js";
+import { choice, count } from "../input/fields.js";
 import { Coupling, coupling, formatCouplings } from "../lattice/couplings.js";
 import { type AxialModel, axialModel } from "./axial.js";
 import type { ModelDefinition } from "./model.js";

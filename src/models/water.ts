@@ -2,7 +2,7 @@
 // Lengths are in Å, energies in kcal/mol, charges in e and temperatures in K.
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { positive } from "../job/fields.js";
+import { positive } from "../input/fields.js";
 import type { Box } from "../particles/box.js";
 import { bestCrystal } from "../particles/crystals.js";
 import { boxFields, boxOf, countOf, particlesField, readStart, startField } from "../particles/placement.js";

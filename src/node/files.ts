@@ -1,7 +1,7 @@
 import { open, readFile, rename, rm, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { InputError, messageOf } from "../errors.js";
-import { refuseIfTooLarge } from "../job/text.js";
+import { refuseIfTooLarge } from "../input/text.js";
 
 export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;

@@ -1,7 +1,7 @@
 import h5wasm, { type Group } from "h5wasm/node";
+import type { Results, TaskResult } from "../formats/results.js";
+import { BUILT_IN } from "../job/catalogue.js";
 import { checkTask } from "../job/check.js";
-import { BUILT_IN } from "../run/catalogue.js";
-import type { Results, TaskResult } from "../run/results.js";
 import type { TaskState } from "../run/task-state.js";
 import { reweighted } from "../stats/analysis.js";
 import { cutBlocks, Jackknife } from "../stats/jackknife.js";

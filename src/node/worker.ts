@@ -1,6 +1,6 @@
 import { parentPort } from "node:worker_threads";
 import { createBirpc } from "birpc";
-import { BUILT_IN } from "../run/catalogue.js";
+import { BUILT_IN } from "../job/catalogue.js";
 import { createHost } from "../run/host.js";
 
 createBirpc(createHost(BUILT_IN), {

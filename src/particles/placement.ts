@@ -1,7 +1,7 @@
 // The keys that put particles in a box, shared by the particle models.
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { choice, count, fileField, positive } from "../job/fields.js";
+import { choice, count, fileField, positive } from "../input/fields.js";
 import { Box } from "./box.js";
 import { type Frame, parseXyz } from "./xyz.js";
 

@@ -1,5 +1,5 @@
 // The layout of Carlo.jl's results.json, for scripts that read that.
-import type { Results } from "../run/results.js";
+import type { Results } from "../formats/results.js";
 
 /** All estimates come from a jackknife, which Carlo marks with no rebins. Its autocorrelation time is 0 for independent sweeps. */
 export function toCarlo({ tasks, version }: Results): string {

@@ -1,5 +1,5 @@
-import { isTable, type Table } from "../job/table.js";
-import type { Results, TaskResult } from "../run/results.js";
+import type { Results, TaskResult } from "../formats/results.js";
+import { isTable, type Table } from "../input/table.js";
 
 /** RFC 4180. A text that a spreadsheet would run as a formula gets a leading apostrophe. */
 function cell(value: unknown): string {

@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
-import type { CurveFigure, Figure, MapFigure, Scale } from "./figure.js";
+import type { CurveFigure, Figure, MapFigure, Scale } from "../formats/figure.js";
+import { formatEstimate } from "../numbers.js";
 import { Html, html } from "./html.js";
-import { formatEstimate } from "./numbers.js";
 
 /** Okabe and Ito's colours, which stay apart under colour blindness. */
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f7f", "#8c510a"];

@@ -1,8 +1,9 @@
 // The package's second entry, "ergodic/report": tables and plots, which bring a plotting library with them.
+
+export type { Figure } from "../formats/figure.js";
 export { toCarlo } from "./carlo.js";
 export { toCsv } from "./csv.js";
 export { drawFigure } from "./draw.js";
-export type { Figure } from "./figure.js";
 export { toJson } from "./json.js";
 export { reportBody, reportPage } from "./page.js";
 export { scanFigures } from "./scan-figures.js";

@@ -1,8 +1,8 @@
-import { describeScan } from "../job/check.js";
-import { canonical, show } from "../job/table.js";
-import { groupTasks } from "../run/analyses.js";
-import type { TaskResult } from "../run/results.js";
-import type { Curve, Figure, Scale } from "./figure.js";
+import type { Curve, Figure, Scale } from "../formats/figure.js";
+import { groupTasks } from "../formats/groups.js";
+import type { TaskResult } from "../formats/results.js";
+import { describeScan } from "../input/scan.js";
+import { canonical, show } from "../input/table.js";
 
 /** A number, or the side of a lattice whose sides are equal. */
 function asNumber(value: unknown): number | undefined {

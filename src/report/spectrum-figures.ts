@@ -1,6 +1,7 @@
 // A spectrum by momentum as a map over a path through the zone.
+
+import type { MapFigure, Scale } from "../formats/figure.js";
 import type { ArrayEstimate } from "../stats/observable.js";
-import type { MapFigure, Scale } from "./figure.js";
 
 const CORNERS = ["Γ", "X", "M", "R"];
 

@@ -1,10 +1,10 @@
 // The figures of one task: its array observables, and the evidence for its error bars.
 import { InputError } from "../errors.js";
-import { validate } from "../job/validate.js";
+import type { Curve, CurveFigure, Figure, Scale } from "../formats/figure.js";
+import type { TaskResult } from "../formats/results.js";
+import { validate } from "../input/validate.js";
 import { buildLattice, latticeSchema } from "../lattice/build.js";
-import type { TaskResult } from "../run/results.js";
 import type { ArrayEstimate } from "../stats/observable.js";
-import type { Curve, CurveFigure, Figure, Scale } from "./figure.js";
 import { spectrumMap } from "./spectrum-figures.js";
 
 interface Entry {

@@ -1,8 +1,8 @@
-import { describeScan } from "../job/check.js";
-import type { Results, TaskResult } from "../run/results.js";
+import type { ScanAnalysis } from "../formats/figure.js";
+import type { Results, TaskResult } from "../formats/results.js";
+import { describeScan } from "../input/scan.js";
+import { formatDuration, formatEstimate } from "../numbers.js";
 import type { ArrayEstimate } from "../stats/observable.js";
-import type { ScanAnalysis } from "./figure.js";
-import { formatDuration, formatEstimate } from "./numbers.js";
 
 /** Left-aligned columns, two spaces apart. */
 export function formatColumns(rows: string[][], indent = ""): string {

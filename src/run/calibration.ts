@@ -1,12 +1,13 @@
 // Chooses the back end, the chains, the tile and the product kernel of a GPU task by timing a few sweeps of each.
 // Only runs that end by the clock are revised, so a job of fixed length never depends on a timing.
+
+import type { Backend } from "../formats/job.js";
+import { endsByClock } from "../formats/run-limits.js";
+import { canonical, isTable } from "../input/table.js";
 import { checkTask, type TaskDescription } from "../job/check.js";
-import type { Backend } from "../job/schema.js";
-import { canonical, isTable } from "../job/table.js";
 import { VERSION } from "../version.js";
 import { planTask, type Resources, type TaskPlan } from "./plan.js";
 import { firstStageOf, rehearse } from "./rehearsal.js";
-import { endsByClock } from "./stopping.js";
 import type { Tuning } from "./task-state.js";
 
 export interface Setting {

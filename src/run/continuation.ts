@@ -1,9 +1,9 @@
 // What may and may not change between a stored task and the job that continues it.
 import { InputError } from "../errors.js";
+import type { Job } from "../formats/job.js";
+import { canonical, isTable, show, type Table, withValue } from "../input/table.js";
 import { type Catalogue, checkTask, type TaskDescription } from "../job/check.js";
 import { betaOf } from "../job/ladders.js";
-import type { Job } from "../job/schema.js";
-import { canonical, isTable, show, type Table, withValue } from "../job/table.js";
 
 interface Difference {
   key: string;

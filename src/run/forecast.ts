@@ -1,4 +1,6 @@
 // Predicts a task's time and memory: from a rehearsal, or where a sweep is too long for that, from its arithmetic.
+
+import { errorTargets } from "../formats/run-limits.js";
 import { checkTask } from "../job/check.js";
 import type { Sampling, Solver } from "../methods/method.js";
 import { analyse } from "../stats/analysis.js";
@@ -6,7 +8,6 @@ import { binCapacity } from "../stats/series.js";
 import type { Resources, TaskPlan } from "./plan.js";
 import { cpuProductRate, gpuProductRate } from "./product-rate.js";
 import { firstStageOf, type Rehearsed, rehearse } from "./rehearsal.js";
-import { errorTargets } from "./stopping.js";
 import { statusOf } from "./walker.js";
 
 export interface Forecast {

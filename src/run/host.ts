@@ -1,6 +1,6 @@
+import type { Job } from "../formats/job.js";
 import type { Gpu } from "../gpu/gpu.js";
 import { type Catalogue, checkTask } from "../job/check.js";
-import type { Job } from "../job/schema.js";
 import type { Sampler, Solution, Solver } from "../methods/method.js";
 import type { State } from "../state.js";
 import type { Rung } from "./samplers.js";

@@ -1,6 +1,7 @@
 import { InputError } from "../errors.js";
-import { type Catalogue, describeScan } from "../job/check.js";
-import { canonical, show } from "../job/table.js";
+import { describeScan } from "../input/scan.js";
+import { canonical, show } from "../input/table.js";
+import type { Catalogue } from "../job/check.js";
 import { taskDifference } from "./continuation.js";
 import type { TaskState } from "./task-state.js";
 import { statusOf, type WalkerState } from "./walker.js";

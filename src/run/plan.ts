@@ -1,13 +1,13 @@
 // Decides, before any sampling, where each task runs and with which chains.
 import { InputError, messageOf } from "../errors.js";
+import type { Backend } from "../formats/job.js";
+import { endsByClock, errorTargets } from "../formats/run-limits.js";
 import type { Gpu } from "../gpu/gpu.js";
 import { type Catalogue, type CheckedTask, checkTask, type TaskDescription } from "../job/check.js";
-import type { Backend } from "../job/schema.js";
 import type { Sampling } from "../methods/method.js";
-import { formatBytes } from "../report/numbers.js";
+import { formatBytes } from "../numbers.js";
 import { checkContinues } from "./continuation.js";
 import type { Platform } from "./platform.js";
-import { endsByClock, errorTargets } from "./stopping.js";
 import type { TaskState, Tuning } from "./task-state.js";
 
 /** Part `index` of `count`, counted from 1. */

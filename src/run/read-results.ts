@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { InputError, messageOf } from "../errors.js";
-import { decodeText } from "../job/text.js";
-import { RESULTS_FORMAT, type Results } from "./results.js";
+import { RESULTS_FORMAT, type Results } from "../formats/results.js";
+import { decodeText } from "../input/text.js";
 
 const numbers = z.array(z.number());
 const texts = z.array(z.string());

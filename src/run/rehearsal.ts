@@ -1,7 +1,8 @@
 // A short run of one walker, for timing. Nothing of it enters any result.
+
+import type { Backend } from "../formats/job.js";
 import type { Gpu } from "../gpu/gpu.js";
 import { type Catalogue, checkTask, type TaskDescription } from "../job/check.js";
-import type { Backend } from "../job/schema.js";
 import type { Sampler, Sampling, Stage } from "../methods/method.js";
 import { createHost } from "./host.js";
 import type { Tuning } from "./task-state.js";

@@ -1,9 +1,9 @@
+import type { Diagnostics, TaskResult, Trace } from "../formats/results.js";
 import { type Catalogue, type CheckedTask, checkTask } from "../job/check.js";
-import type { Diagnostics, Outcome, Sampler, Sampling, Solution } from "../methods/method.js";
+import type { Outcome, Sampler, Sampling, Solution } from "../methods/method.js";
 import { analyse, markUnconverged, reweighted } from "../stats/analysis.js";
 import type { Estimate, Measurements } from "../stats/observable.js";
 import { laterHalf, lengthOfBin, type Series } from "../stats/series.js";
-import type { TaskResult, Trace } from "./results.js";
 import type { TaskState } from "./task-state.js";
 import { rungsOf, temperingWarnings } from "./tempering.js";
 import { analyseTrials, stallMessage } from "./trials.js";

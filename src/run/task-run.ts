@@ -1,8 +1,9 @@
+import type { TaskResult } from "../formats/results.js";
+import { errorTargets } from "../formats/run-limits.js";
 import type { CheckedTask } from "../job/check.js";
 import type { Sampler, Sampling } from "../methods/method.js";
 import type { Crew } from "./crew.js";
-import type { TaskResult } from "./results.js";
-import { ErrorWatch, errorTargets } from "./stopping.js";
+import { ErrorWatch } from "./stopping.js";
 import { sampledResult, summariseStage } from "./summary.js";
 import type { TaskState } from "./task-state.js";
 import { rungsOf } from "./tempering.js";

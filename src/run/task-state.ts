@@ -1,6 +1,6 @@
+import type { Backend } from "../formats/job.js";
 import type { Products } from "../gpu/gpu.js";
 import type { TaskDescription } from "../job/check.js";
-import type { Backend } from "../job/schema.js";
 import type { FinishedStage, Solution, Stage } from "../methods/method.js";
 import type { WalkerState } from "./walker.js";
 

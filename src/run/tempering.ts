@@ -1,5 +1,7 @@
 // Parallel tempering (Hukushima and Nemoto, J. Phys. Soc. Jpn. 65, 1604), for any sampler that can give its weight.
-import type { Batch, Diagnostics, Emit } from "../methods/method.js";
+
+import type { Diagnostics } from "../formats/results.js";
+import type { Batch, Emit } from "../methods/method.js";
 import { threefry, type Words } from "../random/threefry.js";
 import type { State } from "../state.js";
 import type { TaskState } from "./task-state.js";

@@ -1,6 +1,6 @@
+import type { Backend, JobInput } from "../formats/job.js";
 import type { Gpu } from "../gpu/gpu.js";
 import { type Catalogue, checkTask } from "../job/check.js";
-import type { Backend, JobInput } from "../job/schema.js";
 import type { Lattice } from "../lattice/lattice.js";
 import type { Batch } from "../methods/method.js";
 import type { Snapshot } from "../methods/snapshot.js";

@@ -1,4 +1,5 @@
-import type { Batch, Diagnostics } from "../methods/method.js";
+import type { Diagnostics } from "../formats/results.js";
+import type { Batch } from "../methods/method.js";
 import type { State } from "../state.js";
 import { addRecord, binCapacity, emptySeries, type Series, scalarsOf } from "../stats/series.js";
 import { isStationary } from "../stats/stationarity.js";

@@ -1,8 +1,8 @@
 // One function of imaginary time, with its covariance, becomes a spectrum and a verdict on it.
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { count, positive } from "../job/fields.js";
-import { validate } from "../job/validate.js";
+import { count, positive } from "../input/fields.js";
+import { validate } from "../input/validate.js";
 import { symmetricEigen } from "../linalg/eigen.js";
 import { fitEntropy, sensitivities } from "./entropy.js";
 import { type Kernel, kernelOf, type SpectrumKind } from "./kernels.js";

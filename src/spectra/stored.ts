@@ -1,10 +1,10 @@
 // The spectra of a stored task: every observable with an axis of imaginary time, from the covariance of its bins.
 import { InputError } from "../errors.js";
+import type { TaskResult } from "../formats/results.js";
+import { findName, suggestion } from "../input/names.js";
+import { validate } from "../input/validate.js";
+import { BUILT_IN } from "../job/catalogue.js";
 import { type Catalogue, checkTask } from "../job/check.js";
-import { findName, suggestion } from "../job/names.js";
-import { validate } from "../job/validate.js";
-import { BUILT_IN } from "../run/catalogue.js";
-import type { TaskResult } from "../run/results.js";
 import { type PlacedResult, summarise } from "../run/summary.js";
 import type { TaskState } from "../run/task-state.js";
 import { rungsOf } from "../run/tempering.js";

@@ -1,7 +1,7 @@
+import { BUILT_IN } from "../../src/job/catalogue.js";
 import { checkTask } from "../../src/job/check.js";
 import { latticeImpurity } from "../../src/methods/ct-aux/finite-lattice.js";
 import { CtSetup } from "../../src/methods/ct-aux/setup.js";
-import { BUILT_IN } from "../../src/run/catalogue.js";
 import { runTask } from "./runs.js";
 
 export function setupFor(job, backend = "cpu") {

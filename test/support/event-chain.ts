@@ -1,7 +1,7 @@
+import { BUILT_IN } from "../../src/job/catalogue.js";
 import { checkTask } from "../../src/job/check.js";
 import { eventChain } from "../../src/methods/event-chain/entry.js";
 import { planOf, prepareEventChain } from "../../src/methods/event-chain/samplers.js";
-import { BUILT_IN } from "../../src/run/catalogue.js";
 import * as reference from "../reference/event-chain.js";
 import { stream } from "./dense.js";
 import { expectAgreement } from "./runs.js";

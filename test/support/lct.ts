@@ -1,8 +1,8 @@
+import { BUILT_IN } from "../../src/job/catalogue.js";
 import { checkTask } from "../../src/job/check.js";
 import { LctChain } from "../../src/methods/lct/chain.js";
 import { Engine } from "../../src/methods/lct/engine.js";
 import { lctSetup } from "../../src/methods/lct/setup.js";
-import { BUILT_IN } from "../../src/run/catalogue.js";
 
 export function setupFor(job, backend = "cpu") {
   const method = { type: "lct-aux", ...job.method };

@@ -1,6 +1,7 @@
 // Small long-range systems with exact answers.
+
+import { BUILT_IN } from "../../src/job/catalogue.js";
 import { checkTask } from "../../src/job/check.js";
-import { BUILT_IN } from "../../src/run/catalogue.js";
 import { openChain } from "./classical.js";
 import { exactValues } from "./runs.js";
 

@@ -1,6 +1,6 @@
 import { InputError } from "../../errors.js";
-import type { JobInput } from "../../job/schema.js";
-import { readText } from "../../job/text.js";
+import type { JobInput } from "../../formats/job.js";
+import { readText } from "../../input/text.js";
 import { leftOut, oneJob, type Translation, tidy } from "../translation.js";
 import { latticeOf } from "./lattices.js";
 import { modelOf } from "./models.js";

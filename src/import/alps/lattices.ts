@@ -1,7 +1,7 @@
 // The lattice of an ALPS task: from its XML library, or one of the standard ones by name.
 import { InputError } from "../../errors.js";
-import { suggestion } from "../../job/names.js";
-import type { JobInput } from "../../job/schema.js";
+import type { JobInput } from "../../formats/job.js";
+import { suggestion } from "../../input/names.js";
 import { tidy } from "../translation.js";
 import type { Parameters } from "./parameters.js";
 import { attribute, children, type Element, words } from "./xml.js";

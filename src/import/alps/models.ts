@@ -1,7 +1,7 @@
 // The models of ALPS's standard library and of its classical code, with their chains of defaults.
 import { InputError } from "../../errors.js";
-import type { JobInput } from "../../job/schema.js";
-import { validate } from "../../job/validate.js";
+import type { JobInput } from "../../formats/job.js";
+import { validate } from "../../input/validate.js";
 import { buildLattice, latticeSchema } from "../../lattice/build.js";
 import { byType, tidy } from "../translation.js";
 import type { TypedLattice } from "./lattices.js";

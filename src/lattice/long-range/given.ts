@@ -1,8 +1,8 @@
 // Weights that the user gives pair by pair.
 import { z } from "zod";
 import { InputError } from "../../errors.js";
-import { type Row, readColumns } from "../../job/columns.js";
-import { fileField, real } from "../../job/fields.js";
+import { type Row, readColumns } from "../../input/columns.js";
+import { fileField, real } from "../../input/fields.js";
 import type { Terms } from "./pair-table.js";
 
 const rowsField = z.array(z.array(real));

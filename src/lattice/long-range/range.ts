@@ -1,7 +1,7 @@
 // The job keys that replace a lattice's bonds by weights wᵢⱼ on all pairs, so that a coupling J becomes J wᵢⱼ.
 import { z } from "zod";
 import { InputError } from "../../errors.js";
-import { choice } from "../../job/fields.js";
+import { choice } from "../../input/fields.js";
 import { displacementCount } from "../correlations.js";
 import type { Lattice } from "../lattice.js";
 import { determinant } from "../small-matrix.js";

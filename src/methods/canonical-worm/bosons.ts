@@ -1,6 +1,6 @@
 import type { BoseHubbardModel } from "../../models/bose-hubbard.js";
 import type { Problem, Sampling } from "../method.js";
-import { measuresCorrelations } from "../worm/entry.js";
+import { measuresCorrelations } from "../world-line-options.js";
 import { Estimators } from "../worm/estimators.js";
 import { measurementsOf, reviewOf } from "../worm/observables.js";
 import { startingOccupations } from "../worm/start.js";

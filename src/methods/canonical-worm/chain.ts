@@ -1,4 +1,5 @@
-import type { Chain, Diagnostics } from "../method.js";
+import type { Diagnostics } from "../../formats/results.js";
+import type { Chain } from "../method.js";
 import { Pace, type SavedPace } from "../worm/pace.js";
 import type { SavedWalk, Walk } from "./walk.js";
 

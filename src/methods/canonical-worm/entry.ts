@@ -1,9 +1,10 @@
 import { z } from "zod";
-import { choice } from "../../job/fields.js";
+import { choice } from "../../input/fields.js";
 import { BOSE_HUBBARD_OBSERVABLES, type BoseHubbardModel } from "../../models/bose-hubbard.js";
 import { PAIRING_OBSERVABLES, type PairingModel } from "../../models/pairing.js";
 import type { Method, Problem, Sampling } from "../method.js";
-import { correlationsOption, NEEDS_TEMPERATURE, refusalOfBosons, worldLineMemory } from "../worm/entry.js";
+import { correlationsOption, NEEDS_TEMPERATURE } from "../world-line-options.js";
+import { refusalOfBosons, worldLineMemory } from "../worm/entry.js";
 
 const options = z.strictObject({
   set: choice(["A", "B"]).default("B").describe("Parameter set: A takes long steps in time, B steps from kink to kink"),

@@ -1,4 +1,5 @@
-import type { Chain, Diagnostics } from "../method.js";
+import type { Diagnostics } from "../../formats/results.js";
+import type { Chain } from "../method.js";
 import type { Snapshot } from "../snapshot.js";
 import type { Totals } from "./observables.js";
 

@@ -1,7 +1,7 @@
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import { CLASSICAL_OBSERVABLES, CLASSICAL_TYPES, type ClassicalModel } from "../../models/classical.js";
-import { binderCrossings } from "../../run/analyses.js";
 import type { Method } from "../method.js";
+import { binderCrossings } from "../scans/entries.js";
 import { type ClusterProblem, canPack, clusterOptions, type LocalProblem, localOptions } from "./options.js";
 
 /** A GPU thread keeps a site's probabilities, and its share of the sums, in registers. */

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { choice, real } from "../../job/fields.js";
+import { choice, real } from "../../input/fields.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { Problem } from "../method.js";
 

@@ -1,4 +1,4 @@
-import type { Backend } from "../../job/schema.js";
+import type { Backend } from "../../formats/job.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { State } from "../../state.js";
 import type { Measurements } from "../../stats/observable.js";

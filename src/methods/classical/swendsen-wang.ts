@@ -1,5 +1,5 @@
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
-import type { Diagnostics } from "../method.js";
 import type { Counters, Update } from "./chain.js";
 import type { Totals } from "./observables.js";
 import { BondDraw, improvementFactor, type Reflection, recolours, reflectionOf } from "./reflections.js";

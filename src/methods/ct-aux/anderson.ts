@@ -1,5 +1,5 @@
 // CT-AUX for one site in a bath: 1/g(iω) = iω − level − Δ(iω).
-import type { Backend } from "../../job/schema.js";
+import type { Backend } from "../../formats/job.js";
 import type { AndersonModel } from "../../models/anderson.js";
 import { Complex } from "../fermions/complex.js";
 import { HubbardSystem } from "../fermions/system.js";

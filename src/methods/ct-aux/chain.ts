@@ -1,7 +1,9 @@
 // One CT-AUX chain in f64. The weight of k vertices is (κ/2)^k Π_σ det N_σ⁻¹, with N⁻¹ = e^V − 𝒢 (e^V − 1) of size k × k.
+
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
 import { Decisions } from "../fermions/decisions.js";
-import type { Chain, Diagnostics } from "../method.js";
+import type { Chain } from "../method.js";
 import { Estimator } from "./estimator.js";
 import { Inverse } from "./inverse.js";
 import { capacityFor } from "./settings.js";

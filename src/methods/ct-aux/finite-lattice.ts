@@ -1,5 +1,5 @@
 // CT-AUX on a finite lattice, where 𝒢 is that of the hopping matrix.
-import type { Backend } from "../../job/schema.js";
+import type { Backend } from "../../formats/job.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { Workspace } from "../../linalg/workspace.js";
 import type { HubbardModel } from "../../models/hubbard.js";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { automatic, choice, count, positive } from "../../job/fields.js";
+import { automatic, choice, count, positive } from "../../input/fields.js";
 import type { HubbardModel } from "../../models/hubbard.js";
 import { largestMagnitude } from "../fermions/limits.js";
 import { siteFlipsOption } from "../fermions/site-flips.js";

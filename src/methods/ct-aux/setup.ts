@@ -1,4 +1,4 @@
-import type { Backend } from "../../job/schema.js";
+import type { Backend } from "../../formats/job.js";
 import { AliasTable } from "../../random/alias.js";
 import { type FermionLayout, fermionLayout } from "../fermions/observables.js";
 import { siteFlipsFor } from "../fermions/site-flips.js";

@@ -1,4 +1,4 @@
-import type { Backend } from "../../job/schema.js";
+import type { Backend } from "../../formats/job.js";
 import type { Measurements } from "../../stats/observable.js";
 import { fermionMeasurements, singlePrecisionRounding } from "../fermions/observables.js";
 import type { Sampling } from "../method.js";

@@ -1,6 +1,6 @@
-import type { Backend } from "../../job/schema.js";
+import type { Backend } from "../../formats/job.js";
+import type { Diagnostics } from "../../formats/results.js";
 import { interactionFrom } from "../fermions/decisions.js";
-import type { Diagnostics } from "../method.js";
 import type { CtSetup } from "./setup.js";
 
 /** Counts of one sweep, averaged over the chains of a batch. */

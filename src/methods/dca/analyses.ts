@@ -1,9 +1,9 @@
+import type { Curve, CurveFigure, ScanAnalysis } from "../../formats/figure.js";
+import type { TaskResult } from "../../formats/results.js";
 import { buildLattice } from "../../lattice/build.js";
-import type { Curve, CurveFigure, ScanAnalysis } from "../../report/figure.js";
-import type { TaskResult } from "../../run/results.js";
 import { fitLine } from "../../stats/line-fit.js";
 import type { ArrayEstimate, ScalarEstimate } from "../../stats/observable.js";
-import { extrapolate, groupsOf } from "../fermions/extrapolation.js";
+import { extrapolate, groupsOf } from "../scans/extrapolation.js";
 
 const SIZE_KEYS = ["lattice.cluster", "lattice.size", "lattice.superlattice"];
 const TEMPERATURE_KEYS = ["temperature", "beta"];

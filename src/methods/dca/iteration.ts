@@ -1,5 +1,5 @@
 // One iteration: the cluster in the medium of a given self-energy, and the new self-energy from its measurements.
-import type { Backend } from "../../job/schema.js";
+import type { Backend } from "../../formats/job.js";
 import type { HubbardModel } from "../../models/hubbard.js";
 import type { Observable } from "../../stats/observable.js";
 import { ClassMeans } from "../ct-aux/class-means.js";

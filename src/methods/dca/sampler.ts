@@ -1,5 +1,5 @@
 // The self-consistency loop. Each iteration is a stage, whose chains go on from where the last one left them.
-import { errorTargets } from "../../run/stopping.js";
+import { errorTargets } from "../../formats/run-limits.js";
 import { type ArrayEstimate, type Estimate, simpleAxis } from "../../stats/observable.js";
 import type { FinishedStage, Outcome, Sampler, Stage } from "../method.js";
 import { Convergence, type Iteration, iterationOf, PLATEAU } from "./convergence.js";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { automatic, choice, count, fileField, positive, real } from "../../job/fields.js";
+import { automatic, choice, count, fileField, positive, real } from "../../input/fields.js";
 import type { HubbardModel } from "../../models/hubbard.js";
 import { solverOptions } from "../ct-aux/settings.js";
 import type { Problem } from "../method.js";

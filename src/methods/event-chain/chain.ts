@@ -1,7 +1,9 @@
 // What event chains and Metropolis share: the configuration, cluster moves, counters and the saved state.
+
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { State } from "../../state.js";
-import type { Chain, Diagnostics } from "../method.js";
+import type { Chain } from "../method.js";
 import type { Snapshot } from "../snapshot.js";
 import type { Plan, Sweep, System } from "./system.js";
 

@@ -1,5 +1,5 @@
-import type { ScanAnalysis } from "../../report/figure.js";
-import type { TaskResult } from "../../run/results.js";
+import type { ScanAnalysis } from "../../formats/figure.js";
+import type { TaskResult } from "../../formats/results.js";
 import type { Method, Problem, Sampler } from "../method.js";
 import { FACTOR_OBSERVABLES } from "./observables.js";
 import {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { choice, flag, positive } from "../../job/fields.js";
+import { choice, flag, positive } from "../../input/fields.js";
 import type { Model } from "../../models/model.js";
 import { timeOptions } from "../fermions/time-options.js";
 import { lifetimeKeys, RULES, timeKey } from "../kinetic/options.js";

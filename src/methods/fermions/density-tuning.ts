@@ -1,5 +1,5 @@
 // model.density for the methods that sample a finite lattice: short stages search for μ, and the job's own run follows.
-import { automatic, positive } from "../../job/fields.js";
+import { automatic, positive } from "../../input/fields.js";
 import type { HubbardModel } from "../../models/hubbard.js";
 import type { ScalarEstimate } from "../../stats/observable.js";
 import type { FinishedStage, Outcome, Problem, Sampler, Stage } from "../method.js";

@@ -1,5 +1,5 @@
-import type { Backend } from "../../job/schema.js";
-import type { Diagnostics } from "../method.js";
+import type { Backend } from "../../formats/job.js";
+import type { Diagnostics } from "../../formats/results.js";
 
 /** Bounds on the typical drift: the geometric mean, over rebuilds, of the largest |updated G − rebuilt G|. */
 const PRECISION = {

@@ -1,6 +1,6 @@
 // Bounds that cost nothing at any lattice size, for the registry entries.
 import type { HubbardModel } from "../../models/hubbard.js";
-import { formatBytes } from "../../report/numbers.js";
+import { formatBytes } from "../../numbers.js";
 
 export function largestMagnitude(values: readonly number[]): number {
   return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);

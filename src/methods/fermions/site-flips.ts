@@ -1,7 +1,7 @@
 // Local moves cannot turn over a pair or a moment that lasts through all of imaginary time: the barrier grows with β|U|.
 // Reversing every field on one site does, and reversing those on all sites exchanges particles with holes, or ↑ with ↓.
 import type { z } from "zod";
-import { automatic, count } from "../../job/fields.js";
+import { automatic, count } from "../../input/fields.js";
 import type { HubbardModel } from "../../models/hubbard.js";
 import type { RandomStream } from "../../random/stream.js";
 import { largestMagnitude } from "./limits.js";

@@ -1,4 +1,4 @@
-import { automatic, count, flag } from "../../job/fields.js";
+import { automatic, count, flag } from "../../input/fields.js";
 
 export const DEFAULT_TIMES = 16;
 export const DEFAULT_FREQUENCIES = 16;

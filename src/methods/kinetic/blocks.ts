@@ -1,7 +1,8 @@
 // Lubachevsky's conservative parallel dynamics. Each block has a virtual time: that of its next attempt. An attempt
 // waits until no block that it touches is behind, so the outcome is that of one continuous-time dynamics.
+
+import type { Diagnostics } from "../../formats/results.js";
 import type { ClassicalModel } from "../../models/classical.js";
-import type { Diagnostics } from "../method.js";
 import { ClassLists } from "./class-lists.js";
 import { FlipLog } from "./flip-log.js";
 import type { Rule } from "./options.js";

@@ -1,5 +1,7 @@
 // The three ways to watch a process: escape by escape, along its relaxation, or in equilibrium.
-import type { Chain, Diagnostics } from "../method.js";
+
+import type { Diagnostics } from "../../formats/results.js";
+import type { Chain } from "../method.js";
 import type { Snapshot } from "../snapshot.js";
 import type { Process, SavedProcess } from "./process.js";
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { choice, count, positive, real } from "../../job/fields.js";
+import { choice, count, positive, real } from "../../input/fields.js";
 import type { AnisotropicModel } from "../../models/anisotropic-heisenberg.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { PoreModel } from "../../models/pore.js";

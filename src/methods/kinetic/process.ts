@@ -1,6 +1,7 @@
 // A stochastic dynamics with physical time. Time is counted in attempts: N of them make a sweep.
+
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
-import type { Diagnostics } from "../method.js";
 
 export interface Course {
   random: RandomStream;

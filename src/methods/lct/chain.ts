@@ -3,12 +3,14 @@
 // A sweep scatters empty slots at the rate Λ among the vertices (none on time slices) and visits all slots in time order,
 // carrying G(τ) = [1 + B(τ, 0) B(β, τ)]⁻¹ along. It starts by reversing time, which keeps the weight (B → Bᵀ) and turns
 // the products B(τ, 0) cached by the last sweep into the B(β, τ)ᵀ that this one needs.
+
+import type { Diagnostics } from "../../formats/results.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import type { RandomStream } from "../../random/stream.js";
 import { proposeFlip } from "../fermions/site-flips.js";
 import type { PackedProduct } from "../fermions/stable-product.js";
 import { EMPTY, FIELDS, fieldOf } from "../fermions/vertex.js";
-import type { Chain, Diagnostics } from "../method.js";
+import type { Chain } from "../method.js";
 import type { Engine } from "./engine.js";
 import { firstSlots, type LctSetup, measuredIntervals, scalarSign } from "./setup.js";
 import { emptySlots, regridded, type Slots, setSlot, trimmed } from "./slots.js";

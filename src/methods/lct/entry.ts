@@ -125,8 +125,6 @@ export const bss: Method<HubbardModel, LctOptions> = {
   summary: "Determinant QMC on time slices, with an error proportional to timeStep²",
   references: [REFERENCES.blankenbecler],
   options: bssOptions,
-  analyses: [
-    async (tasks) => (await import("../fermions/extrapolation.js")).timeStepAnalyses(tasks, "bss", EXTRAPOLATED),
-  ],
+  analyses: [async (tasks) => (await import("../scans/extrapolation.js")).timeStepAnalyses(tasks, "bss", EXTRAPOLATED)],
   ...latticeMethod("bss"),
 };

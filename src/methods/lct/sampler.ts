@@ -1,4 +1,4 @@
-import type { Backend } from "../../job/schema.js";
+import type { Backend } from "../../formats/job.js";
 import { withDensityTuning } from "../fermions/density-tuning.js";
 import { displacedObservables } from "../fermions/displaced-observables.js";
 import { driftDoubts } from "../fermions/drift.js";

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { automatic, count, positive } from "../../job/fields.js";
-import type { Backend } from "../../job/schema.js";
+import type { Backend } from "../../formats/job.js";
+import { automatic, count, positive } from "../../input/fields.js";
 import type { HubbardModel } from "../../models/hubbard.js";
 import { densityToleranceOption } from "../fermions/density-tuning.js";
 import type { TimeGrid } from "../fermions/displaced-observables.js";

@@ -1,6 +1,6 @@
+import type { Diagnostics } from "../../formats/results.js";
 import { interactionFrom } from "../fermions/decisions.js";
 import { DriftMonitor, type DriftSample, type DriftState } from "../fermions/drift.js";
-import type { Diagnostics } from "../method.js";
 import { type LctSetup, measuredIntervals } from "./setup.js";
 
 /** The rate of candidates to start from and its range, and the constant in the density of vertices. */

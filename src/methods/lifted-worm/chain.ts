@@ -1,7 +1,8 @@
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
 import { type Measurements, RecordLayout } from "../../stats/observable.js";
 import { countBits } from "../classical/packed.js";
-import type { Chain, Diagnostics } from "../method.js";
+import type { Chain } from "../method.js";
 import type { Variant } from "./entry.js";
 import type { LegGraph } from "./graph.js";
 import { ADDING } from "./scattering.js";

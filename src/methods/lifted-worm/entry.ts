@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { choice } from "../../job/fields.js";
+import { choice } from "../../input/fields.js";
 import { adjacency } from "../../lattice/graph.js";
 import { CLASSICAL_OBSERVABLES, type ClassicalModel } from "../../models/classical.js";
 import type { Method } from "../method.js";

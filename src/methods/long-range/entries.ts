@@ -1,14 +1,15 @@
 import type { z } from "zod";
+import type { ScanAnalysis } from "../../formats/figure.js";
+import type { TaskResult } from "../../formats/results.js";
 import { largest } from "../../lattice/couplings.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import { CLASSICAL_OBSERVABLES } from "../../models/classical.js";
 import type { SphereModel } from "../../models/spheres.js";
 import { TFIM_OBSERVABLES, type TfimModel } from "../../models/tfim.js";
-import type { ScanAnalysis } from "../../report/figure.js";
-import { binderCrossings } from "../../run/analyses.js";
-import type { TaskResult } from "../../run/results.js";
 import type { Method, Problem } from "../method.js";
-import { NEEDS_TEMPERATURE, worm } from "../worm/entry.js";
+import { binderCrossings } from "../scans/entries.js";
+import { NEEDS_TEMPERATURE } from "../world-line-options.js";
+import { worm } from "../worm/entry.js";
 import type { WormModel } from "../worm/system.js";
 import {
   type ClockOptions,

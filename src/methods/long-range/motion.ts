@@ -1,6 +1,8 @@
 // A classical system that moves by single updates, and its chain at a fixed temperature.
+
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
-import type { Chain, Diagnostics } from "../method.js";
+import type { Chain } from "../method.js";
 import type { Snapshot } from "../snapshot.js";
 
 export type Tally = { attempts: number; accepted: number; looks: number };

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { automatic, choice, count, nonNegative, positive } from "../../job/fields.js";
+import { automatic, choice, count, nonNegative, positive } from "../../input/fields.js";
 import { type Coupling, largest } from "../../lattice/couplings.js";
 import type { Lattice } from "../../lattice/lattice.js";
 import { clusterOptions as startOption } from "../classical/options.js";

@@ -1,9 +1,11 @@
 // What the updates of the transverse-field Ising model share: world lines in continuous time, and their measurement.
+
+import type { Diagnostics } from "../../formats/results.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { TfimModel } from "../../models/tfim.js";
 import type { RandomStream } from "../../random/stream.js";
 import { type Measurements, RecordLayout } from "../../stats/observable.js";
-import type { Chain, Diagnostics, Sampling } from "../method.js";
+import type { Chain, Sampling } from "../method.js";
 import type { Snapshot } from "../snapshot.js";
 import { type Start, startsOrdered } from "./options.js";
 

@@ -1,11 +1,13 @@
 // Summed over the flips of its clusters, a set of graphs weighs Π rates × 2^clusters if it has no meron, and else nothing.
 // Products of two densities also get a share from sets with two merons. Sets with more are never visited.
+
+import type { Diagnostics } from "../../formats/results.js";
 import type { Correlations } from "../../lattice/correlations.js";
 import type { SpinlessModel } from "../../models/spinless-fermions.js";
 import { AliasTable } from "../../random/alias.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { RecordLayout } from "../../stats/observable.js";
-import type { Chain, Diagnostics } from "../method.js";
+import type { Chain } from "../method.js";
 import { graphRates, MeronCount } from "./graphs.js";
 
 /** `free` counts the sets without merons, and is what the others are divided by. `correlationWeight` does that for the array. */

@@ -4,7 +4,7 @@ import { largest } from "../../lattice/couplings.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import { SPINLESS_OBSERVABLES, type SpinlessModel } from "../../models/spinless-fermions.js";
 import type { Method } from "../method.js";
-import { correlationsOption, measuresCorrelations, NEEDS_TEMPERATURE } from "../worm/entry.js";
+import { correlationsOption, measuresCorrelations, NEEDS_TEMPERATURE } from "../world-line-options.js";
 
 const options = z.strictObject({ correlations: correlationsOption });
 export type MeronOptions = z.output<typeof options>;

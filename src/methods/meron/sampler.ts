@@ -4,7 +4,7 @@ import { momentumAxis } from "../../lattice/pairs.js";
 import type { SpinlessModel } from "../../models/spinless-fermions.js";
 import { type Observable, RecordLayout } from "../../stats/observable.js";
 import type { Problem, Sampler } from "../method.js";
-import { measuresCorrelations } from "../worm/entry.js";
+import { measuresCorrelations } from "../world-line-options.js";
 import { MeronChain, type MeronPlan, SCALARS } from "./chain.js";
 import type { MeronOptions } from "./entry.js";
 

@@ -1,5 +1,6 @@
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
-import type { Chain, Diagnostics } from "../method.js";
+import type { Chain } from "../method.js";
 import type { PathEstimators, PathPlan } from "./estimators.js";
 import type { ReptationOptions } from "./options.js";
 import { LEFT, type Reptile, RIGHT, type SavedPath } from "./reptile.js";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { automatic, choice, count, flag, positive, real } from "../../job/fields.js";
+import { automatic, choice, count, flag, positive, real } from "../../input/fields.js";
 
 export const reptationOptions = z.strictObject({
   projection: automatic(positive, "a time above 0").describe(

@@ -1,7 +1,9 @@
 // Variational Monte Carlo: samples ψ², and measures what the optimisation of the Jastrow factor and the path need.
+
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
 import { type Axis, type Measurements, RecordLayout, simpleAxis } from "../../stats/observable.js";
-import type { Chain, Diagnostics } from "../method.js";
+import type { Chain } from "../method.js";
 import type { Configuration } from "./configuration.js";
 import { potentialOf } from "./hop-system.js";
 import type { Shells } from "./jastrow.js";

@@ -1,6 +1,7 @@
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { State } from "../../state.js";
-import type { Chain, Diagnostics } from "../method.js";
+import type { Chain } from "../method.js";
 import type { Observer } from "./observer.js";
 import type { WorldLines } from "./operators.js";
 

@@ -1,6 +1,7 @@
 // The multi-cluster update, with its improved estimators.
+
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
-import type { Diagnostics } from "../method.js";
 import type { LoopUpdate } from "./chain.js";
 import { ClusterSums, COLUMNS } from "./cluster-sums.js";
 import { Clusters } from "./clusters.js";

@@ -1,7 +1,8 @@
 // The diagonal update of the stochastic series expansion.
+
+import type { Diagnostics } from "../../formats/results.js";
 import { fillExponentials } from "../../random/exponential.js";
 import type { RandomStream } from "../../random/stream.js";
-import type { Diagnostics } from "../method.js";
 import type { Placement } from "./chain.js";
 import { changeAt, type WorldLines } from "./operators.js";
 import { PoissonPlacement, thinningOf } from "./poisson.js";

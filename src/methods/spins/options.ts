@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { automatic, choice, count, nonNegative, positive } from "../../job/fields.js";
+import { automatic, choice, count, nonNegative, positive } from "../../input/fields.js";
 
 const powerOfTwo = count(4, 4096).refine((slices) => (slices & (slices - 1)) === 0, {
   error: "must be a power of two from 4 to 4096",

@@ -1,8 +1,9 @@
 // The diagonal update in continuous time.
+
+import type { Diagnostics } from "../../formats/results.js";
 import { AliasTable } from "../../random/alias.js";
 import { fillExponentials } from "../../random/exponential.js";
 import type { RandomStream } from "../../random/stream.js";
-import type { Diagnostics } from "../method.js";
 import type { Placement } from "./chain.js";
 import { changeAt, JUMP, type Links, type WorldLines } from "./operators.js";
 

@@ -1,6 +1,7 @@
 // A sweep of worms: how many, what their paths measure, and the counts of their steps.
+
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
-import type { Diagnostics } from "../method.js";
 import type { LoopUpdate } from "./chain.js";
 import { GreenHistogram } from "./green.js";
 import type { WorldLines } from "./operators.js";

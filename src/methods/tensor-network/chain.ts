@@ -1,7 +1,8 @@
+import type { Diagnostics } from "../../formats/results.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { RandomStream } from "../../random/stream.js";
 import { type Measurements, RecordLayout } from "../../stats/observable.js";
-import type { Chain, Diagnostics } from "../method.js";
+import type { Chain } from "../method.js";
 import type { Network } from "./network.js";
 import type { Piece } from "./pieces.js";
 

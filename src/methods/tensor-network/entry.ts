@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { count } from "../../job/fields.js";
+import { count } from "../../input/fields.js";
 import { CLASSICAL_OBSERVABLES, type ClassicalModel } from "../../models/classical.js";
 import type { Method } from "../method.js";
 

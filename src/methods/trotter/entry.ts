@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { positive } from "../../job/fields.js";
+import { positive } from "../../input/fields.js";
 import { TFIM_OBSERVABLES, type TfimModel } from "../../models/tfim.js";
 import { frustrationOf, XXZ_OBSERVABLES, type XxzModel } from "../../models/xxz.js";
 import { type Method, type Problem, pickObservables } from "../method.js";
-import { NEEDS_TEMPERATURE } from "../worm/entry.js";
+import { NEEDS_TEMPERATURE } from "../world-line-options.js";
 
 const options = z.strictObject({
   timeStep: positive.default(0.1).describe("The longest Δτ; β is divided into whole steps. The error goes as Δτ²"),
@@ -45,7 +45,7 @@ export const localWorldLine: Method<XxzModel | TfimModel, TrotterOptions> = {
     task.beta < Infinity ? 1500 * stepsOf(task) * (task.lattice.siteCount + task.lattice.bondCount) : 0,
   analyses: [
     async (tasks) =>
-      (await import("../fermions/extrapolation.js")).timeStepAnalyses(
+      (await import("../scans/extrapolation.js")).timeStepAnalyses(
         tasks,
         "local-world-line",
         Object.keys(OBSERVABLES.xxz),

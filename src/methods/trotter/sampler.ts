@@ -1,8 +1,10 @@
 // Heat-bath flips of fixed sets of spins.
+
+import type { Diagnostics } from "../../formats/results.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { RandomStream } from "../../random/stream.js";
 import { type Observable, RecordLayout } from "../../stats/observable.js";
-import type { Chain, Diagnostics, Sampler } from "../method.js";
+import type { Chain, Sampler } from "../method.js";
 import { stepsOf, type TrotterProblem } from "./entry.js";
 import { type SlicedModel, slicedModel } from "./slices.js";
 

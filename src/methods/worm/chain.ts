@@ -1,5 +1,6 @@
+import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
-import type { Chain, Diagnostics } from "../method.js";
+import type { Chain } from "../method.js";
 import type { Snapshot } from "../snapshot.js";
 import type { Estimators } from "./estimators.js";
 import type { Factors } from "./factors.js";

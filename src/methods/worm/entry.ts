@@ -1,17 +1,13 @@
 import { z } from "zod";
-import { automatic, count, flag } from "../../job/fields.js";
+import { automatic, count } from "../../input/fields.js";
 import { displacementCount } from "../../lattice/correlations.js";
 import { describeCycle } from "../../lattice/frustration.js";
-import type { Lattice } from "../../lattice/lattice.js";
 import { BOSE_HUBBARD_OBSERVABLES, type BoseHubbardModel, largestOccupation } from "../../models/bose-hubbard.js";
 import { frustrationOf, XXZ_OBSERVABLES } from "../../models/xxz.js";
 import { type Method, type Problem, pickObservables } from "../method.js";
+import { correlationsOption, measuresCorrelations, NEEDS_TEMPERATURE } from "../world-line-options.js";
 import { energyScales, longestReach, type TimeGrid, timeGrid } from "./green.js";
 import { hoppingGauge, isConnected, OCCUPATION_LIMIT, type WormModel } from "./system.js";
-
-export const correlationsOption: z.ZodType<boolean | "auto"> = automatic(flag, "true or false").describe(
-  'Measure correlations by displacement and momentum; "auto" does unless the unit cell or graph is large',
-);
 
 export const wormOptions = z.strictObject({
   correlations: correlationsOption,
@@ -24,10 +20,6 @@ export const wormOptions = z.strictObject({
 });
 
 export type WormOptions = z.output<typeof wormOptions>;
-
-export function measuresCorrelations(lattice: Lattice, wanted: boolean | "auto"): boolean {
-  return wanted === "auto" ? displacementCount(lattice) <= Math.max(2 ** 12, 16 * lattice.siteCount) : wanted;
-}
 
 export function gridFor({ model, beta, options }: Problem<WormModel, WormOptions>): TimeGrid {
   const given = (value: number | "auto"): number | undefined => (value === "auto" ? undefined : value);
@@ -73,8 +65,6 @@ export function refusalOfBosons(model: BoseHubbardModel): string | undefined {
   }
   return undefined;
 }
-
-export const NEEDS_TEMPERATURE = "it works at finite temperature. Give a beta well above the inverse gap.";
 
 const SPIN_OBSERVABLES = {
   ...pickObservables(XXZ_OBSERVABLES, [

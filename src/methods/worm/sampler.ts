@@ -1,6 +1,7 @@
 import type { Problem, Sampler } from "../method.js";
+import { measuresCorrelations } from "../world-line-options.js";
 import { WormChain } from "./chain.js";
-import { gridFor, measuresCorrelations, type WormOptions } from "./entry.js";
+import { gridFor, type WormOptions } from "./entry.js";
 import { Estimators } from "./estimators.js";
 import { type Factors, factorsOf } from "./factors.js";
 import { measurementsOf, reviewOf } from "./observables.js";

@@ -1,8 +1,9 @@
-import { checkTask, describeScan } from "../../job/check.js";
+import { describeScan } from "../../input/scan.js";
+import { BUILT_IN } from "../../job/catalogue.js";
+import { checkTask } from "../../job/check.js";
+import { formatBytes, formatDuration } from "../../numbers.js";
 import { toJson } from "../../report/json.js";
-import { formatBytes, formatDuration } from "../../report/numbers.js";
 import { describeSystem } from "../../report/text.js";
-import { BUILT_IN } from "../../run/catalogue.js";
 import { type Forecast, totalSeconds } from "../../run/forecast.js";
 import { check as checkJob, forecast } from "../../simulate.js";
 import { loadJob } from "./job-file.js";

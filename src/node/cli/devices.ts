@@ -1,5 +1,5 @@
+import { formatBytes } from "../../numbers.js";
 import { toJson } from "../../report/json.js";
-import { formatBytes } from "../../report/numbers.js";
 import { formatColumns } from "../../report/text.js";
 import { bestProbe, HOW_TO_GET_AN_ADAPTER, probe, routesToTry } from "../adapters.js";
 import { ROUTES } from "../dawn.js";

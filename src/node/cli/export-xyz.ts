@@ -1,8 +1,8 @@
 import { InputError } from "../../errors.js";
+import type { Results } from "../../formats/results.js";
+import { BUILT_IN } from "../../job/catalogue.js";
 import { checkTask, streamOf } from "../../job/check.js";
 import { formatXyz } from "../../particles/xyz.js";
-import { BUILT_IN } from "../../run/catalogue.js";
-import type { Results } from "../../run/results.js";
 import type { SavedChain } from "../../run/samplers.js";
 import { taskId } from "../../run/task-state.js";
 import { CheckpointFiles } from "../folder/checkpoints.js";

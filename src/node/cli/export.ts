@@ -1,13 +1,13 @@
 import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
+import type { Results } from "../../formats/results.js";
+import { choice } from "../../input/fields.js";
+import { validate } from "../../input/validate.js";
 import { streamOf } from "../../job/check.js";
-import { choice } from "../../job/fields.js";
 import { ladderScan } from "../../job/ladders.js";
-import { validate } from "../../job/validate.js";
 import { toCarlo } from "../../report/carlo.js";
 import { toCsv } from "../../report/csv.js";
-import type { Results } from "../../run/results.js";
 import { taskId } from "../../run/task-state.js";
 import { rungsOf } from "../../run/tempering.js";
 import { writeAtomically } from "../files.js";

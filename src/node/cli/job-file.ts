@@ -1,9 +1,9 @@
 import { dirname, resolve } from "node:path";
 import { InputError } from "../../errors.js";
+import type { JobInput } from "../../formats/job.js";
+import { canonical, isTable, keyIn } from "../../input/table.js";
+import { readText } from "../../input/text.js";
 import { parseJob, withSetting } from "../../job/parse.js";
-import type { JobInput } from "../../job/schema.js";
-import { canonical, isTable, keyIn } from "../../job/table.js";
-import { readText } from "../../job/text.js";
 import { readInput } from "../files.js";
 import { note } from "./output.js";
 

@@ -1,8 +1,8 @@
 import { realpath } from "node:fs/promises";
 import { InputError } from "../../errors.js";
-import { describeScan } from "../../job/check.js";
+import { describeScan } from "../../input/scan.js";
+import { BUILT_IN } from "../../job/catalogue.js";
 import { analysedResults } from "../../run/analyses.js";
-import { BUILT_IN } from "../../run/catalogue.js";
 import { checkSameScan } from "../../run/continuation.js";
 import { mergeTask, type Part } from "../../run/merge.js";
 import { inJobOrder, type PlacedResult, summarise } from "../../run/summary.js";

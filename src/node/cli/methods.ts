@@ -1,10 +1,10 @@
 import type { z } from "zod";
-import { choice } from "../../job/fields.js";
-import { shapeOf, validate } from "../../job/validate.js";
+import { choice } from "../../input/fields.js";
+import { shapeOf, validate } from "../../input/validate.js";
+import { BUILT_IN } from "../../job/catalogue.js";
 import type { Method } from "../../methods/method.js";
 import { toJson } from "../../report/json.js";
 import { formatColumns } from "../../report/text.js";
-import { BUILT_IN } from "../../run/catalogue.js";
 
 function keyRows(schema: z.ZodObject): string[][] {
   return Object.entries(shapeOf(schema).properties ?? {}).map(([key, shape]) => {

@@ -1,7 +1,7 @@
-import { describeScan } from "../../job/check.js";
+import type { Results } from "../../formats/results.js";
+import { describeScan } from "../../input/scan.js";
 import { toJson } from "../../report/json.js";
 import { formatResults } from "../../report/text.js";
-import type { Results } from "../../run/results.js";
 
 export function note(text: string): void {
   console.error(`note: ${text}`);

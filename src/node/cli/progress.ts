@@ -1,4 +1,4 @@
-import { formatDuration, formatEstimate } from "../../report/numbers.js";
+import { formatDuration, formatEstimate } from "../../numbers.js";
 import type { Progress } from "../../run/job-run.js";
 
 const BAR_WIDTH = 20;

@@ -1,6 +1,6 @@
 import { parseHTML } from "linkedom";
-import { count } from "../../job/fields.js";
-import { validate } from "../../job/validate.js";
+import { count } from "../../input/fields.js";
+import { validate } from "../../input/validate.js";
 import { reportPage } from "../../report/page.js";
 import { writeAtomically } from "../files.js";
 import { requireResults } from "../folder/folder.js";

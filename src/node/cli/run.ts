@@ -1,8 +1,8 @@
 import { constants } from "node:os";
 import { InputError } from "../../errors.js";
+import { type Results, RunError } from "../../formats/results.js";
 import type { Progress } from "../../run/job-run.js";
 import type { Shard } from "../../run/plan.js";
-import { type Results, RunError } from "../../run/results.js";
 import { simulate } from "../../simulate.js";
 import { ResultsFolder } from "../folder/folder.js";
 import { loadJob } from "./job-file.js";

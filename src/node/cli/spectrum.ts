@@ -1,9 +1,9 @@
 import { InputError } from "../../errors.js";
-import { validate } from "../../job/validate.js";
+import type { TaskResult } from "../../formats/results.js";
+import { validate } from "../../input/validate.js";
+import { BUILT_IN } from "../../job/catalogue.js";
 import { toJson } from "../../report/json.js";
 import { analysedResults } from "../../run/analyses.js";
-import { BUILT_IN } from "../../run/catalogue.js";
-import type { TaskResult } from "../../run/results.js";
 import { inJobOrder } from "../../run/summary.js";
 import { gridSchema } from "../../spectra/spectrum.js";
 import { summariseWithSpectra } from "../../spectra/stored.js";

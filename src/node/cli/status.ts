@@ -1,10 +1,10 @@
 import { InputError } from "../../errors.js";
-import { describeScan } from "../../job/check.js";
-import { canonical } from "../../job/table.js";
+import { resultsOf, type TaskResult } from "../../formats/results.js";
+import { describeScan } from "../../input/scan.js";
+import { canonical } from "../../input/table.js";
 import { toJson } from "../../report/json.js";
 import { formatTask } from "../../report/text.js";
 import type { Progress } from "../../run/job-run.js";
-import { resultsOf, type TaskResult } from "../../run/results.js";
 import { readProgress, readResults, requireExisting, shardFolders } from "../folder/folder.js";
 import { isLocked } from "../folder/lock.js";
 import { note } from "./output.js";

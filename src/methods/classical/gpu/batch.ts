@@ -1,10 +1,11 @@
 import { exchangeKernel } from "../../../../shaders/classical/exchange.js";
+import type { Diagnostics } from "../../../formats/results.js";
 import type { BatchedAlgebra } from "../../../gpu/algebra.js";
 import type { ClassicalModel } from "../../../models/classical.js";
 import { RandomStream } from "../../../random/stream.js";
 import type { Words } from "../../../random/threefry.js";
 import type { State } from "../../../state.js";
-import type { Batch, Diagnostics, Emit } from "../../method.js";
+import type { Batch, Emit } from "../../method.js";
 import type { Snapshot } from "../../snapshot.js";
 import { layout, Totals } from "../observables.js";
 

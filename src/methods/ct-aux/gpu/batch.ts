@@ -1,10 +1,12 @@
 // A batch of CT-AUX chains in f32. The host draws the slots, as for ../chain.ts, and keeps the lists of vertices;
 // N stays on the device. A sweep is read back twice: after its moves, and after the refinement and the measurements.
+
+import type { Diagnostics } from "../../../formats/results.js";
 import type { BatchedAlgebra } from "../../../gpu/algebra.js";
 import { Workspace } from "../../../linalg/workspace.js";
 import { RandomStream } from "../../../random/stream.js";
 import type { Words } from "../../../random/threefry.js";
-import type { Batch, Diagnostics, Emit } from "../../method.js";
+import type { Batch, Emit } from "../../method.js";
 import { DirectSolver } from "../direct.js";
 import { capacityFor } from "../settings.js";
 import type { CtSetup } from "../setup.js";

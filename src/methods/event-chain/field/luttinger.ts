@@ -1,11 +1,12 @@
 // The renormalised Luttinger parameter from ⟨m⟩ ∝ N^(−K_R), and the phase boundary K_R = max(½, 1 − s/2).
-import { describeScan } from "../../../job/check.js";
-import type { ScanAnalysis } from "../../../report/figure.js";
-import { groupTasks } from "../../../run/analyses.js";
-import type { TaskResult } from "../../../run/results.js";
+
+import type { ScanAnalysis } from "../../../formats/figure.js";
+import { groupTasks } from "../../../formats/groups.js";
+import type { TaskResult } from "../../../formats/results.js";
+import { describeScan } from "../../../input/scan.js";
 import { type FitPoint, fitLine } from "../../../stats/line-fit.js";
 import type { ScalarEstimate } from "../../../stats/observable.js";
-import { zeroOf } from "../../crossings.js";
+import { zeroOf } from "../../scans/crossings.js";
 
 const SIZE = "model.size";
 const COUPLINGS = ["model.K", "model.alpha", "model.g"];

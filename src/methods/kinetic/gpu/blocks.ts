@@ -1,8 +1,9 @@
 // Conservative parallel dynamics on the GPU, with a thread for each block. The host puts the flips in order.
 import { blockKernel, TICKS } from "../../../../shaders/kinetic/blocks.js";
+import type { Diagnostics } from "../../../formats/results.js";
 import type { Gpu } from "../../../gpu/gpu.js";
 import type { Words } from "../../../random/threefry.js";
-import type { Batch, Diagnostics, Emit } from "../../method.js";
+import type { Batch, Emit } from "../../method.js";
 import { FlipLog } from "../flip-log.js";
 import type { Lifetimes } from "../lifetimes.js";
 import { goalOf, type KineticProblem } from "../options.js";

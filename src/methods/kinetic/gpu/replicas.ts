@@ -1,8 +1,9 @@
 // Direct dynamics on the GPU, with one escape at a time on each thread.
 import { OUTCOMES, type ReplicaKernel, replicaKernel } from "../../../../shaders/kinetic/replicas.js";
+import type { Diagnostics } from "../../../formats/results.js";
 import type { Gpu } from "../../../gpu/gpu.js";
 import type { Words } from "../../../random/threefry.js";
-import type { Batch, Diagnostics, Emit } from "../../method.js";
+import type { Batch, Emit } from "../../method.js";
 import type { Lifetimes } from "../lifetimes.js";
 import { goalOf, type KineticProblem } from "../options.js";
 import { classesOf } from "../spin-classes.js";

@@ -1,5 +1,6 @@
 // A batch of chains in f32: the sweep of ../chain.ts, queued whole and read back once.
 import { tallyAt } from "../../../../shaders/lct/visit.js";
+import type { Diagnostics } from "../../../formats/results.js";
 import type { BatchedAlgebra } from "../../../gpu/algebra.js";
 import type { Matrices } from "../../../gpu/matrices.js";
 import { RandomStream } from "../../../random/stream.js";
@@ -8,7 +9,7 @@ import { DisplacedEstimators } from "../../fermions/gpu/displaced.js";
 import { StableProducts } from "../../fermions/gpu/stable-product.js";
 import { WickEstimators } from "../../fermions/gpu/wick.js";
 import { proposeFlip } from "../../fermions/site-flips.js";
-import type { Batch, Diagnostics, Emit } from "../../method.js";
+import type { Batch, Emit } from "../../method.js";
 import { firstSlots, type LctSetup, measuredIntervals, scalarSign } from "../setup.js";
 import { regridded, type Slots } from "../slots.js";
 import { type SweepTally, Tuning, type TuningState } from "../tuning.js";

@@ -1,9 +1,10 @@
 // The cluster update in continuous time. World lines are cut at their kinks and at the rate |Γ|, and two pieces are
 // linked at the rate 2J while they are parallel. Each cluster of pieces then takes a random spin.
+
+import type { Diagnostics } from "../../../formats/results.js";
 import { AliasTable } from "../../../random/alias.js";
 import type { RandomStream } from "../../../random/stream.js";
 import { fastExponential } from "../../../random/ziggurat.js";
-import type { Diagnostics } from "../../method.js";
 import { addCounts, type Counts, type DiagonalEnergy, type Lines, type LineUpdate } from "../transverse.js";
 import type { EventRates } from "./events.js";
 import { Forest } from "./forest.js";

@@ -1,10 +1,10 @@
 // The inverse-square chain has a Kosterlitz-Thouless transition, near which ℓ (2J m²/T − 1) = F(t ℓ²) with
 // t = T/T_KT − 1 and ℓ = ln(L/L₀). F is taken as a cubic, and fitted together with T_KT and L₀.
 import { inverse, Matrix, solve } from "ml-matrix";
-import { describeScan } from "../../../job/check.js";
-import type { ScanAnalysis } from "../../../report/figure.js";
-import { groupTasks } from "../../../run/analyses.js";
-import type { TaskResult } from "../../../run/results.js";
+import type { ScanAnalysis } from "../../../formats/figure.js";
+import { groupTasks } from "../../../formats/groups.js";
+import type { TaskResult } from "../../../formats/results.js";
+import { describeScan } from "../../../input/scan.js";
 import type { ScalarEstimate } from "../../../stats/observable.js";
 
 export interface JumpPoint {

@@ -1,9 +1,10 @@
 // Cluster updates of Ising spins with any ferromagnetic couplings.
+
+import type { Diagnostics } from "../../../formats/results.js";
 import type { RandomStream } from "../../../random/stream.js";
 import type { Counters, Update } from "../../classical/chain.js";
 import type { Totals } from "../../classical/observables.js";
 import { sweepOfClusters } from "../../classical/wolff.js";
-import type { Diagnostics } from "../../method.js";
 import type { Baseline } from "./baselines.js";
 import type { BondSearch, PoissonEvents } from "./events.js";
 import { Forest } from "./forest.js";

@@ -1,6 +1,8 @@
 // Quenches and ramps. Each history starts afresh, so histories are independent trials, and a leg of one is a sweep.
+
+import type { Diagnostics } from "../../../formats/results.js";
 import { type Measurements, type Observable, RecordLayout, simpleAxis } from "../../../stats/observable.js";
-import type { Chain, Diagnostics } from "../../method.js";
+import type { Chain } from "../../method.js";
 import type { Snapshot } from "../../snapshot.js";
 import { diagnosticsOf, emptyTally, type Motion, type SavedMotion } from "../motion.js";
 import type { TreeOptions } from "../options.js";

@@ -1,11 +1,12 @@
 // At the critical temperature the magnetisation of an ordered start decays as a power of time. Below it the decay
 // levels off and above it speeds up, so the curvature of ln m against ln t changes sign there.
-import { describeScan } from "../../../job/check.js";
-import type { ScanAnalysis } from "../../../report/figure.js";
-import { groupTasks } from "../../../run/analyses.js";
-import type { TaskResult } from "../../../run/results.js";
+
+import type { ScanAnalysis } from "../../../formats/figure.js";
+import { groupTasks } from "../../../formats/groups.js";
+import type { TaskResult } from "../../../formats/results.js";
+import { describeScan } from "../../../input/scan.js";
 import type { ScalarEstimate } from "../../../stats/observable.js";
-import { zeroOf } from "../../crossings.js";
+import { zeroOf } from "../../scans/crossings.js";
 
 export function shortTimeEstimates(all: TaskResult[]): ScanAnalysis[] {
   const tasks = all.filter((task) => task.observables.relaxationCurvature);

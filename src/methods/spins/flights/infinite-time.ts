@@ -1,12 +1,14 @@
 // The ground state itself (Evertz and von der Linden): time has no end, and every worm starts at τ = 0. Worms are finite,
 // since a finite system has a gap, so only the times that they have reached need to be stored.
+
+import type { Diagnostics } from "../../../formats/results.js";
 import { Correlations } from "../../../lattice/correlations.js";
 import { sublatticeSigns } from "../../../lattice/frustration.js";
 import { momentumAxis } from "../../../lattice/pairs.js";
 import type { XxzModel } from "../../../models/xxz.js";
 import type { RandomStream } from "../../../random/stream.js";
 import { type Observable, RecordLayout } from "../../../stats/observable.js";
-import type { Chain, Diagnostics, Problem, Sampling } from "../../method.js";
+import type { Chain, Problem, Sampling } from "../../method.js";
 import type { DirectedLoopOptions } from "../options.js";
 import { measuresArrays } from "../plan.js";
 import { type SiteModel, siteModelOf } from "../site-model.js";

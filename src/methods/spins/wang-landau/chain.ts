@@ -1,5 +1,6 @@
+import type { Diagnostics } from "../../../formats/results.js";
 import type { State } from "../../../state.js";
-import type { Chain, Diagnostics } from "../../method.js";
+import type { Chain } from "../../method.js";
 import type { LoopUpdate } from "../chain.js";
 import type { WorldLines } from "../operators.js";
 import { type ExtendedString, TALLY } from "./extended-string.js";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { count } from "../../../job/fields.js";
+import { count } from "../../../input/fields.js";
 import { THERMODYNAMIC_OBSERVABLES } from "../../../models/model.js";
 import { TFIM_OBSERVABLES, type TfimModel } from "../../../models/tfim.js";
 import { XXZ_OBSERVABLES, type XxzModel } from "../../../models/xxz.js";

@@ -1,6 +1,7 @@
 // The multi-cluster update for any graphs and any number of colours.
+
+import type { Diagnostics } from "../../../formats/results.js";
 import type { RandomStream } from "../../../random/stream.js";
-import type { Diagnostics } from "../../method.js";
 import type { LoopUpdate } from "../chain.js";
 import { JUMP, type WorldLines, withSlack } from "../operators.js";
 import type { Graph } from "./decomposition.js";

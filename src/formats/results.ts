@@ -1,10 +1,9 @@
-import type { Backend, Job } from "../job/schema.js";
-import type { Table } from "../job/table.js";
-import type { Diagnostics } from "../methods/method.js";
-import type { ScanAnalysis } from "../report/figure.js";
+import type { Table } from "../input/table.js";
 import type { BinningCurve } from "../stats/analysis.js";
 import type { Estimate } from "../stats/observable.js";
 import { VERSION } from "../version.js";
+import type { ScanAnalysis } from "./figure.js";
+import type { Backend, Job } from "./job.js";
 
 export const RESULTS_FORMAT = 1;
 
@@ -63,3 +62,6 @@ export class RunError extends Error {
     super(message);
   }
 }
+
+/** Averaged over samplers, except that names starting with `max` or `min` take the extreme. */
+export type Diagnostics = Record<string, number>;

@@ -1,9 +1,10 @@
 // Where the curves of a dimensionless ratio for two lattice sizes cross: an estimate of a critical point.
-import { describeScan } from "../job/check.js";
-import type { Curve, ScanAnalysis } from "../report/figure.js";
-import { groupTasks } from "../run/analyses.js";
-import type { TaskResult } from "../run/results.js";
-import type { ScalarEstimate } from "../stats/observable.js";
+
+import type { Curve, ScanAnalysis } from "../../formats/figure.js";
+import { groupTasks } from "../../formats/groups.js";
+import type { TaskResult } from "../../formats/results.js";
+import { describeScan } from "../../input/scan.js";
+import type { ScalarEstimate } from "../../stats/observable.js";
 
 const SIZE_KEYS = ["lattice.size", "lattice.superlattice"];
 /** Each side of a crossing must show its sign by this many errors. */

@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { automatic, choice, count, flag, nonNegative, positive } from "../input/fields.js";
+import { LIMITS } from "../input/limits.js";
+import type { Table } from "../input/table.js";
 import type { LatticeSpec } from "../lattice/build.js";
-import { automatic, choice, count, flag, nonNegative, positive } from "./fields.js";
-import { LIMITS } from "./limits.js";
-import type { Table } from "./table.js";
 
 export const runSchema = z.strictObject({
   backend: choice(["auto", "cpu", "gpu"])

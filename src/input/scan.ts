@@ -3,7 +3,7 @@ import { InputError } from "../errors.js";
 import { choice, count, real } from "./fields.js";
 import { LIMITS } from "./limits.js";
 import { fold } from "./names.js";
-import { isTable, keyIn, type Table } from "./table.js";
+import { isTable, keyIn, show, type Table } from "./table.js";
 import { validate } from "./validate.js";
 
 export const rangeSchema = z.strictObject({
@@ -103,4 +103,10 @@ export function scanPoints(scan: unknown): ScanPoint[] {
       ),
     [[]],
   );
+}
+
+export function describeScan(scan: Table): string {
+  return Object.entries(scan)
+    .map(([path, value]) => `${path} = ${show(value)}`)
+    .join(", ");
 }

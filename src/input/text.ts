@@ -1,6 +1,6 @@
 // The one place where a user's file turns from bytes into text.
 import { InputError } from "../errors.js";
-import { formatBytes } from "../report/numbers.js";
+import { formatBytes } from "../numbers.js";
 import { LIMITS } from "./limits.js";
 
 export function refuseIfTooLarge(bytes: number, name: string): void {

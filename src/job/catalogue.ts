@@ -1,8 +1,8 @@
-import type { Catalogue } from "../job/check.js";
 import type { Method } from "../methods/method.js";
 import { METHODS } from "../methods/registry.js";
 import type { ModelDefinition } from "../models/model.js";
 import { MODELS } from "../models/registry.js";
+import type { Catalogue } from "./check.js";
 
 /** Models and methods from outside the package. */
 export interface Extensions {

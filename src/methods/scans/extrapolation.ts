@@ -1,6 +1,6 @@
 // Straight-line extrapolations across the tasks of a scan.
-import type { CurveFigure, ScanAnalysis } from "../../report/figure.js";
-import type { TaskResult } from "../../run/results.js";
+import type { CurveFigure, ScanAnalysis } from "../../formats/figure.js";
+import type { TaskResult } from "../../formats/results.js";
 import { fitLine } from "../../stats/line-fit.js";
 
 /** The tasks of one method that differ only in these scanned keys, each group with a description of the other keys. */
