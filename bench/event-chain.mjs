@@ -1,4 +1,9 @@
 // node bench/event-chain.mjs [disks million water decorrelation melting needles polymer field walk]
+
+import { BUILT_IN } from "../dist/src/job/catalogue.js";
+import { checkTask } from "../dist/src/job/check.js";
+import { RandomStream, streamKey } from "../dist/src/random/stream.js";
+import { fitLine } from "../dist/src/stats/line-fit.js";
 import { runParts, timedTask } from "./support.mjs";
 
 const show = (value) => Number(value.toPrecision(3));
@@ -19,27 +24,103 @@ async function diskRate(particles, structure, sweeps, thermalization) {
   );
 }
 
-/** The CPU seconds of one autocorrelation time, whose relative error is about √(2/blocks) ≈ 30%. */
-async function correlationTime(label, physics, method, name, sweeps) {
-  const task = await run(physics, method, sweeps, Math.ceil(sweeps / 10));
-  const { tau, converged } = task.observables[name];
-  const seconds = (tau * task.cpuSeconds) / sweeps;
-  console.log(
-    `${label}, ${JSON.stringify(method)}: τ(${name}) = ${show(tau)} sweeps = ${show(seconds)} s${converged ? "" : ", not converged"}`,
-  );
-  return seconds;
+const cpuSeconds = () => process.cpuUsage().user / 1e6;
+
+/** ½ + Σ C(t) up to five times itself, with its error (Madras and Sokal). */
+function integratedTime(series) {
+  const mean = series.reduce((sum, value) => sum + value) / series.length;
+  const centred = Float64Array.from(series, (value) => value - mean);
+  const covariance = (lag) => {
+    let sum = 0;
+    for (let index = lag; index < centred.length; index++) sum += centred[index] * centred[index - lag];
+    return sum / (centred.length - lag);
+  };
+  const variance = covariance(0);
+  let [tau, window] = [0.5, 0];
+  while (window < Math.max(4, 5 * tau) && window < series.length / 4) tau += covariance(++window) / variance;
+  return { tau, share: Math.sqrt((4 * window + 2) / series.length) };
 }
 
-async function gain(label, physics, name, [chain, chainSweeps], [metropolis, metropolisSweeps]) {
-  const fast = await correlationTime(label, physics, eventChain(chain), name, chainSweeps);
-  const slow = await correlationTime(label, physics, local(metropolis), name, metropolisSweeps);
-  console.log(`${label}: gain ${show(slow / fast)}`);
+/**
+ * For a slow exponential decay with a known variance: τ from the mean squared change over the lag at which C falls to 0.9.
+ * That needs far fewer autocorrelation times than the sum does.
+ */
+function decayTime(series, variance) {
+  for (let lag = 1; ; lag = Math.ceil(1.2 * lag)) {
+    const losses = series.slice(lag).map((value, index) => (value - series[index]) ** 2 / (2 * variance));
+    const loss = losses.reduce((sum, each) => sum + each) / losses.length;
+    if (loss < 0.1 && 20 * lag < series.length) continue;
+    const { tau } = integratedTime(losses);
+    const spread = Math.sqrt(losses.reduce((sum, each) => sum + (each / loss - 1) ** 2, 0) * 2 * tau) / losses.length;
+    return { tau: -lag / Math.log(1 - loss), share: spread };
+  }
+}
+
+/** Runs one chain for so many CPU seconds. Gives τ of a scalar in sweeps, its relative error, and the cost of a sweep. */
+async function correlationTime(physics, options, name, seconds) {
+  const { problem, method } = checkTask({ ...physics, method: options }, BUILT_IN);
+  const { createChain, measurements } = (await method.load()).prepare(problem, { backend: "cpu" });
+  const chain = createChain(new RandomStream(streamKey({ seed: 1, task: 0, chain: 0 })));
+  const record = new Float64Array(measurements.layout.length);
+  const sample = (budget, warming) => {
+    const series = [];
+    for (
+      const end = cpuSeconds() + budget;
+      series.length % 16 > 0 || cpuSeconds() < end;
+      series.push(record[measurements.layout.at[name]])
+    )
+      chain.sweep(record.fill(0), warming);
+    return series;
+  };
+  sample(0.1 * seconds, true);
+  const variance =
+    name === "endToEndX" && (await run(physics, eventChain(), 4000, 400)).observables.endToEndSquared.mean / 3;
+  const start = cpuSeconds();
+  const series = sample(seconds, false);
+  return {
+    seconds: (cpuSeconds() - start) / series.length,
+    ...(variance ? decayTime(series, variance) : integratedTime(series)),
+    ...chain.diagnostics(),
+  };
+}
+
+async function gain(label, physics, name, [chain, chainSeconds], [metropolis, metropolisSeconds]) {
+  const times = [
+    await correlationTime(physics, eventChain(chain), name, chainSeconds),
+    await correlationTime(physics, local(metropolis), name, metropolisSeconds),
+  ];
+  const [fast, slow] = times.map(({ tau, seconds }) => tau * seconds);
+  const error = (slow / fast) * Math.hypot(...times.map(({ share }) => share));
+  console.log(
+    `${label}: τ(${name}) = ${show(fast)} s against ${show(slow)} s (${times.map(({ tau }) => show(tau))} sweeps), a gain of ${show(slow / fast)} ± ${show(error)}`,
+  );
+}
+
+/** Fits τ ∝ sizeᶻ, with τ in units of the given diagnostic. */
+async function scaling(label, physicsOf, methodOf, name, unit, secondsBySize) {
+  const points = [];
+  for (const [size, seconds] of Object.entries(secondsBySize)) {
+    const { tau, share, ...diagnostics } = await correlationTime(
+      physicsOf(Number(size)),
+      methodOf(Number(size)),
+      name,
+      seconds,
+    );
+    points.push({ x: Math.log(size), y: Math.log(tau * diagnostics[unit]), error: share });
+    console.log(
+      `${label}, size ${size}: τ = ${show(tau * diagnostics[unit])} ± ${Math.round(100 * share)}% (${show(tau)} sweeps, ${show(tau * diagnostics.seconds)} s)`,
+    );
+  }
+  const { slope, errorAt } = fitLine(points);
+  console.log(
+    `${label}: exponent ${show(slope)} ± ${show(Math.sqrt((errorAt(1) ** 2 + errorAt(-1) ** 2) / 2 - errorAt(0) ** 2))}`,
+  );
 }
 
 await runParts({
   async disks() {
-    await diskRate(1024, false, 500, 50);
-    await diskRate(1024, true, 200, 50);
+    await diskRate(1024, false, 150, 20);
+    await diskRate(1024, true, 150, 20);
   },
   /** Run it alone, for the sake of the peak memory. */
   async million() {
@@ -48,10 +129,10 @@ await runParts({
   },
   async water() {
     for (const molecules of [64, 216, 512, 1728]) {
-      const sweeps = Math.ceil(3456 / molecules);
-      const task = await run(water(molecules), eventChain({ cellVeto: true, longestLag: 2 }), sweeps, 2);
+      const sweeps = Math.ceil(1728 / molecules);
+      const task = await run(water(molecules), eventChain({ cellVeto: true, longestLag: 2 }), Math.max(2, sweeps), 1);
       const { distancePerSweep, coulombEventRate, coulombUnconfirmedRate } = task.diagnostics;
-      const cost = (1e6 * task.cpuSeconds) / (3 * molecules * distancePerSweep * sweeps);
+      const cost = (1e6 * task.cpuSeconds) / (3 * molecules * distancePerSweep * task.sweeps);
       console.log(
         `${molecules} molecules: ${show(cost)} µs/Å = ${show(cost / Math.log(molecules))} ln N; Coulomb events ${show(coulombEventRate)}/Å, unconfirmed ${show(coulombUnconfirmedRate)}/Å`,
       );
@@ -60,31 +141,71 @@ await runParts({
   /** From the slope of Φ between two short lags, which is all that minutes allow. */
   async decorrelation() {
     for (const [method, sweeps] of [
-      [eventChain({ longestLag: 32 }), 400],
-      [eventChain({ chain: "straight", longestLag: 32 }), 400],
+      [eventChain({ longestLag: 32 }), 320],
+      [eventChain({ chain: "straight", longestLag: 32 }), 320],
     ]) {
-      const { observables } = await run(water(32), method, sweeps, 200);
+      const { observables } = await run(water(27), method, sweeps, 80);
       const { mean, error } = observables.decorrelationDistance ?? {};
-      console.log(`32 molecules, ${JSON.stringify(method)}: ${show(mean)} ± ${show(error)} Å`);
+      console.log(`27 molecules, ${JSON.stringify(method)}: ${show(mean)} ± ${show(error)} Å`);
     }
   },
-  melting: () => gain("224 disks at η = 0.69", hardDisks(224, 0.69), "psi6Real", [{}, 20000], [{ trials: 50 }, 20000]),
+  melting: () =>
+    gain("72 disks at η = 0.65", hardDisks(72, 0.65), "psi6Real", [{ distance: 8 }, 4], [{ trials: 100 }, 8]),
   needles: () =>
     gain(
-      "96 needles",
+      "96 needles at ρ = 6",
       { model: { type: "needles", needles: 96, density: 6 } },
       "nematicOrder",
-      [{ distance: 2 }, 5000],
-      [{ trials: 50 }, 5000],
+      [{ distance: 4 }, 20],
+      [{ trials: 100 }, 30],
     ),
   async polymer() {
-    for (const kappa of [10, 80])
-      await gain(
-        `16 beads, κ = ${kappa}`,
-        { model: { type: "polymer", beads: 16, kappa } },
-        "endToEndX",
-        [{ distance: 10 }, 10000],
-        [{ trials: 100 }, 10000],
-      );
+    for (const kappa of [10, 80]) {
+      const physics = { model: { type: "polymer", beads: 16, kappa } };
+      for (const [method, seconds] of [
+        [local({ trials: 200 }), 8],
+        [eventChain({ distance: 5, chainLength: 20 }), 3],
+        [eventChain({ distance: 2, chain: "newtonian" }), 2],
+      ]) {
+        const time = await correlationTime(physics, method, "endToEndX", seconds);
+        console.log(
+          `κ = ${kappa}, ${JSON.stringify(method)}: τ = ${show(time.tau * time.seconds)} s ± ${Math.round(100 * time.share)}%`,
+        );
+      }
+    }
+  },
+  /** τ in sweeps of N² evaluations, at the transition. */
+  async field() {
+    const physicsOf = (size) => ({ model: { type: "sine-gordon", size, K: 0.85 } });
+    for (const [label, method, seconds] of [
+      ["Metropolis", local({ structure: false }), { 8: 1, 16: 3, 32: 16 }],
+      ["Metropolis with clusters", local({ structure: false, clusters: true, trials: 1 }), { 8: 1, 16: 2, 32: 8 }],
+      ["event chains", eventChain({ structure: false, clusters: false }), { 8: 1, 16: 2, 32: 8 }],
+      ["event chains with clusters", eventChain({ structure: false }), { 8: 1, 16: 2, 32: 4, 64: 14 }],
+    ])
+      await scaling(label, physicsOf, () => method, "orderParameter", "evaluationsPerSweep", seconds);
+  },
+  /** One rod between walls: the distance that it needs to forget its place, lifted and with random steps of up to 1. */
+  async walk() {
+    const physicsOf = (size) => ({
+      model: { type: "hard-spheres", dimension: 1, particles: 1, box: [size + 1], walls: ["x"] },
+    });
+    const seconds = { 8: 1, 16: 1, 32: 1, 64: 1 };
+    await scaling(
+      "lifted",
+      physicsOf,
+      (size) => eventChain({ chainLength: size / 2, distance: size / 2 }),
+      "centreOfMass",
+      "distancePerSweep",
+      seconds,
+    );
+    await scaling(
+      "Metropolis",
+      physicsOf,
+      (size) => local({ step: 1, trials: size }),
+      "centreOfMass",
+      "distancePerSweep",
+      seconds,
+    );
   },
 });

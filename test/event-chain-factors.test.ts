@@ -82,6 +82,14 @@ describe("lifting", () => {
     shares(12, (source) => lift(after, 0, source), 50);
     for (const [index, entry] of kicked.entries()) expect(entry).toBeCloseTo(before[index], 13);
   });
+
+  test("a Newtonian pair of equal masses swaps its normal velocities, and the partner moves on", () => {
+    const [law, contact, flight] = [new NewtonianLaw(2, 3, [1], true), new Contact(), { mover: 1 }];
+    law.velocities.set([-1, 2, 3, 4, 5, 6]);
+    contact.addPair(1, 0, -7, 0.9, 0, 0);
+    law.lift({ central: true }, contact, flight);
+    expect([flight.mover, ...law.velocities.map(Math.fround)]).toEqual([0, 4, 2, 3, -1, 5, 6]);
+  });
 });
 
 describe("event times", () => {
@@ -234,6 +242,30 @@ describe("on a frozen configuration, events come at the rates and with the gradi
       expect(contact.gradients[index]).toBeCloseTo((change(1e-5) - change(-1e-5)) / 2e-5, 5);
     }
   });
+});
+
+test("a needle's tip pushes the ends of a shaft by the lever rule, also across the edge of the box", () => {
+  const { positions, system } = systemOf({ model: { type: "needles", needles: 2, box: [4, 4] } });
+  positions.set([0.1, 1.9, 0, 0.2, 0.9, 0, 3.8, 2, 0, 4.8, 2, 0]);
+  system.tidy();
+  const [flight, contact] = [Object.assign(new Flight(stream(1)), { distance: 1 }), new Contact()];
+  flight.direction.set([0, 1, 0]);
+  system.factors[1].search(flight);
+  expect(flight.distance).toBeCloseTo(0.1, 12);
+  positions[1] = 2;
+  flight.factors.describe(flight.term, 0, contact);
+  const shares = [0, 1, 2].map((slot) => [
+    contact.members[slot],
+    Math.fround(contact.gradients[3 * slot + 1]),
+    Math.fround(contact.places[3 * slot]),
+  ]);
+  expect(shares).toEqual(
+    [
+      [0, 1, 0.3],
+      [2, -0.7, 0],
+      [3, -0.3, 1],
+    ].map((row) => row.map(Math.fround)),
+  );
 });
 
 describe("Ewald's potential", () => {

@@ -26,7 +26,7 @@ test.each([
   ["Lennard-Jones in two factors, with chains of one length", lennardJones, { split: true, lengths: "fixed" }, 0.03],
   ["the factorised filter", lennardJones, { type: "local", split: true, filter: "factorized" }, 0.06],
   ["Lennard-Jones without a cutoff", reference.twoUncut(1.2, [2.6, 3.1]), {}, 0.01],
-  ["Newtonian collisions", reference.twoHard([4, 3.3]), { chain: "newtonian" }, 0.006],
+  ["Newtonian collisions", reference.twoHard([4, 3.3]), { chain: "newtonian", distance: 3 }, 0.006],
   ["Newtonian chains by the general rule", reference.triangle(60, 1.2, 2), { chain: "newtonian-general" }, 0.03],
   ["the free field without clusters", reference.freeField(5, 0.85), { clusters: false }, 0.02],
 ])("%s", (_, system, method, share) => expectExact(system, { ...method }, 8000, share));
@@ -41,7 +41,7 @@ test("two disks have a flat g(r) outside contact, and a stress without shear", a
   const flat = (3.9 * 3.3) / (3.9 * 3.3 - Math.PI);
   const pairCorrelation = Array.from({ length: 33 }, (_, shell) => (shell < 20 ? 0 : flat));
   const stress = [-exact.pressure, 0, 0, -exact.pressure];
-  const task = await runTask(jobOf({ physics }, {}, 8000));
+  const task = await runTask(jobOf({ physics }, { distance: 2 }, 8000));
   expectAgreement(
     task,
     { pairCorrelation, stress, virialPressure: exact.pressure },
@@ -51,8 +51,8 @@ test("two disks have a flat g(r) outside contact, and a stress without shear", a
 
 test("72 disks have the published pressure, in their own loop and in the general one", async () => {
   const [system] = reference.PUBLISHED_DISKS;
-  await expectExact(system, { structure: false }, 1000, 0.004);
-  await expectExact(system, { type: "variant", structure: false }, 150, 0.015, variant({ general: true }));
+  await expectExact(system, { structure: false }, 300, 0.004);
+  await expectExact(system, { type: "variant", structure: false, distance: 2 }, 250, 0.015, variant({ general: true }));
 });
 
 test("50/50 lifting fails the triangle's test, which the ratio rule passes", async () => {
@@ -86,7 +86,7 @@ test.each(["straight", "newtonian"])(
     const ends = await lastPositions(jobOf({ physics: needles }, { chain }, 30));
     expect(new NeedleGrid(new Box([4, 4.5]), ends).findCrossing()).toBeUndefined();
     const disks = { model: { type: "hard-disks", particles: 90, box: [10.3, 8.9] } };
-    const centres = await lastPositions(jobOf({ physics: disks }, { chain, structure: false }, 30));
+    const centres = await lastPositions(jobOf({ physics: disks }, { chain, distance: 2 }, 30));
     expect(findOverlap(new Box([10.3, 8.9]), centres, 1 - 1e-11)).toBeUndefined();
   },
 );

@@ -33,7 +33,7 @@ function objection({ method, problem }: Choice, { backend, memory }: Request): I
   if (needed > memory) {
     const sizes = `${formatBytes(needed)} of memory and ${formatBytes(memory)} is available`;
     return new InputError(
-      "lattice.size",
+      problem.lattice ? "lattice.size" : "model",
       `too large for ${method.name}: it would need ${sizes}. Choose a smaller system or a smaller beta.`,
     );
   }

@@ -36,7 +36,8 @@ export function factorCases(method = {}) {
     const exact = { ...system.exact };
     if (method.type === "local" && system.physics.model.type === "needles") delete exact.pressure;
     const lag = system === reference.oneWater && { longestLag: 4 };
-    return { job: jobOf(system, { ...method, ...lag }, 8000), exact, ceiling: relative(exact, share) };
+    const brief = !method.type && system.physics.model.type === "hard-disks" && { distance: 2 };
+    return { job: jobOf(system, { ...method, ...lag, ...brief }, 8000), exact, ceiling: relative(exact, share) };
   });
 }
 

@@ -18,11 +18,16 @@ function drawLength({ chainLength, exponential }: Timing, random: RandomStream):
   return exponential ? chainLength * random.exponential() : chainLength;
 }
 
-/** A sweep takes the axes in turn, each for the same whole number of mean chain lengths. */
+/**
+ * The axes take turns, each for the same whole number of mean chain lengths. Motion along one axis soon has nothing
+ * new to show, so a long sweep has several rounds.
+ */
 export function straightMotion(plan: Plan, timing: Timing, diskLoop: boolean, rule?: LiftingRule): MotionMaker {
-  const { units, dimension, box } = plan;
-  const perAxis =
-    timing.chainLength * Math.max(1, Math.round((units * timing.distance) / dimension / timing.chainLength));
+  const { units, dimension, box, pace } = plan;
+  const wanted = (units * timing.distance) / dimension;
+  const turn = Math.min(wanted, units * (pace.turn ?? pace.distance / dimension));
+  const perTurn = timing.chainLength * Math.max(1, Math.round(turn / timing.chainLength));
+  const rounds = Math.max(1, Math.round(wanted / perTurn));
   return (system, positions, random) => {
     const [flight, law] = [new Flight(random), new StraightLaw(rule)];
     const bothSenses = system.factors.some(({ invariant }) => !invariant);
@@ -32,19 +37,21 @@ export function straightMotion(plan: Plan, timing: Timing, diskLoop: boolean, ru
         : straightChains(new EventLoop(plan, system, positions, flight, law), law, units, bothSenses);
     let left = 0;
     const nextLength = (): number => {
-      const length = left < 1e-12 * perAxis ? 0 : Math.min(left, drawLength(timing, random));
+      const length = left < 1e-12 * perTurn ? 0 : Math.min(left, drawLength(timing, random));
       left -= length;
       return length;
     };
     return {
       advance(sweep) {
         flight.forget();
-        for (let axis = 0; axis < dimension; axis++) {
-          left = perAxis;
+        sweep.lifts.fill(0);
+        for (let index = 0; index < rounds * dimension; index++) {
+          const axis = index % dimension;
+          left = perTurn;
           const lifted = chains.run(axis, nextLength);
-          for (let other = 0; other < 3; other++) sweep.lifts[3 * axis + other] = lifted[other] / perAxis;
+          for (let other = 0; other < 3; other++) sweep.lifts[3 * axis + other] += lifted[other] / (rounds * perTurn);
         }
-        sweep.moved = dimension * perAxis;
+        sweep.moved = dimension * rounds * perTurn;
       },
       diagnostics: () => ({ chainLength: timing.chainLength }),
       save: () => null,

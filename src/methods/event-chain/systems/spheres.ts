@@ -172,8 +172,8 @@ export function spherePlan(model: SphereModel, settings: Settings): Plan {
   const hard = potential.kind === "hard";
   const spacing = (box.volume / particles) ** (1 / dimension);
   const packing = (particles * ballVolume(dimension)) / box.volume;
-  // In a dense fluid the events of a sweep then cost more than its measurements.
-  const distance = (hard && dimension === 2 ? 4 : 0.5) * spacing;
+  // In a dense fluid the events of a sweep then cost more than its measurements. A million disks need shorter sweeps.
+  const distance = (hard && dimension === 2 ? Math.max(2, Math.min(12, 2e5 / particles)) : 0.5) * spacing;
   return {
     units: particles,
     width: 3,
@@ -181,6 +181,7 @@ export function spherePlan(model: SphereModel, settings: Settings): Plan {
     box,
     pace: {
       distance,
+      turn: Math.min(distance / dimension, spacing / 4),
       chainLength: spacing * Math.max(0.5, 0.1 * Math.sqrt(particles)),
       trials: 10,
       step: packing > 0.3 ? 0.1 : 0.5,
