@@ -151,7 +151,7 @@ describe("event chains agree with Metropolis", () => {
     ],
     [
       { model: { type: "hard-spheres", particles: 40, packingFraction: 0.35 } },
-      5000,
+      15000,
       { pressure: 0.04, pairCorrelation: 0.03 },
     ],
     [
@@ -161,7 +161,7 @@ describe("event chains agree with Metropolis", () => {
     ],
     [
       { beta: 1.3, model: { type: "lennard-jones", particles: 36, density: 0.65, dimension: 2 } },
-      6000,
+      60000,
       { pressure: 0.04, energy: 0.005, specificHeat: 0.04 },
     ],
     [{ model: { type: "harmonic-ring", particles: 30, length: 20 } }, 20000, { pressure: 0.01, energy: 0.003 }, []],
