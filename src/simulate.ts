@@ -1,13 +1,40 @@
 import { platform } from "#platform";
+import { InputError } from "./errors.js";
 import type { JobInput } from "./formats/job.js";
+import { runSchema } from "./formats/job.js";
 import type { Results } from "./formats/results.js";
+import { suggestion } from "./input/names.js";
 import { catalogueWith, type Extensions } from "./job/catalogue.js";
 import type { Forecast } from "./run/forecast.js";
 import { JobRun, type SimulateOptions } from "./run/job-run.js";
 import type { TaskPlan } from "./run/plan.js";
 import { Viewer } from "./run/viewer.js";
 
+const OPTIONS = Object.keys({
+  onProgress: 0,
+  onNotice: 0,
+  signal: 0,
+  store: 0,
+  shard: 0,
+  models: 0,
+  methods: 0,
+} satisfies Record<keyof SimulateOptions, 0>);
+
+function checkOptions(options: unknown): void {
+  const known = OPTIONS.join(", ");
+  if (Object.prototype.toString.call(options) !== "[object Object]")
+    throw new InputError("options", `must be an object with any of ${known}.`);
+  for (const key of Object.keys(options as object)) {
+    if (OPTIONS.includes(key)) continue;
+    const remedy = Object.hasOwn(runSchema.shape, key)
+      ? ` It belongs in the job, as run.${key}.`
+      : suggestion(key, OPTIONS);
+    throw new InputError(`options.${key}`, `is unknown.${remedy} The options are ${known}.`);
+  }
+}
+
 async function withRun<Value>(options: SimulateOptions, work: (run: JobRun) => Promise<Value>): Promise<Value> {
+  checkOptions(options);
   const run = new JobRun(platform, options);
   try {
     return await work(run);
