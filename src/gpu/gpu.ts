@@ -19,6 +19,8 @@ interface Pipeline {
   pipeline: GPUComputePipeline;
   layout: GPUBindGroupLayout;
   bindGroups: Map<string, GPUBindGroup>;
+  /** False only if the kernel's own buffers are all that the device can bind. */
+  signs: boolean;
 }
 
 export interface Dispatch<BufferName extends string, Parameter extends string> {
@@ -41,7 +43,10 @@ export interface Work {
 /** `direct` products keep their blocks in registers, and `tiled` ones share them through workgroup memory. */
 export type Products = "direct" | "tiled";
 
-/** A device with its pipelines and a queue of dispatches. Any device error makes the next `read` or `finish` throw. */
+/**
+ * A device with its pipelines and a queue of dispatches. Any device error makes the next `read` or `finish` throw, and so
+ * does a dispatch that the driver dropped without one: each signs a receipt on the device, and a read counts them.
+ */
 export class Gpu {
   readonly description: string;
   readonly software: boolean;
@@ -63,8 +68,17 @@ export class Gpu {
   private readonly parameterBuffer: GPUBuffer;
   private readonly parameterValues = new DataView(new ArrayBuffer(PARAMETER_BYTES * DISPATCHES_PER_SUBMISSION));
   private readonly timed: { name: string; submit: () => void }[] = [];
+  private readonly receipts: GPUBuffer;
+  /** Modulo 2³². */
+  private receiptsDue = 0;
   private open:
-    | { encoder: GPUCommandEncoder; pass: GPUComputePassEncoder; dispatches: number; operations: number }
+    | {
+        encoder: GPUCommandEncoder;
+        pass: GPUComputePassEncoder;
+        dispatches: number;
+        signed: number;
+        operations: number;
+      }
     | undefined;
   private boundPipeline: GPUComputePipeline | undefined;
   private nextBufferId = 0;
@@ -72,7 +86,13 @@ export class Gpu {
 
   static async open(adapter: GPUAdapter): Promise<Gpu> {
     const { maxStorageBufferBindingSize, maxBufferSize, maxComputeWorkgroupStorageSize } = adapter.limits;
-    const requiredLimits = { maxStorageBufferBindingSize, maxBufferSize, maxComputeWorkgroupStorageSize };
+    const maxStorageBuffersPerShaderStage = Math.min(9, adapter.limits.maxStorageBuffersPerShaderStage);
+    const requiredLimits = {
+      maxStorageBufferBindingSize,
+      maxBufferSize,
+      maxComputeWorkgroupStorageSize,
+      maxStorageBuffersPerShaderStage,
+    };
     const requiredFeatures: GPUFeatureName[] = adapter.features.has("subgroups") ? ["subgroups"] : [];
     return new Gpu(adapter, await adapter.requestDevice({ requiredLimits, requiredFeatures }));
   }
@@ -88,6 +108,7 @@ export class Gpu {
       size: this.parameterValues.byteLength,
       usage: USAGE.uniform | USAGE.copyTarget,
     });
+    this.receipts = device.createBuffer({ size: 16, usage: USAGE.storage | USAGE.copySource });
     device.lost.then(({ message }) => {
       this.failure ??= `The GPU device was lost${message ? `: ${message}` : "."}`;
     });
@@ -135,7 +156,7 @@ export class Gpu {
     const compiled = this.pipelineFor(kernel);
     if (!this.open) {
       const encoder = this.device.createCommandEncoder();
-      this.open = { encoder, pass: encoder.beginComputePass(), dispatches: 0, operations: 0 };
+      this.open = { encoder, pass: encoder.beginComputePass(), dispatches: 0, signed: 0, operations: 0 };
       this.boundPipeline = undefined;
     }
     const { open, parameterValues } = this;
@@ -159,6 +180,7 @@ export class Gpu {
       [start],
     );
     open.pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
+    open.signed += Number(compiled.signs);
     open.operations += operations;
     this.count(kernel.name, operations, traffic);
     if (this.profile || open.dispatches === DISPATCHES_PER_SUBMISSION || open.operations > OPERATIONS_PER_SUBMISSION)
@@ -170,7 +192,8 @@ export class Gpu {
     this.submit();
     await this.runTimed();
     this.counts.reads++;
-    const size = Math.max(4, 4 * parts.reduce((sum, [, words]) => sum + words, 0));
+    const due = this.receiptsDue;
+    const size = 4 * parts.reduce((sum, [, words]) => sum + words, 1);
     const staging = this.device.createBuffer({ size, usage: USAGE.mapRead | USAGE.copyTarget });
     try {
       const encoder = this.device.createCommandEncoder();
@@ -180,11 +203,17 @@ export class Gpu {
         encoder.copyBufferToBuffer(buffer, 0, staging, offset, 4 * words);
         offsets.push(offset + 4 * words);
       }
+      encoder.copyBufferToBuffer(this.receipts, 0, staging, size - 4, 4);
       this.device.queue.submit([encoder.finish()]);
       const [mapped] = await Promise.allSettled([staging.mapAsync(MAP_READ)]);
       await this.throwIfFailed();
       if (mapped.status === "rejected") this.fail(`The GPU device was lost: ${mapped.reason?.message}`);
       const bytes = staging.getMappedRange();
+      const missing = (due - new Uint32Array(bytes, size - 4)[0]) >>> 0;
+      if (missing > 0)
+        this.fail(
+          `The GPU skipped ${missing} dispatches, though it reported no error. Update its driver, or set run.backend = "cpu".`,
+        );
       return parts.map((_, index) => bytes.slice(offsets[index], offsets[index + 1]));
     } finally {
       staging.destroy();
@@ -212,7 +241,7 @@ export class Gpu {
 
   private submit(name = "other"): void {
     if (!this.open) return;
-    const { encoder, pass, dispatches } = this.open;
+    const { encoder, pass, dispatches, signed } = this.open;
     this.open = undefined;
     pass.end();
     const commands = encoder.finish();
@@ -221,6 +250,7 @@ export class Gpu {
     this.enqueue(name, () => {
       this.device.queue.writeBuffer(this.parameterBuffer, 0, values);
       this.device.queue.submit([commands]);
+      this.receiptsDue = (this.receiptsDue + signed) >>> 0;
     });
   }
 
@@ -242,30 +272,32 @@ export class Gpu {
     const known = this.pipelines.get(kernel.source);
     if (known) return known;
     const { device } = this;
+    const signs = Object.keys(kernel.buffers).length < device.limits.maxStorageBuffersPerShaderStage;
     const types: GPUBufferBindingLayout[] = [
       { type: "uniform", hasDynamicOffset: true },
       ...Object.values(kernel.buffers).map(
         ({ writes }) => ({ type: writes ? "storage" : "read-only-storage" }) as const,
       ),
+      ...(signs ? [{ type: "storage" as const }] : []),
     ];
     const layout = device.createBindGroupLayout({
       entries: types.map((buffer, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer })),
     });
-    const module = device.createShaderModule({ label: kernel.name, code: kernel.source });
+    const module = device.createShaderModule({ label: kernel.name, code: signs ? kernel.signedSource : kernel.source });
     const pipelineLayout = device.createPipelineLayout({ bindGroupLayouts: [layout] });
     const pipeline = device.createComputePipeline({ label: kernel.name, layout: pipelineLayout, compute: { module } });
-    const compiled = { pipeline, layout, bindGroups: new Map() };
+    const compiled = { pipeline, layout, bindGroups: new Map(), signs };
     this.pipelines.set(kernel.source, compiled);
     return compiled;
   }
 
-  private bindGroupFor({ layout, bindGroups }: Pipeline, buffers: GPUBuffer[]): GPUBindGroup {
+  private bindGroupFor({ layout, bindGroups, signs }: Pipeline, buffers: GPUBuffer[]): GPUBindGroup {
     const key = buffers.map((buffer) => this.bufferIds.get(buffer)).join();
     let group = bindGroups.get(key);
     if (!group) {
       const resources = [
         { buffer: this.parameterBuffer, size: PARAMETER_BYTES },
-        ...buffers.map((buffer) => ({ buffer })),
+        ...[...buffers, ...(signs ? [this.receipts] : [])].map((buffer) => ({ buffer })),
       ];
       group = this.device.createBindGroup({
         layout,
