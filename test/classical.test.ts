@@ -309,7 +309,7 @@ describe("an ordered magnet in a weak field", () => {
       h: { each: Array.from({ length: 16 }, (_, site) => (site % 3 ? 0.37 : -0.6)) },
     });
     const [cold, warm] = await Promise.all(
-      [1.6, 0.3].map((beta) => runTask({ ...job, beta, method: { type: "local" } })),
+      [1.6, 0.3].map((beta) => runTask({ ...job, beta, method: { type: "local", start: "ordered" } })),
     );
     expect([cold, warm].map(({ warnings }) => /turn over/.test(warnings.join()))).toEqual([true, false]);
   });

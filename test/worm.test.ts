@@ -19,7 +19,7 @@ describe("against exact results", () => {
   );
 
   test.each(Object.entries(unevenBosons))("every observable with %s", async (_, physics) => {
-    await expectExact(physics, worm, 1000, 0.03);
+    await expectExact(physics, worm, physics.model.U < 0 ? 1400 : 1000, 0.03);
   });
 
   test.each(Object.entries(fixedNumberBosons).slice(1, 4))(
@@ -70,7 +70,7 @@ describe("spins", () => {
     await expectExact(
       { beta: 0.9, model: { type: "xxz", spin, ...couplings }, lattice },
       worm,
-      800,
+      1000,
       0.03,
       ownObservables,
     );

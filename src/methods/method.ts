@@ -87,7 +87,7 @@ export interface Sampling {
   /** The particles in the state that a CPU chain saved, for writing them to a file. */
   frame?(saved: State): Frame;
   /** Warnings drawn from the finished run. `doubts` also mark every observable as not converged. */
-  review?(outcome: Outcome): { warnings?: string[]; doubts?: string[] };
+  review?(outcome: Outcome & { sweeps: number }): { warnings?: string[]; doubts?: string[] };
 }
 
 export interface Outcome {

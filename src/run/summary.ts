@@ -74,7 +74,7 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
   const diagnostics = mergeDiagnostics(started);
   if (first && !unit)
     diagnostics.warmUpSweeps = started.reduce((sum, walker) => sum + walker.warmUp[0].count, 0) / started.length;
-  const review = sampling.review?.({ observables, diagnostics });
+  const review = sampling.review?.({ observables, diagnostics, sweeps });
   doubts.push(...(review?.doubts ?? []));
   if (doubts.length > 0) markUnconverged(observables);
   // Trials have no warm-up and no autocorrelation to show.

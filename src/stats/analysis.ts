@@ -21,6 +21,8 @@ export interface Analysis {
 const FEW_BLOCKS = 24;
 const MANY_BLOCKS = 96;
 const FEWEST_BLOCKS = 16;
+/** What rounding leaves of the variance of a constant, once it is scaled to a specific heat. */
+const ROUNDED_VARIANCE = 1e-9;
 
 type Fault = "short" | "drift" | "chains";
 type Value = (mean: Float64Array) => ArrayLike<number>;
@@ -141,22 +143,33 @@ class Analyser {
 function advice(fault: Fault, names: string[], sweepsPerChain: number, tau: number): string {
   const list = names.length > 4 ? `${names.slice(0, 3).join(", ")} and ${names.length - 3} more` : names.join(", ");
   if (fault === "chains") {
-    return `The chains disagree on ${list}, so the error comes from their scatter and may still be too small. The run is too short, or they are stuck in different states: run for longer, or try another method.`;
+    return `The chains disagree on ${list}, so the error comes from their scatter, and any error may be too small. The run is too short, or they are stuck in different states: run for longer, or try another method.`;
   }
   if (fault === "drift") return `The start of the run differs from the rest in ${list}. Raise run.thermalization.`;
   return `The run is too short for a reliable error on ${list} (${Math.round(sweepsPerChain)} sweeps a chain, autocorrelation time ${tau.toPrecision(2)} or more). Run at least four times as long.`;
 }
 
 /** An error of zero is right for a conserved quantity, but is also what a frozen chain or an unseen event leaves. */
-function reviewConstants({ observables, warnings }: Analysis, { rare = [] }: Measurements, chains: number): void {
-  const estimates = Object.values(observables);
-  const isConstant = ({ error }: Estimate): boolean => sumOfSquares([error].flat()) < 1e-26;
-  if (chains === 1 && estimates.length > 0 && estimates.every(isConstant)) {
-    warnings.push("Nothing changed in the only chain, which may be frozen. Raise run.chains to see whether all agree.");
+function reviewConstants({ observables, warnings }: Analysis, measurements: Measurements, chains: number): void {
+  const { rare = [], freezes, rounding } = measurements;
+  const names = Object.keys(observables);
+  const isConstant = (name: string): boolean => {
+    const { mean, error } = observables[name];
+    const floor = freezes
+      ? (rounding?.(name) ?? 0) * Math.max(1, Math.abs(Number(mean)) || 0) + ROUNDED_VARIANCE
+      : 1e-13;
+    return sumOfSquares([error].flat()) < floor ** 2;
+  };
+  if ((chains === 1 || freezes) && names.length > 0 && names.every(isConstant)) {
+    warnings.push(
+      chains === 1
+        ? "Nothing changed in the only chain, which may be frozen. Raise run.chains to see whether all agree."
+        : "Nothing changed in any chain. Either excitations are too rare to be seen, or all are frozen in a state that is not the lowest. Compare with a higher temperature, or with another method.",
+    );
     markUnconverged(observables);
   }
   const unseen = rare.filter(
-    (name) => name in observables && Math.abs(Number(observables[name].mean)) < 1e-12 && isConstant(observables[name]),
+    (name) => name in observables && Math.abs(Number(observables[name].mean)) < ROUNDED_VARIANCE && isConstant(name),
   );
   if (unseen.length > 0)
     warnings.push(`Nothing that counts towards ${unseen.join(", ")} occurred, so 0 ± 0 means too small to resolve.`);
@@ -206,6 +219,8 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
         : advice(fault, names, sweeps / chains.length, slowest),
     );
   }
+  // Chains in different states agree on a variance, such as the specific heat, that is none of theirs.
+  if (faults.get("chains")?.some((name) => !result.observables[name].axis)) markUnconverged(result.observables);
   if (undefinedNames.length > 0)
     result.warnings.push(`These data leave ${undefinedNames.join(", ")} undefined. A longer run may help.`);
 

@@ -75,6 +75,8 @@ export interface Measurements {
   fixedTrials?: boolean;
   /** Observables that count events so rare that a run may see none, and read 0 ± 0. */
   rare?: readonly string[];
+  /** Its estimators are never exact, so if no observable changes the chains count as frozen, even where all agree. */
+  freezes?: boolean;
   /** Rounding error of the arithmetic, relative to max(1, |mean|), which is added to an observable's error bar. */
   rounding?(name: string): number;
 }

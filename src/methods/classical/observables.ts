@@ -84,6 +84,7 @@ export function classicalMeasurements({ lattice }: ClassicalModel, beta: number,
   return {
     layout,
     rare: ["specificHeat"],
+    freezes: true,
     observables: {
       energy: layout.scalar("energy"),
       specificHeat: { value: (mean) => beta * beta * sites * (mean[at.energySquared] - mean[at.energy] ** 2) },

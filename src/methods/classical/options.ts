@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { choice, real } from "../../input/fields.js";
+import type { Coupling } from "../../lattice/couplings.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { Problem } from "../method.js";
 
@@ -16,7 +17,7 @@ export type KernelName = (typeof KERNELS)[number];
 export const clusterOptions = z.strictObject({
   start: choice(["auto", "ordered", "random"])
     .default("auto")
-    .describe("The first configuration; auto is ordered unless some J < 0"),
+    .describe("The first configuration; auto is ordered unless some J < 0 or h has both signs"),
 });
 
 export const localOptions = clusterOptions.extend({
@@ -41,8 +42,18 @@ export function kernelOf({ model, options }: LocalProblem): { kernel: KernelName
   };
 }
 
-export function startsOrdered({ model, options }: ClusterProblem): boolean {
-  return options.start === "auto" ? model.J.distinct.every((J) => J >= 0) : options.start === "ordered";
+interface Starting {
+  model: { J: Coupling; h?: Coupling };
+  options: Pick<ClusterProblem["options"], "start">;
+}
+
+/** Where terms compete, order may be a trap, and chains that start apart show it. */
+export function startsOrdered({ model: { J, h }, options: { start } }: Starting): boolean {
+  if (start !== "auto") return start === "ordered";
+  const fields = h?.distinct ?? [];
+  return (
+    J.distinct.every((value) => value >= 0) && !(fields.some((field) => field > 0) && fields.some((field) => field < 0))
+  );
 }
 
 /** Whether Ising spins can be packed into bits: a uniform hypercubic torus with even sides, swept as a chequerboard. */

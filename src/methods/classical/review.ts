@@ -2,7 +2,8 @@
 // symmetry of J differ in weight only by the field, and that bounds the magnetisation in equilibrium.
 import type { ClassicalModel } from "../../models/classical.js";
 import type { ScalarEstimate } from "../../stats/observable.js";
-import type { Sampling } from "../method.js";
+import type { Outcome, Sampling } from "../method.js";
+import { orderBound } from "../order-bound.js";
 
 const SIGNIFICANT = 5;
 const NEGLIGIBLE = 1e-6;
@@ -10,6 +11,8 @@ const DOUBT =
   "The magnetisation does not turn over as often as equilibrium in this field requires, so the estimates describe one ordered state only.";
 const REMEDY =
   'Use method.type = "wolff" or "swendsen-wang" in a weak field, method.start = "ordered" in a strong one, or run.tempering.';
+const TRAPPED =
+  "The energy never changed, so the chains may be trapped among some of the low states. Scan up to higher temperatures with run.tempering.";
 
 type Range = [least: number, most: number];
 
@@ -24,23 +27,59 @@ function allowedInUniformField({ type, q, h, lattice }: ClassicalModel, beta: nu
   return [Math.min(0, bound), Math.max(0, bound)];
 }
 
-/** For Ising spins |Σ h s| ≤ |Σ h| + N max|h| (1 − |m|), and |⟨m⟩| ≤ ⟨|m|⟩ tanh(β × that at ⟨|m|⟩). */
-function allowedInUnevenField({ h: { values } }: ClassicalModel, beta: number, [least, most]: Range): Range {
+/**
+ * |⟨m⟩| ≤ ⟨|m|⟩ tanh(β × the field's largest energy), which is |Σ h| + N max|h| × the spins' spread. That is 1 − ⟨|m|⟩ for
+ * Ising spins. For others it is √(1 − ⟨m²⟩), and the factor ⟨|m|⟩ is dropped.
+ */
+function allowedInUnevenField({ type, h: { values } }: ClassicalModel, beta: number, [least, most]: Range): Range {
   const total = Math.abs(values.reduce((sum, field) => sum + field));
   const strongest = values.reduce((largest, field) => Math.max(largest, Math.abs(field)), 0);
-  const bound = most * Math.tanh(beta * (total + values.length * strongest * (1 - least)));
+  const [size, spread] = type === "ising" ? [most, 1 - least] : [1, Math.sqrt(Math.max(0, 1 - least))];
+  const bound = size * Math.tanh(beta * (total + values.length * strongest * spread));
   return [-bound, bound];
 }
 
-export function reviewOf(model: ClassicalModel, beta: number, remedy: string = REMEDY): Sampling["review"] {
+type Scalars = Record<string, ScalarEstimate | undefined>;
+
+export function defiesField(model: ClassicalModel, beta: number, observables: Outcome["observables"]): boolean {
+  const { magnetization, absoluteMagnetization, magnetizationSquared } = observables as Scalars;
   const uneven = model.h.uniform === undefined;
-  if (model.h.uniform === 0 || (uneven && model.type !== "ising")) return undefined;
+  const size = uneven && model.type === "ising" ? absoluteMagnetization : magnetizationSquared;
+  if (model.h.uniform === 0 || !magnetization || !size) return false;
+  const [least, most] = rangeOf(magnetization);
+  const [lowest, highest] = (uneven ? allowedInUnevenField : allowedInUniformField)(model, beta, rangeOf(size));
+  return most < lowest - NEGLIGIBLE || least > highest + NEGLIGIBLE;
+}
+
+/** An Ising magnet that never turned over lacks βN m²/cosh²(βNh m) of its susceptibility, which may exceed the error. */
+function missesReversal({ type, h, lattice }: ClassicalModel, beta: number, scalars: Scalars): boolean {
+  const { magnetization, absoluteMagnetization, susceptibility } = scalars;
+  if (type !== "ising" || !h.uniform || !magnetization || !absoluteMagnetization || !susceptibility) return false;
+  const size = absoluteMagnetization.mean;
+  const scale = beta * lattice.siteCount;
+  const missing = scale * (size / Math.cosh(scale * h.uniform * size)) ** 2;
+  return size - Math.abs(magnetization.mean) < 1e-12 && missing > Math.max(2 * susceptibility.error, NEGLIGIBLE);
+}
+
+/** Where terms compete, moves at constant energy need not connect the lowest states, nor even have found one. */
+function isTrapped({ J, h, lattice }: ClassicalModel, beta: number, { energy, specificHeat }: Scalars): boolean {
+  if (!energy || !specificHeat || (h.uniform !== undefined && J.distinct.every((value) => value >= 0))) return false;
+  const variance = specificHeat.mean / (beta ** 2 * lattice.siteCount);
+  return energy.tau === 0.5 && Math.abs(variance) < 1e-12 * energy.mean ** 2;
+}
+
+/** `remedy` replaces advice that names the keys of `local`. */
+export function reviewOf(model: ClassicalModel, beta: number, remedy?: string): Sampling["review"] {
+  const { lattice, J, h, longRange } = model;
+  const excess = longRange
+    ? undefined
+    : orderBound({ lattice, beta, couplings: () => J.values, fields: () => h.values });
   return ({ observables }) => {
-    const scalars = observables as Record<string, ScalarEstimate | undefined>;
-    const size = uneven ? scalars.absoluteMagnetization : scalars.magnetizationSquared;
-    if (!scalars.magnetization || !size) return {};
-    const [least, most] = rangeOf(scalars.magnetization);
-    const [lowest, highest] = (uneven ? allowedInUnevenField : allowedInUniformField)(model, beta, rangeOf(size));
-    return most < lowest - NEGLIGIBLE || least > highest + NEGLIGIBLE ? { doubts: [`${DOUBT} ${remedy}`] } : {};
+    if (defiesField(model, beta, observables) || missesReversal(model, beta, observables as Scalars))
+      return { doubts: [`${DOUBT} ${remedy ?? REMEDY}`] };
+    const frozen = excess?.(observables);
+    if (frozen)
+      return { doubts: [`${frozen} ${remedy ?? 'Use method.type = "wolff" or "swendsen-wang", or run.tempering.'}`] };
+    return isTrapped(model, beta, observables as Scalars) ? { doubts: [TRAPPED] } : {};
   };
 }

@@ -53,6 +53,8 @@ export class HubbardSystem {
   readonly onSite: Float64Array;
   readonly relation: SpinRelation;
   readonly spins: 1 | 2;
+  /** Half filled, with hopping between two sublattices only. */
+  readonly isParticleHoleSymmetric: boolean;
   /** The state is invariant under spin rotations. */
   readonly isotropic: boolean;
   /** ε of the mirrored relation, from the bonds with hopping. */
@@ -84,9 +86,11 @@ export class HubbardSystem {
     const balanced = !particles || particles[0] === particles[1];
     const halfFilled =
       this.onSite.every((energy) => energy === 0) && (!particles || particles[0] + particles[1] === this.sites);
+    this.isParticleHoleSymmetric = halfFilled && signs !== undefined;
     let relation: SpinRelation = "independent";
     if (this.legs === 1 && balanced && this.interaction.every((U) => U <= 0)) relation = "equal";
-    else if (this.legs === 1 && signs && halfFilled && this.interaction.every((U) => U >= 0)) relation = "mirrored";
+    else if (this.legs === 1 && this.isParticleHoleSymmetric && this.interaction.every((U) => U >= 0))
+      relation = "mirrored";
     this.relation = known.relation ?? relation;
     this.spins = this.relation === "independent" ? 2 : 1;
     // Of the projected states, only those with the same trial orbitals for both spins are sure to be singlets.

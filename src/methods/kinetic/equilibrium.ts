@@ -25,22 +25,13 @@ function ofSpins(problem: KineticProblem, spins: ClassicalModel): Sampling {
   const layout = new RecordLayout([...Object.keys(classical.layout.at), "acceptance"]);
   const subjects = subjectsOf(problem);
   let system: SpinSystem | undefined;
-  const review = reviewOf(spins, beta);
   return {
     measurements: {
       ...classical,
       layout,
       observables: { ...classical.observables, acceptance: layout.scalar("acceptance") },
     },
-    // The cure that the classical review names lies in keys of other methods.
-    review: (outcome) =>
-      review?.(outcome).doubts
-        ? {
-            doubts: [
-              'The magnet does not turn over as equilibrium in this weak field requires. Use method.type = "wolff".',
-            ],
-          }
-        : {},
+    review: reviewOf(spins, beta, 'Use method.type = "wolff".'),
     createChain(random) {
       system ??= new SpinSystem(spins, beta);
       const [shared, subject, totals] = [system, subjects(random), new Totals(spins)];

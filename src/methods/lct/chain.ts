@@ -82,6 +82,7 @@ export class LctChain implements Chain<Saved> {
       slots,
       changes: decisions.changes,
       vertices: this.vertices.starts[intervals],
+      odd: this.vertices.starts[intervals] % 2,
       flips,
       drift,
     };

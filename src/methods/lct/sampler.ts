@@ -1,8 +1,9 @@
 import type { Backend } from "../../formats/job.js";
+import type { Diagnostics } from "../../formats/results.js";
 import { withDensityTuning } from "../fermions/density-tuning.js";
 import { displacedObservables } from "../fermions/displaced-observables.js";
 import { driftDoubts } from "../fermions/drift.js";
-import { beyondSinglePrecision } from "../fermions/limits.js";
+import { beyondSinglePrecision, largestMagnitude } from "../fermions/limits.js";
 import { fermionMeasurements, singlePrecisionRounding } from "../fermions/observables.js";
 import type { Scheme } from "../fermions/vertex.js";
 import type { Sampler, Sampling } from "../method.js";
@@ -19,11 +20,19 @@ const SHARED_BYTES = 2 ** 27;
 /** What the integrals over the time grid leave uncertain. */
 const QUADRATURE_ERROR = 2e-5;
 const INT_ADVICE = 'With U > 0, lct-int has a severe sign problem away from half filling. Use method.type = "lct-aux".';
+const FEWEST_ODD_ORDERS = 64;
+const SPIKY_REPULSION = 16;
 const INTEGRATED = /^green(Real|Imaginary)$|Susceptibility$/;
 
 function notices({ decoupling, trial, backend }: LctSetup, problem: LctProblem): string[] {
-  const { options } = problem;
+  const { options, model } = problem;
   const found: string[] = [];
+  const hopping = largestMagnitude(model.t.distinct);
+  if (hopping > 0 && model.U.distinct.some((U) => U >= SPIKY_REPULSION * hopping)) {
+    found.push(
+      `At U ≥ ${SPIKY_REPULSION}t the exchange enters through rare spikes, and a run that has seen none has errors that are too small. Confirm with one ten times as long.`,
+    );
+  }
   const beyond = backend === "gpu" ? beyondSinglePrecision(problem) : undefined;
   if (beyond)
     found.push(`Single precision has not been checked against double for ${beyond}. Confirm with run.backend = "cpu".`);
@@ -35,6 +44,15 @@ function notices({ decoupling, trial, backend }: LctSetup, problem: LctProblem):
     );
   }
   return found;
+}
+
+/** Near half filling the odd orders of lct-int weigh ∝ μ², but add a term ∝ μ to the density. */
+function oddOrderDoubts({ system }: LctSetup, { oddOrderFraction }: Diagnostics, sweeps: number): string[] {
+  const seen = Math.round(oddOrderFraction * sweeps);
+  if (!(seen < FEWEST_ODD_ORDERS) || system.interactingSites.length === 0 || system.isParticleHoleSymmetric) return [];
+  return [
+    `Only ${seen} sweeps had an odd number of vertices, and those carry much of the density's shift from half filling. Run for longer, or use method.type = "lct-aux".`,
+  ];
 }
 
 function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Sampling {
@@ -63,7 +81,10 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
       ]);
       return new LctBatch(setup, new BatchedAlgebra(gpu), keys);
     },
-    review: ({ diagnostics }) => ({ doubts: driftDoubts(diagnostics, backend), warnings: notices(setup, problem) }),
+    review: ({ diagnostics, sweeps }) => ({
+      doubts: [...driftDoubts(diagnostics, backend), ...oddOrderDoubts(setup, diagnostics, sweeps)],
+      warnings: notices(setup, problem),
+    }),
   };
 }
 

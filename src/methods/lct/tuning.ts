@@ -30,6 +30,8 @@ export interface SweepTally {
   slots: number;
   changes: number;
   vertices: number;
+  /** 1 for an odd number of vertices. */
+  odd: number;
   /** Accepted site flips. */
   flips: number;
   drift: DriftSample;
@@ -45,6 +47,8 @@ export type TuningState = {
     changes: number;
     vertices: number;
     flips: number;
+    /** Absent until a sweep has been measured. */
+    odd?: number;
   };
 };
 
@@ -102,6 +106,7 @@ export class Tuning {
       counters.changes += tally.changes;
       counters.vertices += tally.vertices;
       counters.flips += tally.flips;
+      counters.odd = (counters.odd ?? 0) + tally.odd;
     } else if (termsByStrength.total > 0) {
       const { least, most } = ratesOf(this.setup);
       const seen = tally.vertices / (beta * termsByStrength.total);
@@ -111,13 +116,14 @@ export class Tuning {
   }
 
   diagnostics(): Diagnostics {
-    const { measured, slots, changes, vertices, flips } = this.counters;
+    const { measured, slots, changes, vertices, flips, odd } = this.counters;
     const { decoupling, beta, siteFlips } = this.setup;
     const { scheme: _, ...parameters } = decoupling;
     return {
       ...parameters,
       ...(siteFlips * measured > 0 && { siteFlipAcceptance: flips / (siteFlips * measured) }),
       ...(slots > 0 && { vertices: vertices / measured, acceptance: changes / slots }),
+      ...(decoupling.scheme === "int" && odd !== undefined && { oddOrderFraction: odd / measured }),
       ...this.monitor.diagnostics(beta),
     };
   }

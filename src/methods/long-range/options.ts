@@ -28,7 +28,9 @@ export const clockOptions = startOption.extend({
 export const treeOptions = z.strictObject({
   start: choice(["auto", "ordered", "random"])
     .default("auto")
-    .describe("The first spins; auto is ordered in equilibrium unless some J < 0, and random in a protocol"),
+    .describe(
+      "The first spins; auto is ordered in equilibrium unless some J < 0 or h has both signs, and random in a protocol",
+    ),
   dynamics: choice(["metropolis", "glauber"]).default("metropolis").describe("The acceptance rule"),
   sum: choice(["auto", "tree", "direct", "stored-fields"])
     .default("auto")
@@ -60,10 +62,6 @@ export const treeOptions = z.strictObject({
 export type ClusterOptions = z.output<typeof clusterOptions>;
 export type ClockOptions = z.output<typeof clockOptions>;
 export type TreeOptions = z.output<typeof treeOptions>;
-
-export function startsOrdered(J: Coupling, start: Start): boolean {
-  return start === "auto" ? J.distinct.every((value) => value >= 0) : start === "ordered";
-}
 
 /** The length of a coupling's table, or a little more. */
 export function entriesOf(J: Coupling, lattice: Lattice): number {

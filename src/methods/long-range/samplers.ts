@@ -5,6 +5,7 @@ import type { TfimModel } from "../../models/tfim.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { Measurements } from "../../stats/observable.js";
 import { classicalMeasurements, componentsOf, staggeringOf } from "../classical/observables.js";
+import { startsOrdered } from "../classical/options.js";
 import { reviewOf } from "../classical/review.js";
 import type { Problem, Sampler, Sampling } from "../method.js";
 import { once } from "../once.js";
@@ -25,7 +26,7 @@ import {
   usesTree,
 } from "./entries.js";
 import { EquilibriumChain, type Motion, type SavedMotion } from "./motion.js";
-import { startsOrdered, type TreeOptions } from "./options.js";
+import type { TreeOptions } from "./options.js";
 import { type Judge, SpinFlips, type SpinRules } from "./spin-flips.js";
 import { transverseSampling } from "./transverse.js";
 import { BoxCouplings } from "./tree/box-couplings.js";
@@ -87,10 +88,11 @@ export const clockSampler: Sampler<ClockProblem> = {
         new Segments(new Clock(boxes(), random), rates(), model.gamma.values, random);
       return transverseSampling(model, beta, options.start, segments);
     }
-    const ordered = startsOrdered(model.J, options.start);
+    const ordered = startsOrdered({ model, options });
     const rules = { ordered, dynamics: "metropolis", reverses: true, signed: false } as const;
     const judgeFor = (random: RandomStream): Judge => new ClockJudge(new Clock(boxes(), random));
-    return inEquilibrium(movingSpins({ ...problem, model }, rules, table, judgeFor), beta);
+    const review = reviewOf(model, beta, "Scan up to higher temperatures with run.tempering.");
+    return { ...inEquilibrium(movingSpins({ ...problem, model }, rules, table, judgeFor), beta), review };
   },
 };
 
@@ -108,7 +110,7 @@ export function movingOf(problem: TreeProblem): Moving {
     const { J } = problem.model;
     const table = once(() => J.table());
     const signed = protocol !== "equilibrium";
-    const ordered = signed ? start === "ordered" : startsOrdered(J, start);
+    const ordered = signed ? start === "ordered" : startsOrdered(problem);
     return movingSpins(problem, { ordered, dynamics, reverses: false, signed }, table, judgesOf(problem, table));
   }
   const model = problem.model as SphereModel;
@@ -129,7 +131,9 @@ export const treeSampler: Sampler<TreeProblem> = {
     const { beta, options } = problem;
     const moving = movingOf(problem);
     if (options.protocol === "equilibrium") {
-      const review = isSpinProblem(problem) ? reviewOf(problem.model, beta, 'Use method.type = "clock".') : undefined;
+      const review = isSpinProblem(problem)
+        ? reviewOf(problem.model, beta, 'Use method.type = "clock", or run.tempering.')
+        : undefined;
       return { ...inEquilibrium(moving, beta), review };
     }
     const schedule = scheduleOf(options, beta);

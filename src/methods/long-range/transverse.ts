@@ -5,9 +5,11 @@ import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { TfimModel } from "../../models/tfim.js";
 import type { RandomStream } from "../../random/stream.js";
 import { type Measurements, RecordLayout } from "../../stats/observable.js";
+import { startsOrdered } from "../classical/options.js";
 import type { Chain, Sampling } from "../method.js";
+import { orderBound } from "../order-bound.js";
 import type { Snapshot } from "../snapshot.js";
-import { type Start, startsOrdered } from "./options.js";
+import type { Start } from "./options.js";
 
 /** The states at τ = 0, with 0 for up, and the kinks in time order. */
 export type Lines = { spins: Uint8Array; times: Float64Array; sites: Int32Array };
@@ -109,13 +111,19 @@ export function transverseSampling(
   const { lattice, J, gamma } = model;
   const N = lattice.siteCount;
   const staggering = J.distinct.some((value) => value < 0) ? sublatticeSigns(N, lattice.bonds) : undefined;
+  const excess = model.longRange ? undefined : orderBound({ lattice, beta, couplings: () => J.values });
   return {
     measurements: measurementsOf(N, beta, staggering !== undefined),
+    review({ observables }) {
+      const frozen = excess?.(observables);
+      return frozen ? { doubts: [`${frozen} Use method.type = "loop".`] } : {};
+    },
     createChain(random): Chain<{ lines: Lines; counts: Counts }> {
       const update = updateFor(random);
       const fields = gamma.values;
       const diagonal = { energy: 0.5, energyNoise: 0.5 };
-      const spins = new Uint8Array(N).map(() => (startsOrdered(J, start) ? 0 : random.below(2)));
+      const ordered = startsOrdered({ model, options: { start } });
+      const spins = new Uint8Array(N).map(() => (ordered ? 0 : random.below(2)));
       let lines: Lines = { spins, times: new Float64Array(0), sites: new Int32Array(0) };
       let counts: Counts = {};
       return {

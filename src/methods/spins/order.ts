@@ -85,9 +85,9 @@ export function withTime(inner: Axis, times: Axis): Axis {
   };
 }
 
-/** ξ = √(S(Q)/S(Q + q) − 1)/q, which is exact for a Lorentzian peak, and undefined if there is no peak at Q. */
+/** ξ = √(S(Q)/S(Q + q) − 1)/q, which is exact for a Lorentzian peak, and undefined if there is no peak at Q, or only rounding beside it. */
 export function secondMomentLength(peak: number, beside: number, momentum: number): number {
-  return Math.sqrt(peak / beside - 1) / momentum;
+  return beside > 1e-20 * peak ? Math.sqrt(peak / beside - 1) / momentum : Number.NaN;
 }
 
 /**

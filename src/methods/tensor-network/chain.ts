@@ -2,7 +2,8 @@ import type { Diagnostics } from "../../formats/results.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { RandomStream } from "../../random/stream.js";
 import { type Measurements, RecordLayout } from "../../stats/observable.js";
-import type { Chain } from "../method.js";
+import { defiesField } from "../classical/review.js";
+import type { Chain, Sampling } from "../method.js";
 import type { Network } from "./network.js";
 import type { Piece } from "./pieces.js";
 
@@ -23,6 +24,12 @@ export function networkMeasurements({ lattice }: ClassicalModel, beta: number): 
   const rounding = (name: string): number =>
     name === "sign" ? 0 : ["specificHeat", "susceptibility"].includes(name) ? 1e-9 * scale : 1e-9;
   return { layout, observables, rounding, weight: { name: "sign", advice: "Raise method.bondDimension." } };
+}
+
+export function networkReview(model: ClassicalModel, beta: number): Sampling["review"] {
+  const doubt =
+    "The magnetisation is one that this field rules out, so rare subsets that matter were missed. Raise method.bondDimension.";
+  return ({ observables }) => (defiesField(model, beta, observables) ? { doubts: [doubt] } : {});
 }
 
 type Saved = { subsets: number[][]; proposed: number; accepted: number };

@@ -45,7 +45,7 @@ export const tensorNetwork: Method<ClassicalModel, z.output<typeof options>> = {
   // Only it can sample the imaginary field.
   priority: ({ model }) => Number(model.imaginaryField),
   async load() {
-    const [{ Network }, { NetworkChain, networkMeasurements }] = await Promise.all([
+    const [{ Network }, { NetworkChain, networkMeasurements, networkReview }] = await Promise.all([
       import("./network.js"),
       import("./chain.js"),
     ]);
@@ -54,6 +54,7 @@ export const tensorNetwork: Method<ClassicalModel, z.output<typeof options>> = {
         let network: InstanceType<typeof Network> | undefined;
         return {
           measurements: networkMeasurements(model, beta),
+          review: networkReview(model, beta),
           createChain(random) {
             network ??= new Network(model, beta, bondDimension);
             return new NetworkChain(network, model, random);

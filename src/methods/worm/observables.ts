@@ -159,5 +159,6 @@ export function measurementsOf(estimators: Estimators): Measurements {
     weight: { name: "closedConfigurations", advice: "The worm has closed too seldom. Warm up and run for longer." },
     watched: ["lastKinks", "lastParticles"],
     rare: ["stiffness", "superfluidFraction"],
+    freezes: true,
   };
 }

@@ -13,7 +13,10 @@ export function startingOccupations(system: Bosons, particles: number | undefine
       const estimate = 0.5 + (own + shift - repulsion[site] / 2) / (stiffness[site] || 1);
       return Math.max(0, Math.min(largest, estimate));
     });
-  if (particles === undefined) return Int32Array.from(densities(0), (n) => Math.floor(n + random.uniform32()));
+  // With U < 0 a site is stable both empty and full, and chains that all began on one side could agree on it for ever.
+  const rounded = (n: number, site: number): number =>
+    U[site] < 0 ? largest * random.below(2) : Math.floor(n + random.uniform32());
+  if (particles === undefined) return Int32Array.from(densities(0), rounded);
 
   const total = (shift: number): number => densities(shift).reduce((sum, n) => sum + n, 0);
   let reach = 1;

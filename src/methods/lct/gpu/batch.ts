@@ -231,6 +231,7 @@ export class LctBatch implements Batch<Saved> {
       slots: counts.reduce((sum, count) => sum + count, 0) / chains,
       changes: 0,
       vertices: 0,
+      odd: 0,
       flips: 0,
       drift,
     };
@@ -242,6 +243,7 @@ export class LctBatch implements Batch<Saved> {
         throw new Error("The GPU did not complete a sweep, though it reported no error.");
       tally.changes += changes / chains;
       tally.vertices += vertices / chains;
+      tally.odd += (vertices % 2) / chains;
       Object.assign(drift, {
         count: drift.count + rebuilds,
         logSum: drift.logSum + logSum,

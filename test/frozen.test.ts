@@ -1,0 +1,101 @@
+// Jobs in which all chains are stuck alike, so that their errors look small. Each result must be right or flagged.
+import { expect, test } from "vitest";
+import { strays } from "./support/against-exact.js";
+import { runTask } from "./support/runs.js";
+
+const ring = (size) => ({ type: "chain", size });
+const square = (side) => ({ type: "square", size: [side, side] });
+const wavy = (length, scale, shift) => ({
+  each: Array.from({ length }, (_, site) => shift + scale * Math.cos(2.4 * site)),
+});
+const twoRings = {
+  type: "graph",
+  sites: 8,
+  bonds: [0, 1, 2, 3, 4, 5, 6, 7].map((site) => [site, site % 4 === 3 ? site - 3 : site + 1]),
+};
+const weakLinks = { each: [1, 1, 1, 0.002, 1, 1, 1, 0.002] };
+const halves = { each: Array.from({ length: 16 }, (_, site) => (site < 8 ? -1.6 : 1.68)) };
+const ordered = { start: "ordered" };
+const kinetic = { measure: "equilibrium" };
+
+test.each([
+  ["local", "uncoupled parts", /allow ⟨m²⟩ at most 0.55/, 6, { type: "ising" }, twoRings],
+  ["local", "uncoupled Potts parts", /allow ⟨m²⟩/, 10, { type: "potts" }, twoRings],
+  ["clock", "parts in a transverse field", /allow ⟨m²⟩/, 8, { type: "tfim", gamma: 0.05 }, twoRings],
+  ["clock", "weak links", /allow ⟨m²⟩/, 7, { type: "ising", J: weakLinks }, ring(8)],
+  ["tree-metropolis", "weak links", /allow ⟨m²⟩/, 7, { type: "ising", J: weakLinks }, ring(8)],
+  ["n-fold", "weak links", /allow ⟨m²⟩/, 5, { type: "ising", J: weakLinks }, ring(8), kinetic],
+  [
+    "local",
+    "a random field",
+    /does not turn over/,
+    5,
+    { type: "clock", q: 4, h: wavy(9, 0.3, -0.03) },
+    square(3),
+    ordered,
+  ],
+  ["local", "a rare reversal", /does not turn over/, 0.6, { type: "ising", h: 0.4 }, square(4)],
+  ["local", "frustration", /energy never changed/, 8, { type: "ising", J: -1 }, { type: "triangular", size: [3, 4] }],
+  [
+    "wolff",
+    "a bad start",
+    /Nothing changed in any/,
+    8,
+    { type: "ising", J: -1, h: 3 },
+    { type: "triangular", size: [3, 3] },
+    ordered,
+  ],
+  ["n-fold", "chains in different states", /chains disagree/, 8, { type: "ising", J: -1, h: 3.5 }, square(4), kinetic],
+  ["worm", "attraction", /chains disagree/, 8, { type: "bose-hubbard", t: 0.1, U: -3, mu: -2.8, nMax: 3 }, ring(4)],
+  ["worm", "an easy axis", /chains disagree/, 8, { type: "xxz", spin: 1, Jxy: 0.2, Jz: -0.2, D: -4, h: 0.02 }, ring(4)],
+  ["tensor-network", "a cold antiferromagnet", /field rules out/, 8, { type: "ising", J: -1, h: 3.5 }, square(4)],
+  ["lct-int", "slight doping", /odd number of vertices/, 1, { type: "hubbard", U: -3, mu: 0.02 }, ring(2)],
+])("%s with %s is flagged", async (type, _, warning, beta, model, lattice, options) => {
+  const brief = /worm|tensor|lct/.test(type) || model.type === "tfim";
+  const run = brief ? { sweeps: 40, thermalization: 20 } : { sweeps: 1000 };
+  const task = await runTask({
+    beta,
+    model,
+    lattice,
+    method: { type, ...options },
+    run,
+  });
+  expect(task.warnings.join(" ")).toMatch(warning);
+  expect(Object.keys(task.observables).filter((name) => task.observables[name].converged)).toEqual([]);
+  expect(await strays(task), "the job no longer goes wrong").not.toEqual([]);
+});
+
+test.each([
+  ["wolff", 1.5, { type: "ising" }, twoRings],
+  ["wolff", 5, { type: "clock", q: 4, J: 0.3, h: wavy(9, 0.3, -0.03) }, square(3)],
+  ["local", 0.6, { type: "ising", h: 0.9 }, square(4)],
+  ["local", 0.5, { type: "ising", J: 0, h: 1 }, square(4)],
+  ["lct-int", 1, { type: "hubbard", U: 3 }, ring(2)],
+])("a sound run of %s at β = %d is not", async (type, beta, model, lattice) => {
+  const task = await runTask({
+    beta,
+    model,
+    lattice,
+    method: { type },
+    run: { sweeps: type === "lct-int" ? 200 : 2000 },
+  });
+  expect(task.observables.energy.converged, task.warnings.join(" ")).toBe(true);
+  expect(await strays(task)).toEqual([]);
+});
+
+test("a correlation length is not made from rounding", async () => {
+  const model = { type: "xxz", Jxy: -0.1, Jz: -2 };
+  const task = await runTask({ beta: 10, model, lattice: ring(8), method: { type: "loop" }, run: { sweeps: 200 } });
+  expect(task.observables.correlationLength?.mean ?? 0).toBeLessThan(1e6);
+});
+
+test("very strong repulsion comes with a warning", async () => {
+  const job = { beta: 0.5, model: { type: "hubbard", U: 24 }, lattice: ring(4), run: { sweeps: 2, thermalization: 0 } };
+  expect((await runTask(job)).warnings.join(" ")).toMatch(/rare spikes/);
+});
+
+test("chains in opposed fields do not all start in the ordered trap", async () => {
+  const job = { beta: 4, model: { type: "ising", h: halves }, lattice: square(4), method: { type: "clock" } };
+  // The ordered states have −2.04 at best, and the two domains −2.64.
+  expect((await runTask({ ...job, run: { sweeps: 100 } })).observables.energy.mean).toBeLessThan(-2.3);
+});
