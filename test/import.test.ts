@@ -158,6 +158,13 @@ describe("ALPS", () => {
 
 const std = (hamiltonian, lattice) => `[hamiltonian]\n${hamiltonian}\n[lattice]\n${lattice}\n[parameter]\nbeta = 2`;
 
+test("the 2 × 2 Heisenberg torus has the ground state −1 per site, whichever code it comes from", async () => {
+  const fromAlps = '{ LATTICE = "square lattice"; MODEL = spin; L = 2; J = 1; T = 0.02 }';
+  const fromDsqss = std('model = "spin"\nM = 1\nJz = -1\nJxy = -1', 'lattice = "hypercubic"\ndim = 2\nL = 2');
+  for (const text of [fromAlps, fromDsqss.replace("beta = 2", "beta = 50")])
+    expect((await solved(text)).energy).toBeCloseTo(-1, 10);
+});
+
 test("DSQSS has ferromagnetic signs, zero defaults and short lists", async () => {
   const ring = 'lattice = "hypercubic"\ndim = 2\nL = [3, 1]';
   expect((await solved(std('model = "spin"\nM = 1\nJz = [0.5, 9]\nJxy = 0.9', ring))).energy).toBeCloseTo(
