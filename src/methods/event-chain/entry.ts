@@ -26,18 +26,9 @@ function memory({ model }: Problem<FactorModel>): number {
   return model.type === "triangle" ? 0 : 250 * model.particles;
 }
 
-/** Hard rods in a row, or a lone particle, would only ever shift by multiples of one length. */
-function movesRigidly(model: FactorModel): boolean {
-  return (
-    "potential" in model && (model.particles === 1 || (model.potential.kind === "hard" && model.box.dimension === 1))
-  );
-}
-
 function refuses(problem: EventChainProblem): string | undefined {
   const { model, options } = problem;
   const straight = chainOf(problem) === "straight";
-  if (options.lengths === "fixed" && movesRigidly(model))
-    return 'chains of one length do not reach every configuration of hard rods or of a single particle. Set method.lengths = "exponential".';
   const onLine =
     model.type === "sine-gordon" || model.type === "harmonic-ring" || ("box" in model && model.box.dimension === 1);
   if (!straight && onLine)

@@ -28,6 +28,8 @@ export function straightMotion(plan: Plan, timing: Timing, diskLoop: boolean, ru
   const turn = Math.min(wanted, units * (pace.turn ?? pace.distance / dimension));
   const perTurn = timing.chainLength * Math.max(1, Math.round(turn / timing.chainLength));
   const rounds = Math.max(1, Math.round(wanted / perTurn));
+  // Particles in a box may fly freely or collide head on, so chains of one length could keep them on a grid for ever.
+  const cutsFirst = !timing.exponential && box !== undefined;
   return (system, positions, random) => {
     const [flight, law] = [new Flight(random), new StraightLaw(rule)];
     const bothSenses = system.factors.some(({ invariant }) => !invariant);
@@ -37,7 +39,8 @@ export function straightMotion(plan: Plan, timing: Timing, diskLoop: boolean, ru
         : straightChains(new EventLoop(plan, system, positions, flight, law), law, units, bothSenses);
     let left = 0;
     const nextLength = (): number => {
-      const length = left < 1e-12 * perTurn ? 0 : Math.min(left, drawLength(timing, random));
+      const share = cutsFirst && left === perTurn ? random.uniform() : 1;
+      const length = left < 1e-12 * perTurn ? 0 : Math.min(left, share * drawLength(timing, random));
       left -= length;
       return length;
     };
