@@ -171,3 +171,15 @@ test("the density profile of a plane is a map", () => {
   const { cells } = taskFigures(task).find(({ title }) => title === "densityProfile");
   expect(cells).toContainEqual({ x: 2, y: 1, value: mean[6], error: error[6] });
 });
+
+test("escapes get no column of autocorrelation times", async () => {
+  const escapes = await simulate({
+    beta: 1,
+    model: { type: "pore", energies: [0, 1, 0] },
+    run: { sweeps: 50, threads: 1 },
+  });
+  const hasTimes = (shown) =>
+    [...pageOf(shown).querySelectorAll("th")].some((cell) => cell.textContent === "τ (sweeps)");
+  expect([hasTimes(results), hasTimes(escapes)]).toEqual([true, false]);
+  expect(pageOf(escapes).querySelectorAll("tr")[1].children.length).toBe(3);
+});

@@ -42,13 +42,15 @@ export function figureGrid(figures: Figure[], { document }: Pick<ReportOptions, 
 function taskBody(task: TaskResult, options: ReportOptions): Html {
   const meanings =
     BUILT_IN.methods.find(({ name }) => name === task.method)?.observables(String(task.job.model?.type)) ?? {};
+  // Independent trials, such as escapes, have no autocorrelation time.
+  const unlessTrials = <Entry>(entry: Entry): Entry[] => (task.unit ? [] : [entry]);
   const rows = scalarNames([task]).map((name): Cell[] => {
     const estimate = task.observables[name];
     const noisy = (estimate.error as number) > 1e-12 * Math.abs(estimate.mean as number);
     return [
       name,
       estimateCell(estimate),
-      noisy ? Number(estimate.tau.toPrecision(2)) : "",
+      ...unlessTrials(noisy ? Number(estimate.tau.toPrecision(2)) : ""),
       html`<span class="faint">${meanings[name]}</span>`,
     ];
   });
@@ -59,7 +61,7 @@ function taskBody(task: TaskResult, options: ReportOptions): Html {
   );
   return html`<p class="formula">${task.hamiltonian}</p><p>${describeSystem(task)}</p><p class="faint">${describeRun(task)}</p>
 ${task.warnings.map((warning) => html`<p class="warning">${warning}</p>`)}
-${rows.length > 0 && table(["Observable", "Value", "τ (sweeps)", "Definition"], rows)}
+${rows.length > 0 && table(["Observable", "Value", ...unlessTrials("τ (sweeps)"), "Definition"], rows)}
 ${arrays && html`<h3>Correlations and profiles</h3>${arrays}`}
 ${evidence && html`<h3>Warm-up and error analysis</h3>${evidence}`}
 ${diagnostics.length > 0 && html`<p class="faint">${diagnostics.join(" · ")}</p>`}
