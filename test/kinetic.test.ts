@@ -230,6 +230,14 @@ describe("projective dynamics", () => {
     expect(residenceTime.reduce((sum, time) => sum + time)).toBeCloseTo(scalars.lifetime, 6);
     expect(freeEnergy[2]).toBeCloseTo(-Math.log(residenceTime[2]), 3);
     expect(scalars.doubledLifetime[0] / wanted).toBeCloseTo(0.5, 1);
+    const names = ["lifetime", "reusedLifetime", "doubledLifetime"];
+    expect(names.map((name) => task.observables[name].converged)).toEqual([true, false, false]);
+  });
+
+  test("a wall's lifetime is never converged, and a target error does not wait for that", async () => {
+    const { observables, sweeps, chains } = await run(job, { type, wallSpeed: 0.01 }, 2000, { targetError: 1e6 });
+    expect([observables.lifetime.converged, observables.passageTime.converged]).toEqual([false, true]);
+    expect(sweeps / chains).toBeLessThan(100);
   });
 
   test.each([

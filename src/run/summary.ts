@@ -154,6 +154,8 @@ export function sampledResult(
   };
   for (const name of sampling.measurements.internal ?? []) delete result.observables[name];
   if (doubts.length > 0) markUnconverged(result.observables);
+  for (const name of sampling.measurements.biased ?? [])
+    if (name in result.observables) result.observables[name].converged = false;
   return result;
 }
 

@@ -73,6 +73,8 @@ export interface Measurements {
   internal?: readonly string[];
   /** The trials have a fixed number of legs, so a run never gives up waiting for one. */
   fixedTrials?: boolean;
+  /** Observables with an unknown bias beyond their errors. They count as not converged, however long the run. */
+  biased?: readonly string[];
   /** Observables that count events so rare that a run may see none, and read 0 ± 0. */
   rare?: readonly string[];
   /** Its estimators are never exact, so if no observable changes the chains count as frozen, even where all agree. */

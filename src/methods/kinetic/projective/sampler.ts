@@ -42,7 +42,7 @@ function targetsOf(problem: KineticProblem, table: SpinClasses): Target[] {
 function approximations({ options: { wallSpeed, reuse, doublings } }: KineticProblem): string[] {
   return [
     wallSpeed &&
-      "A forcing wall biases the lifetime beyond its error bar, by decades if it is fast. Lower method.wallSpeed until the lifetime levels off.",
+      "A forcing wall biases the lifetime beyond its error bar, by decades if it is fast, so it is marked as not converged. Lower method.wallSpeed until the lifetime levels off.",
     reuse && "reusedLifetime is approximate: its error bar leaves out the change of the class populations.",
     doublings && "doubledLifetime is approximate: it treats the halves of a lattice as independent.",
   ].filter((text) => typeof text === "string");
@@ -119,8 +119,13 @@ function prepare(problem: KineticProblem): Sampling {
     };
   }
 
+  // No test on one run can tell whether its wall was slow enough.
+  const biased = options.wallSpeed
+    ? Object.keys(observables).filter((name) => name !== "passageTime")
+    : ["reusedLifetime", "doubledLifetime"];
+
   return {
-    measurements: { layout, observables, trials: "escapes" },
+    measurements: { layout, observables, biased, trials: "escapes" },
     review: () => ({ warnings: approximations(problem) }),
     createChain(random) {
       const process = new ProjectedWalk(table, chances, options, { random, goal, continuous: true });
