@@ -9,7 +9,7 @@ test("the list has every method with a GPU back end", () => {
   expect(new Set(UNEVEN.map(([name]) => name))).toEqual(new Set(names));
 });
 
-// The determinant methods take long to compile their shaders, so validate/faults.test.ts has those.
+// The determinant methods take long to compile their shaders, so validate/gpu-faults.test.ts has those.
 testUneven(UNEVEN.filter(([, , , job]) => job.model.type === "ising"));
 
 test("a driver that runs nothing stops every method", async () => {

@@ -10,7 +10,7 @@ test.each(cases)("%s applies or refuses every key of the model and the method", 
   await expectNoneIgnored(method, job, ["", "model", "method"]);
 });
 
-// Shared code reads these, so a chain, a trial and a solver stand for all. validate/faults.test.ts has every method.
+// Shared code reads these, so a chain, a trial and a solver stand for all. validate/keys.test.ts has every method.
 const kinds = onePerMethod(cases).filter(([, { name }]) => ["local", "n-fold", "exact"].includes(name));
 
 test.each(kinds)("%s applies or refuses every key of the lattice and the run", async (_, method, job) => {

@@ -24,7 +24,7 @@ test("exact has the values that follow by hand", async () => {
     );
 });
 
-// The 2 × 1 torus has both kinds of side. validate/faults.test.ts has more lattices, every model and the GPU.
+// The 2 × 1 torus has both kinds of side. validate/ has more lattices, every model and the GPU.
 const jobs = equilibriumJobs(square(2, 1)).filter(
   ([, job], index, all) => job.method.type !== all[index - 1]?.[1].method.type,
 );

@@ -15,7 +15,7 @@ const STAGED = {
   "tempering on the gpu": { ...ladder, run: { tempering: true, backend: "gpu" } },
 };
 
-// The determinant methods take long to compile their shaders, so validate/faults.test.ts has those.
+// The determinant methods take long to compile their shaders, so validate/gpu-faults.test.ts has those.
 const onGpu = onePerMethod(briefCases("gpu")).filter(([, , job]) => job.model.type === "ising");
 const onCpu = onePerMethod(briefCases("cpu")).filter(([, { name }]) => name !== "exact");
 

@@ -6,8 +6,12 @@ import { runTask } from "./runs.js";
 const solutions = new Map();
 
 function exactObservables({ method: { times, frequencies }, run: _run, ...physics }) {
+  const { model } = physics;
+  // The jobs without a cutoff have U = 6 and β = 1, where five bosons on a site weigh e⁻⁵⁵.
+  const cutoff = model.type === "bose-hubbard" && !model.nMax && !model.particles && { model: { ...model, nMax: 4 } };
   const job = {
     ...physics,
+    ...cutoff,
     method: { type: "exact", ...(frequencies && { timeDisplaced: true, times, frequencies }) },
   };
   const key = JSON.stringify(job);
@@ -80,6 +84,7 @@ const SLOW_SWEEPS = /^(lct|bss|ct-aux|wang|reptation)|worm$/;
 
 /** [label, job] for every method and each of its models that `exact` treats too, on a lattice. */
 export function equilibriumJobs(lattice, backend = "cpu") {
+  const lone = lattice.size.every((side) => side === 1);
   return methods
     .filter(({ name, backends }) => !OTHERS.includes(name) && backends.includes(backend))
     .flatMap(({ name, models }) =>
@@ -91,10 +96,16 @@ export function equilibriumJobs(lattice, backend = "cpu") {
           const length =
             backend === "gpu"
               ? { chains: 33, sweeps: slow ? 16 : 100, thermalization: 16 }
-              : { chains: 2, sweeps: slow ? 150 : 1000, thermalization: 50 };
+              : { chains: 2, sweeps: slow ? 150 : lone ? 10_000 : 1000, thermalization: 50 };
           const base = { beta: 1, model: { type, ...MODELS[type] }, lattice, run: { backend, ...length } };
           const job = { ...base, ...NEEDS[name]?.(base) };
           return [`${name}, ${type}`, { ...job, method: { ...job.method, type: name } }];
         }),
     );
+}
+
+/** For `test.each` over such jobs. The slack covers time steps and events too rare to be seen. */
+export async function agreesOrRefuses(_, job) {
+  const task = await taskOrRefusal(job);
+  if (task) await expectExact(task, 0.1, { slack: 2e-3 });
 }

@@ -18,6 +18,7 @@ const EXEMPT = {
   "run.seconds": "a limit",
   "run.targetError": "a limit",
   "exact: method.timeLimit": "a limit",
+  "bss: method.stabilization": "a limit, which the grid of the time-displaced functions may already meet",
   "exact: method.symmetries": "speed only",
   "tree-metropolis: method.sum": "speed only: every way to sum makes the same moves",
   "tree-metropolis: method.bounds": "speed only",

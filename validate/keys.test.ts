@@ -1,0 +1,17 @@
+// A key is applied or refused, whatever else the job chooses.
+import { describe, test } from "vitest";
+import { briefCases, onePerMethod } from "../test/support/cases.js";
+import { expectNoneIgnored, resized, variantsOf } from "../test/support/keys.js";
+
+describe("keys of the lattice and the run, and under each choice of the method", () => {
+  test.each(onePerMethod(briefCases("cpu")))("%s", async (_, method, job) => {
+    await expectNoneIgnored(method, resized(job), ["lattice", "run"]);
+    for (const [choice, variant] of await variantsOf(method, resized(job)))
+      await expectNoneIgnored(method, variant, ["method"], choice);
+  });
+});
+
+// With the same random numbers, clusters forget their start within a short warm-up.
+const onGpu = onePerMethod(briefCases("gpu", { thermalization: 0 })).filter(([, , job]) => job.model.type === "ising");
+
+test.each(onGpu)("keys of %s on the gpu", (_, method, job) => expectNoneIgnored(method, job, ["", "model", "method"]));
