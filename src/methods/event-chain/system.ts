@@ -66,15 +66,6 @@ export interface Settings {
   longestLag: number;
 }
 
-/** Made when first asked for, since the main thread prepares a plan only to learn its measurements. */
-export function lazy<Value>(make: () => Value): () => Value {
-  let value: Value | undefined;
-  return () => {
-    value ??= make();
-    return value;
-  };
-}
-
 /** Shifts each molecule as a whole, so that its first unit lies in the box, or without a box at the origin. */
 export function foldMolecules(positions: Float64Array, size: number, box?: Box): void {
   for (let first = 0; first < positions.length; first += 3 * size) {

@@ -1,7 +1,8 @@
 import type { SineGordonModel } from "../../../models/sine-gordon.js";
 import { RecordLayout, simpleAxis } from "../../../stats/observable.js";
+import { once } from "../../once.js";
 import { Springs, Topology } from "../factors/bonded.js";
-import { lazy, type Plan, type Settings } from "../system.js";
+import type { Plan, Settings } from "../system.js";
 import { scalarsOf } from "../systems/molecules.js";
 import { Reflections } from "./clusters.js";
 import { Cosines, later } from "./factors.js";
@@ -12,7 +13,7 @@ export function fieldPlan(model: SineGordonModel, { structure }: Settings): Plan
   const offsets = Array.from({ length: structure ? Math.floor(Math.log2(size)) : 0 }, (_, power) => 2 ** power);
   const names = ["orderParameter", "umklapp", "gradientAction"] as const;
   const layout = new RecordLayout<string>(names, { timeCorrelation: offsets.length });
-  const topology = lazy(
+  const topology = once(
     () =>
       new Topology(units, 2 * units, 2, (term, slot) => {
         const site = term >> 1;
@@ -37,7 +38,7 @@ export function fieldPlan(model: SineGordonModel, { structure }: Settings): Plan
     create(field) {
       const cosines = new Float64Array(units);
       const gradients = new Springs("gradient", topology(), field, 1 / (Math.PI * K));
-      const reflections = lazy(() => new Reflections(model, field, cosines));
+      const reflections = once(() => new Reflections(model, field, cosines));
       const moved = (site: number): void => {
         cosines[site] = Math.cos(2 * field[site]);
       };

@@ -3,11 +3,12 @@ import type { NeedleModel, PolymerModel, RingModel, TriangleModel } from "../../
 import { Box } from "../../../particles/box.js";
 import { NeedleGrid } from "../../../particles/needles.js";
 import { type Observable, RecordLayout, simpleAxis } from "../../../stats/observable.js";
+import { once } from "../../once.js";
 import { Angles, cosineBending } from "../factors/angles.js";
 import { Areas, Bonds, Springs, Topology } from "../factors/bonded.js";
 import { Crossings } from "../factors/crossings.js";
 import { Harmonic } from "../factors/profiles.js";
-import { foldMolecules, lazy, type Plan, type Settings } from "../system.js";
+import { foldMolecules, type Plan, type Settings } from "../system.js";
 import { meanDiagonal, pressureTensor } from "./pressure.js";
 
 export function scalarsOf<Name extends string>(
@@ -21,7 +22,7 @@ export function ringPlan({ particles, length, stiffness, bondLength }: RingModel
   const names = straight ? ["energy", "pressure", "virialPressure"] : ["energy", "pressure"];
   const layout = new RecordLayout(names);
   const box = new Box([length]);
-  const topology = lazy(() => new Topology(particles, particles, 2, (term, slot) => (term + slot) % particles));
+  const topology = once(() => new Topology(particles, particles, 2, (term, slot) => (term + slot) % particles));
   const width = 1 / Math.sqrt(stiffness);
   return {
     units: particles,
@@ -98,7 +99,7 @@ export function polymerPlan({ beads, kappa, stiffness, start }: PolymerModel, { 
   const names = ["endToEndSquared", "endToEndX", "bondLength", "bondCosine", "energy"] as const;
   const layout = new RecordLayout<string>(names, { tangentCorrelation: distances.length });
   const { at } = layout;
-  const topologies = lazy(() =>
+  const topologies = once(() =>
     [2, 3].map((size) => new Topology(beads, beads + 1 - size, size, (term, slot) => term + slot)),
   );
   const width = 1 / Math.sqrt(Math.max(1, stiffness / 4, kappa));
@@ -156,7 +157,7 @@ export function needlePlan({ needles, box, stiffness, start }: NeedleModel, { st
   const names = ["nematicOrder", "nematicOrderSquared", "length", ...(straight ? ["pressure"] : [])];
   const layout = new RecordLayout(names);
   const units = 2 * needles;
-  const topology = lazy(() => new Topology(units, needles, 2, (term, slot) => 2 * term + slot));
+  const topology = once(() => new Topology(units, needles, 2, (term, slot) => 2 * term + slot));
   return {
     units,
     width: 3,

@@ -6,10 +6,11 @@ import { forSome, Shells } from "../../../particles/radial.js";
 import { pushApart } from "../../../particles/starts.js";
 import { hexaticOrder } from "../../../particles/voronoi.js";
 import { type Measurements, RecordLayout } from "../../../stats/observable.js";
+import { once } from "../../once.js";
 import type { Snapshot } from "../../snapshot.js";
 import { Pairs, Walls } from "../factors/pairs.js";
 import { HARD_CORE, LennardJones, PowerLaw, type Profile } from "../factors/profiles.js";
-import { foldMolecules, lazy, type Plan, type Settings, type Sweep, type System } from "../system.js";
+import { foldMolecules, type Plan, type Settings, type Sweep, type System } from "../system.js";
 import { contactExcess, LOOK_AHEAD, meanDiagonal, pressureTensor } from "./pressure.js";
 
 /** g(r) is taken around at most so many particles in a sweep. */
@@ -100,8 +101,8 @@ function createSystem(
   const { box, particles, potential, walls } = model;
   const { at } = layout;
   const cells = new CellList(box, positions, potential.cutoff + LOOK_AHEAD);
-  const wideCells = lazy(() => new CellList(box, positions, shells.range));
-  const voronoiCells = lazy(() =>
+  const wideCells = once(() => new CellList(box, positions, shells.range));
+  const voronoiCells = once(() =>
     potential.kind === "hard" ? cells : new CellList(box, positions, 1.2 * Math.sqrt(box.volume / particles)),
   );
   const pairs = Object.entries(profilesOf(model, settings)).map(([name, profile]) => new Pairs(name, profile, cells));

@@ -1,6 +1,6 @@
 // The potential ψ of a unit charge and all its images in a cube of side 1, with conducting boundaries.
 // ψ(r) = 1/r + φ(r), where φ is smooth in the cube around the charge. Any other side L gives ψ(r/L)/L.
-import { lazy } from "../system.js";
+import { once } from "../../once.js";
 
 /** erf(x)/x from its series of positive terms, to rounding. */
 function erfOverX(x: number): number {
@@ -45,7 +45,7 @@ export function ewaldRemainder(x: number, y: number, z: number, a = 3.5): number
 const ORDERS = 12;
 
 /** cᵢⱼₖ for i + j + k < ORDERS, with k running fastest. */
-const coefficients = lazy((): Float64Array => {
+const coefficients = once((): Float64Array => {
   const angle = (node: number): number => (Math.PI * (node + 0.5)) / ORDERS;
   const digits = (index: number): number[] => [
     Math.floor(index / ORDERS ** 2),

@@ -1,8 +1,9 @@
 import { SPC_FW, WATER_SPECIES, type WaterModel } from "../../../models/water.js";
+import { once } from "../../once.js";
 import { Angles, harmonicBending } from "../factors/angles.js";
 import { Bonds, Topology } from "../factors/bonded.js";
 import { Harmonic } from "../factors/profiles.js";
-import { foldMolecules, lazy, type Plan, type Settings } from "../system.js";
+import { foldMolecules, type Plan, type Settings } from "../system.js";
 import { AXIS_CLASSES, fibonacciClasses } from "./bounds.js";
 import { Surroundings, VetoGrid, type VetoTable } from "./cell-veto.js";
 import { Coulomb, coulombBound } from "./coulomb.js";
@@ -14,7 +15,7 @@ export function waterPlan(model: WaterModel, settings: Settings): Plan {
   const { cellVeto, straight, directions, hydrogenMass } = settings;
   const units = 3 * molecules;
   const measurements = waterMeasurements(model, settings);
-  const shared = lazy(() => {
+  const shared = once(() => {
     const grid = cellVeto
       ? new VetoGrid(box, molecules, straight ? AXIS_CLASSES : fibonacciClasses(directions))
       : undefined;
