@@ -3,15 +3,11 @@ import type { Axis } from "../stats/observable.js";
 import { axisName, bondVector } from "./cells.js";
 import { GridTransform } from "./fourier.js";
 import type { Lattice } from "./lattice.js";
-import { adjugate, cyclicFactors, determinant } from "./small-matrix.js";
+import { adjugate, cyclicFactors, determinant, dot } from "./small-matrix.js";
 import { Supercell } from "./supercell.js";
 
 function modulo(value: number, period: number): number {
   return ((value % period) + period) % period;
-}
-
-function dot(first: readonly number[], second: readonly number[]): number {
-  return first.reduce((sum, entry, axis) => sum + entry * second[axis], 0);
 }
 
 /** An upper bound on `Correlations.count`, in constant time. */

@@ -1,5 +1,11 @@
 // Algebra on the few-by-few matrices of lattice geometry. Exact for integers, unlike a pivoted factorisation.
 
+export function dot(first: readonly number[], second: readonly number[]): number {
+  let sum = 0;
+  for (let axis = 0; axis < first.length; axis++) sum += first[axis] * second[axis];
+  return sum;
+}
+
 function minor(matrix: number[][], row: number, column: number): number[][] {
   return matrix.filter((_, index) => index !== row).map((entries) => entries.filter((_, index) => index !== column));
 }

@@ -1,6 +1,6 @@
 import { bondVector, type CellBond } from "./cells.js";
 import type { Lattice } from "./lattice.js";
-import { adjugate, determinant } from "./small-matrix.js";
+import { adjugate, determinant, dot } from "./small-matrix.js";
 
 /**
  * What one hop from source to target adds to a world line's winding, as rows with an entry for each kind of bond.
@@ -11,10 +11,6 @@ export interface WindingSteps {
   turns: number[][];
   /** Components of the bond vector along orthonormal periodic directions. Stiffness = ⟨(Σ lengths)²⟩/(βN), mean of rows. */
   lengths: number[][];
-}
-
-function dot(first: readonly number[], second: readonly number[]): number {
-  return first.reduce((sum, entry, axis) => sum + entry * second[axis], 0);
 }
 
 export function windingSteps(lattice: Lattice): WindingSteps {

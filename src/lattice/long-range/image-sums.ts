@@ -1,5 +1,7 @@
 // Σₙ |x + n|⁻ᵃ over the periods n of a torus, to rounding. It converges if a exceeds the number of periods.
-import { dot, pointsWithin, squaredLengthOfSum, type Torus } from "./torus.js";
+
+import { dot } from "../small-matrix.js";
+import { pointsWithin, squaredLengthOfSum, type Torus } from "./torus.js";
 
 /** exp(−x) is below rounding from here on. */
 const NEGLIGIBLE = 38;

@@ -1,10 +1,11 @@
 // The table of 1/rᵃ on a lattice.
 import { bondVector, type UnitCell } from "../cells.js";
 import type { Lattice } from "../lattice.js";
+import { dot } from "../small-matrix.js";
 import { ewaldSum, ringSum } from "./image-sums.js";
 import { OffsetLayout } from "./offsets.js";
 import { PairTable } from "./pair-table.js";
-import { dot, Torus } from "./torus.js";
+import { Torus } from "./torus.js";
 
 export interface PowerLaw {
   decay: number;

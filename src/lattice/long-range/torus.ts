@@ -1,10 +1,4 @@
-import { adjugate, determinant } from "../small-matrix.js";
-
-export function dot(first: readonly number[], second: readonly number[]): number {
-  let sum = 0;
-  for (let axis = 0; axis < first.length; axis++) sum += first[axis] * second[axis];
-  return sum;
-}
+import { adjugate, determinant, dot } from "../small-matrix.js";
 
 function addTo(point: number[], times: number, vector: readonly number[]): void {
   for (let axis = 0; axis < point.length; axis++) point[axis] += times * vector[axis];

@@ -1,8 +1,10 @@
 // C(τ) = Σ weight e^(−τ gap), with the poles of the Krylov space of A|0⟩.
+
+import { dot } from "../../linalg/vectors.js";
 import type { Basis } from "./basis.js";
 import { type Block, blocksOf } from "./block.js";
 import { subgroup, transformTerm } from "./group.js";
-import { dot, Krylov, RESIDUAL } from "./lanczos.js";
+import { Krylov, RESIDUAL } from "./lanczos.js";
 import { adjoint, type Operator, product, sum } from "./operators.js";
 import { Orbits } from "./orbits.js";
 import type { Plan } from "./plan.js";

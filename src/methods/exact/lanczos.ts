@@ -1,5 +1,6 @@
 // The Lanczos recurrence without stored vectors: an eigenvector comes from running it a second time.
 import { symmetricEigen } from "../../linalg/eigen.js";
+import { dot } from "../../linalg/vectors.js";
 import { DEGENERATE } from "./plan.js";
 import type { SparseMatrix } from "./sparse.js";
 
@@ -7,12 +8,6 @@ import type { SparseMatrix } from "./sparse.js";
 export const RESIDUAL = DEGENERATE / 10;
 const MOST_STEPS = 400;
 const MOST_RESTARTS = 40;
-
-export function dot(first: Float64Array, second: Float64Array): number {
-  let sum = 0;
-  for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
-  return sum;
-}
 
 function addScaled(target: Float64Array, factor: number, vector: Float64Array): void {
   for (let index = 0; index < target.length; index++) target[index] += factor * vector[index];

@@ -1,5 +1,7 @@
 // Absorbing Markov chains with transient block T and fundamental matrix F = (I − T)⁻¹. The leading eigenvalue of T may
 // be 1 − 10⁻¹⁰⁰, so nothing here subtracts probabilities: the results keep their relative precision.
+
+import { dot, total } from "../../linalg/vectors.js";
 import type { RandomStream } from "../../random/stream.js";
 
 export interface AbsorbingChain {
@@ -29,8 +31,6 @@ export function residenceTimes(growth: ArrayLike<number>, shrink: ArrayLike<numb
   }
   return times;
 }
-
-export const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 
 /** Gives b ↦ F b. States are eliminated in turn, and each pivot is the sum of the ways out of its state. */
 export function fundamentalMatrix(chain: AbsorbingChain): (vector: Float64Array) => Float64Array {
@@ -161,12 +161,6 @@ export class ExitTimes {
     this.vector = spare;
     this.spare = vector;
   }
-}
-
-function dot(first: Float64Array, second: Float64Array): number {
-  let sum = 0;
-  for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
-  return sum;
 }
 
 /** result = row × matrix. */

@@ -1,6 +1,8 @@
 // The pore walker: attempt by attempt, hop by hop, or from window to window.
+
+import { total } from "../../linalg/vectors.js";
 import type { PoreModel } from "../../models/pore.js";
-import { type AbsorbingChain, ExitTimes, fundamentalMatrix, lineChain, residenceTimes, total } from "./absorbing.js";
+import { type AbsorbingChain, ExitTimes, fundamentalMatrix, lineChain, residenceTimes } from "./absorbing.js";
 import { acceptance, type Rule } from "./options.js";
 import { type Course, DirectProcess, Process, RejectionFreeProcess } from "./process.js";
 

@@ -1,5 +1,6 @@
 // Single-spin updates of O(n) spins, n = 1, 2 or 3: an Ising spin flips, and any other takes a random direction.
 import type { PairTable } from "../../lattice/long-range/pair-table.js";
+import { dot } from "../../linalg/vectors.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { RandomStream } from "../../random/stream.js";
 import { componentsOf, layout, Totals } from "../classical/observables.js";
@@ -115,10 +116,4 @@ export class SpinFlips implements Motion {
   private componentsIn(state: Float64Array): Components {
     return Array.from(this.change, (_, axis) => state.subarray(axis * this.sites, (axis + 1) * this.sites));
   }
-}
-
-function dot(first: Float64Array, second: Float64Array): number {
-  let sum = 0;
-  for (let site = 0; site < first.length; site++) sum += first[site] * second[site];
-  return sum;
 }

@@ -1,5 +1,7 @@
 // The walk in the number k of overturned spins: its rates per sweep, and what follows from them.
-import { residenceTimes, total } from "../absorbing.js";
+
+import { total } from "../../../linalg/vectors.js";
+import { residenceTimes } from "../absorbing.js";
 
 export interface Rates {
   growth: Float64Array;

@@ -1,6 +1,7 @@
 // Quenches and ramps. Each history starts afresh, so histories are independent trials, and a leg of one is a sweep.
 
 import type { Diagnostics } from "../../../formats/results.js";
+import { total } from "../../../linalg/vectors.js";
 import { type Measurements, type Observable, RecordLayout, simpleAxis } from "../../../stats/observable.js";
 import type { Chain } from "../../method.js";
 import type { Snapshot } from "../../snapshot.js";
@@ -38,9 +39,8 @@ export function scheduleOf(options: TreeOptions, beta: number): Schedule {
 function relaxationFit(times: number[]): ((logs: number[]) => { exponent: number; curvature: number }) | undefined {
   const late = [...times.keys()].filter((point) => times[point] >= times[times.length - 1] / 16);
   if (late.length < 4) return undefined;
-  const sum = (values: number[]): number => values.reduce((total, value) => total + value);
   const without = (values: number[], basis: number[]): number[] => {
-    const share = sum(values.map((value, index) => value * basis[index])) / sum(basis.map((entry) => entry ** 2));
+    const share = total(values.map((value, index) => value * basis[index])) / total(basis.map((entry) => entry ** 2));
     return values.map((value, index) => value - share * basis[index]);
   };
   const ones = late.map(() => 1);
@@ -57,7 +57,7 @@ function relaxationFit(times: number[]): ((logs: number[]) => { exponent: number
   );
   return (logs) => {
     const along = (basis: number[]): number =>
-      sum(basis.map((entry, index) => entry * logs[late[index]])) / sum(basis.map((entry) => entry ** 2));
+      total(basis.map((entry, index) => entry * logs[late[index]])) / total(basis.map((entry) => entry ** 2));
     return { exponent: -along(linear), curvature: along(quadratic) };
   };
 }
