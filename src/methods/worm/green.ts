@@ -1,5 +1,6 @@
 // G(p = 0, τ): the times at which it is reported, and the gaps that its decay gives.
 import type { Coupling } from "../../lattice/couplings.js";
+import { largest } from "../../lattice/couplings.js";
 import { type Axis, simpleAxis } from "../../stats/observable.js";
 import type { WormModel } from "./system.js";
 
@@ -20,10 +21,6 @@ export interface EnergyScales {
   neighbours: number;
   leastPotential: number;
   largestPotential: number;
-}
-
-function largest({ distinct }: Coupling): number {
-  return distinct.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 }
 
 export function energyScales(model: WormModel): EnergyScales {

@@ -8,6 +8,7 @@ import { turnClustersKernel } from "../../../../shaders/classical/turn-clusters.
 import { BatchedAlgebra } from "../../../gpu/algebra.js";
 import type { Gpu } from "../../../gpu/gpu.js";
 import { colourClasses } from "../../../lattice/colouring.js";
+import { largest } from "../../../lattice/couplings.js";
 import type { Words } from "../../../random/threefry.js";
 import type { State } from "../../../state.js";
 import { isHeatBathSweep } from "../kernels.js";
@@ -139,9 +140,7 @@ export function graphBatch(
     : clusterMover(device, system, keys.length, momentScale);
   const components = componentsOf(model);
   const measure = measureKernel(model, components);
-  const [bondUnit, fieldUnit] = [model.J, model.h].map(
-    ({ distinct }) => distinct.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1,
-  );
+  const [bondUnit, fieldUnit] = [model.J, model.h].map((coupling) => largest(coupling) || 1);
   const factor = local ? undefined : improvementFactor(model);
   const engine: Engine = {
     model,
