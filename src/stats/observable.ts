@@ -53,6 +53,14 @@ export class RecordLayout<Name extends string = string> {
   }
 }
 
+/** The observables that are just the means of these scalars. */
+export function scalarObservables<Name extends string>(
+  layout: RecordLayout<Name>,
+  names: readonly Name[],
+): Record<string, Observable> {
+  return Object.fromEntries(names.map((name) => [name, layout.scalar(name)]));
+}
+
 export interface Measurements {
   /** The cost of a sweep's bookkeeping grows with the square of the number of scalars. */
   layout: RecordLayout;

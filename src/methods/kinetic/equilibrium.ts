@@ -1,7 +1,7 @@
 // Time averages under a physical dynamics.
 import type { ClassicalModel } from "../../models/classical.js";
 import type { SphereModel } from "../../models/spheres.js";
-import { RecordLayout } from "../../stats/observable.js";
+import { RecordLayout, scalarObservables } from "../../stats/observable.js";
 import { classicalMeasurements, staggeringOf, Totals } from "../classical/observables.js";
 import { reviewOf } from "../classical/review.js";
 import { SpinSystem } from "../classical/spins.js";
@@ -53,7 +53,7 @@ function ofParticles(problem: KineticProblem, model: SphereModel): Sampling {
   const layout = new RecordLayout(names);
   const subjects = subjectsOf(problem);
   return {
-    measurements: { layout, observables: Object.fromEntries(names.map((name) => [name, layout.scalar(name)])) },
+    measurements: { layout, observables: scalarObservables(layout, names) },
     createChain(random) {
       const subject = subjects(random);
       const positions = subject.process.configuration() as Float64Array;

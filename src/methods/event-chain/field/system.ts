@@ -1,9 +1,8 @@
 import type { SineGordonModel } from "../../../models/sine-gordon.js";
-import { RecordLayout, simpleAxis } from "../../../stats/observable.js";
+import { RecordLayout, scalarObservables, simpleAxis } from "../../../stats/observable.js";
 import { once } from "../../once.js";
 import { Springs, Topology } from "../factors/bonded.js";
 import type { Plan, Settings } from "../system.js";
-import { scalarsOf } from "../systems/molecules.js";
 import { Reflections } from "./clusters.js";
 import { Cosines, later } from "./factors.js";
 
@@ -30,7 +29,7 @@ export function fieldPlan(model: SineGordonModel, { structure }: Settings): Plan
     measurements: {
       layout,
       observables: {
-        ...scalarsOf(layout, names),
+        ...scalarObservables(layout, names),
         ...(structure && { timeCorrelation: layout.array("timeCorrelation", simpleAxis("tau", offsets)) }),
       },
     },

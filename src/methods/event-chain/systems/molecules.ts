@@ -2,7 +2,7 @@
 import type { NeedleModel, PolymerModel, RingModel, TriangleModel } from "../../../models/molecules.js";
 import { Box } from "../../../particles/box.js";
 import { NeedleGrid } from "../../../particles/needles.js";
-import { type Observable, RecordLayout, simpleAxis } from "../../../stats/observable.js";
+import { type Observable, RecordLayout, scalarObservables, simpleAxis } from "../../../stats/observable.js";
 import { once } from "../../once.js";
 import { Angles, cosineBending } from "../factors/angles.js";
 import { Areas, Bonds, Springs, Topology } from "../factors/bonded.js";
@@ -10,13 +10,6 @@ import { Crossings } from "../factors/crossings.js";
 import { Harmonic } from "../factors/profiles.js";
 import { foldMolecules, type Plan, type Settings } from "../system.js";
 import { meanDiagonal, pressureTensor } from "./pressure.js";
-
-export function scalarsOf<Name extends string>(
-  layout: RecordLayout<Name>,
-  names: readonly Name[],
-): Record<string, Observable> {
-  return Object.fromEntries(names.map((name) => [name, layout.scalar(name)]));
-}
 
 export function ringPlan({ particles, length, stiffness, bondLength }: RingModel, { straight }: Settings): Plan {
   const names = straight ? ["energy", "pressure", "virialPressure"] : ["energy", "pressure"];
@@ -29,7 +22,7 @@ export function ringPlan({ particles, length, stiffness, bondLength }: RingModel
     width: 1,
     dimension: 1,
     pace: { distance: 2 * width, chainLength: particles * width, trials: 10, step: 2 * width },
-    measurements: { layout, observables: scalarsOf(layout, names) },
+    measurements: { layout, observables: scalarObservables(layout, names) },
     start: () => new Float64Array(particles).map((_, particle) => (particle * length) / particles),
     create(positions) {
       const springs = new Springs("bond", topology(), positions, stiffness, bondLength, length);
@@ -70,7 +63,7 @@ export function trianglePlan({ stiffness, area, tether, start }: TriangleModel):
     width: 3,
     dimension: 2,
     pace: { distance: side / 3, chainLength: side / 2, trials: 10, step: 2 / (side * Math.sqrt(stiffness)) },
-    measurements: { layout, observables: { ...scalarsOf(layout, ["area", "energy"]), areaVariance } },
+    measurements: { layout, observables: { ...scalarObservables(layout, ["area", "energy"]), areaVariance } },
     start,
     create(positions) {
       const areas = new Areas(new Topology(3, 1, 3, (_, slot) => slot), positions, new Harmonic(stiffness, area));
@@ -111,7 +104,7 @@ export function polymerPlan({ beads, kappa, stiffness, start }: PolymerModel, { 
     measurements: {
       layout,
       observables: {
-        ...scalarsOf(layout, names),
+        ...scalarObservables(layout, names),
         persistenceLength: {
           value: (mean) => -mean[at.bondLength] / Math.log(mean[at.bondCosine]),
           applies: (mean) => kappa > 0 && mean[at.bondCosine] > 0,
@@ -164,7 +157,7 @@ export function needlePlan({ needles, box, stiffness, start }: NeedleModel, { st
     dimension: 2,
     box,
     pace: { distance: 0.5, chainLength: Math.max(1, 0.1 * Math.sqrt(units)), trials: 10, step: 0.1 },
-    measurements: { layout, observables: scalarsOf(layout, names) },
+    measurements: { layout, observables: scalarObservables(layout, names) },
     start,
     create(positions) {
       const grid = new NeedleGrid(box, positions);

@@ -5,7 +5,7 @@ import { CellList } from "../../../particles/cell-list.js";
 import { forSome, Shells } from "../../../particles/radial.js";
 import { pushApart } from "../../../particles/starts.js";
 import { hexaticOrder } from "../../../particles/voronoi.js";
-import { type Measurements, RecordLayout } from "../../../stats/observable.js";
+import { type Measurements, RecordLayout, scalarObservables } from "../../../stats/observable.js";
 import { once } from "../../once.js";
 import type { Snapshot } from "../../snapshot.js";
 import { Pairs, Walls } from "../factors/pairs.js";
@@ -59,8 +59,9 @@ function measurementsOf(
     // Ψ6 of a large crystal keeps its direction for longer than any run.
     watched: scalars.filter((name) => ["pressure", "energy", "psi6Squared"].includes(name)),
     observables: {
-      ...Object.fromEntries(
-        scalars.filter((name) => name !== "energySquared").map((name) => [name, layout.scalar(name)]),
+      ...scalarObservables(
+        layout,
+        scalars.filter((name) => name !== "energySquared"),
       ),
       ...(soft && {
         specificHeat: { value: (mean) => beta ** 2 * particles * (mean[at.energySquared] - mean[at.energy] ** 2) },

@@ -1,11 +1,16 @@
 // Water's measurements, in Å, kcal/mol, e and degrees.
 import { SPC_FW, type WaterModel } from "../../../models/water.js";
 import { forSome, Shells } from "../../../particles/radial.js";
-import { type Measurements, type Observable, RecordLayout, simpleAxis } from "../../../stats/observable.js";
+import {
+  type Measurements,
+  type Observable,
+  RecordLayout,
+  scalarObservables,
+  simpleAxis,
+} from "../../../stats/observable.js";
 import type { Angles } from "../factors/angles.js";
 import type { Bonds } from "../factors/bonded.js";
 import type { Settings, Sweep } from "../system.js";
-import { scalarsOf } from "../systems/molecules.js";
 import { dot } from "./bounds.js";
 import type { Coulomb } from "./coulomb.js";
 import type { Dispersion } from "./dispersion.js";
@@ -68,7 +73,7 @@ export function waterMeasurements(
     layout,
     watched: ["energy", "bondAngle", "neighbours"],
     observables: {
-      ...scalarsOf(layout, SCALARS),
+      ...scalarObservables(layout, SCALARS),
       dielectricConstant: {
         value: (mean) => 1 + (4 * Math.PI * beta * SPC_FW.coulomb * mean[at.polarizationSquared]) / (3 * box.volume),
       },
