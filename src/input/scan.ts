@@ -110,3 +110,9 @@ export function describeScan(scan: Table): string {
     .map(([path, value]) => `${path} = ${show(value)}`)
     .join(", ");
 }
+
+/** To follow a title: " at beta = 2", or nothing without scanned keys. */
+export function atScan(scan: Table): string {
+  const values = describeScan(scan);
+  return values && ` at ${values}`;
+}

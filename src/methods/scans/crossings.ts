@@ -3,7 +3,7 @@
 import type { Curve, ScanAnalysis } from "../../formats/figure.js";
 import { groupTasks } from "../../formats/groups.js";
 import type { TaskResult } from "../../formats/results.js";
-import { describeScan } from "../../input/scan.js";
+import { atScan } from "../../input/scan.js";
 import type { ScalarEstimate } from "../../stats/observable.js";
 
 const SIZE_KEYS = ["lattice.size", "lattice.superlattice"];
@@ -122,7 +122,7 @@ export function binderCrossings(tasks: TaskResult[]): ScanAnalysis[] {
   return groupTasks(tasks, [key, ...withSize]).flatMap(({ fixed, tasks: members }) =>
     names.flatMap((name) => {
       const measured = members.filter((task) => task.observables[name]);
-      const suffix = describeScan(fixed) && ` at ${describeScan(fixed)}`;
+      const suffix = atScan(fixed);
       return distinct(sizeKey, measured) > 1 ? analyse(measured, name, key, sizeKey, suffix) : [];
     }),
   );

@@ -1,5 +1,6 @@
 // Straight-line extrapolations across the tasks of a scan.
 import type { CurveFigure, ScanAnalysis } from "../../formats/figure.js";
+import { groupTasks } from "../../formats/groups.js";
 import type { TaskResult } from "../../formats/results.js";
 import { fitLine } from "../../stats/line-fit.js";
 
@@ -9,13 +10,11 @@ export function groupsOf(
   method: string,
   keys: readonly string[],
 ): { suffix: string; tasks: TaskResult[] }[] {
-  const groups = new Map<string, TaskResult[]>();
-  for (const task of tasks.filter((candidate) => candidate.method === method && candidate.observables.energy)) {
-    const others = Object.entries(task.scan).filter(([key]) => !keys.includes(key) && key !== "run.seed");
-    const label = others.map(([key, value]) => `${key} = ${JSON.stringify(value)}`).join(", ");
-    groups.set(label, [...(groups.get(label) ?? []), task]);
-  }
-  return [...groups].map(([label, members]) => ({ suffix: label && ` (${label})`, tasks: members }));
+  const measured = tasks.filter((task) => task.method === method && task.observables.energy);
+  return groupTasks(measured, [...keys, "run.seed"]).map(({ fixed, tasks: members }) => {
+    const others = Object.entries(fixed).map(([key, value]) => `${key} = ${JSON.stringify(value)}`);
+    return { suffix: others.length > 0 ? ` (${others.join(", ")})` : "", tasks: members };
+  });
 }
 
 export interface Extrapolation {

@@ -3,7 +3,7 @@
 import type { ScanAnalysis } from "../../../formats/figure.js";
 import { groupTasks } from "../../../formats/groups.js";
 import type { TaskResult } from "../../../formats/results.js";
-import { describeScan } from "../../../input/scan.js";
+import { atScan } from "../../../input/scan.js";
 import { type FitPoint, fitLine } from "../../../stats/line-fit.js";
 import type { ScalarEstimate } from "../../../stats/observable.js";
 import { zeroOf } from "../../scans/crossings.js";
@@ -15,8 +15,6 @@ const SMALLEST = 16;
 
 const critical = ({ job }: TaskResult): number => Math.max(0.5, 1 - Number(job.model.s) / 2);
 const orderOf = (task: TaskResult): ScalarEstimate => task.observables.orderParameter as ScalarEstimate;
-const titled = (title: string, scan: Record<string, unknown>): string =>
-  [title, describeScan(scan)].filter(Boolean).join(" at ");
 
 function slopeOf(points: FitPoint[]): { mean: number; error: number } {
   const { slope, errorAt, chiSquared, freedom } = fitLine(points);
@@ -42,7 +40,7 @@ function fitSizes(members: TaskResult[], fixed: Record<string, unknown>): ScanAn
   const other = first > 0 ? points.slice(first - 1) : points.slice(1);
   const shift = other.length > 1 ? slopeOf(other).mean - fit.mean : 0;
   return {
-    title: titled("Luttinger parameter", fixed),
+    title: `Luttinger parameter${atScan(fixed)}`,
     values: { luttingerParameter: { mean: fit.mean, error: Math.hypot(fit.error, shift) } },
     notes: [
       `Minus the slope of ln⟨m⟩ against ln N for N = ${sizes.slice(first).join(", ")}.`,
@@ -54,7 +52,7 @@ function fitSizes(members: TaskResult[], fixed: Record<string, unknown>): ScanAn
     ],
     figures: [
       {
-        title: titled("orderParameter", fixed),
+        title: `orderParameter${atScan(fixed)}`,
         x: { label: "N", log: true },
         y: { label: "⟨m⟩", log: true },
         curves: [
@@ -88,7 +86,7 @@ function boundary(tasks: TaskResult[], key: string, fixed: Record<string, unknow
   };
   return [
     {
-      title: titled("Phase boundary", fixed),
+      title: `Phase boundary${atScan(fixed)}`,
       values: zero ? { [key]: zero } : {},
       notes: [
         zero

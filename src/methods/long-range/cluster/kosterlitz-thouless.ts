@@ -4,7 +4,7 @@ import { inverse, Matrix, solve } from "ml-matrix";
 import type { ScanAnalysis } from "../../../formats/figure.js";
 import { groupTasks } from "../../../formats/groups.js";
 import type { TaskResult } from "../../../formats/results.js";
-import { describeScan } from "../../../input/scan.js";
+import { atScan } from "../../../input/scan.js";
 import type { ScalarEstimate } from "../../../stats/observable.js";
 
 export interface JumpPoint {
@@ -110,7 +110,7 @@ export function jumpFits(all: TaskResult[]): ScanAnalysis[] {
     });
     const figure = { title: "Scaling of m²", x: { label: "t ℓ²" }, y: { label: "ℓ (2J m²/T − 1)" }, curves };
     const values: ScanAnalysis["values"] = found ? { temperature, "ln L₀": logLength } : {};
-    const title = `Kosterlitz-Thouless fit${describeScan(fixed) && ` at ${describeScan(fixed)}`}`;
+    const title = `Kosterlitz-Thouless fit${atScan(fixed)}`;
     return { title, notes, values, figures: found ? [figure] : [] };
   });
 }

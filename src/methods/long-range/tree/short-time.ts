@@ -4,7 +4,7 @@
 import type { ScanAnalysis } from "../../../formats/figure.js";
 import { groupTasks } from "../../../formats/groups.js";
 import type { TaskResult } from "../../../formats/results.js";
-import { describeScan } from "../../../input/scan.js";
+import { atScan } from "../../../input/scan.js";
 import type { ScalarEstimate } from "../../../stats/observable.js";
 import { zeroOf } from "../../scans/crossings.js";
 
@@ -27,7 +27,7 @@ export function shortTimeEstimates(all: TaskResult[]): ScanAnalysis[] {
       : "The curvature does not clearly change sign in this range.";
     const marks = zero && [{ at: zero.mean, label: "power law" }];
     return {
-      title: `Short-time estimate of the critical point${describeScan(fixed) && ` at ${describeScan(fixed)}`}`,
+      title: `Short-time estimate of the critical point${atScan(fixed)}`,
       notes: [note],
       values: zero ? { [key]: zero } : {},
       figures: [
