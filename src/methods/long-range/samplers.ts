@@ -16,20 +16,13 @@ import { ClockJudge } from "./clock/spins.js";
 import { TimeClusters } from "./cluster/continuous-time.js";
 import { EventRates } from "./cluster/events.js";
 import { isingClusters } from "./cluster/ising.js";
-import {
-  type ClockProblem,
-  type ClusterProblem,
-  isSpinProblem,
-  isWormProblem,
-  TIMED,
-  type TreeProblem,
-  usesTree,
-} from "./entries.js";
+import { type ClockProblem, type ClusterProblem, isWormProblem } from "./entries.js";
 import { EquilibriumChain, type Motion, type SavedMotion } from "./motion.js";
 import type { TreeOptions } from "./options.js";
 import { type Judge, SpinFlips, type SpinRules } from "./spin-flips.js";
 import { transverseSampling } from "./transverse.js";
 import { BoxCouplings } from "./tree/box-couplings.js";
+import { isSpinProblem, TIMED, type TreeProblem, usesTree } from "./tree/entry.js";
 import { DirectPairs, LennardJones, ParticleTree } from "./tree/particle-tree.js";
 import { ParticleMoves, particleMeasurements } from "./tree/particles.js";
 import { HistoryChain, historyMeasurements, scheduleOf } from "./tree/protocol.js";
