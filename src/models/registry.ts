@@ -6,6 +6,7 @@ import { CLASSICAL_MODELS } from "./classical.js";
 import { hubbard } from "./hubbard.js";
 import type { ModelDefinition } from "./model.js";
 import { MOLECULE_MODELS } from "./molecules.js";
+import { needlesModel } from "./needles.js";
 import { pairing } from "./pairing.js";
 import { pore } from "./pore.js";
 import { sineGordon } from "./sine-gordon.js";
@@ -33,6 +34,7 @@ export const MODELS: readonly ModelDefinition[] = [
   pore,
   ...SPHERE_MODELS,
   ...MOLECULE_MODELS,
+  needlesModel,
   water,
   sineGordon,
 ];

@@ -1,7 +1,8 @@
 // The keys of `event-chain`, and those that `local` has for the same models.
 import { z } from "zod";
 import { choice, count, flag, positive } from "../../input/fields.js";
-import type { NeedleModel, PolymerModel, RingModel, TriangleModel } from "../../models/molecules.js";
+import type { PolymerModel, RingModel, TriangleModel } from "../../models/molecules.js";
+import type { NeedleModel } from "../../models/needles.js";
 import type { SineGordonModel } from "../../models/sine-gordon.js";
 import { SPHERE_TYPES, type SphereModel } from "../../models/spheres.js";
 import type { WaterModel } from "../../models/water.js";

@@ -1,5 +1,6 @@
 // The harmonic ring, the triangle, the polymer and the needles.
-import type { NeedleModel, PolymerModel, RingModel, TriangleModel } from "../../../models/molecules.js";
+import type { PolymerModel, RingModel, TriangleModel } from "../../../models/molecules.js";
+import type { NeedleModel } from "../../../models/needles.js";
 import { Box } from "../../../particles/box.js";
 import { NeedleGrid } from "../../../particles/needles.js";
 import { type Observable, RecordLayout, scalarObservables, simpleAxis } from "../../../stats/observable.js";
