@@ -1,7 +1,8 @@
 // Lifetimes from the absorbing Markov chain of all configurations.
 import type { ClassicalModel } from "../../models/classical.js";
 import { simpleAxis } from "../../stats/observable.js";
-import { type AbsorbingChain, ExitTimes, exitMoments } from "../kinetic/absorbing.js";
+import { type AbsorbingChain, exitMoments } from "../kinetic/absorbing.js";
+import { ExitTimes } from "../kinetic/exit-times.js";
 import { MOMENT_AXIS } from "../kinetic/lifetimes.js";
 import { LIFETIME_OBSERVABLES } from "../kinetic/observables.js";
 import { acceptance, goalOf, isContinuous, type KineticModel, ruleOf, sizeOf } from "../kinetic/options.js";

@@ -1,7 +1,8 @@
 // MCAMC for Ising spins. The transient states are A (all up), B (one spin down) and, with s = 3, C (a pair down).
 // On a regular graph the dynamics keeps B uniform over the sites and C over the bonds, so they may be lumped.
 import type { Diagnostics } from "../../formats/results.js";
-import { type AbsorbingChain, ExitTimes, fundamentalMatrix, lineChain } from "./absorbing.js";
+import { type AbsorbingChain, fundamentalMatrix, lineChain } from "./absorbing.js";
+import { ExitTimes } from "./exit-times.js";
 import { IsingNFold } from "./ising.js";
 import type { Course } from "./process.js";
 import type { SpinClasses } from "./spin-classes.js";

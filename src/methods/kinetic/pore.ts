@@ -2,7 +2,8 @@
 
 import { total } from "../../linalg/vectors.js";
 import type { PoreModel } from "../../models/pore.js";
-import { type AbsorbingChain, ExitTimes, fundamentalMatrix, lineChain, residenceTimes } from "./absorbing.js";
+import { type AbsorbingChain, fundamentalMatrix, lineChain, residenceTimes } from "./absorbing.js";
+import { ExitTimes } from "./exit-times.js";
 import { acceptance, type Rule } from "./options.js";
 import { type Course, DirectProcess, Process, RejectionFreeProcess } from "./process.js";
 
