@@ -3,7 +3,7 @@ import type { VertexTable } from "../../src/methods/fermions/vertex.js";
 import { wgsl } from "../kernel.js";
 
 /** The vec4s that each label takes. */
-export const VERTEX_QUADS = 3;
+const VERTEX_QUADS = 3;
 
 /** The start of a `constants` buffer. */
 export function vertexWords({ lambda, growth, weight, gain, site }: VertexTable): Uint32Array {

@@ -14,7 +14,7 @@ export interface TileShape {
 
 export const TERM_WORDS = 12;
 
-export function termCapacity({ tile, moves }: TileShape): number {
+function termCapacity({ tile, moves }: TileShape): number {
   return moves === "orthogonal" ? tile : 2 * tile;
 }
 

@@ -3,7 +3,7 @@ import { Matrix } from "./matrix.js";
 
 const PAGE = 65_536;
 /** WebAssembly addresses have 32 bits. */
-export const WORKSPACE_BYTES = 2 ** 32 - PAGE;
+const WORKSPACE_BYTES = 2 ** 32 - PAGE;
 
 /** One WebAssembly memory with dense f64 algebra on it. Matrices live as long as it does. */
 export class Workspace {

@@ -7,7 +7,7 @@ import type { Lattice } from "../lattice/lattice.js";
 import { formatRange, type RangeParameters, rangeFields, rangeOf, rangeTags } from "../lattice/long-range/range.js";
 import type { Model, ModelDefinition } from "./model.js";
 
-export const DISCRETE_TYPES = ["ising", "potts", "clock"] as const;
+const DISCRETE_TYPES = ["ising", "potts", "clock"] as const;
 export const CLASSICAL_TYPES = [...DISCRETE_TYPES, "xy", "heisenberg"] as const;
 
 export interface ClassicalModel extends Model {

@@ -59,7 +59,7 @@ export function requireFiniteBeta(beta: number, model: string): void {
 
 const CLOSE_PACKING = [1, Math.PI / Math.sqrt(12), Math.PI / Math.sqrt(18)];
 /** Contacts in a stored configuration may overlap by rounding. */
-export const CONTACT_TOLERANCE = 1e-9;
+const CONTACT_TOLERANCE = 1e-9;
 
 type Placed = Omit<SphereModel, "start">;
 

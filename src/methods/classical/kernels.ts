@@ -13,7 +13,7 @@ export const HEAT_BATH: KernelChoice = { kernel: "heat-bath", shift: 0 };
  * A kernel that moves with certainty can cycle for ever: in sequential order Metropolis splits the 3×3 Ising torus into
  * five closed classes. Every so many sweeps are therefore heat bath, which reaches every configuration.
  */
-export const SWEEPS_PER_HEAT_BATH = 16;
+const SWEEPS_PER_HEAT_BATH = 16;
 
 export function isHeatBathSweep(sweep: number): boolean {
   return sweep % SWEEPS_PER_HEAT_BATH === 0;

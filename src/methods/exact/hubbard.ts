@@ -31,7 +31,7 @@ export interface HubbardOperators {
   interaction: Operator;
 }
 
-export function hubbardOperators(model: HubbardModel): HubbardOperators {
+function hubbardOperators(model: HubbardModel): HubbardOperators {
   const sites = model.lattice.siteCount;
   const { source, target, amplitude } = hoppingsOf(model);
   const up = (site: number): Particle => fermion(site);
@@ -59,7 +59,7 @@ export function hubbardOperators(model: HubbardModel): HubbardOperators {
   };
 }
 
-export function hubbardSystem(model: HubbardModel): System {
+function hubbardSystem(model: HubbardModel): System {
   const sites = model.lattice.siteCount;
   const { kinetic, interaction, charge } = hubbardOperators(model);
   const potential = sumOver(sites, (site) => product(-model.mu.values[site], charge(site)));

@@ -9,7 +9,7 @@ import type { System } from "./system.js";
 const pauliZ = (site: number): Operator => product(2, spin(site, 0.5).z);
 const pauliX = (site: number): Operator => plusAdjoint(spin(site, 0.5).raise);
 
-export function tfimSystem({ lattice, J, gamma }: TfimModel): System {
+function tfimSystem({ lattice, J, gamma }: TfimModel): System {
   const { source, target, values } = J.terms;
   const sites = lattice.siteCount;
   const hamiltonian = sum(

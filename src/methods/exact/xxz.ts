@@ -29,7 +29,7 @@ function hops(model: XxzModel, weight: (bond: number) => number): Operator {
   );
 }
 
-export function xxzSystem(model: XxzModel): System {
+function xxzSystem(model: XxzModel): System {
   const { lattice, Jz, h, D } = model;
   const { source, target, values } = Jz.terms;
   const sites = lattice.siteCount;

@@ -39,7 +39,7 @@ function trialOf({ model }: Tunable, shift: number, { observables }: Outcome): T
  * A secant step that ignores noise. The slope dn/dμ changes only on clear evidence, and is halved while the density
  * clearly misses and does not move, as on a Mott plateau. The step stays between the trials that clearly bracket the target.
  */
-export function nextShift(trials: readonly Trial[], energyScale: number): number {
+function nextShift(trials: readonly Trial[], energyScale: number): number {
   let slope = 1 / energyScale;
   trials.slice(1).forEach((trial, index) => {
     const before = trials[index];

@@ -4,7 +4,7 @@ import { type Measurements, type Observable, RecordLayout, simpleAxis } from "..
 import type { HubbardSystem } from "./system.js";
 
 /** Per site and times the sign, from Wick's theorem on a freshly rebuilt G. */
-export const WICK_SCALARS = [
+const WICK_SCALARS = [
   "wickSign",
   "wickKinetic",
   "wickDensity",

@@ -4,7 +4,7 @@ import { transitionRow } from "../classical/kernels.js";
 
 /** In the mode ADDING the flow runs from L to S, and in REMOVING back. */
 export const ADDING = 0;
-export const REMOVING = 1;
+const REMOVING = 1;
 
 /** Between nearly equal weights the half shift is certain, and a cold worm would keep to one line. This share of its steps is random. */
 const SCATTERED_SHARE = 1 / 4;

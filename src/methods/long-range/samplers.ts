@@ -90,7 +90,7 @@ export const clockSampler: Sampler<ClockProblem> = {
 };
 
 /** Makes the judge of each chain, for the job's `sum`. */
-export function judgesOf(problem: Problem<ClassicalModel, TreeOptions>, table: () => PairTable): () => Judge {
+function judgesOf(problem: Problem<ClassicalModel, TreeOptions>, table: () => PairTable): () => Judge {
   const { model, options } = problem;
   if (!usesTree(problem)) return () => new (options.sum === "stored-fields" ? StoredFields : DirectSum)(table());
   const boxes = once(() => new BoxCouplings(table(), options.leaf ?? LEAF_CELLS));

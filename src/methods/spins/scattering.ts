@@ -16,7 +16,7 @@ export const heatBath: Scattering = (weights, from) =>
  * Solution B, for three or four weights. Only the heaviest state bounces, by as much as it outweighs all the others.
  * What remains fixes aᵢⱼ − aₖₗ = (Wᵢ + Wⱼ − Wₖ − Wₗ)/2 for the three ways to pair the states. The slack is shared evenly.
  */
-export const fewestBounces: Scattering = (weights, from) => {
+const fewestBounces: Scattering = (weights, from) => {
   const bounces = weights.map((weight) => Math.max(0, 2 * weight - total(weights)));
   const rest = weights.map((weight, state) => weight - bounces[state]);
   const half = total(rest) / 2;
@@ -32,7 +32,7 @@ export const fewestBounces: Scattering = (weights, from) => {
  * Suwa and Todo's irreversible allocation. The weights lie end to end on a circle, which is turned by the largest
  * weight; the flow from i to j is the overlap of the turned arc i with the arc j. Bounces are as few as in solution B.
  */
-export const geometricAllocation: Scattering = (weights, from) => {
+const geometricAllocation: Scattering = (weights, from) => {
   const starts = weights.map((_, state) => total(weights.slice(0, state)));
   const turned = starts[from] + weights[heaviest(weights)];
   const overlap = (start: number, length: number): number =>
