@@ -8,8 +8,8 @@ import { emptyTally } from "../dist/src/methods/long-range/motion.js";
 import { movingOf } from "../dist/src/methods/long-range/samplers.js";
 import { RandomStream } from "../dist/src/random/stream.js";
 import { fitLine } from "../dist/src/stats/line-fit.js";
-import { windowedTime } from "../dist/src/stats/window.js";
 import { runParts, timedTask } from "./support.mjs";
+import { windowedTime } from "./window.mjs";
 
 const stream = () => new RandomStream([1, 2, 3, 4]);
 const round = (value) => Number(value.toPrecision(3));

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { windowedTime } from "../bench/window.mjs";
 import { simulate } from "../src/index.js";
 import { Boxes, Clock } from "../src/methods/long-range/clock/filter.js";
 import { EventRates, HybridRates, PoissonEvents } from "../src/methods/long-range/cluster/events.js";
@@ -6,7 +7,6 @@ import { integerColumns, poissonThresholds } from "../src/methods/long-range/clu
 import { fitJump } from "../src/methods/long-range/cluster/kosterlitz-thouless.js";
 import { wormSampler } from "../src/methods/worm/sampler.js";
 import { RandomStream } from "../src/random/stream.js";
-import { windowedTime } from "../src/stats/window.js";
 import reference from "./reference/long-range.js";
 import { exactOf, problemOf, WORM_JOBS, WORM_NAMES } from "./support/long-range.js";
 import { expectAgreement, expectRefusal, runTask } from "./support/runs.js";
