@@ -7,6 +7,8 @@ export interface FitPoint {
 export interface LineFit {
   intercept: number;
   slope: number;
+  /** From the points' errors alone. */
+  slopeVariance: number;
   chiSquared: number;
   /** Points less parameters. */
   freedom: number;
@@ -25,6 +27,7 @@ export function fitLine(points: readonly FitPoint[]): LineFit {
   return {
     intercept: level - slope * centre,
     slope,
+    slopeVariance: 1 / spread,
     chiSquared: sum(({ x, y }) => (y - level - slope * (x - centre)) ** 2),
     freedom: points.length - 2,
     errorAt: (x) => Math.sqrt(1 / weight + (x - centre) ** 2 / spread),

@@ -17,10 +17,8 @@ const critical = ({ job }: TaskResult): number => Math.max(0.5, 1 - Number(job.m
 const orderOf = (task: TaskResult): ScalarEstimate => task.observables.orderParameter as ScalarEstimate;
 
 function slopeOf(points: FitPoint[]): { mean: number; error: number } {
-  const { slope, errorAt, chiSquared, freedom } = fitLine(points);
-  // errorAt(x)² is a parabola whose curvature is twice the slope's variance.
-  const variance = (errorAt(1) ** 2 + errorAt(-1) ** 2) / 2 - errorAt(0) ** 2;
-  return { mean: -slope, error: Math.sqrt(variance * Math.max(1, freedom > 0 ? chiSquared / freedom : 1)) };
+  const { slope, slopeVariance, chiSquared, freedom } = fitLine(points);
+  return { mean: -slope, error: Math.sqrt(slopeVariance * Math.max(1, freedom > 0 ? chiSquared / freedom : 1)) };
 }
 
 function fitSizes(members: TaskResult[], fixed: Record<string, unknown>): ScanAnalysis | undefined {

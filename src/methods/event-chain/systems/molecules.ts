@@ -37,12 +37,8 @@ export function ringPlan({ particles, length, stiffness, bondLength }: RingModel
           let virial = 0;
           for (let term = 0; term < particles; term++)
             virial += stiffness * springs.stretch(term) * (springs.stretch(term) + bondLength);
-          const pressures = [(particles - virial) / length];
-          record.set([
-            springs.total() / particles,
-            ...(straight ? pressureTensor(lifts, particles, box) : []),
-            ...pressures,
-          ]);
+          const fromLifts = straight ? pressureTensor(lifts, particles, box) : [];
+          record.set([springs.total() / particles, ...fromLifts, (particles - virial) / length]);
         },
       };
     },

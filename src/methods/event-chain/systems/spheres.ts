@@ -82,11 +82,10 @@ function snapshotOf({ box, particles }: SphereModel, cells: CellList): Snapshot 
   };
   if (box.dimension !== 2) return { ...shape, label: "z", scale: "amount", range: [0, box.sides[2]] };
   // Angles count from the mean direction, so that a crystal has one colour however it lies.
-  const turn = Math.atan2(
-    ...(hexaticOrder(cells, (particle, real, imaginary) => {
-      drawn[3 * particle + 2] = Math.atan2(imaginary, real);
-    }).reverse() as [number, number]),
-  );
+  const [meanReal, meanImaginary] = hexaticOrder(cells, (particle, real, imaginary) => {
+    drawn[3 * particle + 2] = Math.atan2(imaginary, real);
+  });
+  const turn = Math.atan2(meanImaginary, meanReal);
   for (let particle = 0; particle < particles; particle++)
     drawn[3 * particle + 2] = Math.cos(drawn[3 * particle + 2] - turn);
   return { ...shape, label: "Alignment with the mean hexagon", scale: "signed", range: [-1, 1] };

@@ -44,17 +44,11 @@ function relaxationFit(times: number[]): ((logs: number[]) => { exponent: number
     return values.map((value, index) => value - share * basis[index]);
   };
   const ones = late.map(() => 1);
-  const linear = without(
-    late.map((point) => Math.log(times[point])),
-    ones,
-  );
-  const quadratic = without(
-    without(
-      linear.map((u) => u * u),
-      ones,
-    ),
-    linear,
-  );
+  const logTimes = late.map((point) => Math.log(times[point]));
+  // Gram and Schmidt's basis, in which each coefficient is a projection.
+  const linear = without(logTimes, ones);
+  const squares = linear.map((u) => u * u);
+  const quadratic = without(without(squares, ones), linear);
   return (logs) => {
     const along = (basis: number[]): number =>
       total(basis.map((entry, index) => entry * logs[late[index]])) / total(basis.map((entry) => entry ** 2));
