@@ -2,9 +2,8 @@
 // active legs. Leaving toggles one more: an active leg gives the relative weight 1 (the set L), an inactive one t (the set S).
 import { transitionRow } from "../classical/kernels.js";
 
-/** In the mode ADDING the flow runs from L to S, and in REMOVING back. */
+/** In the mode ADDING the flow runs from L to S, and in the other mode, 1, back. */
 export const ADDING = 0;
-const REMOVING = 1;
 
 /** Between nearly equal weights the half shift is certain, and a cold worm would keep to one line. This share of its steps is random. */
 const SCATTERED_SHARE = 1 / 4;
