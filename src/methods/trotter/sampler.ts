@@ -1,4 +1,4 @@
-// Heat-bath flips of fixed sets of spins.
+// Heat-bath flips of fixed sets of spins, and on a ring one loop for the winding number.
 
 import type { Diagnostics } from "../../formats/results.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
@@ -7,6 +7,7 @@ import { type Observable, RecordLayout } from "../../stats/observable.js";
 import type { Chain, Sampler } from "../method.js";
 import { stepsOf, type TrotterProblem } from "./entry.js";
 import { type SlicedModel, slicedModel } from "./slices.js";
+import { WindingLoop } from "./winding.js";
 
 const layout = new RecordLayout(["energy", "uniform", "uniformSquare", "staggeredSquare"]);
 const FEWEST_CHANGES = 32;
@@ -14,7 +15,7 @@ const FEWEST_CHANGES = 32;
 type Kind = keyof SlicedModel["moves"];
 /** The factors that a move touches, and the bits that it flips in each. */
 type Move = { kind: Kind; spins: number[]; factors: number[]; masks: number[] };
-type Saved = { spins: Uint8Array; accepted: Record<Kind, number> };
+type Saved = { spins: Uint8Array; accepted: Record<Kind | "windings", number> };
 
 function movesOf({ factors, moves }: SlicedModel, spinCount: number): Move[] {
   const memberships = Array.from({ length: spinCount }, (): [factor: number, mask: number][] => []);
@@ -35,7 +36,8 @@ class TrotterChain implements Chain<Saved> {
   private readonly spins: Uint8Array;
   /** The bits of each factor's spins. */
   private readonly codes: Uint8Array;
-  private accepted = { local: 0, lines: 0, rows: 0 };
+  private accepted = { local: 0, lines: 0, windings: 0 };
+  private readonly winding: WindingLoop | undefined;
 
   constructor(
     private readonly problem: TrotterProblem,
@@ -47,6 +49,8 @@ class TrotterChain implements Chain<Saved> {
     const start = Array.from({ length: problem.lattice.siteCount }, () => random.bits() & 1);
     this.spins = new Uint8Array(sliced.slices * start.length).map((_, spin) => start[spin % start.length]);
     this.codes = new Uint8Array(sliced.factors.length);
+    const isRing = problem.model.type === "xxz" && problem.lattice.bondCount === start.length;
+    this.winding = isRing ? new WindingLoop(sliced.factors, this.spins.length) : undefined;
     this.load({ spins: this.spins, accepted: this.accepted });
   }
 
@@ -63,6 +67,7 @@ class TrotterChain implements Chain<Saved> {
       for (const spin of flipped) spins[spin] ^= 1;
       if (!warming) this.accepted[kind]++;
     }
+    if (this.winding?.attempt(spins, codes, this.random) && !warming) this.accepted.windings++;
     this.measure(record);
   }
 
@@ -92,7 +97,7 @@ class TrotterChain implements Chain<Saved> {
     return {
       timeStep: problem.beta / stepsOf(problem),
       ...(problem.model.type === "xxz" && { magnetizationChanges: accepted.lines }),
-      ...(this.sliced.moves.rows.length > 0 && { windingChanges: accepted.rows }),
+      ...(this.winding && { windingChanges: accepted.windings }),
     };
   }
 

@@ -9,11 +9,11 @@ export interface Factor {
   energies: number[];
 }
 
-/** Spin = slice × sites + site. `lines` flip a site at all times, and `rows` all sites at one time. */
+/** Spin = slice × sites + site. `lines` flip a site at all times. */
 export interface SlicedModel {
   slices: number;
   factors: Factor[];
-  moves: { local: number[][]; lines: number[][]; rows: number[][] };
+  moves: { local: number[][]; lines: number[][] };
 }
 
 type Tables = Omit<Factor, "spins">;
@@ -68,9 +68,7 @@ function checkerboard({ lattice, Jxy, Jz, h }: XxzModel, steps: number, step: nu
     for (const site of range(sites)) factors.push({ spins: [at(slice, site)], ...fields[site] });
   }
   const lines = range(sites).map((site) => range(slices).map((slice) => at(slice, site)));
-  const rows =
-    bonds.source.length === sites ? range(slices).map((slice) => range(sites).map((site) => at(slice, site))) : [];
-  return { slices, factors, moves: { local, lines, rows } };
+  return { slices, factors, moves: { local, lines } };
 }
 
 /** A classical Ising model with one more dimension. */
@@ -93,7 +91,7 @@ function isingLayers({ lattice, J, gamma }: TfimModel, slices: number, step: num
     ...inTime.map((tables, site) => ({ spins: [at(slice, site), at(slice + 1, site)], ...tables })),
   ]);
   const lines = range(sites).map((site) => range(slices).map((slice) => at(slice, site)));
-  return { slices, factors, moves: { local: range(slices * sites).map((spin) => [spin]), lines, rows: [] } };
+  return { slices, factors, moves: { local: range(slices * sites).map((spin) => [spin]), lines } };
 }
 
 export function slicedModel(model: XxzModel | TfimModel, beta: number, steps: number): SlicedModel {
