@@ -34,6 +34,8 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
     tables: GraphTables,
     private readonly plan: MeasurementPlan,
     private readonly random: RandomStream,
+    /** Whether turning all spins over counts as no change of the magnetization. */
+    private readonly frustrated = false,
   ) {
     const { siteCount } = plan.sites.lattice;
     this.clusters = new Clusters(lines, tables, random);
@@ -55,7 +57,9 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
     if (plan.symmetric) this.tossCoins();
     else this.weighByField();
     clusters.flip(this.flips);
-    if (!warming && this.spinsUp() !== before) this.counts.magnetizationChanges++;
+    const after = this.spinsUp();
+    const turnedOver = this.frustrated && before + after === this.lines.links.lineCount;
+    if (!warming && after !== before && !turnedOver) this.counts.magnetizationChanges++;
   }
 
   private tossCoins(): void {
@@ -158,7 +162,7 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
       meanLoopSize: (this.plan.beta * this.lines.links.lineCount * sweeps) / loops,
       maxLoopSize: longest,
       bounceFraction: 0,
-      ...(!this.plan.symmetric && { magnetizationChanges }),
+      ...((this.frustrated || !this.plan.symmetric) && { magnetizationChanges }),
     };
   }
 

@@ -84,6 +84,19 @@ export function fieldCompetes(model: WorldLineModel): boolean {
   return !aligned || easyPlane || Jz.values.some((coupling, bond) => coupling > -Math.abs(exchange[bond]));
 }
 
+/** Whether bonds that bind their spins are frustrated. At low temperature one cluster then holds all, and only turns over. */
+export function bindingIsFrustrated(model: WorldLineModel): boolean {
+  if (model.type === "bose-hubbard") return false;
+  const { siteCount, bonds } = model.lattice;
+  const binding =
+    model.type === "tfim"
+      ? model.J.values
+      : model.Jz.values.map((coupling, bond) =>
+          Math.abs(coupling) > Math.abs(model.Jxy.values[bond]) ? -coupling : 0,
+        );
+  return findGauge(siteCount, bonds, (bond) => binding[bond]).cycle !== undefined;
+}
+
 /** Clusters are the fastest update unless a field or a frustrated binding makes them freeze. */
 export function suitsClusters(model: XxzModel): boolean {
   const { lattice, spin, Jxy, Jz, D } = model;

@@ -9,7 +9,7 @@ import { type LoopUpdate, type SavedChain, WorldLineChain } from "./chain.js";
 import { ClusterUpdate } from "./cluster-update.js";
 import { coarseGrainedRule } from "./coarse-grained.js";
 import { coolingOf } from "./cooling.js";
-import { fieldCompetes, suitsClusters, vanishes } from "./fitness.js";
+import { bindingIsFrustrated, fieldCompetes, suitsClusters, vanishes } from "./fitness.js";
 import { BosonFlights, bareLinks } from "./flights/bosons.js";
 import { infiniteTimeSampling } from "./flights/infinite-time.js";
 import { bosonRule } from "./flights/rules.js";
@@ -49,22 +49,32 @@ export function startedChain(chain: WorldLineChain, random: RandomStream, previo
   return chain;
 }
 
-export function frozenMagnetization({ diagnostics }: Outcome, remedy: string): { doubts?: string[] } {
+/** With frustrated binding, the updates count the changes of |M|. */
+export function frozenMagnetization(
+  { diagnostics }: Outcome,
+  frustrated: boolean,
+  remedy: string,
+): { doubts?: string[] } {
   const changes = diagnostics.magnetizationChanges;
   if (!(changes < FEWEST_MAGNETIZATION_CHANGES)) return {};
-  const finding = `The magnetization changed only ${Math.round(changes)} times in a chain.`;
-  return { doubts: [`${finding} Loop clusters freeze in a field that competes with the exchange. ${remedy}`] };
+  const finding = `The ${frustrated ? "size of the " : ""}magnetization changed only ${Math.round(changes)} times in a chain.`;
+  const cause = frustrated ? "where the coupling along z is frustrated" : "in a field that competes with the exchange";
+  return { doubts: [`${finding} Loop clusters freeze ${cause}. ${remedy}`] };
 }
 
 function clusters(model: WorldLineModel, sites: SiteModel): LoopRecipe {
+  const frustrated = bindingIsFrustrated(model);
+  const remedy = `Use method.type = ${model.type === "tfim" ? '"wang-landau"' : '"directed-loop" or "sse"'}.`;
   return {
     transverse: model.type === "xxz" && !bindsLoops(sites) && sites.field.every((field) => field === 0),
     build(plan) {
       const tables = graphTables(sites);
-      return { links: tables.links, create: (lines, random) => new ClusterUpdate(lines, tables, plan, random) };
+      return {
+        links: tables.links,
+        create: (lines, random) => new ClusterUpdate(lines, tables, plan, random, frustrated),
+      };
     },
-    review: (outcome) =>
-      fieldCompetes(model) ? frozenMagnetization(outcome, 'Use method.type = "directed-loop" or "sse".') : {},
+    review: (outcome) => (frustrated || fieldCompetes(model) ? frozenMagnetization(outcome, frustrated, remedy) : {}),
   };
 }
 

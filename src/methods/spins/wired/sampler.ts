@@ -1,9 +1,9 @@
 import type { Measurements, Observable } from "../../../stats/observable.js";
 import { withGroundState } from "../../ground-state.js";
-import type { Problem, Sampler, Sampling } from "../../method.js";
+import type { Outcome, Problem, Sampler, Sampling } from "../../method.js";
 import { WorldLineChain } from "../chain.js";
 import { coolingOf } from "../cooling.js";
-import { vanishes } from "../fitness.js";
+import { bindingIsFrustrated } from "../fitness.js";
 import { type Candidates, Formulas, measurementsFrom } from "../observables.js";
 import { WorldLines } from "../operators.js";
 import { type MeasurementOptions, type MeasurementPlan, measurementPlan } from "../plan.js";
@@ -70,6 +70,16 @@ function measurementsOf({ type }: WiredModel, plan: MeasurementPlan): Measuremen
   return { ...fermions, weight: { name: "sign", advice: SIGN_ADVICE } };
 }
 
+const FEWEST_SWEEPS_WITH_KINKS = 32;
+
+/** The first kinks need two graphs on one bond whose colours match, which is rare if there are many colours. */
+function missingKinks({ diagnostics: { sweepsWithKinks } }: Outcome): string[] {
+  if (!(sweepsWithKinks < FEWEST_SWEEPS_WITH_KINKS)) return [];
+  return [
+    `Colours were exchanged in only ${Math.round(sweepsWithKinks)} sweeps of a chain, too few to weigh the exchange. Run for longer, or lower model.N.`,
+  ];
+}
+
 function prepare({ model, beta, options }: Task): Sampling {
   const decomposition = decompose(model) as Decomposition;
   const signed = model.type === "spinless-fermions";
@@ -79,17 +89,22 @@ function prepare({ model, beta, options }: Task): Sampling {
   plan.symmetric &&= !signed || plan.order.signs !== undefined;
   const tables = wiredTables(decomposition, model.lattice);
   const observer = new WiredObserver(plan, tables, model);
+  const frustrated = bindingIsFrustrated(model.axial);
   const thinning = thinningOf(tables.links);
   return {
     measurements: measurementsOf(model, plan),
     createChain(random, previous) {
       const lines = new WorldLines(tables.links);
       const placement = new PoissonPlacement(lines, thinning, beta, random);
-      const update = new WiredUpdate(lines, tables, plan.sites.field, beta, random);
+      const update = new WiredUpdate(lines, tables, plan.sites.field, beta, random, frustrated);
       return startedChain(new WorldLineChain(lines, placement, update, observer), random, previous);
     },
-    review: (outcome) =>
-      vanishes(model.axial.h) ? {} : frozenMagnetization(outcome, "Run for longer, or at a higher temperature."),
+    review: (outcome) => ({
+      doubts: [
+        ...(frozenMagnetization(outcome, frustrated, "Run for longer, or at a higher temperature.").doubts ?? []),
+        ...(tables.rates.length > 0 ? missingKinks(outcome) : []),
+      ],
+    }),
   };
 }
 

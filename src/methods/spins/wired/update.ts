@@ -7,11 +7,11 @@ import { JUMP, type WorldLines, withSlack } from "../operators.js";
 import type { Graph } from "./decomposition.js";
 import { fits, type WiredTables, writeColours } from "./tables.js";
 
-type Counts = Record<"sweeps" | "clusters" | "magnetizationChanges", number>;
+type Counts = Record<"sweeps" | "clusters" | "magnetizationChanges" | "sweepsWithKinks", number>;
 
 /** Each strand is cut into pieces by the operators. A piece points to 2 × its parent + (1 if it is the parent's conjugate). */
 export class WiredUpdate implements LoopUpdate<Counts> {
-  private counts: Counts = { sweeps: 0, clusters: 0, magnetizationChanges: 0 };
+  private counts: Counts = { sweeps: 0, clusters: 0, magnetizationChanges: 0, sweepsWithKinks: 0 };
   private pointer = new Int32Array(0);
   /** ∫ field dτ/β along each piece, and then with signs along each cluster; at last the colour of each piece. */
   private moment = new Float64Array(0);
@@ -29,6 +29,8 @@ export class WiredUpdate implements LoopUpdate<Counts> {
     private readonly field: Float64Array,
     private readonly beta: number,
     private readonly random: RandomStream,
+    /** Whether turning all spins over counts as no change of the magnetization. */
+    private readonly frustrated: boolean,
   ) {
     this.current = new Int32Array(lines.links.lineCount * tables.strands);
     this.levels = lines.start.slice();
@@ -49,13 +51,14 @@ export class WiredUpdate implements LoopUpdate<Counts> {
     this.wire();
     const before = this.closeInTime();
     const clusters = this.recolour(pieces);
-    this.rewrite();
+    const hasKinks = this.rewrite();
     if (warming) return;
     this.counts.sweeps++;
     this.counts.clusters += clusters;
-    this.counts.magnetizationChanges += Number(
-      before !== this.colour.subarray(0, this.current.length).reduce((sum, colour) => sum + colour, 0),
-    );
+    this.counts.sweepsWithKinks += Number(hasKinks);
+    const after = this.colour.subarray(0, this.current.length).reduce((sum, colour) => sum + colour, 0);
+    const turnedOver = this.frustrated && before + after === this.current.length * (this.tables.colours - 1);
+    this.counts.magnetizationChanges += Number(after !== before && !turnedOver);
   }
 
   /** 2 × root + whether the piece is the root's conjugate, with path halving. */
@@ -194,7 +197,9 @@ export class WiredUpdate implements LoopUpdate<Counts> {
     return level;
   }
 
-  private rewrite(): void {
+  /** Returns whether there is a kink. */
+  private rewrite(): boolean {
+    let hasKinks = false;
     const { levels: state, current } = this;
     const { strands } = this.tables;
     const { start, operators, links } = this.lines;
@@ -205,15 +210,22 @@ export class WiredUpdate implements LoopUpdate<Counts> {
       const first = links.first[operators.link[index]];
       const second = links.second[operators.link[index]];
       const after = this.levelOf(current.length + 2 * strands * index, 2 * strands);
-      operators.vertex[index] = 4 * after + (after === state[first] * levels + state[second] ? 0 : JUMP);
+      const isKink = after !== state[first] * levels + state[second];
+      hasKinks ||= isKink;
+      operators.vertex[index] = 4 * after + (isKink ? JUMP : 0);
       state[first] = after / levels;
       state[second] = after % levels;
     }
+    return hasKinks;
   }
 
   diagnostics(): Diagnostics {
-    const { sweeps, clusters, magnetizationChanges } = this.counts;
-    return { loopsPerSweep: clusters / sweeps, ...(this.field.some(Boolean) && { magnetizationChanges }) };
+    const { sweeps, clusters, magnetizationChanges, sweepsWithKinks } = this.counts;
+    return {
+      loopsPerSweep: clusters / sweeps,
+      ...((this.frustrated || this.field.some(Boolean)) && { magnetizationChanges }),
+      ...(this.tables.colours > 3 && { sweepsWithKinks }),
+    };
   }
 
   save(): Counts {
@@ -221,6 +233,6 @@ export class WiredUpdate implements LoopUpdate<Counts> {
   }
 
   load(counts: Counts): void {
-    this.counts = { ...counts };
+    this.counts = { ...this.counts, ...counts };
   }
 }
