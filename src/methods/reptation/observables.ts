@@ -36,7 +36,10 @@ function pairFunctions(plan: PathPlan, [byPlace, byMomentum, byTime]: string[], 
 /** S(k, τ) is followed until its first rate of decay would have taken it down by so many factors of e. Later there is only noise. */
 const DEEPEST_DECAY = 3;
 
-/** −d log S(k, τ)/dτ over the later half of that time or of the stretch, at every k but 0, where Sᶻ is conserved. */
+/**
+ * −d log S(k, τ)/dτ over the later half of that time or of the stretch, at every k but 0, where Sᶻ is conserved.
+ * `value` must be connected, since a profile of ⟨Sᶻ⟩ does not decay.
+ */
 function dispersionOf({ classes, system, times, stride, linkTime }: PathPlan, value: ByClass): Observables {
   const momenta = momentumAxis(system.lattice);
   if (!classes || !momenta || momenta.points.length < 2) return {};
@@ -75,12 +78,12 @@ export function pathMeasurements(plan: PathPlan, layout: PathLayout): Measuremen
   const energy: Scalar = (mean) => perSite(mean, excess(mean));
 
   const correlation =
-    (name: "spin" | "charge"): ByClass =>
+    (name: "spin" | "charge", connected = name === "charge"): ByClass =>
     (mean, lag) => {
       const count = classes?.count ?? 0;
       const start = at[name] + lag * count;
       const values = mean.slice(start, start + count).map((entry) => entry / mean[at.pathWeight]);
-      if (name === "charge") classes?.add(values, -1, pureArray(mean, "profile"));
+      if (connected) classes?.add(values, -1, pureArray(mean, "profile"));
       return values;
     };
   /** Half of ⟨S⁺S⁻⟩ or of Σσ ⟨c†c⟩. On one site that is (S(S + 1) − x²)/2 or n/2. */
@@ -136,7 +139,7 @@ export function pathMeasurements(plan: PathPlan, layout: PathLayout): Measuremen
         magnetization: { value: () => filling - offset },
         ...staggered,
         ...pairFunctions(plan, ["spinCorrelation", "structureFactor", "timeStructureFactor"], correlation("spin")),
-        ...(plan.lags > 1 && dispersionOf(plan, correlation("spin"))),
+        ...(plan.lags > 1 && dispersionOf(plan, correlation("spin", true))),
         ...offDiagonalFunctions("transverseCorrelation", "transverseStructureFactor"),
       };
   for (const check of PROJECTION_CHECKS) {
