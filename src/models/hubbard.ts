@@ -3,6 +3,7 @@ import { InputError } from "../errors.js";
 import { choice, count, real } from "../input/fields.js";
 import { secondNeighbourBonds } from "../lattice/cells.js";
 import { Coupling, coupling, formatCouplings } from "../lattice/couplings.js";
+import { joinsAll } from "../lattice/graph.js";
 import type { Lattice } from "../lattice/lattice.js";
 import type { ModelDefinition } from "./model.js";
 
@@ -40,6 +41,8 @@ export interface HubbardModel {
   /** The density asked for, and what its tuning has added to `mu` on every site. */
   density: number | undefined;
   muShift: number;
+  /** The job's own `mu` if it is the same on all sites, and else 0. The energies of a file's orbitals are not in it. */
+  givenMu: number;
   form: "symmetric" | "plain";
   particles: [up: number, down: number] | undefined;
 }
@@ -62,6 +65,13 @@ export function hoppingsOf({ lattice, t, second }: HubbardModel): Hoppings {
   };
 }
 
+/** Why a projection from the Fermi sea may stay away from the ground state, if the lattice falls into parts. */
+export function disconnectionOf(model: HubbardModel): string | undefined {
+  const hoppings = hoppingsOf(model);
+  if (joinsAll(model.lattice.siteCount, hoppings, hoppings.amplitude)) return undefined;
+  return "the hopping does not join all the sites, so each part would keep the particles that it has at U = 0. Treat each part alone.";
+}
+
 const LARGEST_CELL_FOR_SECOND_NEIGHBOURS = 256;
 
 function secondNeighbours(lattice: Lattice): Lattice {
@@ -81,19 +91,21 @@ function secondNeighbours(lattice: Lattice): Lattice {
 function oneBodyOf(
   lattice: Lattice,
   { t, tPrime, V, mu }: z.output<typeof parameters>,
-): Pick<HubbardModel, "t" | "mu"> {
+): Pick<HubbardModel, "t" | "mu" | "givenMu"> {
   const [hopping, potential] = [
     new Coupling(lattice, "bond", t, "model.t"),
     new Coupling(lattice, "site", mu, "model.mu"),
   ];
   const { hoppings } = lattice.cell;
-  if (!hoppings) return { t: hopping, mu: potential };
+  const givenMu = potential.uniform ?? 0;
+  if (!hoppings) return { t: hopping, mu: potential, givenMu };
   if (tPrime !== 0 || V !== 0)
     throw new InputError(
       V === 0 ? "model.tPrime" : "model.V",
       "does not apply with lattice.hoppings, whose bonds are no shell of neighbours. Remove it.",
     );
   return {
+    givenMu,
     t: hopping.adjusted((value, kind) => value * hoppings.amplitudes[kind]),
     mu: potential.adjusted((value, place) => value - (hoppings.energies[place] ?? 0)),
   };

@@ -168,7 +168,7 @@ export function iterationSampling(
       doubleOccupancy,
       localMoment,
       ...(ordered && { staggeredMagnetization: { value: order } }),
-      ...(model.density !== undefined && { chemicalPotential: { value: () => model.mu.distinct[0] + shift } }),
+      ...(model.density !== undefined && { chemicalPotential: { value: () => model.givenMu + shift } }),
       ...(rest.staggeredStructureFactor && { staggeredStructureFactor: rest.staggeredStructureFactor }),
       sign,
     };

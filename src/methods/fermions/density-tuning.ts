@@ -96,7 +96,7 @@ export function withDensityTuning<Task extends Tunable>(sampler: Sampler<Task>):
       const kept = Object.entries(sampling.measurements.observables).filter(([, { axis }]) => last || !axis);
       const observables = {
         ...Object.fromEntries(kept),
-        chemicalPotential: { value: () => (model.mu.uniform ?? 0) + shift },
+        chemicalPotential: { value: () => model.givenMu + shift },
       };
       return { ...sampling, measurements: { ...sampling.measurements, observables } };
     },

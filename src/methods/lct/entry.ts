@@ -1,6 +1,6 @@
 import { displacementCount } from "../../lattice/correlations.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
-import { HUBBARD_OBSERVABLES, type HubbardModel } from "../../models/hubbard.js";
+import { disconnectionOf, HUBBARD_OBSERVABLES, type HubbardModel } from "../../models/hubbard.js";
 import { refusesTolerance } from "../fermions/density-tuning.js";
 import { bandEdge, beyondAddressSpace, beyondSinglePrecision, largestMagnitude } from "../fermions/limits.js";
 import { REFERENCES } from "../fermions/references.js";
@@ -56,7 +56,10 @@ function refusesGroundState(scheme: Scheme, { beta, model, options }: LctProblem
       : undefined;
   if (scheme !== "aux") return "it samples at finite temperature. Give a finite beta.";
   if (typeof options.siteFlips === "number") return "method.siteFlips applies at finite temperature. Remove it.";
-  if (model.particles || fillingIsKnown(model)) return undefined;
+  // At half filling every part of the lattice is half filled too.
+  const half = model.lattice.siteCount / 2;
+  if (fillingIsKnown(model) && (model.particles ?? []).every((count) => count === half)) return undefined;
+  if (model.particles) return disconnectionOf(model);
   return "its projector works at fixed particle numbers. Give model.particles = [up, down].";
 }
 

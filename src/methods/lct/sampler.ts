@@ -24,7 +24,7 @@ const FEWEST_ODD_ORDERS = 64;
 const SPIKY_REPULSION = 16;
 const INTEGRATED = /^green(Real|Imaginary)$|Susceptibility$/;
 
-function notices({ decoupling, trial, backend }: LctSetup, problem: LctProblem): string[] {
+function notices({ decoupling, trial, backend, system }: LctSetup, problem: LctProblem): string[] {
   const { options, model } = problem;
   const found: string[] = [];
   const hopping = largestMagnitude(model.t.distinct);
@@ -41,6 +41,10 @@ function notices({ decoupling, trial, backend }: LctSetup, problem: LctProblem):
   if (trial?.openShell) {
     found.push(
       "The free fermions have an open shell, so the trial state is one with no symmetry. If the ground state is degenerate, the correlations are those of one of its states.",
+    );
+  } else if (trial && system.relation === "independent" && system.terms.some(({ strength }) => strength !== 0)) {
+    found.push(
+      "This is the lowest state with the total spin and the spatial symmetry of the free fermions, and no theorem makes it the ground state. To look for a higher spin, compare with model.particles = [up + 1, down − 1].",
     );
   }
   return found;

@@ -1,5 +1,5 @@
 import { displacementCount } from "../../lattice/correlations.js";
-import { HUBBARD_OBSERVABLES, type HubbardModel } from "../../models/hubbard.js";
+import { disconnectionOf, HUBBARD_OBSERVABLES, type HubbardModel } from "../../models/hubbard.js";
 import {
   exchangeConnects,
   frustrationOf,
@@ -82,6 +82,8 @@ function fermionRefusal(model: HubbardModel, { magnetization }: ReptationOptions
   if (magnetization !== "auto")
     return "method.magnetization is for spins. Remove it; model.particles sets that of fermions.";
   if (!model.particles) return "it keeps the number of particles fixed. Give model.particles = [up, down].";
+  const disconnection = disconnectionOf(model);
+  if (disconnection) return disconnection;
   const levels = hopSystemOf(model, 0).sea?.values ?? [];
   const width = levels[levels.length - 1] - levels[0];
   const closed = (count: number): boolean => !(levels[count] - levels[count - 1] <= 1e-8 * width);
