@@ -232,6 +232,7 @@ test("DMFT orders below its Néel temperature, and starts from stored results", 
   expect(task.diagnostics.selfConsistent).toBe(1);
   expect(task.diagnostics.bathErrorFactor).toBeGreaterThan(1);
   expect(task.observables.staggeredMagnetization.mean).toBeGreaterThan(0.35);
+  expect(task.observables.staggeredMagnetization.mean).toBeLessThan(0.48);
   const start = { text: JSON.stringify({ tasks: [task] }) };
   const { problem, method } = checkTask(
     { ...given, lattice: { type: "cubic", cluster: 2 }, method: { ...given.method, start } },

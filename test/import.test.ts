@@ -9,7 +9,7 @@ import { check, InputError, parseJob, simulate } from "../src/index.js";
 import { readWannier } from "../src/lattice/hopping-files.js";
 import { toCarlo } from "../src/report/carlo.js";
 import { ergodic, scratch, smallJob } from "./support/cli.js";
-import { exactValues, expectRefusal } from "./support/runs.js";
+import { exactValues, expectRefusal, runTask } from "./support/runs.js";
 
 const sample = (name) => readFileSync(`examples/${name}`, "utf8");
 const XML = sample("import/ladder.xml");
@@ -48,6 +48,8 @@ describe("ALPS", () => {
       dimer("MODEL = spin; Jz = 1.2; Gamma = 0.8"),
       { energy: mean(1.25, 2, [[0.3], [-0.3], [Math.hypot(0.3, 0.8)], [-Math.hypot(0.3, 0.8)]]) },
     ],
+    // A dimer's energy does not tell the sign of Jz.
+    ['LATTICE="chain lattice"; L=3; MODEL=spin; BETA=2; Jz=1.2; Gamma=1e-7', { energy: spinTriangle(2, 1.2, 0) }],
     [
       dimer("MODEL = spin; local_S = 1; J = 1; K0 = -0.5"),
       {
@@ -180,6 +182,10 @@ test("DSQSS has ferromagnetic signs, zero defaults and short lists", async () =>
     particlePair(2, 0, 1.5, 0.4),
     10,
   );
+  expect((await solved(std('model = "spin"\nM = 2\nD = 0.7', pair))).energy).toBeCloseTo(
+    mean(2, 1, [[0], [0.7], [0.7]]),
+    10,
+  );
   const kagome = {
     ...(await translate(std('model = "spin"\nM = 1\nJxy = 1', 'lattice = "kagome"\nL = [2]'))).job,
     beta: "inf",
@@ -198,6 +204,14 @@ test("the worm code mixes its signs, and has a field and a μ by default", async
   expect((await solved("model = XXZ\nLx = 2\npbcx = 0", chain)).energy).toBeCloseTo(spinPair(1, 1, -1, 0.2), 10);
   expect((await solved("Lx = 2\npbcx = 0\nnmax = 1\nV_nn = 1.5", chain)).density).toBeCloseTo(
     particlePair(1, 1, 1.5, 0.7),
+    10,
+  );
+  expect((await solved("Lx = 2\nnmax = 2\nt_hop = 0\nU_on = 1.5", chain)).density).toBeCloseTo(
+    mean(1, 1, [
+      [0, 0],
+      [-0.7, 1],
+      [0.1, 2],
+    ]),
     10,
   );
   expect((await solved("Lx = 2\npbcx = 0\ncanonical = 1", chain)).energy).toBeCloseTo(-Math.tanh(1) / 2, 10);
@@ -263,6 +277,13 @@ describe("hoppings from a file", () => {
     });
     const density = levels.reduce((sum, level) => sum + 2 / (1 + Math.exp(1.5 * (level - 0.4))), 0) / 6;
     expect((await exactValues(job(wannier, { mu: 0.4 }))).density).toBeCloseTo(density, 10);
+  });
+
+  test.each(["lct-aux", "dca"])("%s reports the job's own μ, without the orbital's energy", async (type) => {
+    const band = ["", "1", "3", "1 1 1", "-1 0 0 1 1 -1 0", "0 0 0 1 1 2.5 0", "1 0 0 1 1 -1 0"].join("\n");
+    const given = job(`one band${band}`, { density: 1, mu: 2.5 }, { type: "wannier", size: [4] });
+    const task = await runTask({ ...given, method: { type }, run: { sweeps: 8, chains: 1 } });
+    expect(task.observables.chemicalPotential.mean).toBeCloseTo(2.5, 6);
   });
 
   test("edges give the ring that the named lattice gives", async () => {

@@ -134,8 +134,15 @@ test.each([
   expectAgreement(task, pick(exact, ["energy", "doubleOccupancy", "spinCorrelation"]), 0.025);
 });
 
+test("a closed shell with a sign may miss the ground state, and says so", async () => {
+  const job = hubbard({ U: 3, t: { each: [1, 1, 1.3] }, particles: [2, 2] }, "inf", 3);
+  const task = await sample(job, { projection: 0.5 }, 16, { chains: 1, thermalization: 4 });
+  expect(task.warnings.join()).toMatch(/no theorem makes it the ground state/);
+});
+
 test.each([
   [hubbard({ U: 4, mu: 1 }, "inf"), {}, /model\.particles/],
+  [hubbard({ U: -4, t: { each: [1, 0, 1, 0] }, particles: [1, 1] }, "inf"), {}, /does not join all/],
   [hubbard({ U: 4 }, "inf"), { type: "bss" }, /finite beta.*"lct-aux"/],
   [hubbard({ U: 4 }, "inf"), { timeDisplaced: true }, /timeDisplaced needs a finite beta/],
   [hubbard({ U: 4, density: 0.9 }, "inf"), {}, /model\.density.*particles/],

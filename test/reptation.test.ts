@@ -150,7 +150,7 @@ test.each(["bounce", "directed"])(
 );
 
 test("spin 1 with uneven couplings, in a sector of its own, with the worm", async () => {
-  const job = { ...ring(5, { spin: 1, Jxy: { each: [-1, -0.7, -1.2, -0.9, -1] }, Jz: 0.4, D: 0.3, h: 1 }) };
+  const job = { ...ring(5, { spin: 1, Jxy: { each: [1, -0.7, 1.2, -0.9, -1] }, Jz: 0.4, D: 0.3, h: 1 }) };
   const exact = await exactValues(job);
   const method = { magnetization: Math.round(5 * exact.magnetization), offDiagonal: true, update: "directed" };
   expect(method.magnetization).not.toBe(0);
@@ -169,6 +169,16 @@ test("S(π, τ) of the Heisenberg ring, whose optimised trial state is close to 
   const observables = { atPi: { mean: atPi(mean), error: atPi(error) } };
   expectAgreement({ observables }, { atPi: [0.982909, 0.603203, 0.410133] }, 0.02);
   expect(task.observables.variationalEnergy.mean).toBeLessThan(-0.4475);
+});
+
+test("the profile of a magnetized open chain is no part of its dispersion", async () => {
+  const job = { ...ring(3), lattice: { type: "chain", size: 3, boundary: "open" } };
+  const method = { magnetization: 0.5, jastrow: [], correlations: "full", projection: 3, timeRange: 1, times: 2 };
+  const { mean, error } = (await sample(job, method, 2000)).observables.dispersion;
+  // The levels above the lowest are at 1 and 1.5.
+  expect(error[0]).toBeLessThan(0.15);
+  expect(Math.abs(mean[0] - 1.25)).toBeLessThan(0.25 + 4 * error[0]);
+  expect(mean[0]).toBeGreaterThan(0.7);
 });
 
 test("an open Hubbard chain has exact nodes, with a potential and V too", async () => {
@@ -218,6 +228,7 @@ test.each([
   [ring(6), { wormWeight: 2 }, /method.wormWeight applies/],
   [ring(6), { jastrow: [0, 1, 2, 3, 4] }, /has 4 distances/],
   [{ ...ring(6), model: { type: "hubbard", particles: [2, 3] } }, {}, /1 or 3 would close it/],
+  [{ ...ring(4), model: { type: "hubbard", t: { each: [1, 0, 1, 0] }, particles: [2, 2] } }, {}, /does not join all/],
 ])("refusal %#", (job, method, message) =>
   expectRefusal({ ...job, method: { type: "reptation", ...method } }, message),
 );

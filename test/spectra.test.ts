@@ -58,6 +58,15 @@ describe("a known spectrum", () => {
     expectNear(peaksOf(spectrum)[1], 2.2, 0.2);
     expectNear(between(spectrum, -9, 0).weight, 0.35, 0.005);
     expectNear(between(spectrum, 0, 9).centre, 2.2, 0.02);
+    const top = spectrum.values.indexOf(Math.max(...spectrum.values));
+    expectNear(Math.log10(spectrum.errors[top] / spectrum.values[top]), -1.7, 0.7);
+  });
+
+  test("a symmetric function shares its weight between ω and −ω", () => {
+    const grid = times.slice(0, 9);
+    const value = (time) => Math.exp(-0.6 * time) + Math.exp(-0.6 * (2 - time));
+    const spectrum = maximumEntropy({ kind: "symmetric", beta: 2, times: grid, bins: noisy(grid, value, 1e-6) });
+    expectNear(between(spectrum, -1, 99).weight, 1, 0.03);
   });
 
   test.each([8, Infinity])("two peaks on one side come back at beta = %f", (coldness) => {
@@ -138,9 +147,12 @@ describe("from the bins of a run", () => {
       method,
       run: { sweeps: 8000, chains: 2 },
     };
-    const { observables } = await spectraOf(job);
+    const { observables, warnings } = await spectraOf(job);
     for (const name of ["dynamicStructureFactor", "transverseDynamicStructureFactor"])
       expectNear(between(channel(observables[name], Math.PI), 0, 1.5).centre, 0.6847, 0.08);
+    // The height follows the noise that the fit is told of: it halves if that is overstated sixteen times.
+    expect(Math.max(...channel(observables.dynamicStructureFactor, Math.PI).values)).toBeGreaterThan(0.9);
+    expect(warnings.join()).not.toMatch(/no positive spectrum/);
     expectNear(
       between(channel(observables.dynamicStructureFactor, Math.PI), -1, 99).weight,
       observables.structureFactor.mean[3],

@@ -110,10 +110,32 @@ describe("loops against exact", () => {
     ["SU(3) ferromagnet", 3, { type: "su-n", N: 3, representation: "fundamental", J: -1 }, chain(5)],
   ])("%s", (_, beta, model, lattice) => expectExact({ beta, model, lattice }, { type: "loop" }, 8000));
 
+  test("the generator that stands for Sᶻ has tr T² = ½", async () => {
+    const model = { type: "su-n", N: 4, representation: "conjugate" };
+    const { spinCorrelation } = await exactValues({ beta: 1, model, lattice: chain(2, "open") });
+    expect(spinCorrelation[0]).toBeCloseTo(1 / 8, 10);
+  });
+
   test("fermions around an odd ring, with a sign", async () => {
     const model = { type: "spinless-fermions", t: each(1, -0.6, 0.8, 1, 0.9), V: 1.1 };
     const task = await expectExact({ beta: 1.2, model, lattice: chain(5) }, {}, 12_000);
     expect(task.observables.sign.mean).toBeLessThan(0.98);
+  });
+
+  test.each([
+    [{ type: "xxz", Jxy: -0.05, Jz: 4 }, chain(3), /size of the magnetization changed only 0/],
+    [{ type: "xyz", Jx: -0.02, Jy: -0.01, Jz: 4, h: 0.01 }, chain(3), /size of the magnetization changed only 0/],
+    [{ type: "su-n", N: 40, representation: "conjugate", J: 0.05 }, chain(2, "open"), /Colours were exchanged in only/],
+  ])("frozen clusters are marked %#", async (model, lattice, message) => {
+    const task = await runTask({
+      beta: 8,
+      model,
+      lattice,
+      method: { type: "loop" },
+      run: { sweeps: 300, chains: 1, thermalization: 50 },
+    });
+    expect(task.warnings.join()).toMatch(message);
+    expect(task.observables.magnetizationSquared.converged).toBe(false);
   });
 });
 
@@ -160,7 +182,12 @@ describe("merons", () => {
   });
 
   test("are chosen where they apply, and agree with exact", async () => {
-    const task = await expectExact({ beta: 2.5, model, lattice: grid }, {}, 3000);
+    const task = await expectExact(
+      { beta: 3, model: { ...model, t: each(1.3, 1.1, 1.2, 1.25, 1.2, 1.3, 1.15) }, lattice: grid },
+      {},
+      3000,
+    );
+    expect(task.diagnostics.twoMeronWeight).toBeLessThan(0.5);
     expect(task.method).toBe("meron");
     expect(task.diagnostics.meronFreeFraction).toBeLessThan(0.9);
   });
@@ -230,8 +257,12 @@ test.each([
 });
 
 describe("discrete time", () => {
-  test("equals the Trotter product of its step, on a ring in a field", async () => {
-    const [Jxy, Jz, h, step] = [[1, 0.7, 1.2, 0.9], 0.6, 0.3, 1];
+  // In the stronger field, world lines also wind at a magnetization other than 0.
+  test.each([
+    [0.6, 0.3, 0.02],
+    [0.2, 0.9, 0.003],
+  ])("equals the Trotter product of its step, on a ring with Jz = %f and h = %f", async (Jz, h, stepError) => {
+    const [Jxy, step] = [[1, 0.7, 1.2, 0.9], 1];
     const half = (bonds, time) => {
       const matrix = new Float64Array(256).map((_, index) => {
         const [a, b] = [index >> 4, index & 15];
@@ -262,7 +293,7 @@ describe("discrete time", () => {
       run: { sweeps: 40_000, chains: 2 },
     });
     expectAgreement(task, { energy }, 0.003);
-    expect(Math.abs(energy - (await exactValues(job)).energy)).toBeGreaterThan(0.02);
+    expect(Math.abs(energy - (await exactValues(job)).energy)).toBeGreaterThan(stepError);
     expect(task.warnings.join()).toMatch(/error ∝ Δτ²/);
   });
 
