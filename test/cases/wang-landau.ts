@@ -1,5 +1,6 @@
 import { DIMERS, sampled } from "../reference/dimers.js";
 
-export default [DIMERS.xxz, DIMERS.tfim].map(({ job, exact, freeEnergy }) =>
-  sampled({ job, exact: { ...exact, freeEnergy } }, 800, 0.008),
-);
+export default [
+  [DIMERS.xxz, 1600],
+  [DIMERS.tfim, 4800],
+].map(([{ job, exact, freeEnergy }, sweeps]) => sampled({ job, exact: { ...exact, freeEnergy } }, sweeps, 0.008));
