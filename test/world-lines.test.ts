@@ -11,6 +11,7 @@ import { bosonRule } from "../src/methods/spins/flights/rules.js";
 import { siteModelOf } from "../src/methods/spins/site-model.js";
 import { decompose } from "../src/methods/spins/wired/decomposition.js";
 import { fits, writeColours } from "../src/methods/spins/wired/tables.js";
+import { RandomStream } from "../src/random/stream.js";
 import { DIMERS, freeRing } from "./reference/dimers.js";
 import { exactValues, expectAgreement, expectRefusal, runTask } from "./support/runs.js";
 
@@ -318,6 +319,42 @@ describe("discrete time", () => {
     const task = await runTask({ ...job, run: { sweeps: 200, chains: 1, thermalization: 200 } });
     expect(task.warnings.join()).toMatch(/magnetization hardly changed.*winding number hardly changed/);
   });
+});
+
+// The stops of the conformance tests fall in a first stage, or in a model without merons or windings.
+const calibration = { reference: -2, spread: 1, rate: 2, rowSums: [4] };
+test.each([
+  ["wang-landau", 2, { type: "xxz" }, chain(4), {}, 24],
+  ["meron", 6, { type: "spinless-fermions", V: 2 }, { type: "square", size: [3, 2], boundary: "open" }, {}],
+  ["local-world-line", 3, { type: "xxz", Jz: 0 }, chain(4), { timeStep: 0.5 }],
+  [
+    "reptation",
+    "inf",
+    { type: "xxz" },
+    chain(4),
+    { offDiagonal: true },
+    { task: "project", jastrow: [], projection: 1, calibration },
+  ],
+])("a %s chain goes on from its saved state", async (type, beta, model, lattice, options, input) => {
+  const { problem, method } = checkTask({ beta, model, lattice, method: { type, ...options } }, BUILT_IN);
+  const { createChain, measurements } = (await method.load()).prepare(problem, { backend: "cpu", input });
+  const course = (stops) => {
+    const random = new RandomStream([5, 6, 7, 8]);
+    let walker = createChain(random, type === "reptation" ? { levels: Int8Array.of(1, 0, 1, 0) } : undefined);
+    const records = Array.from({ length: 24 }, (_, sweep) => {
+      if (stops) {
+        const [state, position] = [structuredClone(walker.save()), random.save()];
+        walker = createChain(random);
+        walker.load(state);
+        random.load(position);
+      }
+      const record = new Float64Array(measurements.layout.length);
+      walker.sweep(record, sweep < 12);
+      return record;
+    });
+    return [records, walker.diagnostics()];
+  };
+  expect(course(true)).toEqual(course(false));
 });
 
 const direct = { type: "directed-loop", groundState: "direct" };
