@@ -1,6 +1,5 @@
 import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
-import { join } from "../union-find.js";
 import type { Counters, Update } from "./chain.js";
 import type { Totals } from "./observables.js";
 import { BondDraw, improvementFactor, type Reflection, recolours, reflectionOf } from "./reflections.js";
@@ -69,14 +68,30 @@ export class SwendsenWang implements Update<Configuration> {
     for (let site = 0; site < sites; site++) {
       if (fields[site] !== 0) {
         const loss = recolouring ? Number(spins[site] === 0) : reflection.fieldLoss(spins, site);
-        if (bonds.holds(beta * fields[site] * loss)) join(this.parent, PINNED, site + 1);
+        if (bonds.holds(beta * fields[site] * loss)) this.unite(PINNED, site + 1);
       }
       for (let entry = start[site]; entry < start[site + 1]; entry++) {
         const other = neighbour[entry];
         if (other > site) continue;
         const loss = recolouring ? Number(spins[site] === spins[other]) : reflection.loss(spins, site, other);
-        if (bonds.holds(beta * couplings[entry] * loss)) join(this.parent, site + 1, other + 1);
+        if (bonds.holds(beta * couplings[entry] * loss)) this.unite(site + 1, other + 1);
       }
     }
+  }
+
+  private rootOf(node: number): number {
+    const { parent } = this;
+    let root = node;
+    while (parent[root] !== root) {
+      parent[root] = parent[parent[root]];
+      root = parent[root];
+    }
+    return root;
+  }
+
+  private unite(first: number, second: number): void {
+    const one = this.rootOf(first);
+    const other = this.rootOf(second);
+    this.parent[Math.max(one, other)] = Math.min(one, other);
   }
 }

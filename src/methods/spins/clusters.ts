@@ -1,8 +1,27 @@
 // Gives every operator a graph, and finds the clusters that the graphs make of the world lines.
 import type { RandomStream } from "../../random/stream.js";
-import { join } from "../union-find.js";
 import { BIND, CROSS, CUT, type GraphTables, HORIZONTAL } from "./graphs.js";
 import { changeAt, type WorldLines, withSlack } from "./operators.js";
+
+/** Union-find with path halving. */
+function rootOf(parent: Int32Array, piece: number): number {
+  let node = piece;
+  for (let next = parent[node]; next !== node; next = parent[node]) {
+    const skipped = parent[next];
+    if (skipped === next) return next;
+    parent[node] = skipped;
+    node = skipped;
+  }
+  return node;
+}
+
+/** The lower root wins, so that a parent always precedes its children. */
+function join(parent: Int32Array, one: number, other: number): void {
+  const first = rootOf(parent, one);
+  const second = rootOf(parent, other);
+  const lower = second + ((first - second) & ((first - second) >> 31));
+  parent[first + second - lower] = lower;
+}
 
 /** The vertex that flips leave, at 4 × decorated + 2 × (flip of the piece below) + flip of the piece above. */
 const FLIPPED = new Uint8Array(256).map((_, index) => {
