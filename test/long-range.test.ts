@@ -4,7 +4,7 @@ import { simulate } from "../src/index.js";
 import { Boxes, Clock } from "../src/methods/long-range/clock/filter.js";
 import { EventRates, HybridRates, PoissonEvents } from "../src/methods/long-range/cluster/events.js";
 import { integerColumns, poissonThresholds } from "../src/methods/long-range/cluster/gpu.js";
-import { fitJump } from "../src/methods/long-range/cluster/kosterlitz-thouless.js";
+import { fitJump, jumpFits } from "../src/methods/long-range/cluster/kosterlitz-thouless.js";
 import { wormSampler } from "../src/methods/worm/sampler.js";
 import { RandomStream } from "../src/random/stream.js";
 import reference from "./reference/long-range.js";
@@ -154,6 +154,19 @@ describe("poisson-cluster", () => {
     const { temperature, logLength } = fitJump(points);
     expect(temperature.mean).toBeCloseTo(1.53, 5);
     expect(logLength.mean).toBeCloseTo(-2, 3);
+
+    const tasks = points.map(({ size, temperature, mean }) => {
+      const square = ((1 + mean - (size === 256 ? 0.02 : 0)) * temperature) / 2;
+      return {
+        job: { temperature, model: { J: 1, decay: 2, images: "all" }, lattice: { type: "chain" } },
+        scan: { temperature, "lattice.size": size },
+        sites: size,
+        observables: { magnetizationSquared: { mean: square, error: 1e-3, converged: size > 256 } },
+      };
+    });
+    const [{ values, notes }] = jumpFits(tasks);
+    expect(values.temperature.mean).not.toBeCloseTo(1.53, 3);
+    expect(notes.join(" ")).toMatch(/Without L = 256 it is 1\.530.*not converged/);
   });
 });
 

@@ -5,6 +5,7 @@ import type { ScanAnalysis } from "../../../formats/figure.js";
 import { groupTasks } from "../../../formats/groups.js";
 import type { TaskResult } from "../../../formats/results.js";
 import { atScan } from "../../../input/scan.js";
+import { formatEstimate } from "../../../numbers.js";
 import type { ScalarEstimate } from "../../../stats/observable.js";
 
 export interface JumpPoint {
@@ -81,6 +82,16 @@ function pointOf({ job, sites, observables }: TaskResult): JumpPoint {
   return { size: sites, temperature, mean: factor * mean - 1, error: factor * error };
 }
 
+/** Corrections to scaling pull the fit down. The same fit without the shortest chain shows by how much. */
+function sizeNote(points: JumpPoint[], sizes: number[]): string {
+  const shortest = Math.min(...sizes);
+  const longer = points.filter(({ size }) => size > shortest);
+  const caution = "The error is statistical, and short chains lower the estimate.";
+  if (sizes.length <= FEWEST || longer.length < FEWEST ** 2) return `${caution} Add a longer chain to see the shift.`;
+  const { mean, error } = fitJump(longer).temperature;
+  return `${caution} Without L = ${shortest} it is ${formatEstimate(mean, error)}.`;
+}
+
 /** For a scan over at least three sizes and three temperatures of a ring with decay = 2. */
 export function jumpFits(all: TaskResult[]): ScanAnalysis[] {
   const tasks = all.filter(
@@ -102,6 +113,9 @@ export function jumpFits(all: TaskResult[]): ScanAnalysis[] {
     const found = inside && temperature.error > 0 && Number.isFinite(temperature.error + logLength.error);
     if (!found) notes.push("The fit finds no transition among these temperatures.");
     else if (chiSquared > 2 * freedom + 10) notes.push("That is poor: leave out small sizes and distant temperatures.");
+    if (found) notes.push(sizeNote(points, sizes));
+    if (members.some(({ observables }) => !observables.magnetizationSquared.converged))
+      notes.push("Some of the points are not converged.");
     const curves = sizes.map((size) => {
       const own = points.filter((point) => point.size === size);
       const places = own.map((point) => scaled(point, [temperature.mean, logLength.mean]));
