@@ -2,13 +2,16 @@
 import { expect, test } from "vitest";
 import { check, InputError, simulate } from "../src/index.js";
 import { briefCases, onePerMethod } from "./support/cases.js";
-import { expectNoneIgnored, resized } from "./support/keys.js";
+import { expectNoneIgnored, resized, SLOW_METHODS } from "./support/keys.js";
 
 const cases = briefCases("cpu").map(([label, method, job]) => [label, method, resized(job)]);
 
-test.each(cases)("%s applies or refuses every key of the model and the method", async (_, method, job) => {
-  await expectNoneIgnored(method, job, ["", "model", "method"]);
-});
+test.each(cases.filter(([, { name }]) => !SLOW_METHODS.includes(name)))(
+  "%s applies or refuses every key of the model and the method",
+  async (_, method, job) => {
+    await expectNoneIgnored(method, job, ["", "model", "method"]);
+  },
+);
 
 // Shared code reads these, so a chain, a trial and a solver stand for all. validate/keys.test.ts has every method.
 const kinds = onePerMethod(cases).filter(([, { name }]) => ["local", "n-fold", "exact"].includes(name));

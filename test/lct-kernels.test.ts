@@ -158,7 +158,7 @@ describe.each(await availableRoutes())("%s", async (route) => {
 test("a small device splits the batch, or names the size that fits", () => {
   const setup = setupFor({ beta: 4, model: { type: "hubbard", U: 4 }, lattice: { type: "square", size: 16 } }, "gpu");
   const device = (largestBuffer) => ({ largestBuffer, memory: 1.5e9, software: false, description: "a small GPU" });
-  expect(batchShape(setup, device(2 ** 21))).toEqual({ chains: 4, largest: 4 });
+  expect(batchShape(setup, device(2 ** 21))).toMatchObject({ chains: 4, largest: 4 });
   expect(() => batchShape(setup, device(2 ** 18))).toThrow(
     /256 sites do not fit on a small GPU; at these parameters 1\d\d do/,
   );

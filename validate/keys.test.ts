@@ -1,7 +1,7 @@
 // A key is applied or refused, whatever else the job chooses.
 import { describe, test } from "vitest";
 import { briefCases, onePerMethod } from "../test/support/cases.js";
-import { expectNoneIgnored, resized, variantsOf } from "../test/support/keys.js";
+import { expectNoneIgnored, resized, SLOW_METHODS, variantsOf } from "../test/support/keys.js";
 
 describe("keys of the lattice and the run, and under each choice of the method", () => {
   test.each(onePerMethod(briefCases("cpu")))("%s", async (_, method, job) => {
@@ -15,3 +15,8 @@ describe("keys of the lattice and the run, and under each choice of the method",
 const onGpu = onePerMethod(briefCases("gpu", { thermalization: 0 })).filter(([, , job]) => job.model.type === "ising");
 
 test.each(onGpu)("keys of %s on the gpu", (_, method, job) => expectNoneIgnored(method, job, ["", "model", "method"]));
+
+test.each(briefCases("cpu").filter(([, { name }]) => SLOW_METHODS.includes(name)))(
+  "model and method keys of %s",
+  (_, method, job) => expectNoneIgnored(method, resized(job), ["", "model", "method"]),
+);

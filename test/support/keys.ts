@@ -34,6 +34,9 @@ const EXEMPT = {
   ),
 };
 
+/** Their keys show only after several stages, so validate/keys.test.ts has them. */
+export const SLOW_METHODS = ["dca", "reptation"];
+
 const ring = (size) => ({ type: "chain", size });
 
 /** A conformance case, resized: in some, such as a lone spin, a key has nothing to act on, and others are slow. */
