@@ -1,4 +1,4 @@
-// node bench/precision.mjs [coupling] [size] [large]
+// node bench/precision.mjs [coupling] [size] [edge] [large]
 // Where single precision holds for lct-aux. Two GPU chains warm up and sweep. Their G, as rebuilt in f32, is then compared
 // with G in f64 from the same vertices. The drift is the error that the updates add between rebuilds.
 
@@ -80,9 +80,12 @@ await runParts({
     ])
       await compare(size, U, beta, mu);
   },
-  async large() {
+  async edge() {
+    for (const mu of [0, -2]) await compare(8, 8, 8, mu, [3, 1]);
     await compare(8, 4, 32, 0, [3, 2]);
     await compare(8, 8, 16, -2, [3, 1]);
+  },
+  async large() {
     await compare(12, 4, 16, 0, [3, 1]);
     await compare(32, 4, 0.25, 0, [1, 1]);
   },

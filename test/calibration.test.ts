@@ -1,6 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { afterEach, expect, test, vi } from "vitest";
-import { forecast, simulate } from "../src/index.js";
+import { check, forecast, simulate } from "../src/index.js";
+import { BUILT_IN } from "../src/job/catalogue.js";
+import { checkTask } from "../src/job/check.js";
 import { platform } from "../src/node/platform.js";
 import { bestSetting, Calibration } from "../src/run/calibration.js";
 import { numbersOf, scratch } from "./support/cli.js";
@@ -16,6 +18,13 @@ const timedAs = (seconds) =>
   vi
     .spyOn(Calibration.prototype, "time")
     .mockImplementation(async (_task, _device, setting) => [seconds(setting), 0.1]);
+
+function pretendHardware() {
+  const open = platform.openGpu;
+  vi.spyOn(platform, "openGpu").mockImplementation(async () =>
+    Object.assign(await open({ allowSoftware: true }), { software: false }),
+  );
+}
 
 /** Runs until the first report of progress. */
 function begin(job, options) {
@@ -56,10 +65,7 @@ test("a run by the clock takes the fastest tile and keeps it, and one of fixed l
 });
 
 test("auto takes the back end and the chains that measure most", async () => {
-  const open = platform.openGpu;
-  vi.spyOn(platform, "openGpu").mockImplementation(async () =>
-    Object.assign(await open({ allowSoftware: true }), { software: false }),
-  );
+  pretendHardware();
   const job = {
     beta: 0.3,
     model: { type: "ising" },
@@ -133,4 +139,27 @@ test("a small job is rehearsed, which also tells how many sweeps its target need
   const [task] = (await simulate({ ...job, run: { targetError: 2e-3, threads: 1 } })).tasks;
   expect(Math.abs(Math.log2((sweeps * task.chains) / task.sweeps))).toBeLessThan(1.5);
   expect(seconds).toBeGreaterThan(sweeps * sweepSeconds);
+});
+
+test("beyond the range of single precision auto takes the CPU, and the GPU warns", async () => {
+  pretendHardware();
+  const job = (U, beta, backend) => ({
+    beta,
+    model: { type: "hubbard", U },
+    lattice: { type: "square", size: 8 },
+    run: { backend, sweeps: 1 },
+  });
+  const jobs = [job(8, 8), job(8, 9), job(2, 17), job(13, 1), job(4, "inf")];
+  expect(await Promise.all(jobs.map(async (each) => (await check(each))[0].backend))).toEqual([
+    "gpu",
+    "cpu",
+    "cpu",
+    "cpu",
+    "cpu",
+  ]);
+  const { problem, method } = checkTask(job(8, 9, "gpu"), BUILT_IN);
+  const sampling = (await method.load()).prepare(problem, { backend: "gpu" });
+  const reviewAt = (typicalDrift) => sampling.review({ diagnostics: { typicalDrift, meanDrift: 3 * typicalDrift } });
+  expect(reviewAt(1e-4)).toEqual({ doubts: [], warnings: [expect.stringMatching(/β\|U\| above 64.*"cpu"/)] });
+  expect(reviewAt(3e-3).doubts).toEqual([expect.stringMatching(/drifts by/)]);
 });

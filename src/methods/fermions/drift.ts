@@ -107,10 +107,10 @@ export class DriftMonitor {
   }
 }
 
-/** A mean drift above the level at which a typical one would stop the run means that rare large errors are not rare enough. */
-export function driftDoubts({ meanDrift }: Diagnostics, backend: Backend): string[] {
+/** The tuning could not bring the typical drift near its target, or rare large errors are not rare enough. */
+export function driftDoubts({ typicalDrift, meanDrift }: Diagnostics, backend: Backend): string[] {
   const { failure, remedy } = PRECISION[backend];
-  if (!(meanDrift > 2 * failure)) return [];
+  if (!(typicalDrift > failure / 10 || meanDrift > 2 * failure)) return [];
   return [
     `The Green's function drifts by ${meanDrift.toExponential(1)} on average between rebuilds, which may bias the results. ${remedy}`,
   ];

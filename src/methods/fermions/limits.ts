@@ -24,22 +24,16 @@ export function beyondAddressSpace(bytes: number): string | undefined {
   return `a chain would need ${formatBytes(bytes)} of memory, and WebAssembly addresses 4 GB. Lower lattice.size or beta.`;
 }
 
-/** Where f32 has been compared with f64, in units of t: see docs/devices.md. */
-const SINGLE_PRECISION = {
-  coupling: 12 /** The largest βt for up to so many sites. */,
-  coldest: [
-    [16, 64],
-    [64, 32],
-    [1024, 16],
-  ],
-};
+/** Where f32 agrees with f64, in units of t: see docs/devices.md. Up to 16 sites may be four times colder. */
+const SINGLE_PRECISION = { sites: 1024, coupling: 12, beta: 16, action: 64 };
 
 /** The parameter that lies outside that range, if any. The ground state does. */
 export function beyondSinglePrecision({ model, beta }: { model: HubbardModel; beta: number }): string | undefined {
-  const sites = model.lattice.siteCount;
-  const hopping = largestMagnitude(model.t.distinct) || interactionScale(model);
-  if (interactionScale(model) > SINGLE_PRECISION.coupling * hopping) return `|U| above ${SINGLE_PRECISION.coupling} t`;
-  const coldest = SINGLE_PRECISION.coldest.find(([most]) => sites <= most)?.[1];
-  if (coldest === undefined) return `${sites} sites`;
-  return beta * hopping > coldest ? `βt above ${coldest} on ${sites} sites` : undefined;
+  const [sites, U] = [model.lattice.siteCount, interactionScale(model)];
+  const hopping = largestMagnitude(model.t.distinct) || U;
+  const colder = sites <= 16 ? 4 : 1;
+  if (sites > SINGLE_PRECISION.sites) return `more than ${SINGLE_PRECISION.sites} sites`;
+  if (U > SINGLE_PRECISION.coupling * hopping) return `|U| above ${SINGLE_PRECISION.coupling} t`;
+  if (beta * hopping > colder * SINGLE_PRECISION.beta) return `βt above ${colder * SINGLE_PRECISION.beta}`;
+  return beta * U > colder * SINGLE_PRECISION.action ? `β|U| above ${colder * SINGLE_PRECISION.action}` : undefined;
 }

@@ -34,8 +34,7 @@ function notices({ decoupling, trial, backend, system }: LctSetup, problem: LctP
     );
   }
   const beyond = backend === "gpu" ? beyondSinglePrecision(problem) : undefined;
-  if (beyond)
-    found.push(`Single precision has not been checked against double for ${beyond}. Confirm with run.backend = "cpu".`);
+  if (beyond) found.push(`With ${beyond}, single precision may not be enough. Confirm with run.backend = "cpu".`);
   if (decoupling.scheme === "bss" && Math.abs(decoupling.timeStep / (options.timeStep ?? 0) - 1) > 1e-8)
     found.push(`method.timeStep does not divide beta, so the step is ${decoupling.timeStep.toPrecision(6)}.`);
   if (trial?.openShell) {
