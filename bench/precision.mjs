@@ -87,6 +87,7 @@ await runParts({
   },
   async large() {
     await compare(12, 4, 16, 0, [3, 1]);
+    await compare(16, 4, 8, 0, [3, 1]);
     await compare(32, 4, 0.25, 0, [1, 1]);
   },
 });
