@@ -160,6 +160,6 @@ test("beyond the range of single precision auto takes the CPU, and the GPU warns
   const { problem, method } = checkTask(job(8, 9, "gpu"), BUILT_IN);
   const sampling = (await method.load()).prepare(problem, { backend: "gpu" });
   const reviewAt = (typicalDrift) => sampling.review({ diagnostics: { typicalDrift, meanDrift: 3 * typicalDrift } });
-  expect(reviewAt(1e-4)).toEqual({ doubts: [], warnings: [expect.stringMatching(/β\|U\| above 64.*"cpu"/)] });
+  expect(reviewAt(1e-4)).toEqual({ doubts: [], warnings: [expect.stringMatching(/beta above 8 .*"cpu"/)] });
   expect(reviewAt(3e-3).doubts).toEqual([expect.stringMatching(/drifts by/)]);
 });

@@ -24,16 +24,22 @@ export function beyondAddressSpace(bytes: number): string | undefined {
   return `a chain would need ${formatBytes(bytes)} of memory, and WebAssembly addresses 4 GB. Lower lattice.size or beta.`;
 }
 
-/** Where f32 agrees with f64, in units of t: see docs/devices.md. Up to 16 sites may be four times colder. */
-const SINGLE_PRECISION = { sites: 1024, coupling: 12, beta: 16, action: 64 };
+/** Where f32 agrees with f64 (docs/devices.md): |U|/t, and for up to so many sites, β max(|U|, 4t). */
+const STRONGEST_COUPLING = 12;
+const COLDEST = [
+  [16, 256],
+  [144, 64],
+  [256, 32],
+  [1024, 16],
+];
 
-/** The parameter that lies outside that range, if any. The ground state does. */
+/** What lies outside that range, if anything. The ground state does. */
 export function beyondSinglePrecision({ model, beta }: { model: HubbardModel; beta: number }): string | undefined {
   const [sites, U] = [model.lattice.siteCount, interactionScale(model)];
   const hopping = largestMagnitude(model.t.distinct) || U;
-  const colder = sites <= 16 ? 4 : 1;
-  if (sites > SINGLE_PRECISION.sites) return `more than ${SINGLE_PRECISION.sites} sites`;
-  if (U > SINGLE_PRECISION.coupling * hopping) return `|U| above ${SINGLE_PRECISION.coupling} t`;
-  if (beta * hopping > colder * SINGLE_PRECISION.beta) return `βt above ${colder * SINGLE_PRECISION.beta}`;
-  return beta * U > colder * SINGLE_PRECISION.action ? `β|U| above ${colder * SINGLE_PRECISION.action}` : undefined;
+  const coldest = COLDEST.find(([most]) => sites <= most)?.[1];
+  if (coldest === undefined) return `${sites} sites`;
+  if (U > STRONGEST_COUPLING * hopping) return `|U| above ${STRONGEST_COUPLING} t`;
+  const limit = coldest / Math.max(U, 4 * hopping);
+  return beta > limit ? `beta above ${Number(limit.toPrecision(3))} at this size and coupling` : undefined;
 }
