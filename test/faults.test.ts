@@ -167,7 +167,8 @@ test("a lost GPU device ends with exit 1 and the last checkpoint intact", async 
   const lose = `import { existsSync } from "node:fs"; import { Gpu } from ${JSON.stringify(pathToFileURL("dist/src/gpu/gpu.js"))};
     const { dispatch } = Gpu.prototype;
     Gpu.prototype.dispatch = function (...input) { if (existsSync(${JSON.stringify(at("now"))})) this.device.destroy(); dispatch.apply(this, input); };`;
-  const { ended } = start(words, preload(at("lose.mjs"), lose));
+  // The bundled command has its own copy of Gpu.
+  const { ended } = start(words, { ...preload(at("lose.mjs"), lose), main: "dist/src/node/cli/main.js" });
   await until(saved);
   writeFileSync(at("now"), "");
   expect(await ended).toMatchObject({ code: 1, stderr: expect.stringMatching(/error: The GPU device was lost/) });

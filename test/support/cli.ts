@@ -15,8 +15,8 @@ export function scratch() {
 }
 
 /** Starts the command line. `ended` resolves with its exit code and output. `prefix` is a program that runs it. */
-export function start(words, { env = {}, prefix = [] } = {}) {
-  const [program, ...rest] = [...prefix, process.execPath, MAIN, ...words];
+export function start(words, { env = {}, prefix = [], main = MAIN } = {}) {
+  const [program, ...rest] = [...prefix, process.execPath, main, ...words];
   const child = spawn(program, rest, { env: { ...process.env, ...env } });
   onTestFinished(() => child.kill("SIGKILL"));
   const output = { stdout: "", stderr: "" };
