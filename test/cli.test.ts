@@ -117,6 +117,15 @@ test("a terminal gets a bar with the time left", () => {
   expect(shown).toBe(`\r${"█".repeat(5)}${"░".repeat(15)}  25% sampling, 15 s left, 70 sweeps\x1b[K`);
 });
 
+test("a stage of an outer loop shows no share, and an estimate that moves", () => {
+  let shown = "";
+  const log = Object.assign(new Writable(), { write: (text) => (shown += text) });
+  const observables = { density: { mean: 1, error: 1e-6 }, doubleOccupancy: { mean: 0.1, error: 0.002 } };
+  const progress = { task: 0, taskCount: 1, phase: "sampling", stage: 2, elapsed: 5, sweeps: 70 };
+  new ProgressDisplay(log).update({ ...progress, result: { observables } });
+  expect(shown).toMatch(/^stage 3, sampling, .* so far, 70 sweeps, doubleOccupancy 0\.100/);
+});
+
 test.each([
   [-1.80123, 0.00071, "-1.8012(7)"],
   [0.13234, 0.00124, "0.1323(12)"],

@@ -23,7 +23,10 @@ export interface CheckedTask {
   problem: Problem;
   method: Method;
   hamiltonian: string;
+  /** These bear on the numbers, and join the results' warnings. */
   notices: string[];
+  /** These only inform, and are shown before the run. */
+  remarks: string[];
 }
 
 /** One point of a scan. It holds no lattice, so that thousands of them stay small. */
@@ -158,9 +161,11 @@ export function checkTask(input: unknown, catalogue: Catalogue, memory = Infinit
   const choiceInput = { requested, model: definition.name, backend: run.backend, methodTable, problemFor, memory };
   const { method, problem } = chooseMethod(catalogue.methods, { ...choiceInput, longRange: Boolean(model.longRange) });
   const notices = method.embedsLattice || model.ignoresBonds ? [] : (built?.notices ?? []);
-  if ((built?.spec.cluster ?? 1) > 1)
-    notices.unshift(`The cluster has superlattice = ${JSON.stringify(built?.lattice.supercell.vectors)}.`);
-  return { problem, method, hamiltonian: definition.hamiltonian(parameters, setting), notices };
+  const remarks =
+    (built?.spec.cluster ?? 1) > 1
+      ? [`The cluster has superlattice = ${JSON.stringify(built?.lattice.supercell.vectors)}.`]
+      : [];
+  return { problem, method, hamiltonian: definition.hamiltonian(parameters, setting), notices, remarks };
 }
 
 /** Checks every task of a job before any of them runs. */

@@ -150,7 +150,7 @@ export async function planTask(
       job: { ...task.job, run: { ...run, threads } },
       walkers,
       memory: perChain,
-      notices: [],
+      notices: checked.remarks,
     };
   }
 
@@ -173,7 +173,7 @@ export async function planTask(
     rungs,
     run.backend === "auto" && !stored && method.backends.includes("cpu"),
   );
-  const notices: string[] = [];
+  const notices = [...checked.remarks];
   // The same job may find a GPU on another machine.
   if (run.batch !== undefined && !shape) notices.push("run.batch has no effect, since this task runs on the CPU.");
   if (run.batch !== undefined && shape && run.batch > shape.largest) {

@@ -73,7 +73,8 @@ export async function check(path: string, options: CheckOptions): Promise<void> 
   });
   const seconds = forecasts && totalSeconds(forecasts);
   const tasks = entries.map(({ task }) => task);
-  const total = seconds && plans.length > 1 ? `, about ${formatDuration(seconds)} in all` : "";
+  const bound = forecasts?.some(({ atLeast }) => atLeast) ? "at least" : "about";
+  const total = seconds && plans.length > 1 ? `, ${bound} ${formatDuration(seconds)} in all` : "";
   const verdict = `The job is valid: ${tasks.length} ${tasks.length > 1 ? "tasks" : "task"}${total}.`;
   const texts = [...entries.map(({ text }) => text), verdict];
   process.stdout.write(options.json ? toJson({ tasks, seconds }) : `${texts.join("\n\n")}\n`);

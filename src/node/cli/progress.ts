@@ -4,7 +4,9 @@ import type { Progress } from "../../run/job-run.js";
 const BAR_WIDTH = 20;
 
 export function describeProgress({ phase, stage, sweeps, unit, secondsLeft, elapsed, result }: Progress): string {
-  const [name, estimate] = Object.entries(result?.observables ?? {})[0] ?? [];
+  const estimates = Object.entries(result?.observables ?? {});
+  // A density or a sign that symmetry holds at 1 shows nothing of the run.
+  const [name, estimate] = estimates.find(([, { mean }]) => Math.abs(Number(mean) - 1) > 1e-5) ?? estimates[0] ?? [];
   const parts = [
     `${stage > 0 ? `stage ${stage + 1}, ` : ""}${phase}`,
     phase === "done" || secondsLeft === undefined
@@ -42,10 +44,13 @@ export class ProgressDisplay {
       this.done > 0 && fraction < 1
         ? ` (about ${formatDuration((seconds * (1 - fraction)) / fraction)} left in all)`
         : "";
-    const text = `${String(Math.floor(100 * fraction)).padStart(3)}% ${taskCount > 1 ? `task ${shown.task + 1}/${taskCount}${overall}: ` : ""}${describeProgress(shown)}`;
+    // A warm-up or an outer loop of unknown length has no share to show.
+    const known = fraction > 0 || shown.secondsLeft !== undefined;
+    const percent = known ? `${String(Math.floor(100 * fraction)).padStart(3)}% ` : "";
+    const text = `${percent}${taskCount > 1 ? `task ${shown.task + 1}/${taskCount}${overall}: ` : ""}${describeProgress(shown)}`;
     if (this.stream.isTTY) {
       const bar = "█".repeat(Math.round(BAR_WIDTH * fraction)).padEnd(BAR_WIDTH, "░");
-      this.stream.write(`\r${`${bar} ${text}`.slice(0, (this.stream.columns || 80) - 1)}\x1b[K`);
+      this.stream.write(`\r${(known ? `${bar} ${text}` : text).slice(0, (this.stream.columns || 80) - 1)}\x1b[K`);
     } else if (seconds >= this.nextLine && phase !== "done") {
       this.stream.write(`${text}\n`);
       this.nextLine = seconds + Math.min(600, Math.max(5, seconds / 4));
