@@ -20,21 +20,32 @@ const OTHER_NAMES: Record<string, string[]> = {
   tPrime: ["t'", "tp", "t2"],
   thermalization: ["warmup", "warmupsweeps", "equilibration", "burnin"],
   seconds: ["time", "walltime", "timelimit"],
+  sweeps: ["escapes", "steps", "nsweeps", "nsweep"],
+  particles: ["n"],
+  molecules: ["n", "particles"],
+  packingFraction: ["eta", "phi"],
+  decay: ["alpha"],
   timeStep: ["dtau", "deltatau"],
   from: ["start", "min"],
   to: ["stop", "end", "max"],
   bss: ["dqmc", "afqmc"],
   exact: ["ed"],
   local: ["metropolis"],
+  "n-fold": ["kmc", "bkl"],
+  "spinless-fermions": ["tv"],
   honeycomb: ["hexagonal", "graphene"],
 };
+
+/** The known name for what is called `name` elsewhere. */
+export function translateName(name: string, known: readonly string[]): string | undefined {
+  const typed = fold(name);
+  return known.find((candidate) => Object.hasOwn(OTHER_NAMES, candidate) && OTHER_NAMES[candidate].includes(typed));
+}
 
 /** ` Did you mean "x"?` for the nearest known name, or nothing if none is near. */
 export function suggestion(name: string, known: readonly string[]): string {
   const typed = fold(name.slice(0, 100));
-  const meant = known.find(
-    (candidate) => Object.hasOwn(OTHER_NAMES, candidate) && OTHER_NAMES[candidate].includes(typed),
-  );
+  const meant = translateName(typed, known);
   if (meant) return ` Did you mean "${meant}"?`;
   const score = (candidate: string): number => {
     const folded = fold(candidate);

@@ -1,7 +1,7 @@
 // Checks one table of a job against its schema: first the spelling is made regular, then zod has the last word.
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { findName, suggestion } from "./names.js";
+import { findName, suggestion, translateName } from "./names.js";
 import { readNumber } from "./numbers.js";
 import { isTable, show, type Table } from "./table.js";
 
@@ -60,7 +60,8 @@ function tidyTable(table: Table, options: Shape[], path: string, elsewhere?: Els
     const key = shape.properties ? findName(typed, known) : typed;
     if (key === undefined) {
       const valid = known.length > 0 ? ` The keys here are ${known.join(", ")}.` : "";
-      throw new InputError(child(path, typed), `unknown key.${elsewhere?.(typed) ?? suggestion(typed, known)}${valid}`);
+      const place = translateName(typed, known) ? undefined : elsewhere?.(typed);
+      throw new InputError(child(path, typed), `unknown key.${place ?? suggestion(typed, known)}${valid}`);
     }
     if (entries.has(key)) throw new InputError(child(path, key), `is given twice, once as "${typed}". Remove one.`);
     const inner = shape.properties?.[key] ?? shape.additionalProperties;

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { InputError } from "../errors.js";
 import { type Job, outlineSchema, runSchema } from "../formats/job.js";
 import { choice } from "../input/fields.js";
-import { findName } from "../input/names.js";
+import { findName, translateName } from "../input/names.js";
 import { describeScan, scanPoints } from "../input/scan.js";
 import { canonical, isTable, keyIn, lookUp, type Table, withValue } from "../input/table.js";
 import { type Elsewhere, validate } from "../input/validate.js";
@@ -90,10 +90,18 @@ function placeFinder(definition: ModelDefinition | undefined, catalogue: Catalog
     ]),
   ];
   return (key) => {
-    const place = places.find(([, schema]) => findName(key, Object.keys(schema.shape)));
-    if (!place) return undefined;
-    const table = /^under \[(\w+)/.exec(place[0])?.[1];
-    return ` It belongs ${place[0]}${table ? ` (in --set and [scan]: ${table}.${key})` : ""}; move or remove it.`;
+    const mistake = definition?.mistakes?.find(({ keys }) => findName(key, keys));
+    if (mistake) return ` ${mistake.remedy}`;
+    for (const find of [findName, translateName]) {
+      for (const [place, schema] of places) {
+        const name = find(key, Object.keys(schema.shape));
+        if (!name) continue;
+        const table = /^under \[(\w+)/.exec(place)?.[1];
+        const called = find === translateName ? `is called "${name}", and ` : "";
+        return ` It ${called}belongs ${place}${table ? ` (in --set and [scan]: ${table}.${name})` : ""}; move or remove it.`;
+      }
+    }
+    return undefined;
   };
 }
 

@@ -70,7 +70,10 @@ export function chooseMethod(methods: readonly Method[], request: Request): Choi
     const able = others.filter(
       (choice) => choice.method !== requested && isAlike(choice) && !objection(choice, request),
     );
-    const names = able.map(({ method }) => `"${method.name}"`).join(" or ");
+    const names = able
+      .map(({ method }) => `"${method.name}"`)
+      .join(", ")
+      .replace(/, (?=[^,]*$)/, " or ");
     throw new InputError(key, able.length > 0 ? `${reason} method.type = ${names} can treat it.` : reason);
   };
 

@@ -37,13 +37,18 @@ function define(
   formula: string,
   more: z.ZodRawShape = {},
 ): ModelDefinition<Parameters, ClassicalModel> {
+  const quantum = `These spins are classical; for quantum spins take model.type = "${name === "ising" ? "tfim" : "xxz"}".`;
   return {
     name,
     summary,
+    mistakes: [
+      { keys: ["S", "spin", "local_S", "Jz", "Jxy", "gamma"], remedy: quantum },
+      ...("decay" in more ? [{ keys: ["sigma"], remedy: "For couplings 1/r^(d + σ), set model.decay to d + σ." }] : []),
+    ],
     parameters: z.strictObject({ ...couplings, ...more }) as z.ZodObject & z.ZodType<Parameters>,
     build({ J, h, q = name === "ising" ? 2 : 0, imaginaryField = false, ...reach }, { lattice, beta }) {
       if (beta === Infinity)
-        throw new InputError("beta", `must be finite for the ${name} model. Give a large value instead.`);
+        throw new InputError("beta", `must be finite for the ${name} model. Give a large value instead. ${quantum}`);
       const field = new Coupling(lattice, "site", h, "model.h");
       if (imaginaryField && (field.uniform !== 0 || lattice.siteCount % 2 === 1)) {
         throw new InputError("model.imaginaryField", "needs h = 0 and an even number of sites.");

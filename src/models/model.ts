@@ -24,6 +24,8 @@ export interface ModelDefinition<Parameters = unknown, Built extends Model = Mod
   summary: string;
   /** The keys under [model], each with its default and description. A strict object. */
   parameters: z.ZodObject & z.ZodType<Parameters>;
+  /** Keys that people expect of this model and that no renaming mends, with what to write in their place. */
+  mistakes?: readonly { keys: readonly string[]; remedy: string }[];
   /** The job has no [lattice]. */
   latticeFree?: boolean;
   /** It takes its hoppings from a lattice that has them. Other models refuse such a lattice. */

@@ -119,8 +119,16 @@ function place(type: SphereModel["type"], potential: PairPotential, parameters: 
     : { key: "density", value: density, amount: particles };
   const box = boxOf({ ...parameters, dimension, density: measure, frame });
   const boxKey = `model.${parameters.box ? "box" : measure.value === undefined ? "start" : measure.key}`;
+  if (hard && (packingFraction ?? 0) > 1)
+    throw new InputError(
+      "model.packingFraction",
+      `is the share of space that is filled, below 1, but is ${packingFraction}.`,
+    );
   if (hard && box.shortestSide <= 2)
-    throw new InputError(boxKey, `gives a box of ${box}, but each side must exceed 2 diameters. Take a larger box.`);
+    throw new InputError(
+      boxKey,
+      `gives a box of ${box}, but each side must exceed 2 diameters. Take a larger box or more particles.`,
+    );
   if (potential.cutoff < Infinity && 2 * potential.cutoff > box.shortestSide)
     throw new InputError(
       "model.cutoff",

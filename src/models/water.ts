@@ -117,11 +117,15 @@ export const water: ModelDefinition<z.output<typeof parameters>, WaterModel> = {
       frame,
     });
     const key = `model.${given.box ? "box" : density ? "density" : "start"}`;
-    if (box.sides.some((side) => side !== box.shortestSide) || box.shortestSide < SHORTEST_SIDE)
+    if (box.sides.some((side) => side !== box.shortestSide) || box.shortestSide < SHORTEST_SIDE) {
+      const remedy = density
+        ? ` At ${density} g/cm³ that takes model.molecules = ${Math.ceil((density * SHORTEST_SIDE ** 3) / MASS)} or more.`
+        : "";
       throw new InputError(
         key,
-        `gives a box of ${box} Å, but it must be a cube with a side of ${SHORTEST_SIDE} Å or more.`,
+        `gives a box of ${box} Å, but it must be a cube with a side of ${SHORTEST_SIDE} Å or more.${remedy}`,
       );
+    }
     const model = { type: "water", molecules, box, beta: beta / BOLTZMANN } as const;
     const stored = frame && storedWater(frame, box);
     if (stored) return { ...model, start: () => stored.slice() };

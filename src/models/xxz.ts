@@ -38,6 +38,7 @@ export interface XxzModel extends Model {
 
 export const xxz: ModelDefinition<z.output<typeof parameters>, XxzModel> = {
   name: "xxz",
+  mistakes: [{ keys: ["J"], remedy: "Give both Jxy and Jz, which are equal in the Heisenberg model." }],
   summary: "Quantum spins of any size with XXZ exchange, a field and single-ion anisotropy",
   parameters,
 
