@@ -20,7 +20,7 @@ const OTHER_NAMES: Record<string, string[]> = {
   tPrime: ["t'", "tp", "t2"],
   thermalization: ["warmup", "warmupsweeps", "equilibration", "burnin"],
   seconds: ["time", "walltime", "timelimit"],
-  sweeps: ["escapes", "steps", "nsweeps", "nsweep"],
+  sweeps: ["escapes", "nsweeps", "nsweep"],
   particles: ["n"],
   molecules: ["n", "particles"],
   packingFraction: ["eta", "phi"],

@@ -179,6 +179,7 @@ function hardModel(
   return {
     name,
     summary,
+    mistakes: [{ keys: ["density"], remedy: "Give packingFraction, which is πρ/4 for disks and πρ/6 for spheres." }],
     latticeFree: true,
     athermal: true,
     parameters: schema({

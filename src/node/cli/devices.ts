@@ -1,7 +1,7 @@
 import { formatBytes } from "../../numbers.js";
 import { toJson } from "../../report/json.js";
 import { formatColumns } from "../../report/text.js";
-import { bestProbe, HOW_TO_GET_AN_ADAPTER, probe, routesToTry } from "../adapters.js";
+import { bestProbe, HOW_TO_GET_A_DRIVER, HOW_TO_GET_AN_ADAPTER, probe, routesToTry } from "../adapters.js";
 import { ROUTES } from "../dawn.js";
 import { platform } from "../platform.js";
 
@@ -26,5 +26,6 @@ export async function devices(options: { json?: boolean }): Promise<void> {
   console.log(
     `backend = "gpu" ${best ? `takes ${best.description}${best.software ? ", which is slower than the CPU path" : ""}` : "fails"}.`,
   );
-  if (!best || best.software) console.log(`\nNo hardware GPU was found. ${HOW_TO_GET_AN_ADAPTER}`);
+  if (!best || best.software)
+    console.log(`\nNo hardware GPU was found. ${best ? HOW_TO_GET_A_DRIVER : HOW_TO_GET_AN_ADAPTER}`);
 }
