@@ -13,7 +13,7 @@ export function commandsOf(page) {
   const lines = blocksOf(page, "sh").flatMap((block) => block.split("\n"));
   return lines
     .flatMap((line) => /\bergodic (.*?)\s*(#|$)/.exec(line)?.[1] ?? [])
-    .map((command) => command.split(/\s+/));
+    .map((command) => command.replaceAll('"', "").split(/\s+/));
 }
 
 /** Runs a command as the manual gives it, but with runs cut short. */
