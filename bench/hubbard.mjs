@@ -25,12 +25,15 @@ function openBlas() {
   return (2 * 256 ** 3) / Number(execFileSync(process.env.PYTHON ?? "python3", ["-c", script], { env })) / 1e9;
 }
 
-async function cost(method) {
-  const task = await timedTask({ ...hubbard(8, 4, { sweeps: 4000 }), method });
-  const { mean, error } = task.observables.energy;
-  const figure = (error ** 2 * task.cpuSeconds).toExponential(1);
+/** The error comes from bins of 32 sweeps, about ten autocorrelation times. */
+async function cost(method, side, sweeps) {
+  const task = await timedTask({ ...hubbard(side, 4, { sweeps }), method });
+  const { binLength, error } = task.history.binning.energy;
+  const binned = error[binLength.indexOf(32)];
+  const figure = (binned ** 2 * task.cpuSeconds).toExponential(1);
+  const energy = formatEstimate(task.observables.energy.mean, binned);
   console.log(
-    `${method.type}, 8×8, β = 4: energy ${formatEstimate(mean, error)}, ${milliseconds(task).toFixed(1)} ms a sweep, cost ${figure}`,
+    `${method.type}, ${side}×${side}, β = 4: energy ${energy}, ${milliseconds(task).toPrecision(3)} ms a sweep, cost ${figure}`,
   );
 }
 
@@ -50,9 +53,16 @@ await runParts({
     );
   },
 
-  cost: () => cost({ type: "lct-aux" }),
+  async cost() {
+    for (const [side, sweeps] of [
+      [4, 40_000],
+      [8, 5000],
+      [12, 1200],
+    ])
+      await cost({ type: "lct-aux" }, side, sweeps);
+  },
 
-  bss: () => cost({ type: "bss", timeStep: 0.1 }),
+  bss: () => cost({ type: "bss", timeStep: 0.1 }, 8, 5000),
 
   async beta() {
     for (const type of ["lct-aux", "bss"]) {

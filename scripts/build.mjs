@@ -1,4 +1,4 @@
-// Compiles the AssemblyScript kernels into TypeScript modules, then the package into dist/, and bundles the command.
+// Compiles the AssemblyScript kernels into TypeScript modules, then the package into dist/, and bundles the command and its worker.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -53,7 +53,7 @@ async function bundleCommand() {
   );
   rmSync("dist/cli", { recursive: true, force: true });
   await build({
-    input: "dist/src/node/cli/main.js",
+    input: ["dist/src/node/cli/main.js", "dist/src/node/worker.js"],
     platform: "node",
     external: (id) => /^[@a-z]/.test(id) && !/^(zod$|dist)/.test(id) && !isAbsolute(id),
     output: { dir: "dist/cli" },

@@ -64,8 +64,9 @@ test.each(scripts)("the commands of %s work", (_page, commands) => {
   for (const words of commands) expect(runBriefly(words, at()), words.join(" ")).toMatchObject({ status: 0 });
 });
 
-test("the README's job is its example, and the library's first program runs", () => {
-  expect(api.parseJob(blocksOf("README.md", "toml")[0])).toEqual(api.parseJob(text("examples/hubbard.toml")));
+test("the README's job is its example, and the library's first program runs", async () => {
+  const checked = async (job) => (await api.check(api.withSetting(api.parseJob(job), "run.backend=cpu")))[0].job;
+  expect(await checked(blocksOf("README.md", "toml")[0])).toEqual(await checked(text("examples/hubbard.toml")));
   const [program] = blocksOf("docs/library.md", "js");
   const printed = execFileSync(process.execPath, ["--input-type=module", "-e", program], {
     encoding: "utf8",

@@ -18,7 +18,7 @@ export function commandsOf(page) {
 
 /** Runs a command as the manual gives it, but with runs cut short. */
 export function runBriefly(words, cwd) {
-  const brief = words[0] === "run" ? ["threads=1", "sweeps=40", "thermalization=4", "seconds=1"] : [];
+  const brief = words[0] === "run" ? ["threads=1", "sweeps=16", "thermalization=2", "seconds=0.25"] : [];
   const { status, stdout, stderr } = spawnSync(
     process.execPath,
     [MAIN, ...words, ...brief.flatMap((key) => ["--set", `run.${key}`])],
