@@ -77,7 +77,7 @@ const families = {
     [18, 20],
   ),
   "ct-aux": family(1000, (beta) => ({ beta, ...hubbard, ...on("square", 4), method: { type: "ct-aux" } }), 4, 40),
-  local: family(10, ising("local"), 1024, 3238),
+  local: family(10, ising("local"), 1024, 3264),
   "swendsen-wang": family(10, ising("swendsen-wang"), 256, 810),
   "lifted-worm": family(10, ising("lifted-worm"), 64, 202),
   loop: family(10, spins("loop"), 32, 102),

@@ -109,7 +109,7 @@ test.each([
     correlations: "none",
     ...(dilute && { moments: "mixed" }),
   };
-  const { observables } = await sample(job, method, dilute ? 1200 : U > 4 ? 24_000 : 5000);
+  const { observables } = await sample(job, method, dilute ? 6000 : U > 4 ? 24_000 : 5000);
   const { energy, mixedMomentEnergy, variationalEnergy } = observables;
   console.log(
     `U = ${U}, N = ${particles}: trial ${shown(variationalEnergy, 50)}, fixed node ${shown(energy, 50)} (${fixedNode})`,

@@ -70,13 +70,7 @@ function meansOf({ measurements }: Sampling, { measured, diagnostics }: WalkerSt
   return { observables: Object.fromEntries(estimates), diagnostics };
 }
 
-export async function timeCase(
-  family: Family,
-  size: number,
-  gpu: Gpu | undefined,
-  productRate: number,
-  seconds: number,
-): Promise<Timed> {
+export async function timeCase(family: Family, size: number, gpu: Gpu | undefined, seconds: number): Promise<Timed> {
   const backend = gpu ? "gpu" : "cpu";
   const [task] = checkJob({ ...family.job(size), run: { backend } }, BUILT_IN);
   const { problem, method } = checkTask(task.job, BUILT_IN);
@@ -102,7 +96,7 @@ export async function timeCase(
     chains,
     sweepSeconds,
     throughput: (chains * family.work(size)) / sweepSeconds,
-    ...(operationRate && { operationRate, productShare: operationRate / productRate }),
+    ...(operationRate && { operationRate }),
     bytes: gpu ? bufferBytes : method.memory(problem),
     ...(gpu && {
       kernels: Object.fromEntries([...gpu.work].map(([name, work]) => [name, perSweep(work)])),
@@ -113,11 +107,12 @@ export async function timeCase(
   };
 }
 
-async function devicesOf(platform: Platform, { cpu, gpu }: SuiteOptions): Promise<Benchmark["devices"]> {
+async function devicesOf(platform: Platform, { cpu, gpu, seconds }: SuiteOptions): Promise<Benchmark["devices"]> {
+  const round = Math.min(0.2, seconds / 1000);
   const devices: Benchmark["devices"] = {};
-  if (cpu) devices.cpu = { name: platform.processor, productRate: await cpuProductRate(0.1) };
+  if (cpu) devices.cpu = { name: platform.processor, productRate: await cpuProductRate(round) };
   if (!gpu) return devices;
-  const productRate = Math.max(await gpuProductRate(gpu, 0.1, "direct"), await gpuProductRate(gpu, 0.1, "tiled"));
+  const productRate = Math.max(await gpuProductRate(gpu, round, "direct"), await gpuProductRate(gpu, round, "tiled"));
   return { ...devices, gpu: { name: gpu.description, software: gpu.software, productRate } };
 }
 
@@ -148,7 +143,7 @@ export async function runSuite(platform: Platform, options: SuiteOptions): Promi
     else if (gpu?.failed) entry.skipped = "the device has failed";
     else {
       try {
-        entry.timed = await timeCase(family, entry.size, gpu, devices[backend]?.productRate ?? 0, measuring);
+        entry.timed = await timeCase(family, entry.size, gpu, measuring);
         // Batches get fewer chains as they grow, down to 2 on a software adapter and 8 on a card.
         const { chains, sweepSeconds } = entry.timed;
         const growth = ((sizes[0] ?? 0) / entry.size) ** family.growth * Math.min(1, (gpu?.software ? 2 : 8) / chains);
@@ -158,6 +153,13 @@ export async function runSuite(platform: Platform, options: SuiteOptions): Promi
       }
     }
     options.onCase?.(entry);
+  }
+  // A machine that others share may have been slow for a moment, so the rates are the better of two.
+  const again = await devicesOf(platform, { ...options, gpu: options.gpu?.failed ? undefined : options.gpu });
+  for (const [backend, device] of Object.entries(devices)) {
+    device.productRate = Math.max(device.productRate, again[backend as Backend]?.productRate ?? 0);
+    for (const { timed } of cases.filter((entry) => entry.backend === backend))
+      if (timed?.operationRate) timed.productShare = timed.operationRate / device.productRate;
   }
   const order = (entry: Case): number => options.families.indexOf(entry.family);
   return {

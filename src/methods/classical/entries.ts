@@ -2,7 +2,14 @@ import { sublatticeSigns } from "../../lattice/frustration.js";
 import { CLASSICAL_OBSERVABLES, CLASSICAL_TYPES, type ClassicalModel } from "../../models/classical.js";
 import type { Method } from "../method.js";
 import { binderCrossings } from "../scans/entries.js";
-import { type ClusterProblem, canPack, clusterOptions, type LocalProblem, localOptions } from "./options.js";
+import {
+  type ClusterProblem,
+  canPack,
+  clusterOptions,
+  type LocalProblem,
+  localOptions,
+  spinsInWord,
+} from "./options.js";
 
 /** A GPU thread keeps a site's probabilities, and its share of the sums, in registers. */
 const MOST_GPU_STATES = 32;
@@ -38,6 +45,11 @@ function clustersHelp({ model: { type, J, h, lattice }, beta, job }: ClusterProb
   );
 }
 
+/** The words, and their copies in a checkpoint. */
+function packedMemory({ lattice }: LocalProblem): number {
+  return (12 * lattice.siteCount) / spinsInWord(lattice.supercell.size?.at(-1) ?? 2);
+}
+
 const shared = {
   models: CLASSICAL_TYPES,
   observables: () => CLASSICAL_OBSERVABLES,
@@ -63,7 +75,7 @@ export const local: Method<ClassicalModel, LocalProblem["options"]> = {
     }
     return refuses(problem);
   },
-  memory: (problem) => (canPack(problem) ? problem.lattice.siteCount : graphMemory(problem)),
+  memory: (problem) => (canPack(problem) ? packedMemory(problem) : graphMemory(problem)),
   // In random order a GPU has only one thread for each chain.
   suitsGpu: (problem) => shared.suitsGpu(problem) && problem.options.order === "sequential",
   priority: () => 1,

@@ -66,3 +66,10 @@ export function canPack({ model: { type, lattice, J, h }, options }: LocalProble
     type === "ising" && even && J.uniform !== undefined && h.uniform !== undefined && options.order === "sequential"
   );
 }
+
+/** The most strips of even height, up to 32, into which the last side of a packed torus can be cut. */
+export function spinsInWord(height: number): number {
+  let bits = 32;
+  while (height % (2 * bits) !== 0) bits--;
+  return bits;
+}

@@ -6,6 +6,7 @@ import type { RandomStream } from "../../random/stream.js";
 import type { Snapshot } from "../snapshot.js";
 import { boltzmann, type KernelChoice, transitionRow } from "./kernels.js";
 import type { Totals } from "./observables.js";
+import { spinsInWord } from "./options.js";
 import { snapshotOf } from "./spins.js";
 
 /** The spins that have `opposed` opposite neighbours flip with probability threshold / 2³². */
@@ -35,8 +36,7 @@ export class PackedTorus {
   ) {
     const size = model.lattice.supercell.size ?? [];
     const height = size[size.length - 1];
-    let bits = 32;
-    while (height % (2 * bits) !== 0) bits--;
+    const bits = spinsInWord(height);
     this.bits = bits;
     this.mask = (-1 >>> (32 - bits)) | 0;
     this.shape = size.with(-1, height / bits);

@@ -32,7 +32,7 @@ export function capacityFor(order: number, tile: number): number {
   return 4 * Math.ceil((order + 4 * Math.sqrt(order) + tile) / 4);
 }
 
-/** Bytes of a CPU chain: N for both spins, twice that to invert it, its saved copies, the table and the measurements. */
+/** Bytes of a CPU chain: N for both spins, as much again to invert it, the table and the measurements. */
 export function solverMemory(
   model: HubbardModel,
   options: SolverOptions,
@@ -42,11 +42,11 @@ export function solverMemory(
 ): number {
   const sites = model.lattice.siteCount;
   const action = beta * sites * largestMagnitude(model.U.distinct);
-  const capacity = capacityFor(constantFor(options, action) + action / 2, 256);
+  const capacity = capacityFor(constantFor(options, action) + action / 2, 128);
   const [times, frequencies] = [options.times, options.frequencies].map((value) => (value === "auto" ? 32 : value));
   const measuring =
     (times + 64) * sites * (capacity + 64) + 4 * frequencies * capacity + 256 * classes * (times + 2 * frequencies);
-  return 8 * (8 * capacity ** 2 + measuring + 4 * classes * cellsFor(beta, energy) + 16 * sites ** 2);
+  return 8 * (4 * capacity ** 2 + measuring + 4 * classes * cellsFor(beta, energy) + 16 * sites ** 2);
 }
 
 export function refusesSolver(
