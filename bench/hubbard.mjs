@@ -6,6 +6,7 @@ import { checkTask } from "../dist/src/job/check.js";
 import { Workspace } from "../dist/src/linalg/workspace.js";
 import { platform } from "../dist/src/node/platform.js";
 import { streamKey } from "../dist/src/random/stream.js";
+import { gpuProductRate } from "../dist/src/run/product-rate.js";
 import { bestTime, runParts, timedTask } from "./support.mjs";
 
 const hubbard = (side, beta, run) => ({
@@ -91,7 +92,7 @@ await runParts({
     const gpu = await platform.openGpu({ allowSoftware: true });
     const { problem, method } = checkTask(hubbard(16, 4), BUILT_IN);
     const sampling = (await method.load()).prepare(problem, { backend: "gpu" });
-    const { chains } = sampling.batchShape(gpu);
+    const chains = Number(process.env.CHAINS ?? sampling.batchShape(gpu).chains);
     const batch = await sampling.createBatch(
       gpu,
       Array.from({ length: chains }, (_, chain) => streamKey({ seed: 1, task: 0, chain })),
@@ -99,7 +100,10 @@ await runParts({
     await batch.advance(2, true, () => {});
     const [start, { dispatches }] = [performance.now(), { ...gpu.counts }];
     await batch.advance(1, false, () => {});
-    const sweep = `${((performance.now() - start) / 1000).toFixed(1)} s and ${gpu.counts.dispatches - dispatches} dispatches a sweep`;
+    const seconds = (performance.now() - start) / 1000;
+    const counted = `${seconds.toFixed(1)} s and ${gpu.counts.dispatches - dispatches} dispatches a sweep`;
+    const share = (chains * sampling.operations) / seconds / (await gpuProductRate(gpu, 0.5));
+    const sweep = `${counted}, ${(100 * share).toFixed(0)}% of the product's rate`;
     gpu.profile = new Map();
     await batch.advance(1, false, () => {});
     const memory = `${(gpu.counts.bytes / 1e6).toFixed(0)} MB of buffers, ${peakMemory()}`;
