@@ -4,11 +4,14 @@ import { methods } from "../src/index.js";
 import { buildLattice } from "../src/lattice/build.js";
 import { bondVector } from "../src/lattice/cells.js";
 import { ewaldSum, ringSum } from "../src/lattice/long-range/image-sums.js";
+import { PairTable } from "../src/lattice/long-range/pair-table.js";
 import { Partners } from "../src/lattice/long-range/partners.js";
 import { rangeOf } from "../src/lattice/long-range/range.js";
 import { Torus } from "../src/lattice/long-range/torus.js";
+import { splitCouplings } from "../src/methods/worm/far-links.js";
 import { RandomStream } from "../src/random/stream.js";
 import reference from "./reference/long-range.js";
+import { problemOf } from "./support/long-range.js";
 import { exactValues, expectRefusal, runTask } from "./support/runs.js";
 
 const weightsOf = (spec, keys) => rangeOf(buildLattice(spec).lattice, keys).weights();
@@ -130,6 +133,26 @@ describe.each(SHAPES.map((spec) => [JSON.stringify(spec), spec]))("the table on 
             r.reduce((sum, each) => sum + each ** -14, 0),
             1e-11,
           );
+      }
+    }
+  });
+
+  test("is shared out between the worm's near and far links, as is the mean field", () => {
+    for (const keys of [
+      { decay: 1.3, ...(periods.length > 0 && { images: "nearest" }) },
+      { couplings: "mean-field" },
+    ]) {
+      const { Jxy, Jz } = problemOf({
+        beta: 1,
+        model: { type: "xxz", Jxy: -0.6, Jz: 1.7, ...keys },
+        lattice: spec,
+      }).model;
+      const { near, far } = splitCouplings(lattice, Jxy, -0.5, Jz);
+      for (const [part, scale] of Object.entries({ t: 0.3, V: 1.7 })) {
+        const bonds = PairTable.listing(sites.length, { ...near, values: near[part] });
+        const missing = (i, j) =>
+          scale * Jz.range.weights().between(i, j) - bonds.between(i, j) - far[0][part] * far[0].weights.between(i, j);
+        expect(Math.max(...sites.flatMap((i) => sites.map((j) => Math.abs(missing(i, j)))))).toBeLessThan(1e-14);
       }
     }
   });

@@ -76,6 +76,11 @@ export const WORM_JOBS = {
     model: { type: "bose-hubbard", t: 0.6, U: 2, V: 1.5, particles: 3, decay: 1 },
     lattice: ring(5, "open"),
   },
+  "the mean field on an open ladder": {
+    beta: 1.1,
+    model: { type: "xxz", Jxy: -3.1, Jz: -1.6, h: 0.3, couplings: "mean-field" },
+    lattice: { type: "ladder", size: 3, boundary: "open" },
+  },
   "given weights of both signs": {
     beta: 1.3,
     model: {

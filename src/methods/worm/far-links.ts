@@ -1,5 +1,5 @@
-// Long-range couplings for the worm. The pairs on the lattice's bonds keep links of their own. All other partners of a
-// site stand behind one far link, as strong as their sum: the worm draws that link like any other, and then the partner
+// Long-range couplings for the worm. Under a power law the lattice's bonds keep links of their own. All other partners of
+// a site stand behind one far link, as strong as their sum: the worm draws that link like any other, and then the partner
 // from an alias table. Each pair is still a factor of its own, and a proposal looks at one only, whatever the size.
 import type { Coupling } from "../../lattice/couplings.js";
 import type { Lattice } from "../../lattice/lattice.js";
@@ -38,7 +38,8 @@ export function splitCouplings(lattice: Lattice, hopping: Coupling, factor: numb
   for (const table of new Set([hops, pairs])) {
     if (!table) continue;
     const scales = { t: table === hops ? factor * hopping.scale : 0, V: table === pairs ? V.scale : 0 };
-    if ((table === hops ? hopping : V).range?.kind === "given") {
+    const kind = (table === hops ? hopping : V).range?.kind;
+    if (kind === "given") {
       const { source, target, values } = table.terms();
       for (let term = 0; term < values.length; term++) {
         near.source.push(source[term]);
@@ -51,7 +52,8 @@ export function splitCouplings(lattice: Lattice, hopping: Coupling, factor: numb
     const { layout } = table;
     const weights = new PairTable(layout, table.values.slice());
     const copies = PairTable.listing(lattice.siteCount, { ...bonds, values: new Uint8Array(bondCount).fill(1) });
-    for (let bond = 0; bond < bondCount; bond++) {
+    // An entry stands for all pairs at its offset. The mean field's offsets are not the lattice's, so it stays whole.
+    for (let bond = 0; bond < bondCount && kind === "power-law"; bond++) {
       const [site, other] = [bonds.source[bond], bonds.target[bond]];
       const weight = table.between(site, other) / copies.between(site, other);
       near.t[bond] += scales.t * weight;
