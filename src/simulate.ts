@@ -1,5 +1,4 @@
 import { platform } from "#platform";
-import { InputError } from "./errors.js";
 import type { JobInput } from "./formats/job.js";
 import { runSchema } from "./formats/job.js";
 import type { Results } from "./formats/results.js";
@@ -20,21 +19,20 @@ const OPTIONS = Object.keys({
   methods: 0,
 } satisfies Record<keyof SimulateOptions, 0>);
 
-function checkOptions(options: unknown): void {
-  const known = OPTIONS.join(", ");
-  if (Object.prototype.toString.call(options) !== "[object Object]")
-    throw new InputError("options", `must be an object with any of ${known}.`);
-  for (const key of Object.keys(options as object)) {
-    if (OPTIONS.includes(key)) continue;
+/** Unknown options are named and not refused, since programs may pass an object that holds more. */
+function noteUnknownOptions(options: SimulateOptions): void {
+  const say = options.onNotice ?? console.warn;
+  if (options instanceof AbortSignal) say("The signal is ignored. Pass it as { signal }.");
+  for (const key of Object.keys(options).filter((name) => !OPTIONS.includes(name))) {
     const remedy = Object.hasOwn(runSchema.shape, key)
       ? ` It belongs in the job, as run.${key}.`
       : suggestion(key, OPTIONS);
-    throw new InputError(`options.${key}`, `is unknown.${remedy} The options are ${known}.`);
+    say(`options.${key} is unknown, and is ignored.${remedy} The options are ${OPTIONS.join(", ")}.`);
   }
 }
 
 async function withRun<Value>(options: SimulateOptions, work: (run: JobRun) => Promise<Value>): Promise<Value> {
-  checkOptions(options);
+  noteUnknownOptions(options);
   const run = new JobRun(platform, options);
   try {
     return await work(run);

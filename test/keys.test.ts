@@ -1,6 +1,6 @@
 // A key is applied or refused, never ignored.
-import { expect, test } from "vitest";
-import { check, InputError, simulate } from "../src/index.js";
+import { expect, test, vi } from "vitest";
+import { check, simulate } from "../src/index.js";
 import { briefCases, onePerMethod } from "./support/cases.js";
 import { expectNoneIgnored, resized, SLOW_METHODS } from "./support/keys.js";
 
@@ -20,10 +20,17 @@ test.each(kinds)("%s applies or refuses every key of the lattice and the run", a
   await expectNoneIgnored(method, job, ["lattice", "run"]);
 });
 
-test("the library refuses options that it does not know", async () => {
+test("the library names options that it does not know, and goes on", async () => {
   const [, , job] = cases[0];
-  await expect(simulate(job, { onprogress() {} })).rejects.toThrow(/onprogress.*Did you mean "onProgress"/);
-  await expect(simulate(job, { seed: 2 })).rejects.toThrow(/seed.*run\.seed/);
-  await expect(check(job, { colour: 2 })).rejects.toBeInstanceOf(InputError);
-  await expect(simulate(job, new AbortController().signal)).rejects.toThrow(/must be an object/);
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  const notices = [];
+  await check(job, { onprogress() {}, onNotice: (notice) => notices.push(notice) });
+  expect(notices[0]).toMatch(/onprogress is unknown.*Did you mean "onProgress"/);
+  await check(job, { seed: 2 });
+  await check(job, new AbortController().signal);
+  expect(warn.mock.calls.join()).toMatch(/seed is unknown.*run\.seed.*Pass it as \{ signal \}/);
+  warn.mockRestore();
+  const controller = new AbortController();
+  controller.abort();
+  expect((await simulate(job, controller)).tasks[0].status).toBe("unfinished");
 });
