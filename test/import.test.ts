@@ -6,7 +6,7 @@ import { evaluate } from "../src/import/alps/expression.js";
 import { parseTasks } from "../src/import/alps/parameters.js";
 import { formatTranslation, importJob } from "../src/import/index.js";
 import { check, InputError, parseJob, simulate } from "../src/index.js";
-import { readWannier } from "../src/lattice/hopping-files.js";
+import { readEdges, readWannier } from "../src/lattice/hopping-files.js";
 import { toCarlo } from "../src/report/carlo.js";
 import { ergodic, scratch, smallJob } from "./support/cli.js";
 import { exactValues, expectRefusal, runTask } from "./support/runs.js";
@@ -99,6 +99,31 @@ describe("ALPS", () => {
     );
     expect((await solved(own)).energy).toBeCloseTo(spinTriangle(2, -1, -1), 10);
     expect((await translate(own)).notes.join()).toMatch(/type 1 have no coupling/);
+  });
+
+  test("coupled ladders have legs, rungs and bonds between ladders", async () => {
+    const energy = async (rest) => (await solved(`MODEL = spin; beta = 2; ${rest}`)).energy;
+    expect(await energy('LATTICE = "coupled ladders"; L = 3; W = 1; J0 = -1')).toBeCloseTo(spinTriangle(2, -1, -1), 10);
+    // Three rungs, and two bonds between them.
+    const open = 'LATTICE = "open coupled ladders"; L = 1; W = 3';
+    expect(await energy(`${open}; J1 = 0.7`)).toBeCloseTo(spinPair(2, 0.7, 0.7, 0), 10);
+    expect(await energy(`${open}; J2 = 0.7`)).toBeCloseTo((2 / 3) * spinPair(2, 0.7, 0.7, 0), 10);
+    expect(await energy(`${open}; J1 = 1; J2 = 1`)).toBeCloseTo(
+      await energy('LATTICE = "open chain lattice"; L = 6; J = 1'),
+      10,
+    );
+  });
+
+  test("a range of temperatures becomes a scan, and ALPS's own libraries need not be there", async () => {
+    const readFile = async (name) => Promise.reject(new InputError(name, "no such file."));
+    const text = `LATTICE_LIBRARY = "../lattices.xml"; MODEL_LIBRARY = "../models.xml"; LATTICE = dimer; MODEL = spin
+      T_MIN = 0.1; T_MAX = 0.3; DELTA_T = 0.1; { J = 1 }`;
+    const { job, notes } = await translate(text, { readFile });
+    expect(job.scan).toEqual({ temperature: [0.1, 0.2, 0.3] });
+    expect(notes.join()).toMatch(/lattices.xml could not be read.*models.xml is not read/);
+    await expect(translate(text.replace("../lattices", "mine"), { readFile })).rejects.toThrow(
+      /mine.xml: no such file/,
+    );
   });
 
   test("a GRAPH with typed vertices, counted from 1", async () => {
@@ -214,7 +239,7 @@ test("the worm code mixes its signs, and has a field and a μ by default", async
     ]),
     10,
   );
-  expect((await solved("Lx = 2\npbcx = 0\ncanonical = 1", chain)).energy).toBeCloseTo(-Math.tanh(1) / 2, 10);
+  expect((await solved("Lx = 2\npbcx = 0\ncanonical = 1\nNfreq = 4", chain)).energy).toBeCloseTo(-Math.tanh(1) / 2, 10);
 });
 
 const alps = (rest) => `LATTICE = dimer; T = 1; ${rest}`;
@@ -232,6 +257,7 @@ test.each([
   ['LATTICE = "honeycomb lattice"; MODEL = spin; T = 1', /not built in.*LATTICE_LIBRARY/],
   [std('model = "spin"\nM = 1\nJ = 1', 'lattice = "kagome"\nL = 2'), /hamiltonian.J: unknown/],
   ["Lx = 4\nU = 3", /line 2: U is no key/],
+  ["MODEL = XXZ\nLx = 4", /line 1: MODEL is no key.*"model"/],
   ["Lx = 4", /--lattice: is needed/],
   [XML, /names its XML in LATTICE_LIBRARY/],
 ])("what cannot be translated is named %#", (text, message) => expect(translate(text)).rejects.toThrow(message));
@@ -300,6 +326,25 @@ describe("hoppings from a file", () => {
       );
   });
 
+  test("a heading gives the order of the columns, and row numbers are no sites", () => {
+    const table = [
+      ["i", "j", "J"],
+      [1, 2, 3],
+      [2, 3, 1],
+    ];
+    const order = fc.shuffledSubarray([0, 1, 2], { minLength: 3 });
+    return property(
+      order,
+      fc.constantFrom(" ", ",", ";", "\t"),
+      fc.constantFrom("", "# "),
+      async (places, gap, mark) => {
+        const text = mark + table.map((row) => places.map((place) => row[place]).join(gap)).join("\n");
+        expect(readEdges(text)).toEqual(readEdges("1 2 3\n2 3 1"));
+        expect(readEdges(",i,j\n0,1,2\n1,2,3")).toEqual(readEdges("1 2\n2 3"));
+      },
+    );
+  });
+
   test("any separators and Fortran exponents read the same", () =>
     property(
       fc.constantFrom(" ", "\t", "    ", ";", ",", ", "),
@@ -320,13 +365,14 @@ describe("hoppings from a file", () => {
           .replace("\n1 0 0 2 1 0.4 -0.000000", "\n1 0 0 2 1 0.4 0.1")
           .replace("-1 0 0 1 2 0.4 -0.000000", "-1 0 0 1 2 0.4 -0.1"),
       ),
-      /only real hoppings/,
+      /Only real hoppings/,
     ],
     [job(sample("plane_hr.dat")), /along an axis that lattice.size lacks/],
     [job(wannier, { V: 1 }), /model.V: does not apply/],
     [job(wannier, { type: "xxz" }), /apply to the hubbard model/],
     [job("0 1 1\n1 0 1", {}, { type: "edges" }), /lines 1 and 2 both join 0 and 1/],
     [job("0 1 1\n1 2", {}, { type: "edges" }), /line 2 has 2 numbers/],
+    [job("i,j,t\n0,1,\n1,2,", {}, { type: "edges" }), /line 2 has 2 numbers, but line 1 heads 3/],
   ])("refusal %#", expectRefusal);
 });
 

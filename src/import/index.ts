@@ -21,8 +21,9 @@ export interface ImportOptions {
 
 function formatOf(text: string, name: string): string {
   if (/^\s*\[\s*(hamiltonian|parameter)\s*\]/im.test(text)) return "dsqss";
-  if (/\b(LATTICE|GRAPH|MODEL)\s*=/.test(text)) return "alps";
+  if (/\b(LATTICE|GRAPH)\s*=/.test(text)) return "alps";
   if (/^\s*(L[xyz]|pbc[xyz]|t_hop|U_on|Jzz|Jpm|nmax|runtimelimit)\s*=/m.test(text)) return "worm";
+  if (/\bMODEL\s*=/.test(text)) return "alps";
   const remedy = /^\s*</.test(text)
     ? "Give the ALPS parameter file, which names its XML in LATTICE_LIBRARY."
     : "If it is one, say which with --from.";

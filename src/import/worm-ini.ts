@@ -13,8 +13,12 @@ const DEFAULTS = {
   ...{ Lx: 4, Ly: 1, Lz: 1, pbcx: 1, pbcy: 1, pbcz: 1, beta: 1, canonical: -1, seed: 91, runtimelimit: 60 },
   ...{ t_hop: 1, U_on: 4, V_nn: 0, mu: 0.7, Jzz: 1, Jpm: 1, h: 0.2, nmax: Number.NaN },
 };
-const SETTINGS =
-  /^(sweeps|thermalization|reset_statistics|timelimit|SEED|outputfile|checkpoint|N(measure2?|test|save)|E_off|C_worm|p_\w+)$/;
+/** Keys for running, measuring and tuning. */
+const SETTINGS = [
+  /^(sweeps|thermalization|reset_statistics|timelimit|SEED|outputfile|checkpoint)$/,
+  /^N(measure2?|test|save|freq|tau_bins)$/,
+  /^(E_off|C_worm|dtol_scale|p_\w+)$/,
+];
 
 function parseIni(text: string, name: string): Map<string, string> {
   const values = new Map<string, string>();
@@ -28,7 +32,7 @@ function parseIni(text: string, name: string): Map<string, string> {
     if (values.has(key)) fail(`${key} is given twice. Keep one`);
     if (/^(latticefile|basis_name|cell_name)$/.test(key))
       fail(`${key} cannot be translated. Remove it, and describe the cell under [lattice] afterwards`);
-    if (key !== "model" && !Object.hasOwn(DEFAULTS, key) && !SETTINGS.test(key))
+    if (key !== "model" && !Object.hasOwn(DEFAULTS, key) && !SETTINGS.some((pattern) => pattern.test(key)))
       fail(
         `${key} is no key of the worm code.${suggestion(key, ["model", ...Object.keys(DEFAULTS)])} Correct or remove it`,
       );

@@ -25,7 +25,7 @@ const isCount = (value: number, least: number, most: number): boolean =>
 
 /** Lines of i j, or of i j t for the term −t (c†ᵢcⱼ + h.c.). */
 export function readEdges(text: string): HoppingFile {
-  const rows = readColumns(text, KEY, ["site", "site", "t"], 2);
+  const rows = readColumns(text, KEY, ["site", "other site", "t"], 2);
   if (rows.length === 0) fail("holds no edges. Give one a line: two sites, and the hopping t.");
   const first = rows.some(({ values }) => values[0] === 0 || values[1] === 0) ? 0 : 1;
   const seen = new Map<string, number>();
@@ -72,9 +72,10 @@ function matrixElements(text: string): { orbitals: number; elements: Map<string,
   while (degeneracies.length < vectors && next < rows.length) degeneracies.push(...rows[next++].values);
   if (degeneracies.length !== vectors || !degeneracies.every((value) => isCount(value, 1, Infinity)))
     fail(`needs ${vectors} degeneracies, each a whole number above 0, after its third line.`);
-  if (rows.length - next !== vectors * orbitals ** 2 || orbitals < 1)
+  const [found, needed] = [rows.length - next, vectors * orbitals ** 2];
+  if (found !== needed || orbitals < 1)
     fail(
-      `has ${rows.length - next} matrix elements, and ${orbitals} orbitals with ${vectors} vectors need ${vectors * orbitals ** 2}. Is it cut short?`,
+      `has ${found} matrix elements, and ${orbitals} orbitals with ${vectors} vectors need ${needed}. Is it cut short?`,
     );
   const degeneracyOf = new Map<string, number>();
   const elements = new Map<string, number[]>();
@@ -111,7 +112,7 @@ export function readWannier(text: string, dimension: number, cutoff: number): Ho
       fail(`line ${line} has no Hermitian partner at −R with m and n exchanged. Is the file whole?`);
     if (Math.abs(imaginary) > Math.max(cutoff, ROUNDING))
       fail(
-        `line ${line} has the imaginary part ${imaginary}, and only real hoppings can be sampled. If that is noise, raise lattice.cutoff above it.`,
+        `line ${line} has the imaginary part ${imaginary}. Only real hoppings can be sampled; if it is noise, raise lattice.cutoff.`,
       );
     // Of a pair of partners, the one that leads forwards stands for both.
     const forwards = x || y || z || n - m;

@@ -24,6 +24,18 @@ const [ONE, TWO] = [
   { x: 0, y: 1 },
 ];
 
+/** Legs have type 0, rungs type 1, and the bonds between ladders type 2. */
+const COUPLED_LADDERS: TypedLattice["lattice"] = {
+  type: "cell",
+  sites: [{ position: [0, 0] }, { position: [0, 0.5] }],
+  bonds: [
+    { from: 0, to: 0, offset: [1, 0], type: 0 },
+    { from: 1, to: 1, offset: [1, 0], type: 0 },
+    { from: 0, to: 1, offset: [0, 0], type: 1 },
+    { from: 1, to: 0, offset: [0, 1], type: 2 },
+  ],
+};
+
 /** Those whose bond types are the same in every release of ALPS. */
 const STANDARD: Record<string, Standard> = {
   dimer: [{ type: "chain", boundary: "open" }, ["2"], { x: 0 }],
@@ -33,6 +45,8 @@ const STANDARD: Record<string, Standard> = {
   "nnn open chain lattice": [{ ...withSecond([[1]], [[2]]), boundary: "open" }, ["L"], ONE],
   ladder: [{ type: "square", boundary: ["periodic", "open"] }, ["L", "W"], TWO],
   "open ladder": [{ type: "square", boundary: "open" }, ["L", "W"], TWO],
+  "coupled ladders": [COUPLED_LADDERS, ["L", "W"], { ...ONE, 2: 2 }],
+  "open coupled ladders": [{ ...COUPLED_LADDERS, boundary: "open" }, ["L", "W"], { ...ONE, 2: 2 }],
   "square lattice": [{ type: "square" }, ["L", "W"], { x: 0, y: 0 }],
   "open square lattice": [{ type: "square", boundary: "open" }, ["L", "W"], { x: 0, y: 0 }],
   "anisotropic square lattice": [{ type: "square" }, ["L", "W"], TWO],

@@ -154,6 +154,7 @@ const MODELS: Record<string, (couplings: Couplings) => Model> = {
   "boson Hubbard": bosonModel,
   "hardcore boson": (couplings) => particleModel(couplings, { type: "bose-hubbard", nMax: 1 }, false),
   "fermion Hubbard": (couplings) => particleModel(couplings, { type: "hubbard", form: "plain" }),
+  "alternative fermion Hubbard": (couplings) => particleModel(couplings, { type: "hubbard", form: "plain" }),
   "Ian's fermion Hubbard": symmetricHubbard,
   "spinless fermions": spinlessModel,
   Ising: (couplings) => classicalModel(couplings, "ising"),
@@ -169,7 +170,8 @@ export function modelOf(parameters: Parameters, typed: TypedLattice): Model {
       "MODEL",
       `${name ? `"${name}" cannot be translated` : "is missing"}. These can: ${Object.keys(MODELS).join(", ")}.`,
     );
-  if (!/(^|[/\\])models\.xml$/.test(parameters.text("MODEL_LIBRARY") ?? "models.xml"))
+  const library = parameters.text("MODEL_LIBRARY");
+  if (library !== undefined && !/(^|[/\\])models\.xml$/.test(library))
     couplings.refuse(
       ["MODEL_LIBRARY"],
       "Only the standard models are known. If yours is one of them, remove this line.",
@@ -178,5 +180,7 @@ export function modelOf(parameters: Parameters, typed: TypedLattice): Model {
     ["Sz_total", "N_total", "Nup_total", "Ndown_total", "local_spin"],
     "Remove it; a job fixes particle numbers with model.particles.",
   );
-  return MODELS[name](couplings);
+  const { model, notes = [] } = MODELS[name](couplings);
+  const assumption = `${library} is not read: "${name}" is taken to be ALPS's standard model. Compare the Hamiltonian that check prints.`;
+  return { model, notes: library === undefined ? notes : [assumption, ...notes] };
 }

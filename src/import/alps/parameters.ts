@@ -44,11 +44,13 @@ export class Parameters {
   }
 }
 
+const KEY = /(?<key>[A-Za-z][\w'#]*(?:\[[^\]\n]*\])?)/;
+const VALUE = /"(?<double>[^"\n]*)"|'(?<single>[^'\n]*)'|(?<bare>(?:\$\{\w+\}|(?!\/[/*])[^\s;,{}"“”])+)/;
 const PARTS = [
   /[\s;,]+|\/\/.*|\/\*[\s\S]*?\*\//,
   /#(?<command>clear|stop)\b/,
   /(?<brace>[{}])/,
-  /(?<key>[A-Za-z][\w'#]*(?:\[[^\]\n]*\])?)[ \t]*=[ \t]*(?:"(?<double>[^"\n]*)"|'(?<single>[^'\n]*)'|(?<bare>(?:\$\{\w+\}|(?!\/[/*])[^\s;,{}"“”])+))/,
+  new RegExp(`${KEY.source}[ \t]*=[ \t]*(?:${VALUE.source})`),
 ];
 const PART = new RegExp(PARTS.map(({ source }) => source).join("|"), "y");
 
