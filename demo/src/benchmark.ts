@@ -27,13 +27,18 @@ function speeds(timings: Timings): TemplateResult {
   const fastest = Math.max(rateOf(timings.cpu), rateOf(timings.gpu));
   const rows = Object.entries(timings).map(([backend, task]) => {
     const rate = task.sweeps > 0 ? Number(rateOf(task).toPrecision(3)) : "still warming up";
-    return html`<tr><th scope="row">${backend.toUpperCase()}</th><td>${rate}</td><td><progress aria-hidden="true" value=${rateOf(task) / fastest || 0}></progress></td>
-      <td>${task.chains}</td><td>${backend === "gpu" ? task.device : `${Math.min(task.job.run.threads ?? 1, task.chains)} threads`}</td></tr>`;
+    return html`<tr><th scope="row">${backend.toUpperCase()}</th><td>${rate}</td>
+      <td><progress aria-hidden="true" value=${rateOf(task) / fastest || 0}></progress></td>
+      <td>${task.chains}</td>
+      <td>${backend === "gpu" ? task.device : `${Math.min(task.job.run.threads ?? 1, task.chains)} threads`}</td></tr>`;
   });
   const ratio = rateOf(timings.gpu) / rateOf(timings.cpu);
+  const verdict = html`<p>The GPU makes <b>${Number(ratio.toPrecision(2))}</b> times the sweeps of the CPU.</p>`;
   return html`<h2>Speed</h2>
-    ${ratio > 0 && Number.isFinite(ratio) ? html`<p>The GPU makes <b>${Number(ratio.toPrecision(2))}</b> times the sweeps of the CPU.</p>` : nothing}
-    <div class="scroll" tabindex="0"><table><thead><tr><th>Back end</th><th>Sweeps a second</th><th></th><th>Chains</th><th>Device</th></tr></thead><tbody>${rows}</tbody></table></div>`;
+    ${ratio > 0 && Number.isFinite(ratio) ? verdict : nothing}
+    <div class="scroll" tabindex="0"><table>
+      <thead><tr><th>Back end</th><th>Sweeps a second</th><th></th><th>Chains</th><th>Device</th></tr></thead>
+      <tbody>${rows}</tbody></table></div>`;
 }
 
 function agreement({ cpu, gpu }: Timings): TemplateResult | typeof nothing {
@@ -50,11 +55,14 @@ function agreement({ cpu, gpu }: Timings): TemplateResult | typeof nothing {
     verdict = "The GPU disagrees with the CPU. Do not trust this adapter's results.";
   const rows = pairs.map((pair) => {
     const { name, first, second, deviation } = pair;
-    return html`<tr><th scope="row">${name}</th><td>${formatEstimate(first.mean, first.error)}</td><td>${formatEstimate(second.mean, second.error)}</td>
+    return html`<tr><th scope="row">${name}</th><td>${formatEstimate(first.mean, first.error)}</td>
+      <td>${formatEstimate(second.mean, second.error)}</td>
       <td>${deviation.toFixed(1)}σ${sound.includes(pair) ? "" : " (not converged)"}</td></tr>`;
   });
   return html`<h2>Agreement</h2><p id="verdict" role="status">${verdict}</p>
-    <div class="scroll" tabindex="0"><table><thead><tr><th>Observable</th><th>CPU (f64)</th><th>GPU (f32)</th><th>Difference</th></tr></thead><tbody>${rows}</tbody></table></div>`;
+    <div class="scroll" tabindex="0"><table>
+      <thead><tr><th>Observable</th><th>CPU (f64)</th><th>GPU (f32)</th><th>Difference</th></tr></thead>
+      <tbody>${rows}</tbody></table></div>`;
 }
 
 export const benchmark: View = (root) => {
@@ -88,11 +96,13 @@ export const benchmark: View = (root) => {
   function update(changes: Partial<typeof state>): void {
     const { timings, working, error, hasGpu } = Object.assign(state, changes);
     const page = html`<h1>Your GPU against your CPU</h1>
-      <p class="lead">The same job runs on each for the same time. That measures their speeds, and checks the GPU's single-precision results against the CPU's.</p>
+      <p class="lead">The same job runs on each for the same time. That measures their speeds, and checks
+        the GPU's single-precision results against the CPU's.</p>
       ${alertBox(hasGpu === false ? `${NO_WEBGPU} Only the CPU can be measured.` : undefined)}
       <form class="row" @submit=${measure}>
         <select name="case" aria-label="Case">${Object.keys(CASES).map((name) => html`<option>${name}</option>`)}</select>
-        <select name="seconds" aria-label="Time for each">${DURATIONS.map((seconds) => html`<option value=${seconds}>${seconds} s each</option>`)}</select>
+        <select name="seconds" aria-label="Time for each">
+          ${DURATIONS.map((seconds) => html`<option value=${seconds}>${seconds} s each</option>`)}</select>
         <button class="primary" ?disabled=${Boolean(working)}>Measure</button><span class="faint">${working}</span>
       </form>
       ${alertBox(error)}${timings.cpu ? speeds(timings) : nothing}${agreement(timings)}`;

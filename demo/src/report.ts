@@ -36,9 +36,11 @@ export const report: View = (root) => {
     if (file) openFile(file);
   };
   redraw = () => {
-    const heading = html`<h1>Open results</h1><p class="lead">See a run from the command line or a cluster as a report. The file stays on this device.</p>`;
+    const heading = html`<h1>Open results</h1>
+      <p class="lead">See a run from the command line or a cluster as a report. The file stays on this device.</p>`;
     const page = html`${opened.markup ? html`<p></p>` : heading}
-      <label class="drop">Drop a <code>results.json</code> anywhere, or choose one: <input type="file" accept=".json,.toml" @change=${choose}></label>
+      <label class="drop">Drop a <code>results.json</code> anywhere, or choose one:
+        <input type="file" accept=".json,.toml" @change=${choose}></label>
       ${alertBox(opened.error)}${opened.markup ? unsafeHTML(opened.markup) : nothing}`;
     render(page, root);
   };

@@ -45,6 +45,14 @@ export function productKernel({ transposeA, transposeB, blocking }: ProductShape
   // In a tile, an invocation's two blocks lie 8 apart, so that neighbouring lanes touch neighbouring memory.
   const [span, gap] = tiled ? [16, 8] : [side, 1];
   const add = each((i, j) => `      sum${i}${j} += b${j} * a${i};`);
+  const readStaged = (i: number): string => `      let a${i} = stagedBlock(16u * step + lane / 8u + ${gap * i}u);
+      let b${i} = stagedBlock(16u * step + lane % 8u + ${32 + gap * i}u);`;
+  const readDirect = (i: number): string => `      let a${i} = aBlock(aStart, min(row + ${i}u, extent.x - 1u), k);
+      let b${i} = bBlock(bStart, k, min(column + ${i}u, extent.y - 1u));`;
+  const storeSum = (i: number, j: number): string => {
+    const [row, column] = [`row + ${gap * i}u`, `column + ${gap * j}u`];
+    return `  if (${row} < extent.x && ${column} < extent.y) { store(cStart, ${row}, ${column}, sum${i}${j}); }`;
+  };
   return kernel({
     name: "product",
     buffers: { a: reads("vec4f"), b: reads("vec4f"), c: writes("vec4f"), limits: reads("u32"), bounds: reads("u32") },
@@ -110,7 +118,7 @@ ${each((i, j) => `  var sum${i}${j} = mat4x4f();`)}
 ${[0, 1, 2, 3].map((part) => `    staged[${part}][lane] = block[${part}];`).join("\n")}
     workgroupBarrier();
     for (var step = 0u; step < min(2u, extent.z - first); step++) {
-${eachSide((i) => `      let a${i} = stagedBlock(16u * step + lane / 8u + ${gap * i}u);\n      let b${i} = stagedBlock(16u * step + lane % 8u + ${32 + gap * i}u);`)}
+${eachSide(readStaged)}
 ${add}
     }
     workgroupBarrier();
@@ -119,11 +127,11 @@ ${add}
   let row = top;
   let column = left;
   for (var k = 0u; k < extent.z; k++) {
-${eachSide((i) => `      let a${i} = aBlock(aStart, min(row + ${i}u, extent.x - 1u), k);\n      let b${i} = bBlock(bStart, k, min(column + ${i}u, extent.y - 1u));`)}
+${eachSide(readDirect)}
 ${add}
   }
 #endif
   let cStart = ${rowOf("c", "matrix")};
-${each((i, j) => `  if (row + ${gap * i}u < extent.x && column + ${gap * j}u < extent.y) { store(cStart, row + ${gap * i}u, column + ${gap * j}u, sum${i}${j}); }`)}`,
+${each(storeSum)}`,
   });
 }

@@ -41,7 +41,9 @@ fn nextSpin(start: u32, site: u32, key: vec4u, step: u32) -> Spin {
 function nextVector({ type }: SpinKind, name: KernelName): string {
   return wgsl`fn nextSpin(start: u32, site: u32, key: vec4u, step: u32) -> Spin {
   var field = sites[site].field * FAVOURED;
-  for (var entry = sites[site].start; entry < sites[site + 1u].start; entry++) { field += links[entry].coupling * spins[start + links[entry].site]; }
+  for (var entry = sites[site].start; entry < sites[site + 1u].start; entry++) {
+    field += links[entry].coupling * spins[start + links[entry].site];
+  }
   field *= given.beta;
   let strength = length(field);
   let current = spins[start + site];

@@ -48,7 +48,9 @@ fn inUnits(value: f32, unit: f32) -> f32 { return select(value / unit, sign(valu
     }
     fields += fixedPoint(inUnits(sites[site].field, given.fieldUnit) * overlap(spin, FAVOURED));
     if (given.clusters != 0u) { squares += f32(moments[start + site]) * f32(moments[start + site]); }
-    for (var part = 0u; part < COMPONENTS; part++) { totals[sites[site].sublattice * COMPONENTS + part] += fixedPoint(${component[kind.type]}); }
+    for (var part = 0u; part < COMPONENTS; part++) {
+      totals[sites[site].sublattice * COMPONENTS + part] += fixedPoint(${component[kind.type]});
+    }
   }
   addToSum(firstSum, bonds.x);
   addWide(firstSum, u32(bonds.y) << 16u, u32(bonds.y >> 16u));

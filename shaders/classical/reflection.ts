@@ -34,7 +34,9 @@ fn momentOf(mirror: Mirror, spin: Spin) -> f32 { return HALF_TURNS[(2u * (Q + sp
 fn reflected(mirror: Mirror, spin: Spin) -> Spin { return normalize(reflect(spin, mirror)); }
 fn momentOf(mirror: Mirror, spin: Spin) -> f32 { return dot(spin, mirror); }
 #endif
-fn loss(mirror: Mirror, spin: Spin, other: Spin) -> f32 { return overlap(spin, other)${recolouring ? "" : " - overlap(reflected(mirror, spin), other)"}; }
+fn loss(mirror: Mirror, spin: Spin, other: Spin) -> f32 {
+  return overlap(spin, other)${recolouring ? "" : " - overlap(reflected(mirror, spin), other)"};
+}
 
 ${forestFunctions}`;
 }

@@ -14,8 +14,12 @@ export function torusFunctions({ shape, bits, mask, words }: PackedTorus): strin
   return select(across, ${turned}, atEdge);
 }`;
   };
+  const neighbours = shape.flatMap((side, axis) => [
+    neighbour(axis, "ahead", side - 1, "+", "-", bits - 1),
+    neighbour(axis, "behind", 0, "-", "+", 1),
+  ]);
   return wgsl`const WORDS = ${words}u;
 const MASK = ${mask >>> 0}u;
 fn colourOf(word: u32) -> u32 { return (${shape.map((_, axis) => place(axis)).join(" + ")}) % 2u; }
-${shape.map((side, axis) => `${neighbour(axis, "ahead", side - 1, "+", "-", bits - 1)}\n${neighbour(axis, "behind", 0, "-", "+", 1)}`).join("\n")}`;
+${neighbours.join("\n")}`;
 }

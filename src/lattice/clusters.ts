@@ -52,7 +52,7 @@ function* sublattices(dimension: number, index: number): Generator<number[][]> {
   }
 }
 
-/** The sum over the sites of the number of bonds from the origin. It is least if each shell of neighbours is full before the next begins. */
+/** The sum over the sites of their distances from the origin, in bonds. It is least if the shells of neighbours fill in order. */
 function summedDistance(triangular: number[][], sites: number): number {
   const dimension = triangular.length;
   const seen = new Uint8Array(sites);

@@ -148,10 +148,8 @@ function valuesByType(value: ByType, types: string[], on: string, key: string): 
   const known = `This lattice has the ${on} types ${types.join(", ")}.`;
   if (Array.isArray(value)) {
     if (value.length === types.length) return value;
-    throw new InputError(
-      key,
-      `a list needs one number for each type. ${known} For one number a ${on}, write { each = [...] }. To run each value in turn, put "${key}" under [scan].`,
-    );
+    const remedy = `For one number a ${on}, write { each = [...] }. To run each value in turn, put "${key}" under [scan].`;
+    throw new InputError(key, `a list needs one number for each type. ${known} ${remedy}`);
   }
   const ready = ["value", ...Object.keys(modulationFields)];
   const names = Object.keys(value);

@@ -14,7 +14,8 @@ export interface Probe {
 
 export const HOW_TO_GET_A_DRIVER =
   "For a graphics card, install its Vulkan driver (Linux) or update its driver (Windows, macOS).";
-export const HOW_TO_GET_AN_ADAPTER = `${HOW_TO_GET_A_DRIVER} To try the GPU code without one on Debian or Ubuntu: apt install libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri.`;
+const INSTALL_MESA = "apt install libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri";
+export const HOW_TO_GET_AN_ADAPTER = `${HOW_TO_GET_A_DRIVER} To try the GPU code without one on Debian or Ubuntu: ${INSTALL_MESA}.`;
 
 /** ERGODIC_ADAPTER restricts the search to one route. */
 export function routesToTry(): Route[] {

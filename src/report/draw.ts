@@ -186,7 +186,8 @@ function drawMap({ title, x, y, cells, limit }: MapFigure, document: Document): 
     plot.scale("color")?.apply(domain[0] + (step / 10) * (domain[1] - domain[0])),
   );
   const [low, high] = domain.map((end) => tick(Number(end.toPrecision(3))));
-  return html`${markup(plot, title)}<div class="legend">${low}<b style="background:linear-gradient(90deg,${stops.join()})"></b>${high}</div>`;
+  const bar = html`<b style="background:linear-gradient(90deg,${stops.join()})"></b>`;
+  return html`${markup(plot, title)}<div class="legend">${low}${bar}${high}</div>`;
 }
 
 /** A `<figure>` with inline SVG, which needs no script. */

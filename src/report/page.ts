@@ -24,7 +24,8 @@ type Cell = Html | string | number;
 
 export function table(header: string[], rows: Cell[][]): Html {
   const body = rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`);
-  return html`<div class="scroll" tabindex="0"><table><thead><tr>${header.map((name) => html`<th>${name}</th>`)}</tr></thead><tbody>${body}</tbody></table></div>`;
+  const head = header.map((name) => html`<th>${name}</th>`);
+  return html`<div class="scroll" tabindex="0"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
 
 function estimateCell(estimate: Estimate | undefined): Cell {
@@ -90,7 +91,8 @@ function analysisSection({ title, notes, values, figures }: ScanAnalysis, option
     name,
     estimateCell({ ...value, tau: 0, converged: true }),
   ]);
-  return html`<h2>${title}</h2>${notes.map((note) => html`<p>${note}</p>`)}${rows.length > 0 && table(["Quantity", "Value"], rows)}${figureGrid(figures, options)}`;
+  const paragraphs = notes.map((note) => html`<p>${note}</p>`);
+  return html`<h2>${title}</h2>${paragraphs}${rows.length > 0 && table(["Quantity", "Value"], rows)}${figureGrid(figures, options)}`;
 }
 
 function taskSections(tasks: TaskResult[], options: ReportOptions): Html {
@@ -99,7 +101,8 @@ function taskSections(tasks: TaskResult[], options: ReportOptions): Html {
     if (index >= options.details && warnings.length === 0) return false;
     const flag = warnings.length > 0 && html` <span class="doubtful">(warnings)</span>`;
     const body = index < options.details ? taskBody(task, options) : warnings;
-    return html`<details${index === 0 && html` open`}><summary>Task ${index + 1}: ${describeScan(task.scan)}${flag}</summary>${body}</details>`;
+    const summary = html`<summary>Task ${index + 1}: ${describeScan(task.scan)}${flag}</summary>`;
+    return html`<details${index === 0 && html` open`}>${summary}${body}</details>`;
   });
   const cut =
     tasks.length > options.details &&
@@ -108,7 +111,8 @@ function taskSections(tasks: TaskResult[], options: ReportOptions): Html {
 }
 
 function titleOf({ tasks: [{ job }] }: Results): string {
-  return `Ergodic: ${job.model?.type} model${job.lattice && !["cell", "graph"].includes(job.lattice.type) ? `, ${job.lattice.type} lattice` : ""}`;
+  const lattice = job.lattice && !["cell", "graph"].includes(job.lattice.type) ? `, ${job.lattice.type} lattice` : "";
+  return `Ergodic: ${job.model?.type} model${lattice}`;
 }
 
 /** The report as one element, to be styled by REPORT_STYLE. */

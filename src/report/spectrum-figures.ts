@@ -45,6 +45,7 @@ export function spectrumMap(title: string, { mean, error, axis, converged }: Arr
   );
   // One sharp peak would otherwise take up the whole colour scale.
   const limit = Float64Array.from(cells, ({ value }) => Math.abs(value)).sort()[Math.floor(0.985 * cells.length)];
-  const caption = `By maximum entropy, which broadens peaks. The highest ones are off the colour scale${converged ? "" : ". See the warnings"}`;
+  const caution = converged ? "" : ". See the warnings";
+  const caption = `By maximum entropy, which broadens peaks. The highest ones are off the colour scale${caution}`;
   return [{ title, caption, x: last === 1 ? { label: "k / π" } : scale, y: { label: "frequency" }, cells, limit }];
 }

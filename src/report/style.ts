@@ -1,6 +1,7 @@
 export const REPORT_STYLE: string = `
 .report { --paper: #fff; --ink: #1c2330; --faint: #5b6675; --rule: #d9dee6; --tint: #f4f6f9; --alert: #9a4a00; --alert-tint: #fff4e5;
-  max-width: 1200px; margin: 0 auto; padding: 1.5rem 1rem 3rem; color: var(--ink); font: 16px/1.5 system-ui, sans-serif; overflow-wrap: anywhere }
+  max-width: 1200px; margin: 0 auto; padding: 1.5rem 1rem 3rem;
+  color: var(--ink); font: 16px/1.5 system-ui, sans-serif; overflow-wrap: anywhere }
 @media screen and (prefers-color-scheme: dark) {
   .report { --paper: #14181f; --ink: #e4e8ee; --faint: #9aa5b4; --rule: #333c49; --tint: #1d232c; --alert: #ffb866; --alert-tint: #33260f }
 }
@@ -11,7 +12,8 @@ export const REPORT_STYLE: string = `
 .report p { margin: .3rem 0 }
 .report .formula { font: 1.15rem/1.5 "STIX Two Text", Cambria, Georgia, serif; margin: .6rem 0 }
 .report .faint, .report figcaption { color: var(--faint); font-size: .88rem }
-.report .warning { background: var(--alert-tint); border-left: 3px solid var(--alert); padding: .4rem .7rem; margin: .5rem 0; font-size: .92rem }
+.report .warning { background: var(--alert-tint); border-left: 3px solid var(--alert);
+  padding: .4rem .7rem; margin: .5rem 0; font-size: .92rem }
 .report .doubtful { color: var(--alert) }
 .report .scroll { overflow-x: auto; margin: .6rem 0 }
 .report table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: .92rem; overflow-wrap: normal }
@@ -19,7 +21,8 @@ export const REPORT_STYLE: string = `
 .report td .faint { display: block; min-width: 18rem; white-space: normal }
 .report th { border-bottom: 2px solid var(--rule); font-weight: 600 }
 .report tbody tr:nth-child(even) { background: var(--tint) }
-.report .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 330px), 1fr)); gap: 1.4rem 1rem; margin: 1rem 0 }
+.report .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 330px), 1fr));
+  gap: 1.4rem 1rem; margin: 1rem 0 }
 .report figure { margin: 0; break-inside: avoid }
 .report figure svg { width: 100%; height: auto; background: none; font-size: 12px }
 .report figcaption { text-align: center }

@@ -33,7 +33,8 @@ export function describeSystem({ job, sites, bonds }: Pick<TaskResult, "job" | "
 export function describeRun({ method, backend, device, chains, sweeps, unit, seconds, status }: TaskResult): string {
   const work =
     chains > 0 ? `${chains} ${chains > 1 ? "chains" : "chain"}, ${sweeps} ${unit ?? "sweeps"} measured in ` : "";
-  return `${method} on the ${backend.toUpperCase()} (${device}): ${work}${formatDuration(seconds)}${status === "finished" ? "" : `, ${status}`}`;
+  const state = status === "finished" ? "" : `, ${status}`;
+  return `${method} on the ${backend.toUpperCase()} (${device}): ${work}${formatDuration(seconds)}${state}`;
 }
 
 function signed(mean: number, error: number): string {

@@ -18,7 +18,8 @@ function cards(): TemplateResult {
   }: Exhibit): TemplateResult => html`<a class="card" href="#/gallery/${name}">
     ${picture ? html`<img src=${picture} alt="" loading="lazy">` : nothing}<h2>${title}</h2><p class="faint">${summary}</p></a>`;
   return html`<h1>Many-body physics, live</h1>
-    <p class="lead">Each of these is a real Monte Carlo simulation that runs on your own device, with the same code that runs on a cluster. Pick one to start it.</p>
+    <p class="lead">Each of these is a real Monte Carlo simulation that runs on your own device,
+      with the same code that runs on a cluster. Pick one to start it.</p>
     <div class="cards">${EXHIBITS.map(card)}</div>`;
 }
 
@@ -61,24 +62,28 @@ function showExhibit(root: HTMLElement, exhibit: Exhibit, forcedBackend: string 
     const range =
       slider &&
       html`<label>${slider.label} = ${controls.value}
-      <input type="range" min=${Math.min(slider.from, slider.to)} max=${Math.max(slider.from, slider.to)} step=${slider.step} .value=${live(String(controls.value))} @input=${slide}></label>`;
+      <input type="range" min=${Math.min(slider.from, slider.to)} max=${Math.max(slider.from, slider.to)} step=${slider.step}
+        .value=${live(String(controls.value))} @input=${slide}></label>`;
     const readings =
       frame?.readings.map(
         ([name, value]) => html`<tr><th scope="row">${name}</th><td>${value.toPrecision(3)}</td></tr>`,
       ) ?? [];
+    const counted = frame?.unit ? `${frame.unit} so far:` : "sweep";
+    const pace = exhibit.updatesPerSecond ? "in slow motion" : `${counted} ${frame?.sweeps}`;
     const page = html`<h1>${exhibit.title}</h1>
       <div class="split">
         <div class="stage">${canvas}${colourKey(frame?.key)}</div>
         <div>
           ${alertBox(error)}${range ?? nothing}
           <div class="row">
-            <button class="primary" ?disabled=${Boolean(error)} @click=${() => control({ paused: !controls.paused })}>${controls.paused ? "Play" : "Pause"}</button>
+            <button class="primary" ?disabled=${Boolean(error)}
+              @click=${() => control({ paused: !controls.paused })}>${controls.paused ? "Play" : "Pause"}</button>
             <a class="button" href=${workbenchLink(exhibit.job)}>Measure it in the workbench</a>
           </div>
           <p>${exhibit.text}</p>
           <p class="formula">${frame?.hamiltonian}</p>
           ${readings.length > 0 ? html`<table><caption class="faint">Recent averages</caption><tbody>${readings}</tbody></table>` : nothing}
-          <p class="faint" data-sweeps=${frame?.sweeps ?? 0}>${frame ? `${frame.how}${exhibit.updatesPerSecond ? ", in slow motion" : `, ${frame.unit ? `${frame.unit} so far:` : "sweep"} ${frame.sweeps}`}.` : "Starting…"} ${notice}</p>
+          <p class="faint" data-sweeps=${frame?.sweeps ?? 0}>${frame ? `${frame.how}, ${pace}.` : "Starting…"} ${notice}</p>
         </div>
       </div>`;
     render(page, root);

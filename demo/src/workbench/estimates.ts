@@ -24,9 +24,11 @@ function table(task: TaskResult, exact: TaskResult | undefined): TemplateResult 
     // The exact method has no sign to compare with.
     const deviation = typeof answer === "number" && noisy && name !== "sign" ? (mean - answer) / error : undefined;
     const comparison = html`<td>${typeof answer === "number" && name !== "sign" ? Number(answer.toPrecision(6)) : ""}</td>
-      <td class=${Math.abs(deviation ?? 0) > SUSPICIOUS ? "doubtful" : ""}>${deviation === undefined ? "" : `${deviation.toFixed(1)}σ`}</td>`;
+      <td class=${Math.abs(deviation ?? 0) > SUSPICIOUS ? "doubtful" : ""}>
+        ${deviation === undefined ? "" : `${deviation.toFixed(1)}σ`}</td>`;
     return html`<tr data-name=${name}><th scope="row">${name}</th><td>${formatEstimate(mean, error)}</td>${exact ? comparison : nothing}
-      <td>${noisy ? Number(tau.toPrecision(2)) : ""}</td><td class=${converged ? "" : "doubtful"}>${converged ? "converged" : "not converged"}</td></tr>`;
+      <td>${noisy ? Number(tau.toPrecision(2)) : ""}</td>
+      <td class=${converged ? "" : "doubtful"}>${converged ? "converged" : "not converged"}</td></tr>`;
   });
   const header = ["Observable", "Value", ...(exact ? ["Exact", "Off by"] : []), "τ", "State"].map(
     (name) => html`<th>${name}</th>`,

@@ -79,8 +79,10 @@ export function jobForm(inspection: Inspection, change: (path: string, text: str
     const option = (name: string): TemplateResult =>
       html`<option value=${name} .selected=${live(fold(name) === fold(value))}>${name || (fallback && `(${fallback})`)}</option>`;
     const control = shape.enum
-      ? html`<select name=${path} aria-invalid=${invalid} aria-describedby=${describedBy} @change=${onChange}>${["", ...shape.enum].map(option)}</select>`
-      : html`<input type="text" name=${path} .value=${value} placeholder=${fallback} aria-invalid=${invalid} aria-describedby=${describedBy} autocapitalize="off" spellcheck="false" @change=${onChange}>`;
+      ? html`<select name=${path} aria-invalid=${invalid} aria-describedby=${describedBy} @change=${onChange}>
+          ${["", ...shape.enum].map(option)}</select>`
+      : html`<input type="text" name=${path} .value=${value} placeholder=${fallback}
+          aria-invalid=${invalid} aria-describedby=${describedBy} autocapitalize="off" spellcheck="false" @change=${onChange}>`;
     return html`${keyed(path, html`<label title=${shape.description ?? nothing}>${key}${control}</label>`)}
       ${path === faulty ? html`<p class="alert" id="fault" role="alert">${inspection.fault?.message}</p>` : nothing}`;
   };
@@ -88,7 +90,8 @@ export function jobForm(inspection: Inspection, change: (path: string, text: str
     const described = Object.entries(keys).filter(([, shape]) => shape.description);
     return html`<fieldset><legend>${title}</legend><div class="fields">
       ${Object.entries(keys).map(([key, shape]) => field(prefix, key, shape))}
-      <details class="hint faint"><summary>What these mean</summary>${described.map(([key, shape]) => html`<div><b>${key}</b>: ${shape.description}</div>`)}</details>
+      <details class="hint faint"><summary>What these mean</summary>
+        ${described.map(([key, shape]) => html`<div><b>${key}</b>: ${shape.description}</div>`)}</details>
     </div></fieldset>`;
   });
   return html`<form @submit=${(event: Event) => event.preventDefault()}>${groups}</form>`;

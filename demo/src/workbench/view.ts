@@ -24,7 +24,9 @@ function statusOf({ running, progress, results }: Session): string {
         : "Paused.";
   if (!progress) return "Starting…";
   const { task, taskCount, phase, sweeps, unit, secondsLeft } = progress;
-  return `${taskCount > 1 ? `Task ${task + 1} of ${taskCount}: ` : ""}${phase}, ${sweeps} ${unit ?? "sweeps"}${secondsLeft === undefined ? "" : `, ${Math.ceil(secondsLeft)} s left`}`;
+  const which = taskCount > 1 ? `Task ${task + 1} of ${taskCount}: ` : "";
+  const left = secondsLeft === undefined ? "" : `, ${Math.ceil(secondsLeft)} s left`;
+  return `${which}${phase}, ${sweeps} ${unit ?? "sweeps"}${left}`;
 }
 
 function controls(session: Session): TemplateResult {
@@ -35,11 +37,13 @@ function controls(session: Session): TemplateResult {
       ? undefined
       : (progress.task + progress.elapsed / (progress.elapsed + progress.secondsLeft)) / progress.taskCount;
   return html`<div class="row">
-      <button class="primary" ?disabled=${!running && checked && Boolean(inspection?.fault || finished)} @click=${() => (running ? session.pause() : session.start())}>
+      <button class="primary" ?disabled=${!running && checked && Boolean(inspection?.fault || finished)}
+        @click=${() => (running ? session.pause() : session.start())}>
         ${running ? "Pause" : results && !finished ? "Resume" : "Start"}</button>
       <button ?disabled=${running || !results} @click=${() => session.reset()}>Discard run</button>
       <button ?disabled=${!inspection?.exactFits || session.solving || Boolean(session.exact)} @click=${() => session.compareWithExact()}
-        title=${inspection?.exactFits ? nothing : "Only for systems small enough to solve exactly"}>${session.solving ? "Solving…" : "Overlay exact"}</button>
+        title=${inspection?.exactFits ? nothing : "Only for systems small enough to solve exactly"}>
+        ${session.solving ? "Solving…" : "Overlay exact"}</button>
       <span class="faint" id="status">${statusOf(session)}</span>
     </div>
     ${running ? html`<progress aria-label="Progress" value=${share ?? nothing}></progress>` : nothing}`;
@@ -51,17 +55,24 @@ function editor(session: Session): TemplateResult {
   const loose = inspection?.fault && !faultyField(inspection) ? inspection.fault.message : undefined;
   const loadExample = ({ target }: Event): void =>
     session.type(EXAMPLES.get((target as HTMLSelectElement).value) ?? text, 0);
+  const copyLink = (): Promise<void> => navigator.clipboard.writeText(location.href);
   return html`<div class="sticky">
     <div class="row">
       <select aria-label="Load an example" .value=${live("")} @change=${loadExample}>
         <option value="">Load an example…</option>${[...EXAMPLES.keys()].map((name) => html`<option>${name}</option>`)}</select>
       <button type="button" @click=${() => download("job.toml", text)}>job.toml</button>
-      ${navigator.clipboard ? html`<button type="button" @click=${() => navigator.clipboard.writeText(location.href)}>Copy link</button>` : nothing}
+      ${navigator.clipboard ? html`<button type="button" @click=${copyLink}>Copy link</button>` : nothing}
     </div>
-    <textarea aria-label="The job, as TOML" aria-invalid=${loose ? "true" : nothing} spellcheck="false" autocapitalize="off" .value=${live(text)}
+    <textarea aria-label="The job, as TOML" aria-invalid=${loose ? "true" : nothing}
+      spellcheck="false" autocapitalize="off" .value=${live(text)}
       @input=${({ target }: Event) => session.type((target as HTMLTextAreaElement).value)}></textarea>
     ${alertBox(loose)}
-    ${plan ? html`<p class="formula">${plan.hamiltonian}</p><p class="faint">${describeSystem(plan)}; ${plan.job.method.type} on the ${plan.backend.toUpperCase()}</p>` : nothing}
+    ${
+      plan
+        ? html`<p class="formula">${plan.hamiltonian}</p>
+      <p class="faint">${describeSystem(plan)}; ${plan.job.method.type} on the ${plan.backend.toUpperCase()}</p>`
+        : nothing
+    }
     ${alertBox(inspection?.movedToCpu ? NO_WEBGPU : undefined)}
   </div>`;
 }
@@ -83,17 +94,22 @@ function page(session: Session, redraw: () => void): TemplateResult {
     ([name, write]) => html`<button @click=${() => results && download(name, write(results))}>${name}</button>`,
   );
   const waiting = inspection ? "The form returns once the text can be read." : "Loading…";
+  const form = inspection?.written
+    ? jobForm(inspection, (path, value) => session.set(path, value))
+    : html`<p class="faint">${waiting}</p>`;
+  const chooser = tasks.length > 1 ? html`<select aria-label="Task" @change=${choose}>${options}</select>` : nothing;
   return html`<h1>Workbench</h1>
-    <p class="lead">Edit the form or the text: it is the same job that <code>ergodic run</code> takes. The address of this page holds it, for sharing.</p>
+    <p class="lead">Edit the form or the text: it is the same job that <code>ergodic run</code> takes.
+      The address of this page holds it, for sharing.</p>
     <div class="controls">${controls(session)}</div>
     ${alertBox(session.error)}
     <fieldset class="split bare" aria-label="Job" ?disabled=${running}>
-      <div>${inspection?.written ? jobForm(inspection, (path, value) => session.set(path, value)) : html`<p class="faint">${waiting}</p>`}</div>
+      <div>${form}</div>
       ${editor(session)}
     </fieldset>
     <section id="estimates" aria-label="Estimates" ?hidden=${tasks.length === 0 && !running}>
       <h2>Estimates</h2>
-      <div class="row">${tasks.length > 1 ? html`<select aria-label="Task" @change=${choose}>${options}</select>` : nothing}${results ? downloads : nothing}</div>
+      <div class="row">${chooser}${results ? downloads : nothing}</div>
       ${estimates(tasks, shown, session.exact)}
     </section>`;
 }

@@ -150,16 +150,14 @@ export async function submit(path: string, options: SubmitOptions): Promise<void
   if (write) for (const [name, text] of Object.entries(files)) await writeAtomically(join(scripts, name), text);
   if (options.dryRun) {
     console.log(`${files["array.sh"]}\n${files["merge.sh"]}`);
-    note(
-      `Nothing was submitted.${write ? ` By hand: cd ${quote(scripts)} && sbatch --dependency=afterany:$(sbatch --parsable array.sh) merge.sh` : ""}`,
-    );
+    const byHand = `cd ${quote(scripts)} && sbatch --dependency=afterany:$(sbatch --parsable array.sh) merge.sh`;
+    note(`Nothing was submitted.${write ? ` By hand: ${byHand}` : ""}`);
     return;
   }
   const array = await sbatch(["array.sh"], scripts);
   for (const index of indices) await mkdir(shardFolder(folder, index, shards), { recursive: true });
   // The merge also follows a failed or cancelled element, and then says what is missing.
   const merge = await sbatch([`--dependency=afterany:${array},singleton`, "merge.sh"], scripts);
-  console.log(
-    `Submitted job array ${array} (${indices.length} of ${shards} shards) and merge job ${merge}.\nProgress: ergodic status ${quote(folder)}`,
-  );
+  console.log(`Submitted job array ${array} (${indices.length} of ${shards} shards) and merge job ${merge}.`);
+  console.log(`Progress: ergodic status ${quote(folder)}`);
 }
