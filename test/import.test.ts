@@ -425,6 +425,13 @@ test("the command reads a file from Windows with its XML beside it, and overwrit
   });
 });
 
+test("running another code's input leads to the importer", async () => {
+  expect(await ergodic("run", "examples/import/ladder.parm")).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/"ergodic import"/),
+  });
+});
+
 test("Carlo's layout has its keys, and counts autocorrelation from 0", async () => {
   const results = await simulate(smallJob());
   const { mean: value, error, tau } = results.tasks[0].observables.energy;

@@ -8,6 +8,7 @@ import { BUILT_IN } from "../job/catalogue.js";
 import { checkJob } from "../job/check.js";
 import { type FileReader, importAlps } from "./alps/index.js";
 import { importDsqss } from "./dsqss.js";
+import { recognise } from "./recognise.js";
 import type { Translation } from "./translation.js";
 import { importWormIni } from "./worm-ini.js";
 
@@ -20,10 +21,8 @@ export interface ImportOptions {
 }
 
 function formatOf(text: string, name: string): string {
-  if (/^\s*\[\s*(hamiltonian|parameter)\s*\]/im.test(text)) return "dsqss";
-  if (/\b(LATTICE|GRAPH)\s*=/.test(text)) return "alps";
-  if (/^\s*(L[xyz]|pbc[xyz]|t_hop|U_on|Jzz|Jpm|nmax|runtimelimit)\s*=/m.test(text)) return "worm";
-  if (/\bMODEL\s*=/.test(text)) return "alps";
+  const format = recognise(text);
+  if (format) return format;
   const remedy = /^\s*</.test(text)
     ? "Give the ALPS parameter file, which names its XML in LATTICE_LIBRARY."
     : "If it is one, say which with --from.";

@@ -1,6 +1,7 @@
 import { dirname, resolve } from "node:path";
 import { InputError } from "../../errors.js";
 import type { JobInput } from "../../formats/job.js";
+import { recognise } from "../../import/recognise.js";
 import { canonical, isTable, keyIn } from "../../input/table.js";
 import { readText } from "../../input/text.js";
 import { parseJob, withSetting } from "../../job/parse.js";
@@ -23,7 +24,14 @@ async function withFiles(value: unknown, folder: string): Promise<unknown> {
 }
 
 export async function loadJob(path: string, settings: string[] = []): Promise<JobInput> {
-  let job = parseJob(await readInput(path), path);
+  const text = readText(await readInput(path), path);
+  // Every job gives a `type`, and no input of the other codes does.
+  if (recognise(text) && !/\btype["']?\s*[=:]/i.test([text, ...settings].join("\n")))
+    throw new InputError(
+      path,
+      'names no model.type. If it is the input of another code, translate it with "ergodic import".',
+    );
+  let job = parseJob(text, path);
   if (Object.hasOwn(job, "formatVersion") && Object.hasOwn(job, "tasks"))
     throw new InputError(
       path,
