@@ -42,23 +42,35 @@ async function buildKernels(folder) {
   if (error) throw error;
 }
 
-/** Node takes a third of a second to load the registries and zod file by file. Other dependencies stay where they are. */
+/** Every start needs these. The others load on demand, and stay where they are. */
+const BUNDLED = ["birpc", "commander", "fastest-levenshtein", "jsonc-parser", "smol-toml", "zod"];
+/** Each is one file, with all that it imports and that no earlier one holds. */
+const CHUNKS = {
+  basics: /src.(errors|version)\.js$/,
+  registries: /src.job.(catalogue|check)\.js$/,
+  runner: /src.simulate\.js$/,
+};
+
+function licenceOf(name) {
+  const folders = createRequire(import.meta.url).resolve.paths(name);
+  const folder = folders.map((parent) => join(parent, name)).find(existsSync);
+  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+  return `${name}\n\n${readFileSync(join(folder, file), "utf8")}`;
+}
+
+/** Node spends most of a start on finding and opening modules one by one. */
 async function bundleCommand() {
   const { build } = await import("rolldown");
-  const licence = readFileSync(
-    createRequire(import.meta.url)
-      .resolve("zod/package.json")
-      .replace(/package\.json$/, "LICENSE"),
-    "utf8",
-  );
   rmSync("dist/cli", { recursive: true, force: true });
+  const groups = Object.entries(CHUNKS).map(([name, test]) => ({ name, test }));
   await build({
     input: ["dist/src/node/cli/main.js", "dist/src/node/worker.js"],
     platform: "node",
-    external: (id) => /^[@a-z]/.test(id) && !/^(zod$|dist)/.test(id) && !isAbsolute(id),
-    output: { dir: "dist/cli" },
+    resolve: { mainFields: ["module", "main"] },
+    external: (id) => /^[@a-z]/.test(id) && !id.startsWith("dist") && !BUNDLED.includes(id) && !isAbsolute(id),
+    output: { dir: "dist/cli", codeSplitting: { groups } },
   });
-  writeFileSync("dist/cli/LICENSE-zod", licence);
+  writeFileSync("dist/cli/LICENSES", BUNDLED.map(licenceOf).join("\n\n"));
 }
 
 for (const folder of folders) await buildKernels(folder);
