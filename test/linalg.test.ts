@@ -72,21 +72,32 @@ test.each(SIZES)("product, QR and LU at size %i", (side) => {
   checkSolve(side, side);
 });
 
-test("exponentials are exact to rounding", () => {
+test("exponentials are exact to rounding, and reach the entries that choose them", () => {
   const workspace = new Workspace();
-  const rates = randomEntries(64, 3).map((entry) => 8 * entry);
-  const [grown, shrunk, x, stored] = [rates, rates, rates.map(() => 3), rates].map((entries) =>
-    workspace.from(1, 64, entries),
-  );
-  workspace.kernels.scaleByExponentials(grown.address(), shrunk.address(), x.address(), stored.address(), 0.5, 4, 64);
-  const ratios = [
-    ...workspace.read(grown).map((entry, i) => entry / Math.exp(rates[i] / 2)),
-    ...workspace.read(shrunk).map((entry, i) => entry * Math.exp(rates[i] / 2)),
-  ];
-  expect(
-    largestDifference(
-      ratios,
-      ratios.map(() => 3),
-    ),
-  ).toBeLessThan(3e-14);
+  const rates = randomEntries(21, 3).map((entry) => 8 * entry);
+  const x = randomEntries(63, 4);
+  const choices = Array.from(x, (_, i) => (5 * i) % 21);
+  const [grown, shrunk, stored, pairs] = [x, x, x, x].map((entries) => workspace.from(1, 63, entries));
+  const [levels, chosen] = [workspace.from(1, 21, rates), workspace.integers(choices)];
+  workspace.kernels.exponentials(pairs.address(), levels.address(), 0.5, 4, 21);
+  workspace.kernels.scaleByPairs(grown.address(), shrunk.address(), stored.address(), pairs.address(), chosen, 63);
+  for (const [found, time] of [
+    [grown, 0.5],
+    [shrunk, -0.5],
+  ]) {
+    const ratios = workspace.read(found).map((entry, i) => entry / (x[i] * Math.exp(time * rates[choices[i]])));
+    expect(largestDifference(ratios, new Array(63).fill(1))).toBeLessThan(1e-14);
+  }
+});
+
+test("the largest difference is found wherever it is, and so is NaN", () => {
+  const workspace = new Workspace();
+  for (const place of [0, 1, 3, 4]) {
+    for (const error of [-0.25, Number.NaN]) {
+      const x = [1, 2, 3, 4, 5];
+      const y = x.map((entry, i) => 3 * entry * entry + (i === place ? error : 0.125));
+      const [first, second] = [x, y].map((entries) => workspace.from(1, 5, entries).address());
+      expect(workspace.kernels.largestDifference(3, first, first, second, 5)).toBe(Math.abs(error));
+    }
+  }
 });

@@ -28,15 +28,9 @@ export interface Kernels {
     rows: number,
     columns: number,
   ): void;
-  scaleByExponentials(
-    grown: number,
-    shrunk: number,
-    x: number,
-    rates: number,
-    time: number,
-    halvings: number,
-    length: number,
-  ): void;
+  exponentials(target: number, rates: number, time: number, halvings: number, count: number): void;
+  scaleByPairs(first: number, second: number, x: number, pairs: number, choices: number, length: number): void;
+  largestDifference(factor: number, x: number, w: number, y: number, length: number): number;
   multiply(
     c: number,
     stride: number,

@@ -22,6 +22,12 @@ export class Matrix {
     return new Matrix(this.index(row, column), rows, columns, this.stride, this.columnStride);
   }
 
+  /** The rows first, first + step, … */
+  everyRow(first: number, step: number): Matrix {
+    const rows = Math.ceil((this.rows - first) / step);
+    return new Matrix(this.index(first), rows, this.columns, step * this.stride, this.columnStride);
+  }
+
   get transposed(): Matrix {
     return new Matrix(this.offset, this.columns, this.rows, this.columnStride, this.stride);
   }

@@ -45,6 +45,13 @@ export class Workspace {
     return matrix;
   }
 
+  /** Stores whole numbers as i32, and returns their byte address. */
+  integers(values: ArrayLike<number>): number {
+    const address = this.matrix(1, Math.ceil(values.length / 2)).address();
+    new Int32Array(this.memory.buffer, address).set(values);
+    return address;
+  }
+
   write(matrix: Matrix, values: ArrayLike<number>): void {
     const { rows, columns } = matrix;
     for (let row = 0; row < rows; row++) {

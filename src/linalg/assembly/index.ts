@@ -2,7 +2,18 @@ export { diagonalise } from "./eigen";
 export { orthogonalise } from "./orthogonalise";
 export { multiply } from "./product";
 export { eliminate, solveLower, solveUpper } from "./solve";
-export { addRows, blend, dot, multiplyElements, scale, scaleByExponentials, transpose, weightedDot } from "./vectors";
+export {
+  addRows,
+  blend,
+  dot,
+  exponentials,
+  largestDifference,
+  multiplyElements,
+  scale,
+  scaleByPairs,
+  transpose,
+  weightedDot,
+} from "./vectors";
 
 /** The first byte that the kernels' own buffers leave free. */
 export function heapStart(): usize {

@@ -154,20 +154,12 @@ export function transpose(
 }
 
 /**
- * grown = x e^(+time rate) and shrunk = x e^(−time rate), element by element. An odd length is rounded up.
+ * Writes e^(+time rate) and e^(−time rate) side by side for each of `count` rates. An odd count is rounded up.
  * The argument is halved `halvings` times, which must bring it within ¼; there the series is exact to rounding.
  */
-export function scaleByExponentials(
-  grown: usize,
-  shrunk: usize,
-  x: usize,
-  rates: usize,
-  time: f64,
-  halvings: i32,
-  length: i32,
-): void {
+export function exponentials(target: usize, rates: usize, time: f64, halvings: i32, count: i32): void {
   const step = f64x2.splat(time / <f64>(1 << halvings));
-  for (let i = 0; i < length; i += 2) {
+  for (let i = 0; i < count; i += 2) {
     const z = f64x2.mul(step, v128.load(at(rates, i)));
     const square = f64x2.mul(z, z);
     let even = multiplyAdd(f64x2.splat(1.0 / 3628800), square, f64x2.splat(1.0 / 479001600));
@@ -186,8 +178,35 @@ export function scaleByExponentials(
       up = f64x2.mul(up, up);
       down = f64x2.mul(down, down);
     }
-    const value = v128.load(at(x, i));
-    v128.store(at(grown, i), f64x2.mul(value, up));
-    v128.store(at(shrunk, i), f64x2.mul(value, down));
+    v128.store(at(target, 2 * i), v128.shuffle<f64>(up, down, 0, 2));
+    v128.store(at(target, 2 * i), v128.shuffle<f64>(up, down, 1, 3), 16);
   }
+}
+
+/** firstᵢ and secondᵢ are xᵢ times the two numbers of pair `choices[i]`, an i32. An odd length is rounded up. */
+export function scaleByPairs(first: usize, second: usize, x: usize, pairs: usize, choices: usize, length: i32): void {
+  for (let i = 0; i < length; i += 2, choices += 8) {
+    const even = v128.load(at(pairs, 2 * load<i32>(choices)));
+    const odd = v128.load(at(pairs, 2 * load<i32>(choices, 4)));
+    const value = v128.load(at(x, i));
+    v128.store(at(first, i), f64x2.mul(value, v128.shuffle<f64>(even, odd, 0, 2)));
+    v128.store(at(second, i), f64x2.mul(value, v128.shuffle<f64>(even, odd, 1, 3)));
+  }
+}
+
+/** The largest |factor xᵢ wᵢ − yᵢ|, or NaN if any is not finite. */
+export function largestDifference(factor: f64, x: usize, w: usize, y: usize, length: i32): f64 {
+  const common = f64x2.splat(factor);
+  let largest = f64x2.splat(0);
+  let sum = largest;
+  let i = 0;
+  for (; i + 2 <= length; i += 2) {
+    const scaled = f64x2.mul(f64x2.mul(common, v128.load(at(x, i))), v128.load(at(w, i)));
+    const difference = f64x2.abs(f64x2.sub(scaled, v128.load(at(y, i))));
+    largest = f64x2.pmax(largest, difference);
+    sum = f64x2.add(sum, difference);
+  }
+  const last = i < length ? abs(factor * load<f64>(at(x, i)) * load<f64>(at(w, i)) - load<f64>(at(y, i))) : 0;
+  // pmax passes over NaN, but the sum does not.
+  return max(last, max(f64x2.extract_lane(largest, 0), f64x2.extract_lane(largest, 1))) + 0 * laneSum(sum);
 }

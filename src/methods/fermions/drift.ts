@@ -3,7 +3,7 @@ import type { Diagnostics } from "../../formats/results.js";
 
 /** Bounds on the typical drift: the geometric mean, over rebuilds, of the largest |updated G − rebuilt G|. */
 const PRECISION = {
-  cpu: { target: 2e-9, slack: 2e4, failure: 1e-4, remedy: "Raise method.kappa, or lower U or beta." },
+  cpu: { target: 1e-8, slack: 1e5, failure: 1e-4, remedy: "Raise method.kappa, or lower U or beta." },
   gpu: {
     target: 2e-4,
     slack: 40,

@@ -19,15 +19,16 @@ export interface ProductStart {
 
 /** Below this a scale is dropped, since subnormal numbers are slow. */
 const SMALLEST_SCALE = -300;
+/** A triangle is multiplied in strips of this height, which skips most of its zeros. */
+const TRIANGLE_STRIP = 24;
 
 /** A long product of one-body propagators, B = Qᵀ e^ℓ T, with Q orthogonal, T well conditioned and the scales as logarithms. */
 export class StableProduct {
   /** To extend the product, apply the propagator to each row of Q and call `refactor`. */
   readonly q: Matrix;
-  private t: Matrix;
-  private spare: Matrix;
+  private readonly t: Matrix;
+  private readonly spare: Matrix;
   private readonly sorted: Matrix;
-  private readonly mixing: Matrix;
   private readonly system: Matrix;
   private readonly scales: Float64Array;
   private readonly keys: Float64Array;
@@ -39,9 +40,7 @@ export class StableProduct {
     private readonly size: number,
     private readonly start?: ProductStart,
   ) {
-    [this.q, this.t, this.spare, this.sorted, this.mixing] = Array.from({ length: 5 }, () =>
-      workspace.matrix(size, size),
-    );
+    [this.q, this.t, this.spare, this.sorted] = Array.from({ length: 4 }, () => workspace.matrix(size, size));
     this.system = workspace.matrix(size, 2 * size);
     this.scales = new Float64Array(size);
     this.keys = new Float64Array(size);
@@ -60,7 +59,7 @@ export class StableProduct {
 
   /** Makes Q orthogonal again. Sorting the rows by size first does the work of a pivoted QR. */
   refactor(): void {
-    const { workspace, size, q, sorted, mixing, scales, keys, order } = this;
+    const { workspace, size, q, t, spare, sorted, scales, keys, order } = this;
     const { kernels } = workspace;
     for (let row = 0; row < size; row++) {
       keys[row] = scales[row] + 0.5 * Math.log(kernels.dot(q.address(row), q.address(row), size));
@@ -83,12 +82,15 @@ export class StableProduct {
       if (row > 0) kernels.scale(8 * factors, Math.exp(keys[row] - keys[row - 1]), 8 * factors, row);
       for (let column = 0; column < row && data[factors + column] < 1e-100; column++) data[factors + column] = 0;
       data[factors + row] = 1 / diagonal;
-      data.fill(0, mixing.index(order[row], row + 1), mixing.index(order[row], size));
-      kernels.multiplyElements(mixing.address(order[row]), sorted.address(row), 8 * factors, row + 1);
+      kernels.multiplyElements(sorted.address(row), sorted.address(row), 8 * factors, row + 1);
+      kernels.scale(spare.address(row), 1, t.address(order[row]), size);
       scales[row] = keys[row] + Math.log(diagonal);
     }
-    workspace.multiply(this.spare, mixing.transposed, this.t);
-    [this.t, this.spare] = [this.spare, this.t];
+    for (let top = 0; top < size; top += TRIANGLE_STRIP) {
+      const rows = Math.min(TRIANGLE_STRIP, size - top);
+      const strip = sorted.block(top, top, size - top, rows).transposed;
+      workspace.multiply(t.block(top, 0, rows, size), strip, spare.block(top, 0, size - top, size));
+    }
   }
 
   newPacked(): PackedProduct {

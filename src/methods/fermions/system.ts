@@ -1,7 +1,7 @@
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import { type PairClasses, pairClasses } from "../../lattice/pairs.js";
-import { symmetricEigen } from "../../linalg/eigen.js";
 import { type HubbardModel, hoppingsOf } from "../../models/hubbard.js";
+import { type Eigenbasis, eigenbasis } from "./eigenbasis.js";
 
 /**
  * How the two spins' Green's functions are related in every configuration.
@@ -121,11 +121,9 @@ export class HubbardSystem {
   }
 
   get basis(): Eigenbasis {
-    if (this.cache.basis) return this.cache.basis;
-    const { sites } = this;
-    const { values, vectors } = symmetricEigen(this.oneBody.slice(), sites);
-    const orbitals = vectors.map((_, index) => vectors[(index % sites) * sites + Math.floor(index / sites)]);
-    this.cache.basis = { energies: values, orbitals };
+    const { cell, supercell } = this.model.lattice;
+    const width = supercell.size?.length ? supercell.size[0] * cell.sites.length : undefined;
+    this.cache.basis ??= eigenbasis(this.oneBody, this.sites, width);
     return this.cache.basis;
   }
 
@@ -140,11 +138,4 @@ export class HubbardSystem {
       this.basis.energies.reduce((sum, energy) => sum + (2 * energy) / (1 + Math.exp(beta * energy)), 0) / this.sites
     );
   }
-}
-
-/** h = U E Uᵀ. */
-export interface Eigenbasis {
-  energies: Float64Array;
-  /** U, row by row: row x is site x expanded in the eigenstates. */
-  orbitals: Float64Array;
 }

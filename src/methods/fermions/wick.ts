@@ -1,6 +1,7 @@
 import type { Matrix } from "../../linalg/matrix.js";
 import type { Workspace } from "../../linalg/workspace.js";
-import type { FermionLayout } from "./observables.js";
+import { toSitesBy } from "./eigenbasis.js";
+import { CORRELATIONS, type FermionLayout } from "./observables.js";
 import type { HubbardSystem } from "./system.js";
 
 /** One spin in the site basis. */
@@ -17,22 +18,39 @@ interface SpinView {
 
 export type GreenBasis = "eigenstates" | "sites";
 
-/** W and hW, where the columns of W are the states of the basis. */
-export function toSitesFrom(system: HubbardSystem, from: GreenBasis): [Float64Array, Float64Array] {
-  const { sites, oneBody } = system;
-  if (from === "sites") return [oneBody.map((_, index) => Number(index % (sites + 1) === 0)), oneBody];
-  const { orbitals, energies } = system.basis;
-  return [orbitals, orbitals.map((entry, index) => entry * energies[index % sites])];
+function stackFromSites(workspace: Workspace, { sites, oneBody }: HubbardSystem): WickEstimator["stack"] {
+  const hopping = workspace.from(sites, sites, oneBody);
+  return (target, green) => {
+    workspace.copy(target, green);
+    workspace.multiply(target.block(sites, 0, sites, sites), hopping, green);
+  };
+}
+
+function stackFromEigenstates(workspace: Workspace, { sites, basis }: HubbardSystem): WickEstimator["stack"] {
+  const toSites = toSitesBy(workspace, basis);
+  const turned = workspace.matrix(sites, sites);
+  return (target, green) => {
+    const [upper, lower] = [target.block(0, 0, sites, sites), target.block(sites, 0, sites, sites)];
+    workspace.transpose(turned, green);
+    toSites(upper, turned, false);
+    workspace.transpose(turned, upper);
+    toSites(upper, turned, false);
+    toSites(lower, turned, true);
+  };
 }
 
 /** Equal-time observables of one configuration, in which the fermions are free and Wick's theorem holds. */
 export class WickEstimator {
-  /** W above and hW below, where the columns of W are the basis in which G is given. */
-  private readonly toSites: Matrix;
-  private readonly half: Matrix;
+  /** Writes G above and hG below, in the site basis. */
+  private readonly stack: (target: Matrix, green: Matrix) => void;
   private readonly up: SpinView;
   private readonly down: SpinView;
   private readonly reference: number;
+  private readonly staggering: Float64Array;
+  /** The class of the pairs (j, i) for each class of pairs (i, j). */
+  private readonly opposite: Int32Array;
+  /** The four correlations of each class, and at the end the staggered sum. */
+  private readonly sums: Float64Array;
 
   constructor(
     private readonly workspace: Workspace,
@@ -42,10 +60,7 @@ export class WickEstimator {
     basis: GreenBasis = "eigenstates",
   ) {
     const { sites } = system;
-    this.toSites = workspace.matrix(2 * sites, sites);
-    for (const [part, values] of toSitesFrom(system, basis).entries())
-      workspace.write(this.toSites.block(part * sites, 0, sites, sites), values);
-    this.half = workspace.matrix(sites, sites);
+    this.stack = basis === "sites" ? stackFromSites(workspace, system) : stackFromEigenstates(workspace, system);
     const view = (): SpinView => ({
       stacked: workspace.matrix(2 * sites, sites),
       density: new Float64Array(sites),
@@ -56,6 +71,12 @@ export class WickEstimator {
     this.up = view();
     this.down = system.relation === "equal" ? this.up : view();
     this.reference = system.freeEnergyLevel(beta);
+    this.staggering = new Float64Array(system.staggering ?? new Int8Array(sites));
+    const { classOf, sizes } = system.pairs;
+    this.opposite = new Int32Array(sizes.length);
+    for (let i = 0; i < sites; i++)
+      for (let j = 0; j < sites; j++) this.opposite[classOf[i * sites + j]] = classOf[j * sites + i];
+    this.sums = new Float64Array(4 * sizes.length + 1);
   }
 
   /** Adds `weight` × each estimator to the record. `greens` holds one matrix for each simulated spin. */
@@ -91,11 +112,9 @@ export class WickEstimator {
   }
 
   private look(view: SpinView, green: Matrix): void {
-    const { workspace, toSites, half } = this;
     const { sites, oneBody } = this.system;
-    workspace.multiply(half, green, toSites.block(0, 0, sites, sites).transposed);
-    workspace.multiply(view.stacked, toSites, half);
-    const { data } = workspace;
+    this.stack(view.stacked, green);
+    const { data } = this.workspace;
     const { offset, stride } = view.stacked;
     const lower = sites * stride;
     let energy = 0;
@@ -135,53 +154,62 @@ export class WickEstimator {
 
   /** Adds the correlations, and returns the connected part of the interaction's square. */
   private measurePairs(weight: number, record: Float64Array): number {
-    const { sites, interaction, staggering, pairs, isotropic } = this.system;
-    const { spin: spinAt, charge: chargeAt, pair: pairAt, hopping: hoppingAt, staggered: staggeredAt } = this.layout.at;
+    const { sums, opposite } = this;
+    const { sites } = this.system;
+    const { at } = this.layout;
+    let variance = 0;
+    sums.fill(0);
+    for (let site = 0; site < sites; site++) variance += this.addPairsOf(site);
+    CORRELATIONS.forEach((name, part) => {
+      for (let index = 0, start = at[name]; index < opposite.length; index++)
+        record[start + index] += weight * (sums[4 * index + part] + sums[4 * opposite[index] + part]);
+    });
+    record[at.staggered] += (2 * weight * sums[sums.length - 1]) / sites;
+    return 2 * variance;
+  }
+
+  /** The pairs (i, j) with j ≤ i, of which the last counts half. Every estimator is symmetric in i and j. */
+  private addPairsOf(i: number): number {
+    const { sums, staggering } = this;
+    const { sites, interaction, pairs, isotropic } = this.system;
     const { data } = this.workspace;
     const { offset: upAt, stride } = this.up.stacked;
     const downAt = this.down.stacked.offset;
-    const [densityUp, densityDown, classOf] = [this.up.density, this.down.density, pairs.classOf];
+    const { classOf } = pairs;
+    const densityUp = this.up.density;
+    const densityDown = this.down.density;
+    const hereUp = densityUp[i];
+    const hereDown = densityDown[i];
+    // Where the state is invariant under spin rotations, though the fields are not, ⟨SᶻSᶻ⟩ = ⟨S·S⟩/3.
+    const alongShare = isotropic ? 1 / 12 : 1 / 4;
+    const acrossShare = isotropic ? 1 / 6 : 0;
     let staggered = 0;
     let variance = 0;
-    for (let i = 0; i < sites; i++) {
-      for (let j = 0; j <= i; j++) {
-        const same = i === j ? 1 : 0;
-        // forth = ⟨cᵢ c†ⱼ⟩ and back = ⟨c†ᵢ cⱼ⟩; with i and j exchanged they become δ − back and δ − forth.
-        const forthUp = data[upAt + i * stride + j];
-        const forthDown = data[downAt + i * stride + j];
-        const backUp = same - data[upAt + j * stride + i];
-        const backDown = same - data[downAt + j * stride + i];
-        const exchangeUp = backUp * forthUp;
-        const exchangeDown = backDown * forthDown;
-        const moments = (densityUp[i] - densityDown[i]) * (densityUp[j] - densityDown[j]);
-        const along = (moments + exchangeUp + exchangeDown) / 4;
-        // Where the state is invariant under spin rotations, though the fields are not, ⟨SᶻSᶻ⟩ = ⟨S·S⟩/3.
-        const spin = isotropic ? along / 3 + (backUp * forthDown + backDown * forthUp) / 6 : along;
-        const charge = (densityUp[i] + densityDown[i]) * (densityUp[j] + densityDown[j]) + exchangeUp + exchangeDown;
-        const pair = (backUp * backDown + (same - forthUp) * (same - forthDown)) / 2;
-        const hopping = (backUp + backDown + 2 * same - forthUp - forthDown) / 4;
-        const share = same ? 0.5 * weight : weight;
-        const first = classOf[i * sites + j];
-        const second = classOf[j * sites + i];
-        record[spinAt + first] += share * spin;
-        record[spinAt + second] += share * spin;
-        record[chargeAt + first] += share * charge;
-        record[chargeAt + second] += share * charge;
-        record[pairAt + first] += share * pair;
-        record[pairAt + second] += share * pair;
-        record[hoppingAt + first] += share * hopping;
-        record[hoppingAt + second] += share * hopping;
-        if (staggering) staggered += (2 - same) * staggering[i] * staggering[j] * spin;
-        const productUp = (densityUp[i] - 0.5) * (densityUp[j] - 0.5);
-        const productDown = (densityDown[i] - 0.5) * (densityDown[j] - 0.5);
-        variance +=
-          (2 - same) *
-          interaction[i] *
-          interaction[j] *
-          (exchangeUp * (productDown + exchangeDown) + exchangeDown * productUp);
-      }
+    for (let j = 0, row = i * stride, column = i; j <= i; j++, row++, column += stride) {
+      const same = i === j ? 1 : 0;
+      const share = 1 - 0.5 * same;
+      const thereUp = densityUp[j];
+      const thereDown = densityDown[j];
+      // forth = ⟨cᵢ c†ⱼ⟩ and back = ⟨c†ᵢ cⱼ⟩; with i and j exchanged they become δ − back and δ − forth.
+      const forthUp = data[upAt + row];
+      const forthDown = data[downAt + row];
+      const backUp = same - data[upAt + column];
+      const backDown = same - data[downAt + column];
+      const exchangeUp = backUp * forthUp;
+      const exchangeDown = backDown * forthDown;
+      const along = (hereUp - hereDown) * (thereUp - thereDown) + exchangeUp + exchangeDown;
+      const spin = share * (alongShare * along + acrossShare * (backUp * forthDown + backDown * forthUp));
+      const place = 4 * classOf[i * sites + j];
+      sums[place] += spin;
+      sums[place + 1] += share * ((hereUp + hereDown) * (thereUp + thereDown) + exchangeUp + exchangeDown);
+      sums[place + 2] += 0.5 * share * (backUp * backDown + (same - forthUp) * (same - forthDown));
+      sums[place + 3] += 0.25 * share * (backUp + backDown + 2 * same - forthUp - forthDown);
+      staggered += staggering[j] * spin;
+      const productUp = (hereUp - 0.5) * (thereUp - 0.5);
+      const productDown = (hereDown - 0.5) * (thereDown - 0.5);
+      variance += share * interaction[j] * (exchangeUp * (productDown + exchangeDown) + exchangeDown * productUp);
     }
-    record[staggeredAt] += (weight * staggered) / sites;
-    return variance;
+    sums[sums.length - 1] += staggering[i] * staggered;
+    return interaction[i] * variance;
   }
 }

@@ -24,7 +24,11 @@ export class Engine {
   readonly spare: Matrix;
   private readonly orbitals: Matrix;
   private readonly projections: Matrix;
-  /** e^(−wE) for the interval's length w. */
+  /** The distinct energies, the level of each state, and e^(±τE) for each level. */
+  private readonly levels: Matrix;
+  private readonly levelOf: number;
+  private readonly growths: Matrix;
+  /** e^(−wE) for the interval's length w, and its inverse below. */
   private readonly decay: Matrix;
   private length = 0;
   private halvings = 0;
@@ -46,18 +50,21 @@ export class Engine {
     this.orbitals = workspace.from(sites, sites, basis.orbitals);
     this.spare = workspace.matrix(sites, sites);
     this.projections = workspace.matrix(tile, sites);
-    this.decay = workspace.matrix(1, sites);
+    const levels = [...new Set(basis.energies)];
+    this.levels = workspace.from(1, levels.length, levels);
+    this.levelOf = workspace.integers(Int32Array.from(basis.energies, (energy) => levels.indexOf(energy)));
+    this.growths = workspace.matrix(1, 2 * levels.length + 2);
+    this.decay = workspace.matrix(2, sites);
   }
 
   setIntervals(intervals: number): void {
     const { beta, system } = this.setup;
+    if (this.length === beta / intervals) return;
     this.length = beta / intervals;
     this.slices?.setLength(this.length);
     this.halvings = Math.max(0, Math.ceil(Math.log2(4 * this.length * system.energyBound)));
-    this.workspace.write(
-      this.decay,
-      system.basis.energies.map((energy) => Math.exp(-this.length * energy)),
-    );
+    const decay = Array.from(system.basis.energies, (energy) => Math.exp(-this.length * energy));
+    this.workspace.write(this.decay, [...decay, ...decay.map((factor) => 1 / factor)]);
   }
 
   /**
@@ -65,20 +72,20 @@ export class Engine {
    * With `even`, the last vector is repeated if need be.
    */
   gather({ time, label }: Slots, first: number, end: number, even = false): number {
-    const { vectors, orbitals, energies, length, halvings } = this;
+    const { vectors, orbitals, levels, levelOf, growths, length, halvings } = this;
     const { kernels } = this.workspace;
     const { legs } = this.setup.system;
     const slots = Math.min(vectors.capacity / legs, end - first);
     const count = legs * slots + (even ? (legs * slots) % 2 : 0);
     for (let vector = 0; vector < count; vector++) {
       const slot = first + Math.min(slots - 1, Math.floor(vector / legs));
-      kernels.scaleByExponentials(
+      kernels.exponentials(growths.address(), levels.address(), length * time[slot], halvings, levels.columns);
+      kernels.scaleByPairs(
         vectors.right.address(vector),
         vectors.left.address(vector),
         orbitals.address(this.setup.table.site[vector % legs][label[slot]]),
-        energies.address(),
-        length * time[slot],
-        halvings,
+        growths.address(),
+        levelOf,
         vectors.size,
       );
     }
@@ -129,15 +136,18 @@ export class Engine {
 
   /** The largest difference between the rebuilt G and the updated one, once that is carried to the interval's end. */
   drift(updated: Matrix, rebuilt: Matrix): number {
-    const { data } = this.workspace;
-    const { offset } = this.decay;
+    const { data, kernels } = this.workspace;
+    const { decay } = this;
     let largest = 0;
-    for (let a = 0; a < updated.rows; a++) {
-      const [from, to, decay] = [updated.index(a), rebuilt.index(a), data[offset + a]];
-      for (let b = 0; b < updated.columns; b++) {
-        const difference = Math.abs((data[from + b] * decay) / data[offset + b] - data[to + b]);
-        if (!(difference <= largest) && !Number.isNaN(largest)) largest = difference;
-      }
+    for (let row = 0; row < updated.rows; row++) {
+      const difference = kernels.largestDifference(
+        data[decay.index(0, row)],
+        updated.address(row),
+        decay.address(1),
+        rebuilt.address(row),
+        updated.columns,
+      );
+      largest = Math.max(largest, difference);
     }
     return largest;
   }

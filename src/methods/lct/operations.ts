@@ -1,8 +1,11 @@
 import type { LctSetup } from "./setup.js";
 import { Slices } from "./slices.js";
 
-/** Of V³ in a rebuild: the QR and T, then G, then Wick's theorem. The GPU solves by a second QR. */
-const REBUILD = { cpu: 4.7 + 8.7 + 6, gpu: 4.7 + 11.7 + 6 };
+/**
+ * Of V³ in a rebuild: the QR and T, then G, then Wick's theorem. The GPU solves by a second QR.
+ * The CPU skips the zeros of a triangle, and on most large lattices finds the site basis one axis at a time.
+ */
+const REBUILD = { cpu: 3.7 + 8.7 + 0.5, gpu: 4.7 + 11.7 + 6 };
 
 /** The floating-point operations of one chain's sweep, without padding and bookkeeping. */
 export function sweepOperations(setup: LctSetup): number {

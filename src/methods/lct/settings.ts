@@ -107,8 +107,12 @@ export function lctSettings(
   // At the fewest, e^(τE) must stay far inside the range of the numbers.
   const fewest = Math.max(1, Math.ceil((beta * energyBound) / (backend === "gpu" ? 3 : 10)), Math.ceil(first / 4));
   const fixed = options.stabilization === "auto" ? undefined : admit(Math.ceil(beta / options.stabilization - 1e-9));
+  // Fewer and stronger vertices sample as well, but make G drift more. Cold or strongly coupled systems have no room for that.
+  const isMild = U <= 1.5 * energyBound && beta * Math.max(U, energyBound) <= 24;
   const byDefault =
-    backend === "gpu" ? { kappa: 1, tile: sites >= 256 ? 64 : 32 } : { kappa: 0.25, tile: sites >= 200 ? 32 : 16 };
+    backend === "gpu"
+      ? { kappa: 1, tile: sites >= 256 ? 64 : 32 }
+      : { kappa: isMild ? 0.15 : 0.25, tile: sites >= 200 ? 32 : 12 };
   const kappa = typeof options.kappa === "number" ? options.kappa : byDefault.kappa;
   return {
     decoupling:

@@ -2,7 +2,7 @@
 import type { Matrix } from "../../linalg/matrix.js";
 import type { RandomStream } from "../../random/stream.js";
 import { Decisions } from "../fermions/decisions.js";
-import { fieldOf, MINUS, PLUS } from "../fermions/vertex.js";
+import { EMPTY, FIELDS, fieldOf, MINUS, PLUS } from "../fermions/vertex.js";
 import type { Engine } from "./engine.js";
 import { PairStep } from "./pair-step.js";
 import type { LctSetup } from "./setup.js";
@@ -16,6 +16,7 @@ export class Visitor {
   private readonly pairs: PairStep[];
   /** l G r at the present slot, for spin up and down. */
   private readonly diagonal = new Float64Array(2);
+  private readonly ratios = new Float64Array(2 * FIELDS);
   private readonly weights = new Float64Array(4);
   private candidateRate = 0;
 
@@ -91,7 +92,7 @@ export class Visitor {
       tiles[spin].addTerm(
         vector,
         0,
-        (growth[spin][after] - growth[spin][before]) / this.ratio(spin, before, after),
+        (growth[spin][after] - growth[spin][before]) / this.ratios[FIELDS * spin + fieldOf(after)],
         0,
         1,
       );
@@ -100,34 +101,40 @@ export class Visitor {
 
   private choose(before: number, empty: number, plus: number, minus: number): number {
     const { decisions, random } = this;
-    const [draw, pick] = [random.uniform32(), random.uniform32()];
+    const draw = random.uniform32();
+    const pick = random.uniform32();
     if (this.setup.scheme === "bss") return decisions.slice(before, empty, plus, minus, draw);
     return decisions.auxiliary(before, this.candidateRate * empty, plus, minus, draw, pick);
   }
 
   private decide(vector: number, before: number): number {
-    const { tiles } = this.engine;
-    this.diagonal[0] = tiles[0].visit(vector);
-    this.diagonal[1] = tiles.length > 1 ? tiles[1].visit(vector) : this.diagonal[0];
-    const none = before - fieldOf(before);
+    const { ratios } = this;
+    const down = FIELDS * (this.engine.tiles.length - 1);
+    this.look(0, vector, before);
+    if (down > 0) this.look(1, vector, before);
     return this.choose(
       before,
-      this.ratio(0, before, none) * this.ratio(1, before, none),
-      this.ratio(0, before, none + PLUS) * this.ratio(1, before, none + PLUS),
-      this.ratio(0, before, none + MINUS) * this.ratio(1, before, none + MINUS),
+      ratios[EMPTY] * ratios[down + EMPTY],
+      ratios[PLUS] * ratios[down + PLUS],
+      ratios[MINUS] * ratios[down + MINUS],
     );
+  }
+
+  /** Finds (1 + λ) × the ratio of determinants when the slot's λ becomes λ′, for each field: 1 + λ′ + (λ − λ′) l G r. */
+  private look(spin: number, vector: number, before: number): void {
+    const lambda = this.setup.table.lambda[spin];
+    const growth = this.setup.table.growth[spin];
+    const diagonal = this.engine.tiles[spin].visit(vector);
+    const old = lambda[before];
+    this.diagonal[spin] = diagonal;
+    for (let field = EMPTY, label = before - fieldOf(before); field <= MINUS; field++, label++)
+      this.ratios[FIELDS * spin + field] = growth[label] + (old - lambda[label]) * diagonal;
   }
 
   private visitOneLeg(vector: number, before: number): number {
     const after = this.decide(vector, before);
     for (let spin = 0; spin < this.engine.tiles.length; spin++) this.pass(spin, vector, before, after);
     return after;
-  }
-
-  /** (1 + λ) × the ratio of determinants when the slot's λ becomes λ′: 1 + λ′ + (λ − λ′) l G r. */
-  private ratio(spin: number, before: number, after: number): number {
-    const { lambda, growth } = this.setup.table;
-    return growth[spin][after] + (lambda[spin][before] - lambda[spin][after]) * this.diagonal[spin];
   }
 
   /**
@@ -139,7 +146,7 @@ export class Visitor {
     const tile = this.engine.tiles[spin];
     const old = this.setup.table.lambda[spin][before];
     const next = this.setup.table.lambda[spin][after];
-    const inverse = 1 / this.ratio(spin, before, after);
+    const inverse = 1 / this.ratios[FIELDS * spin + fieldOf(after)];
     const firstTerm = tile.terms;
     if (next !== 0) {
       if (old !== 0) tile.addTerm(vector, old, 0, 0, 1);

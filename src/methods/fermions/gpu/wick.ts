@@ -7,7 +7,15 @@ import { type Matrices, quads } from "../../../gpu/matrices.js";
 import type { PairClasses } from "../../../lattice/pairs.js";
 import type { FermionLayout } from "../observables.js";
 import type { HubbardSystem } from "../system.js";
-import { type GreenBasis, toSitesFrom } from "../wick.js";
+import type { GreenBasis } from "../wick.js";
+
+/** W and hW, where the columns of W are the states of the basis. */
+function toSitesFrom(system: HubbardSystem, from: GreenBasis): [Float64Array, Float64Array] {
+  const { sites, oneBody } = system;
+  if (from === "sites") return [oneBody.map((_, index) => Number(index % (sites + 1) === 0)), oneBody];
+  const { orbitals, energies } = system.basis;
+  return [orbitals, orbitals.map((entry, index) => entry * energies[index % sites])];
+}
 
 /** Where each class starts, and then the pairs class by class. */
 export function classMembers({ classOf, sizes }: Pick<PairClasses, "classOf" | "sizes">): Uint32Array {
