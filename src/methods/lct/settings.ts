@@ -90,6 +90,7 @@ export function lctSettings(
   { model, options, beta }: LctProblem,
   backend: Backend,
   energyBound: number,
+  signFree = false,
 ): LctSettings {
   const sites = model.lattice.siteCount;
   const U = interactionScale(model);
@@ -107,8 +108,8 @@ export function lctSettings(
   // At the fewest, e^(τE) must stay far inside the range of the numbers.
   const fewest = Math.max(1, Math.ceil((beta * energyBound) / (backend === "gpu" ? 3 : 10)), Math.ceil(first / 4));
   const fixed = options.stabilization === "auto" ? undefined : admit(Math.ceil(beta / options.stabilization - 1e-9));
-  // Fewer and stronger vertices sample as well, but make G drift more. Cold or strongly coupled systems have no room for that.
-  const isMild = U <= 1.5 * energyBound && beta * Math.max(U, energyBound) <= 24;
+  // Fewer and stronger vertices sample as well, but make G drift more. A sign, cold or strong coupling leave no room for that.
+  const isMild = signFree && U <= 1.5 * energyBound && beta * Math.max(U, energyBound) <= 24;
   const byDefault =
     backend === "gpu"
       ? { kappa: 1, tile: sites >= 256 ? 64 : 32 }

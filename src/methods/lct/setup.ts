@@ -30,7 +30,7 @@ export interface LctSetup extends LctSettings {
 export function lctSetup(scheme: Scheme, problem: LctProblem, backend: Backend): LctSetup {
   // Reflections act on both spins alike.
   const system = new HubbardSystem(problem.model, scheme === "int" ? { relation: "equal" } : {});
-  const settings = lctSettings(scheme, problem, backend, system.energyBound);
+  const settings = lctSettings(scheme, problem, backend, system.energyBound, system.spins === 1);
   return {
     ...settings,
     siteFlips: system.interactingSites.length > 0 ? settings.siteFlips : 0,
