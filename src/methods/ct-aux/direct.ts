@@ -13,15 +13,15 @@ export function writeScaledRow(
   spin: number,
   site: number,
   ticks: number,
-  { time, label }: Vertices,
+  vertices: Vertices,
   count: number,
   data: Float64Array,
   start: number,
 ): void {
-  const { propagator } = setup;
-  const [classOf, lambda, row] = [setup.classes.classOf[spin], setup.table.lambda[spin], site * setup.system.sites];
-  for (let j = 0; j < count; j++)
-    data[start + j] = lambda[label[j]] * propagator.at(classOf[row + termOf(label[j])], ticks - time[j]);
+  const lambda = setup.table.lambda[spin];
+  const { label } = vertices;
+  setup.propagator.write(data.subarray(start, start + count), vertices, setup.tableStarts[spin].from[site], ticks, 1);
+  for (let j = 0; j < count; j++) data[start + j] *= lambda[label[j]];
 }
 
 /** 𝒢(j, probe), likewise. */
@@ -30,15 +30,12 @@ export function writeColumn(
   spin: number,
   site: number,
   ticks: number,
-  { time, label }: Vertices,
+  vertices: Vertices,
   count: number,
   data: Float64Array,
   start: number,
 ): void {
-  const { propagator } = setup;
-  const [classOf, { sites }] = [setup.classes.classOf[spin], setup.system];
-  for (let j = 0; j < count; j++)
-    data[start + j] = propagator.at(classOf[termOf(label[j]) * sites + site], time[j] - ticks);
+  setup.propagator.write(data.subarray(start, start + count), vertices, setup.tableStarts[spin].to[site], ticks, -1);
 }
 
 export class DirectSolver {

@@ -1,10 +1,13 @@
 // The bare propagator 𝒢ₓᵧ(τ) = ⟨T cₓ(τ) c†ᵧ⟩₀, which is all that CT-AUX knows of a lattice or a bath.
 // It is positive on the diagonal for 0 < τ < β, and antiperiodic.
 import { GridTransform } from "../../lattice/fourier.js";
+import { termOf } from "../fermions/vertex.js";
+import type { Vertices } from "./slots.js";
 
 /** Times are whole numbers of β/TICKS, so that both back ends order and subtract them exactly. */
 export const TICK_BITS = 30;
 export const TICKS = 2 ** TICK_BITS;
+const LAST_TICK = (TICKS - 1) | 0;
 
 /** Pairs of sites with the same propagator. */
 export interface PropagatorClasses {
@@ -22,6 +25,8 @@ export class PropagatorTable {
   /** For each class and cell, the cubic through the four nearest points, in the place within the cell. */
   readonly coefficients: Float64Array;
   readonly cellBits: number;
+  /** Where each class is read. Those that a symmetry makes equal share the first of them, which then stays in the cache. */
+  readonly starts: Int32Array;
   private readonly shift: number;
   private readonly tickWidth: number;
 
@@ -31,8 +36,16 @@ export class PropagatorTable {
     this.shift = TICK_BITS - this.cellBits;
     this.tickWidth = cells / TICKS;
     this.coefficients = new Float64Array(4 * classes * cells);
+    this.starts = new Int32Array(classes);
+    const firstWith = new Map<string, number>();
     for (let index = 0; index < classes; index++) {
       const values = valuesOf(index);
+      const key = [0, 5, cells / 2 - 3].map((point) => Math.round(1e10 * values[point])).join();
+      const twin = firstWith.get(key) ?? -1;
+      const isTwin = (value: number, cell: number): boolean =>
+        cell === cells || Math.abs(value - this.coefficients[twin + 4 * cell]) < 1e-14;
+      this.starts[index] = twin >= 0 && values.every(isTwin) ? twin : 4 * index * cells;
+      firstWith.set(key, this.starts[index]);
       for (let cell = 0; cell < cells; cell++) {
         const first = Math.min(cells - 3, Math.max(0, cell - 1));
         const third = values[first + 3] - 3 * (values[first + 2] - values[first + 1]) - values[first];
@@ -48,15 +61,30 @@ export class PropagatorTable {
 
   /** 𝒢 at a difference of times between −TICKS and TICKS. Zero counts as 0⁺. */
   at(index: number, ticks: number): number {
-    const { coefficients, shift } = this;
-    const time = ticks & (TICKS - 1);
-    const cell = time >> shift;
-    const place = (time - (cell << shift)) * this.tickWidth;
-    const at = 4 * ((index << this.cellBits) + cell);
-    const value =
-      coefficients[at] + place * (coefficients[at + 1] + place * (coefficients[at + 2] + place * coefficients[at + 3]));
-    return value * ((ticks >> 31) | 1);
+    return interpolate(this.coefficients, this.starts[index], ticks, this.shift, this.tickWidth);
   }
+
+  /** Fills the target with 𝒢 at direction × (ticks − τⱼ) for the vertices j. `starts` has the class's start for each site. */
+  write(target: Float64Array, { time, label }: Vertices, starts: Int32Array, ticks: number, direction: number): void {
+    const { coefficients, shift, tickWidth } = this;
+    for (let j = 0; j < target.length; j++)
+      target[j] = interpolate(
+        coefficients,
+        starts[termOf(label[j])],
+        Math.imul(direction, ticks - time[j]),
+        shift,
+        tickWidth,
+      );
+  }
+}
+
+function interpolate(cubics: Float64Array, start: number, ticks: number, shift: number, tickWidth: number): number {
+  const time = ticks & LAST_TICK;
+  const cell = time >> shift;
+  const place = ((time - (cell << shift)) | 0) * tickWidth;
+  const at = (start + (cell << 2)) | 0;
+  const value = cubics[at] + place * (cubics[at + 1] + place * (cubics[at + 2] + place * cubics[at + 3]));
+  return value * ((ticks >> 31) | 1);
 }
 
 /** e^(−τE)/(1 + e^(−βE)) on the table's grid. */

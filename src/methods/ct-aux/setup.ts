@@ -33,6 +33,7 @@ export class CtSetup {
   readonly frequencies: number;
   readonly layout: FermionLayout;
   private built: PropagatorTable | undefined;
+  private starts: CtSetup["tableStarts"] | undefined;
 
   constructor(
     private readonly impurity: Impurity,
@@ -69,6 +70,19 @@ export class CtSetup {
   get propagator(): PropagatorTable {
     this.built ??= this.impurity.buildTable();
     return this.built;
+  }
+
+  /** For each spin, where the table holds 𝒢(x, y): at `from[x][y]` and at `to[y][x]`. */
+  get tableStarts(): Record<"from" | "to", Int32Array[]>[] {
+    this.starts ??= this.classes.classOf.map((classOf) => {
+      const { sites } = this.system;
+      const lines = (step: number, otherStep: number): Int32Array[] =>
+        Array.from({ length: sites }, (_, site) =>
+          new Int32Array(sites).map((_, other) => this.propagator.starts[classOf[site * step + other * otherStep]]),
+        );
+      return { from: lines(sites, 1), to: lines(1, sites) };
+    });
+    return this.starts;
   }
 
   /** The times of the measurements are even, and those of the vertices odd, so the two never tie. */
