@@ -1,4 +1,4 @@
-// node bench/kinetic.mjs [ising] [clock] [heisenberg] [reversal] [disks] [long] [size] [blocks] [gpu]
+// node bench/kinetic.mjs [ising] [xy] [clock] [heisenberg] [reversal] [disks] [long] [size] [blocks] [gpu]
 // Costs are CPU time on one core. A gain is the physical time that a method covers in a CPU second, over that of direct dynamics.
 import { formatEstimate } from "../dist/src/index.js";
 import { BUILT_IN } from "../dist/src/job/catalogue.js";
@@ -28,12 +28,14 @@ function pace(job, method, seconds = 0.4, warmUp = 2e5) {
   };
   walk.restart();
   while (walk.steps < warmUp) leg();
-  const [start, attemptsBefore, stepsBefore] = [cpuSeconds(), finished + walk.clock, walk.steps];
-  while (cpuSeconds() < start + seconds) for (let count = 0; count < 4; count++) leg();
+  // A step is an attempt of direct dynamics, and otherwise a move.
+  const count = () => (method.type === "n-fold" ? walk.moves : walk.steps);
+  const [start, attemptsBefore, stepsBefore] = [cpuSeconds(), finished + walk.clock, count()];
+  while (cpuSeconds() < start + seconds) for (let legs = 0; legs < 4; legs++) leg();
   const [spent, attempts, steps] = [
     cpuSeconds() - start,
     finished + walk.clock - attemptsBefore,
-    walk.steps - stepsBefore,
+    count() - stepsBefore,
   ];
   return { rate: attempts / spent, wait: attempts / steps, nanoseconds: (1e9 * spent) / steps };
 }
@@ -101,6 +103,11 @@ await runParts({
         `  mcamc, s = ${states}: gains ${rows.map(([, gain]) => short(gain)).join(", ")}; slope ${slope(rows.slice(2))} from β = 2.5, expected ${expected}`,
       );
     }
+  },
+
+  xy() {
+    const job = (beta) => spins({ type: "xy" }, "square", 32, beta);
+    gains("XY in equilibrium, 32², by β", [10, 30, 100, 300, 1000, 10_000], job, "ln β", Math.log, equilibrium);
   },
 
   clock() {

@@ -150,6 +150,7 @@ test.each([
   ],
   ["cold spins", { beta: 30, model: { type: "heisenberg", h: 0.4 }, lattice: { type: "square", size: [5, 2] } }],
   ["clock", { beta: 4, model: { type: "clock", q: 128, h: 0.4 }, lattice: { type: "square", size: [4, 3] } }],
+  ["xy", { beta: 9, model: { type: "xy", h: 0.4 }, lattice: { type: "square", size: [4, 3] } }],
   ["disks", { model: { type: "hard-disks", particles: 30, packingFraction: 0.6 } }],
 ])("the chances of %s stay equal to fresh ones", (_, job) => {
   const { process } = subjectsOf(problemOf({ ...job, method: { type: "n-fold", measure: "equilibrium" } }))(stream());

@@ -59,6 +59,15 @@ describe("exact", () => {
   });
 });
 
+test.each([
+  { type: "direct-dynamics" },
+  { type: "n-fold" },
+  { type: "mcamc", states: 2 },
+  { type: "mcamc", states: 3 },
+])("%j gives the reference lifetime and its spread on 3×3", async (method) =>
+  expectAgreement(await run(THREE_BY_THREE.job, { ...method, sampleTimes: [1] }, 600), THREE_BY_THREE.exact, 2.2),
+);
+
 describe("distributions agree with the absorbing chain", () => {
   // Lifetimes of a few sweeps, in which a single attempt shows.
   const quick = { ...ising([3, 4], 0.45, -1.7), method: { dynamics: "metropolis" } };
@@ -141,6 +150,19 @@ describe("time averages", () => {
     expectAgreement(await run(job, { ...equilibrium, interval: 3 }, 4000), wanted, 0.015);
   });
 
+  test.each([
+    ["metropolis", 14, (cost) => Math.min(1, Math.exp(-cost))],
+    ["glauber", 3.1, (cost) => 1 / (1 + Math.exp(cost))],
+  ])("of free XY spins under %s have the share of moves that the rule gives", async (dynamics, x, rule) => {
+    const cosines = Array.from({ length: 400 }, (_, step) => Math.cos((Math.PI * (step + 0.5)) / 400));
+    const sum = (value) => cosines.reduce((all, z) => all + value(z), 0);
+    const mean = (value) => sum((z) => Math.exp(x * z) * value(z)) / sum((z) => Math.exp(x * z));
+    const acceptance = mean((z) => sum((other) => rule(x * (z - other))) / 400);
+    const job = { beta: 2, model: { type: "xy", J: 0, h: x / 2 }, lattice: { type: "chain", size: 6 } };
+    const task = await run(job, { ...equilibrium, dynamics, interval: 16 }, 3000);
+    expectAgreement(task, { acceptance, magnetization: mean((z) => z) }, 0.0012);
+  });
+
   test.each(["direct-dynamics", "n-fold"])("of continuous spins under %s", async (type) => {
     const langevin = (x) => 1 / Math.tanh(x) - 1 / x;
     const lattice = { type: "chain", size: 4, boundary: "open" };
@@ -191,6 +213,13 @@ test.each([
       lattice: { type: "square", size: 3 },
     },
     { sampleTimes: [6, 9, 14] },
+    1000,
+    0.012,
+  ],
+  [
+    "survival",
+    { beta: 3, model: { type: "xy", J: 0.8, h: -0.9 }, lattice: { type: "square", size: [3, 2] } },
+    { sampleTimes: [12, 20, 32] },
     1000,
     0.012,
   ],

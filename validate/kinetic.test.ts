@@ -210,6 +210,10 @@ test("the waits of XY and Heisenberg spins follow their cold laws, and 128 state
   const cold = (model, type) =>
     run({ beta: 30, model, lattice: { type: "square", size: 12 } }, { ...method, type }, 1000);
   const [xy, clock] = [await cold({ type: "xy" }, "direct-dynamics"), await cold({ type: "clock", q: 128 }, "n-fold")];
+  const free = await cold({ type: "xy" }, "n-fold");
+  expectSame(free, xy, "acceptance", 2e-4);
+  expectSame(free, xy, "energy", 1e-4);
+  shown("xy by n-fold", free, "acceptance");
   const heisenberg = await cold({ type: "heisenberg" }, "n-fold");
   const wait = (label, task) => 1 / shown(label, task, "acceptance").mean;
   const planar = (Math.PI / 2) ** 1.5 * Math.sqrt(120);
@@ -218,6 +222,31 @@ test("the waits of XY and Heisenberg spins follow their cold laws, and 128 state
   expect(Math.abs(1 / ((127 / wait("clock", clock) + 1) / 128) / planar - 1)).toBeLessThan(0.015);
   expect(Math.abs(wait("heisenberg", heisenberg) / 120 - 1)).toBeLessThan(0.025);
   expectSame(clock, xy, "energy", 1e-4);
+});
+
+test("cold Ising spins wait ½ exp(2nJβ), and dense particles ε^−d", async () => {
+  const waitOf = async (job, method, sweeps) => {
+    const task = await run(job, { ...method, measure: "equilibrium" }, sweeps, { chains: 1 });
+    const { mean, error } = shown(`${job.model.type} ${job.model.packingFraction ?? ""}`, task, "acceptance");
+    return { mean: 1 / mean, error: error / mean ** 2 };
+  };
+  const spins = await waitOf(ising([8, 8], 2, 0.001), { type: "n-fold", dynamics: "metropolis", interval: 1e7 }, 2000);
+  const law = Math.exp(2 * 2 * 4.001) / 2;
+  console.log(`Ising: ${formatEstimate(spins.mean / law, spins.error / law)} of the law`);
+  expectAgreement({ observables: { spins } }, { spins: law }, 0.005 * law);
+  for (const [dimension, densest, model] of [
+    [2, Math.PI / Math.sqrt(12), { type: "hard-disks", particles: 56, aspectRatio: 7 / (4 * Math.sqrt(3)) }],
+    [3, Math.PI / Math.sqrt(18), { type: "hard-spheres", particles: 108 }],
+  ]) {
+    const points = [];
+    for (const gap of [0.01, 0.02]) {
+      const job = { model: { ...model, packingFraction: (1 - gap) * densest } };
+      points.push([Math.log(gap), await waitOf(job, { type: "direct-dynamics", stepSize: 0.03, interval: 200 }, 400)]);
+    }
+    const { slope } = logFit(points);
+    console.log(`${model.type}: wait ∝ ε^${slope.toFixed(2)}`);
+    expect(Math.abs(slope + dimension)).toBeLessThan(0.15);
+  }
 });
 
 test("hard disks by free area have the acceptance, pressure and relaxation of direct dynamics", async () => {

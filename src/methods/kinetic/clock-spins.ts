@@ -56,7 +56,7 @@ export class ClockSpins implements Sites {
     return this.addChances(this.configuration[site], Infinity) / (this.q - 1);
   }
 
-  move(site: number, random: RandomStream, chances: SumTree): void {
+  move(site: number, random: RandomStream, chances: SumTree): boolean {
     const { start, site: neighbours } = this.system.links;
     const sum = this.chance(site) * (this.q - 1);
     this.addChances(this.configuration[site], random.uniform() * sum);
@@ -64,6 +64,7 @@ export class ClockSpins implements Sites {
     chances.set(site, this.chance(site));
     for (let entry = start[site]; entry < start[site + 1]; entry++)
       chances.set(neighbours[entry], this.chance(neighbours[entry]));
+    return true;
   }
 
   private findField(site: number): void {

@@ -57,7 +57,7 @@ export const nFold: KineticMethod = {
     "J. D. Muñoz, M. A. Novotny and S. J. Mitchell, Phys. Rev. E 67, 026101 (2003)",
     "H. Watanabe, S. Yukawa, M. A. Novotny and N. Ito, Efficiency of rejection-free dynamic Monte Carlo methods for homogeneous spin models, hard disk systems, and hard sphere systems",
   ],
-  models: ["ising", "pore", "clock", "heisenberg", "anisotropic-heisenberg", "hard-disks"],
+  models: ["ising", "pore", "clock", "xy", "heisenberg", "anisotropic-heisenberg", "hard-disks"],
   backends: ["cpu"],
   options: nFoldOptions,
   observables: dynamicObservables,

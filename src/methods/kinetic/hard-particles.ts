@@ -69,7 +69,7 @@ export class HardParticles implements Sites {
   }
 
   /** A free area changes if the disk was within reach of it, or is now. */
-  move(particle: number, random: RandomStream, chances: SumTree): void {
+  move(particle: number, random: RandomStream, chances: SumTree): boolean {
     const { configuration: positions, region, affected } = this;
     const { box } = this.model;
     affected.length = 0;
@@ -82,6 +82,7 @@ export class HardParticles implements Sites {
     this.noteNeighbours(particle);
     chances.set(particle, this.chance(particle));
     for (const other of affected) chances.set(other, this.chance(other));
+    return true;
   }
 
   private noteNeighbours(particle: number): void {

@@ -18,6 +18,7 @@ import {
   sizeOf,
   spinsOf,
 } from "./options.js";
+import { PlanarSpins } from "./planar-spins.js";
 import { Channel, PoreDirect, PoreHops, PoreWindows } from "./pore.js";
 import type { Course, Process } from "./process.js";
 import { DirectSites, RejectionFreeSites, type Sites } from "./site-dynamics.js";
@@ -56,6 +57,7 @@ function makerOf(problem: KineticProblem): Maker {
   }
   const system = new SpinSystem(spins, beta);
   if (spins.q > 0) return bySite(() => new ClockSpins(system, rule));
+  if (model.type === "xy" && !direct) return bySite(() => new PlanarSpins(system, rule));
   const couplings = linkCouplings(system, model.type === "anisotropic-heisenberg" ? model.transverse : undefined);
   return bySite(() => new VectorSpins(system, couplings, rule));
 }

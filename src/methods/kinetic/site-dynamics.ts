@@ -13,10 +13,13 @@ export interface Sites {
   restored?(): void;
   /** Proposes a move, and returns whether it was accepted. */
   attempt(site: number, random: RandomStream): boolean;
-  /** The probability that `attempt` succeeds. */
+  /** The probability that `attempt` succeeds, or a bound on it. */
   chance(site: number): number;
-  /** Moves as an attempt that succeeds would, and renews every chance that this changes. */
-  move(site: number, random: RandomStream, chances: SumTree): void;
+  /**
+   * Moves as an attempt that succeeds would, and renews every chance that this changes. Under a bound it does so only
+   * as often as the true probability asks, and returns whether it did.
+   */
+  move(site: number, random: RandomStream, chances: SumTree): boolean;
 }
 
 export class DirectSites extends DirectProcess {
@@ -91,7 +94,7 @@ export class RejectionFreeSites extends RejectionFreeProcess {
   }
 
   protected move(): void {
-    this.sites.move(this.tree.pick(this.random), this.random, this.tree);
+    if (!this.sites.move(this.tree.pick(this.random), this.random, this.tree)) this.moves--;
     this.progress = this.sites.progress;
   }
 }

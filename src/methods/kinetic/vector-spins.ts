@@ -60,19 +60,19 @@ export class VectorSpins implements Sites {
   readonly configuration: Float64Array;
   progress = 0;
   /** The local field S of each site. */
-  private readonly fields: Float64Array;
+  protected readonly fields: Float64Array;
   private readonly planar: boolean;
-  private readonly renewed: Int32Array;
-  private readonly weights: Float64Array;
+  protected readonly renewed: Int32Array;
+  protected readonly weights: Float64Array;
   /** A uniform point in the unit disk, and its squared radius. */
   private u = 0.5;
   private v = 0.5;
   private square = 0.5;
 
   constructor(
-    private readonly system: SpinSystem,
+    protected readonly system: SpinSystem,
     private readonly couplings: Float64Array,
-    private readonly rule: Rule,
+    protected readonly rule: Rule,
   ) {
     this.count = system.sites;
     this.planar = system.model.type === "xy";
@@ -121,7 +121,7 @@ export class VectorSpins implements Sites {
     return turningChance(this.rule, this.system.beta * strength, this.cosine(3 * site, strength));
   }
 
-  move(site: number, random: RandomStream, chances: SumTree): void {
+  move(site: number, random: RandomStream, chances: SumTree): boolean {
     const { fields, rule } = this;
     const at = 3 * site;
     const strength = this.strength(at);
@@ -140,6 +140,7 @@ export class VectorSpins implements Sites {
     const along = z - across / (1 + sign * a);
     this.turn(site, z * a - sign * across, p + along * b, q + along * c);
     this.renewAround(site, chances);
+    return true;
   }
 
   private renewAround(centre: number, chances: SumTree): void {
@@ -184,7 +185,7 @@ export class VectorSpins implements Sites {
     } while (this.square >= 1);
   }
 
-  private turn(site: number, a: number, b: number, c: number): void {
+  protected turn(site: number, a: number, b: number, c: number): void {
     const { configuration: spins, fields, couplings } = this;
     const { start, site: neighbours } = this.system.links;
     const at = 3 * site;
