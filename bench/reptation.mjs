@@ -15,17 +15,21 @@ await runParts({
   /** The efficiency 1/(error² × CPU seconds) of the energy of 80 Heisenberg spins, with one trial state for all. */
   async updates() {
     const ring = { beta: "inf", model: { type: "xxz" }, lattice: { type: "chain", size: 80 } };
-    const shared = { type: "reptation", projection: 2, correlations: "none" };
+    const shared = { type: "reptation", projection: 2, times: 2, correlations: "none" };
     const jastrow = (await timed({ ...ring, method: shared }, 2)).observables.jastrow.mean;
+    // The best length of a link depends on the update, so both are compared at a short one and a long one.
     let first;
-    for (const alpha of [undefined, 0.5, 0.8, 0.9, 0.97, 0.99]) {
-      const method = { ...shared, jastrow, ...(alpha && { update: "directed", alpha }) };
-      const { observables, cpuSeconds: cpu } = await timed({ ...ring, method }, 4000);
-      const efficiency = 1 / (observables.energy.error ** 2 * cpu);
-      first ??= efficiency;
-      console.log(
-        `${alpha ? `directed, α = ${alpha}` : "bounce"}: ${efficiency.toExponential(1)}, ${(efficiency / first).toFixed(2)} of bounce`,
-      );
+    for (const linkTime of [0.125, 1]) {
+      for (const alpha of [undefined, 0.5, 0.9, 1]) {
+        const method = { ...shared, jastrow, linkTime, ...(alpha && { update: "directed", alpha }) };
+        const { history, observables, cpuSeconds: cpu } = await timed({ ...ring, method }, 4096);
+        // Bins of 16 sweeps are long enough, and many enough to fix the square of the error to 9%.
+        const efficiency = 1 / (history.binning.energy.error[4] ** 2 * cpu);
+        first ??= efficiency;
+        console.log(
+          `links of ${linkTime}, ${alpha ? `directed, α = ${alpha}` : "bounce"}: ${efficiency.toExponential(1)}, ${(efficiency / first).toFixed(2)} of the first; τ = ${observables.energy.tau.toFixed(1)}`,
+        );
+      }
     }
   },
 

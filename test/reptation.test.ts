@@ -1,11 +1,10 @@
-import { Matrix, solve } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
 import { Configuration } from "../src/methods/reptation/configuration.js";
 import { hopSystemOf } from "../src/methods/reptation/hop-system.js";
 import { Jastrow, shellsOf } from "../src/methods/reptation/jastrow.js";
-import { bounce, persistence, startingRate } from "../src/methods/reptation/slides.js";
+import { bounce, directed } from "../src/methods/reptation/slides.js";
 import { twoLevelEnergy, Walks } from "../src/methods/reptation/walks.js";
 import { RandomStream } from "../src/random/stream.js";
 import { exactValues, expectAgreement, expectRefusal, runTask } from "./support/runs.js";
@@ -41,6 +40,7 @@ describe("on all paths of three links between three states", () => {
     logWeightAt: (side) => Math.log(rowSum(path[1 + side])),
     propose: (side) => Math.log(rowSum(path[3 * side])),
     accept() {},
+    slide() {},
   });
 
   test("bounces keep the weights", () => {
@@ -61,22 +61,31 @@ describe("on all paths of three links between three states", () => {
     for (const side of after) paths.forEach((path, code) => void expect(side[code]).toBeCloseTo(weightOf(path), 12));
   });
 
-  test("directed steps stop on a path as often as they start from it", () => {
-    const stops = paths.map(() => 0);
-    for (const side of [0, 1]) {
-      const slide = Matrix.zeros(81, 81);
-      for (const [code, path] of paths.entries())
-        for (const y of [0, 1, 2]) slide.set(slid(path, side, y), code, growth(path[3 * side], y));
-      const onwards = paths.map((path) => persistence(sliderOf(path), side, 0.8));
-      const starts = Matrix.columnVector(paths.map((path) => weightOf(path) * startingRate(sliderOf(path), side, 0.8)));
-      const arrivals = solve(Matrix.eye(81).sub(slide.mmul(Matrix.diag(onwards))), slide.mmul(starts));
-      for (const code of paths.keys()) stops[code] += arrivals.get(code, 0) * (1 - onwards[code]);
-    }
-    for (const [code, path] of paths.entries()) {
-      const rate = startingRate(sliderOf(path), 0, 0.8) + startingRate(sliderOf(path), 1, 0.8);
-      expect(stops[code]).toBeCloseTo(weightOf(path) * rate, 12);
-    }
-  });
+  test.each([0, 0.8, 1])(
+    "directed slides at α = %d visit a path as often as Π over the weight they return",
+    (alpha) => {
+      const outcome = (path, side, draw) => {
+        const course = { side, slides: 0, reversals: 0 };
+        return { weight: directed(sliderOf(path), course, { uniform: () => draw }, alpha), turns: course.reversals };
+      };
+      const arrivals = (path, side) => weightOf(path) / rowSum(path[1 + side]);
+      const after = [0, 1].map(() => paths.map(() => 0));
+      for (const path of paths) {
+        for (const side of [0, 1]) {
+          let chance = 0;
+          for (let step = 0.5; step > 1e-14; step /= 2) chance += step * outcome(path, side, chance + step).turns;
+          for (const y of [0, 1, 2])
+            for (const next of [0, 1])
+              after[next][slid(path, next, y)] +=
+                arrivals(path, side) * (next === side ? 1 - chance : chance) * growth(path[3 * next], y);
+        }
+      }
+      for (const [code, path] of paths.entries()) {
+        for (const side of [0, 1]) expect(after[side][code]).toBeCloseTo(arrivals(path, side), 12);
+        expect((after[0][code] + after[1][code]) * outcome(path, 0, 0.5).weight).toBeCloseTo(2 * weightOf(path), 12);
+      }
+    },
+  );
 });
 
 test("summed over all states, the fast ratios give the exact fixed-node energy and its moments", () => {
@@ -169,6 +178,16 @@ test("S(π, τ) of the Heisenberg ring, whose optimised trial state is close to 
   const observables = { atPi: { mean: atPi(mean), error: atPi(error) } };
   expectAgreement({ observables }, { atPi: [0.982909, 0.603203, 0.410133] }, 0.02);
   expect(task.observables.variationalEnergy.mean).toBeLessThan(-0.4475);
+});
+
+test("a low level that shifts the whole path alike is noticed, and outlasted", async () => {
+  // At projection = 2 the spins at the two ends are still off by 6%, though nothing drifts along the path.
+  const job = { ...cluster({ U: 12, particles: [2, 2] }), lattice: { type: "chain", size: 4, boundary: "open" } };
+  const short = await sample(job, { projection: 2 }, 6000);
+  expect(short.warnings.join()).toMatch(/may not be the ground state/);
+  const task = await sample(job, {}, 1000);
+  expect(task.diagnostics.projection).toBeGreaterThanOrEqual(8);
+  expectAgreement(task, only(await exactValues(job), ["energy", "spinCorrelation"]), 0.005);
 });
 
 test("the profile of a magnetized open chain is no part of its dispersion", async () => {

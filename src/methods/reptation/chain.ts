@@ -6,9 +6,9 @@ import type { ReptationOptions } from "./options.js";
 import { LEFT, type Reptile, RIGHT, type SavedPath } from "./reptile.js";
 import { bounce, type Course, directed } from "./slides.js";
 
-/** A sweep makes about this many slides for each link. */
+/** A sweep tries this many slides for each link. */
 const SLIDES_PER_LINK = 4;
-const DEFAULT_ALPHA = 0.9;
+const DEFAULT_ALPHA = 1;
 
 type Counts = Record<"sweeps" | "slides" | "reversals" | "hops" | "droppedHops" | "diagonalWorms", number>;
 export type SavedChain = { levels: Int8Array; path: SavedPath; side: number; counts: Counts };
@@ -27,7 +27,7 @@ export class ReptationChain implements Chain<SavedChain> {
     private readonly random: RandomStream,
   ) {
     this.alpha = update === "directed" ? (alpha ?? DEFAULT_ALPHA) : undefined;
-    this.steps = Math.ceil(SLIDES_PER_LINK * plan.links * (1 - (this.alpha ?? 0)));
+    this.steps = SLIDES_PER_LINK * plan.links;
   }
 
   sweep(record: Float64Array, warming: boolean): void {

@@ -14,13 +14,10 @@ const SCALARS = [
   "pathWeight",
   "potential",
   "square",
-  /** The diagonal energy and the square of the order parameter: at the ends, halfway to the stretch, and on it. */
-  "endInteraction",
-  "endOrder",
-  "halfwayInteraction",
-  "halfwayOrder",
+  /** The probes on the stretch: the diagonal energy, and the squares of the order parameter and of a long wave. */
   "interaction",
   "order",
+  "wave",
   /** ((H − reference)ᵏ ψ)(x)/ψ(x) at an end. */
   "moment1",
   "moment2",
@@ -32,7 +29,10 @@ const SCALARS = [
   "third",
 ] as const;
 
-type Name = (typeof SCALARS)[number] | "spin" | "charge" | "profile" | "squares" | "pairs";
+/** The probes again: at the ends, halfway to the stretch, and at its edges. */
+const PROBE_ARRAYS = { end: 3, halfway: 3, edge: 3, edgeSquare: 3, endTimesEdge: 3 };
+
+type Name = (typeof SCALARS)[number] | keyof typeof PROBE_ARRAYS | "spin" | "charge" | "profile" | "squares" | "pairs";
 export type PathLayout = RecordLayout<Name>;
 
 export interface PathPlan extends PathShape {
@@ -43,6 +43,8 @@ export interface PathPlan extends PathShape {
   stride: number;
   /** The order parameter is Σ pattern × Sᶻ. */
   pattern: Int8Array;
+  /** The long wave is Σ wave × the quanta of the first species, which for fermions mixes spin and charge. */
+  wave: Float64Array;
   classes: Correlations | undefined;
   /** Times at which correlations are kept: 1 or times + 1. */
   lags: number;
@@ -53,6 +55,7 @@ export interface PathPlan extends PathShape {
 export function pathLayout({ system, classes, lags, wormMatrix }: PathPlan): PathLayout {
   const count = classes?.count ?? 0;
   return new RecordLayout<Name>(SCALARS, {
+    ...PROBE_ARRAYS,
     spin: lags * count,
     charge: system.sea ? lags * count : 0,
     pairs: wormMatrix?.channels.includes("pairs") ? count : 0,
@@ -107,14 +110,22 @@ export class PathEstimators {
     const { system, links, margin, times, stride, mixedMoments } = this.plan;
     const { at } = this.layout;
     record[at.pathWeight] += weight;
-    for (const [depth, place] of [
-      [0, at.endInteraction],
-      [margin >> 1, at.halfwayInteraction],
-    ])
-      for (const node of [depth, links - depth]) this.readSlice(path.levelsAt(node), 0, weight / 2, record, place);
+    for (const nodeAt of [(depth: number) => depth, (depth: number) => links - depth]) {
+      const [end, halfway, edge] = [0, margin >> 1, margin].map((depth) =>
+        this.readSlice(path.levelsAt(nodeAt(depth)), 0),
+      );
+      for (let probe = 0; probe < end.length; probe++) {
+        record[at.end + probe] += (weight * end[probe]) / 2;
+        record[at.halfway + probe] += (weight * halfway[probe]) / 2;
+        record[at.edge + probe] += (weight * edge[probe]) / 2;
+        record[at.edgeSquare + probe] += (weight * edge[probe] ** 2) / 2;
+        record[at.endTimesEdge + probe] += (weight * end[probe] * edge[probe]) / 2;
+      }
+    }
     const share = weight / (times + 1);
     for (let slice = 0; slice <= times; slice++) {
-      this.readSlice(path.levelsAt(margin + slice * stride), slice, share, record, at.interaction);
+      const probes = this.readSlice(path.levelsAt(margin + slice * stride), slice);
+      for (let probe = 0; probe < probes.length; probe++) record[at.interaction + probe] += share * probes[probe];
       const x = this.charges[slice];
       record[at.potential] += share * potentialOf(system, x);
       for (let site = 0; site < x.length; site++) {
@@ -133,18 +144,19 @@ export class PathEstimators {
     }
   }
 
-  /** Adds the interaction at `place`, and the order after it. */
-  private readSlice(levels: Int8Array, slice: number, weight: number, record: Float64Array, place: number): void {
-    const { system, pattern } = this.plan;
+  /** Keeps the slice's Sᶻ and x, and returns its probes. */
+  private readSlice(levels: Int8Array, slice: number): number[] {
+    const { system, pattern, wave } = this.plan;
     const [spin, x] = [this.spins[slice], this.charges[slice]];
     readSites(system, levels, x);
     let order = 0;
+    let amplitude = 0;
     for (let site = 0; site < x.length; site++) {
       spin[site] = system.sea ? (levels[site] - levels[system.sites + site]) / 2 : x[site];
       order += pattern[site] * spin[site];
+      amplitude += wave[site] * levels[site];
     }
-    record[place] += weight * interactionOf(system, x);
-    record[place + 1] += weight * order * order;
+    return [interactionOf(system, x), order * order, amplitude * amplitude];
   }
 
   /** From both ends of the stretch inwards. */

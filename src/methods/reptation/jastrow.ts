@@ -1,5 +1,5 @@
 // The factor exp(−½ Σᵢⱼ v(rᵢⱼ) xᵢxⱼ), with one v for each shell of distances.
-import { adjacency } from "../../lattice/graph.js";
+import { type Adjacency, adjacency } from "../../lattice/graph.js";
 import type { Lattice } from "../../lattice/lattice.js";
 import { pairClasses } from "../../lattice/pairs.js";
 
@@ -13,22 +13,27 @@ export interface Shells {
   shellOf: Uint8Array;
 }
 
-/** Counted in bonds, for a graph whose sites have no positions. */
-function stepsBetween({ siteCount, bonds }: Lattice): Float64Array {
-  const { start, site } = adjacency(siteCount, bonds);
-  const steps = new Float64Array(siteCount ** 2).fill(siteCount);
-  for (let origin = 0; origin < siteCount; origin++) {
-    const row = steps.subarray(origin * siteCount);
-    const queue = [origin];
-    row[origin] = 0;
-    for (const here of queue) {
-      for (const next of site.subarray(start[here], start[here + 1])) {
-        if (row[next] < siteCount) continue;
-        row[next] = row[here] + 1;
-        queue.push(next);
-      }
+/** The fewest bonds that lead from one site to each. */
+export function stepsFrom({ start, site }: Adjacency, origin: number): Float64Array {
+  const sites = start.length - 1;
+  const steps = new Float64Array(sites).fill(sites);
+  const queue = [origin];
+  steps[origin] = 0;
+  for (const here of queue) {
+    for (const next of site.subarray(start[here], start[here + 1])) {
+      if (steps[next] < sites) continue;
+      steps[next] = steps[here] + 1;
+      queue.push(next);
     }
   }
+  return steps;
+}
+
+/** For a graph whose sites have no positions. */
+function stepsBetween({ siteCount, bonds }: Lattice): Float64Array {
+  const links = adjacency(siteCount, bonds);
+  const steps = new Float64Array(siteCount ** 2);
+  for (let origin = 0; origin < siteCount; origin++) steps.set(stepsFrom(links, origin), origin * siteCount);
   return steps;
 }
 

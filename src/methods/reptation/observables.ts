@@ -3,17 +3,12 @@ import { momentumAxis } from "../../lattice/pairs.js";
 import { type Axis, type Measurements, type Observable, simpleAxis } from "../../stats/observable.js";
 import { withTime } from "../spins/order.js";
 import type { PathLayout, PathPlan } from "./estimators.js";
+import { probeObservables } from "./projection.js";
 import { twoLevelEnergy } from "./walks.js";
 
 type Scalar = (mean: Float64Array) => number;
 type ByClass = (mean: Float64Array, lag: number) => Float64Array;
 type Observables = Record<string, Observable>;
-
-/** The same estimate at the ends and halfway in, less that on the stretch. They judge the projection and are not reported. */
-export const PROJECTION_CHECKS = [
-  { what: "the diagonal energy", pure: "interaction", end: "endInteraction", halfway: "halfwayInteraction" },
-  { what: "the order parameter", pure: "order", end: "endOrder", halfway: "halfwayOrder" },
-] as const;
 
 /** A correlation by displacement, by momentum and, if it has a third name, by momentum and time. */
 function pairFunctions(plan: PathPlan, [byPlace, byMomentum, byTime]: string[], value: ByClass): Observables {
@@ -142,15 +137,11 @@ export function pathMeasurements(plan: PathPlan, layout: PathLayout): Measuremen
         ...(plan.lags > 1 && dispersionOf(plan, correlation("spin", true))),
         ...offDiagonalFunctions("transverseCorrelation", "transverseStructureFactor"),
       };
-  for (const check of PROJECTION_CHECKS) {
-    observables[check.pure] = { value: (mean) => pure(mean, check.pure) };
-    for (const name of [check.end, check.halfway])
-      observables[name] = { value: (mean) => pure(mean, name) - pure(mean, check.pure) };
-  }
+  const probes = probeObservables(layout);
   return {
     layout,
-    observables,
+    observables: { ...observables, ...probes },
     watched: ["local", "interaction", "order"],
-    internal: PROJECTION_CHECKS.flatMap((check) => [check.pure, check.end, check.halfway]),
+    internal: Object.keys(probes),
   };
 }

@@ -14,11 +14,11 @@ export const reptationOptions = z.strictObject({
   ),
   update: choice(["bounce", "directed"]).default("bounce").describe("How slides are chosen"),
   alpha: z
-    .number({ error: "must be a number from 0 to 0.999" })
+    .number({ error: "must be a number from 0 to 1" })
     .min(0)
-    .max(0.999)
+    .max(1)
     .optional()
-    .describe("For directed updates: the largest chance to slide on; 0.9 if left out"),
+    .describe("For directed updates: the largest chance to slide on; 1 if left out"),
   jastrow: automatic(z.array(real.min(-20).max(20)), "a list of numbers between −20 and 20").describe(
     "v of the trial state for each distance, from 0 outwards; auto optimises them",
   ),

@@ -84,12 +84,13 @@ export class Reptile {
   }
 
   /** Grows a link of the kind that a slide towards this side would drop, and returns its log W. */
-  propose(side: number): number {
+  propose(side: number, isCertain = false): number {
     if (this.wormMatrix && this.wormAt(1 - side)) {
       this.wormParts = this.wormMatrix.parts(this.ends[side]);
       return this.wormMatrix.logWeight(this.wormParts);
     }
-    this.spare.copy(this.ends[side]);
+    if (isCertain) [this.ends[side], this.spare] = [this.spare, this.ends[side]];
+    else this.spare.copy(this.ends[side]);
     this.grow(this.spare, side);
     return this.fresh.logWeight;
   }
@@ -113,6 +114,12 @@ export class Reptile {
     [links[place], this.fresh] = [this.fresh, dropped];
     this.first = side === RIGHT ? (place + 1) % links.length : place;
     if (this.worm) this.worm.position += side === RIGHT ? -1 : 1;
+  }
+
+  /** A slide that cannot be rejected, and so needs no copy of the end's tables. */
+  slide(side: number): void {
+    this.propose(side, true);
+    this.accept(side);
   }
 
   save(): SavedPath {

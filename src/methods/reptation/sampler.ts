@@ -1,7 +1,7 @@
 import { Correlations } from "../../lattice/correlations.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import { type Estimate, simpleAxis } from "../../stats/observable.js";
-import type { Outcome, Sampler, Sampling } from "../method.js";
+import type { Sampler, Sampling } from "../method.js";
 import { ReptationChain } from "./chain.js";
 import { Configuration } from "./configuration.js";
 import type { ReptationProblem } from "./entry.js";
@@ -9,8 +9,9 @@ import { PathEstimators, type PathPlan, pathLayout } from "./estimators.js";
 import { type HopSystem, hopSystemOf } from "./hop-system.js";
 import { Jastrow, shellsOf } from "./jastrow.js";
 import { pathMeasurements } from "./observables.js";
+import { longWave, projectionDoubts } from "./projection.js";
 import { Reptile } from "./reptile.js";
-import { type Calibration, energyScaleOf, inputOf, nextStage, remainingBias, type StageInput } from "./stages.js";
+import { type Calibration, energyScaleOf, inputOf, nextStage, type StageInput } from "./stages.js";
 import { type SavedState, VariationalChain, variationalMeasurements } from "./variational.js";
 import { type Channel, WormMatrix } from "./worm.js";
 
@@ -59,21 +60,12 @@ function pathPlan(
     times,
     stride,
     pattern: sublatticeSigns(system.sites, lattice.bonds) ?? new Int8Array(system.sites).fill(1),
+    wave: longWave(lattice),
     classes: correlations === "none" ? undefined : new Correlations(lattice),
     lags: correlations === "full" ? times + 1 : 1,
     mixedMoments: options.moments !== "none",
     wormMatrix: channels.length > 0 ? new WormMatrix(system, reference, channels, strengths) : undefined,
   };
-}
-
-function projectionDoubts(outcome: Outcome): string[] {
-  const { projection } = outcome.diagnostics;
-  const biased = remainingBias(outcome, 4);
-  return biased
-    ? [
-        `This may not be the ground state: ${biased} still changes along the path at projection = ${Number(projection.toPrecision(3))}. Set method.projection to twice that and compare.`,
-      ]
-    : [];
 }
 
 function prepare(problem: ReptationProblem, input: StageInput): Sampling {
@@ -82,7 +74,11 @@ function prepare(problem: ReptationProblem, input: StageInput): Sampling {
   const shells = shellsOf(lattice);
   const jastrow = new Jastrow(system.sites, shells, input.jastrow);
   if (input.task === "project") {
-    const plan = pathPlan(problem, system, input.projection, input.calibration);
+    // A trial run only judges the projection, so it goes without the dear estimators.
+    const measured: ReptationProblem = input.isTrial
+      ? { ...problem, options: { ...options, moments: "none", offDiagonal: false } }
+      : problem;
+    const plan = pathPlan(measured, system, input.projection, input.calibration);
     const layout = pathLayout(plan);
     const estimators = new PathEstimators(plan, layout);
     return {
@@ -93,7 +89,7 @@ function prepare(problem: ReptationProblem, input: StageInput): Sampling {
         return new ReptationChain(path, plan, options, estimators, random);
       },
       review: (outcome) => ({
-        doubts: projectionDoubts(outcome),
+        doubts: projectionDoubts(outcome, input.calibration.spread),
         warnings: outcome.diagnostics.droppedHops > 0 ? [FIXED_NODE] : [],
       }),
     };

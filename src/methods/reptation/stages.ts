@@ -5,7 +5,7 @@ import type { ScalarEstimate } from "../../stats/observable.js";
 import type { FinishedStage, Outcome, Stage } from "../method.js";
 import type { ReptationProblem } from "./entry.js";
 import { shellsOf } from "./jastrow.js";
-import { PROJECTION_CHECKS } from "./observables.js";
+import { needsLongerTrial } from "./projection.js";
 import { reconfigure } from "./reconfiguration.js";
 
 /** What the trial state's own stage found: the mean and the spread of the local energy, the rate of hops, and the worm's row sums. */
@@ -14,7 +14,7 @@ export type Calibration = { reference: number; spread: number; rate: number; row
 export type StageInput =
   | { task: "optimise"; jastrow: number[] }
   | { task: "calibrate"; jastrow: number[]; reference: number }
-  | { task: "project"; jastrow: number[]; projection: number; calibration: Calibration };
+  | { task: "project"; jastrow: number[]; projection: number; calibration: Calibration; isTrial?: boolean };
 
 /** Sweeps of each step of the optimisation, over all chains. The early steps are far from the optimum and need few. */
 const OPTIMISATION = [256, 256, 256, 512, 512, 1024, 2048];
@@ -32,20 +32,6 @@ export function energyScaleOf({ model }: ReptationProblem): number {
 
 export const inputOf = ({ input }: Stage): StageInput => input as StageInput;
 const scalar = ({ observables }: Outcome, name: string): ScalarEstimate => observables[name] as ScalarEstimate;
-
-/**
- * What the ends of the path still do to the stretch. If an estimate is off by d₀ at the ends and by d halfway in, a
- * single level leaves d²/d₀ on the stretch. Twice that allows for slower levels.
- */
-export function remainingBias(outcome: Outcome, sigmas: number): string | undefined {
-  return PROJECTION_CHECKS.find((check) => {
-    const [pure, end, halfway] = [check.pure, check.end, check.halfway].map((name) => scalar(outcome, name));
-    if (!pure || !end || !halfway) return false;
-    const size = Math.abs(halfway.mean);
-    const bias = (2 * size * size) / Math.max(size, Math.abs(end.mean));
-    return size > sigmas * halfway.error + 1e-9 * Math.abs(pure.mean) && bias > pure.error;
-  })?.what;
-}
 
 export function nextStage(problem: ReptationProblem, history: FinishedStage[]): Stage {
   const { options, job } = problem;
@@ -69,9 +55,9 @@ export function nextStage(problem: ReptationProblem, history: FinishedStage[]): 
 
   const trial = { sweeps: Math.max(perChain(TRIAL_SWEEPS), Math.ceil((job.run.sweeps ?? 0) / 8)) };
   if (before.task === "project") {
-    const input: StageInput = { ...before, projection: 2 * before.projection };
-    const doublings = Math.log2(input.projection * scale);
-    return remainingBias(last, 2) && doublings < MOST_DOUBLINGS ? { input, ...trial } : { input };
+    const projection = 2 * before.projection;
+    const isTrial = needsLongerTrial(last, before.calibration.spread) && Math.log2(projection * scale) < MOST_DOUBLINGS;
+    return { input: { ...before, projection, isTrial }, ...(isTrial && trial) };
   }
   const calibration = {
     reference: scalar(last, "local").mean,
@@ -79,7 +65,8 @@ export function nextStage(problem: ReptationProblem, history: FinishedStage[]): 
     rate: scalar(last, "rate").mean,
     rowSums: (last.observables.rowSums?.mean ?? []) as number[],
   };
+  const isTrial = options.projection === "auto";
   const projection = options.projection === "auto" ? 1 / scale : options.projection;
-  const input: StageInput = { task: "project", jastrow: before.jastrow, projection, calibration };
-  return options.projection === "auto" ? { input, ...trial } : { input };
+  const input: StageInput = { task: "project", jastrow: before.jastrow, projection, calibration, isTrial };
+  return { input, ...(isTrial && trial) };
 }
