@@ -1,7 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { maximumEntropy, withSpectra } from "../src/index.js";
+import { buildLattice, latticeSchema } from "../src/lattice/build.js";
+import { NAMED_CELLS } from "../src/lattice/cells.js";
+import { momentumAxis } from "../src/lattice/pairs.js";
 import { RandomStream } from "../src/random/stream.js";
 import { spectrumMap } from "../src/report/spectrum-figures.js";
+import { taskFigures } from "../src/report/task-figures.js";
+import { spectrumOf } from "../src/spectra/spectrum.js";
 import { ergodic, readJson, scratch, writeJob } from "./support/cli.js";
 import { memoryStore, runTask } from "./support/runs.js";
 
@@ -95,6 +100,14 @@ describe("a known spectrum", () => {
     expect(warningsOf(fermion(1e-4, 8))).toMatch(/too few independent bins/);
   });
 
+  test("a function that is lost in noise gives 0 with a doubt, and one that vanishes gives 0 without", () => {
+    const doubtsOf = (size) => {
+      const deviations = [1, -1].map((sign) => [1, -0.5, 0.3, 0.8].map((entry) => sign * size * entry));
+      return spectrumOf({ times: [0, 1, 2, 3], mean: deviations[0], deviations }, "symmetric", 8, 4, 21).doubts;
+    };
+    expect([doubtsOf(0.01), doubtsOf(0)]).toEqual([["noise"], []]);
+  });
+
   test("bad input is named", () => {
     expect(() => maximumEntropy({ ...fermion(1e-3), beta: 5 })).toThrow(/times: /);
     expect(() => maximumEntropy({ ...fermion(1e-3), kind: "boson" })).toThrow(/no positive weight/);
@@ -133,7 +146,7 @@ describe("from the bins of a run", () => {
       const level = -2 * Math.cos(momentum) - 0.3;
       expectNear(between(channel(observables.spectralFunction, momentum), level - 0.2, level + 0.2).weight, 1, 0.01);
     }
-    const [{ cells }] = spectrumMap("A", observables.spectralFunction);
+    const [{ cells }] = spectrumMap("A", observables.spectralFunction, NAMED_CELLS.chain);
     const top = cells.filter(({ x }) => x === 1).reduce((best, cell) => (cell.value > best.value ? cell : best));
     expectNear(top.y, 1.7, 0.03);
   });
@@ -160,6 +173,16 @@ describe("from the bins of a run", () => {
     );
   });
 
+  test("the sine-Gordon field has the period of its own axis of time", async () => {
+    const job = { model: { type: "sine-gordon", size: 16, K: 0.6 }, run: { sweeps: 600, chains: 1 } };
+    const { observables, warnings } = await spectraOf(job);
+    const { frequencies, values } = channel(observables.timeCorrelationSpectrum);
+    const decayed = values.map((value, at) => value * 2 * Math.exp(-8 * frequencies[at]) * (at === 0 ? 0.5 : 1));
+    const halfway = frequencies[1] * decayed.reduce((sum, value) => sum + value);
+    expectNear(halfway, observables.timeCorrelation.mean[3], 4 * observables.timeCorrelation.error[3]);
+    expect(warnings.join()).not.toMatch(/no positive spectrum/);
+  });
+
   test("a Mott insulator has a particle peak and a negative hole peak", async () => {
     const model = { type: "bose-hubbard", t: 0.02, U: 4, mu: 1.5 };
     const job = {
@@ -175,6 +198,41 @@ describe("from the bins of a run", () => {
     expectNear(particle.centre, 2.42, 0.2);
     expectNear(hole.weight + particle.weight, 1, 0.15);
   });
+});
+
+// A spectrum whose value is |k|/π shows where the path goes.
+test.each([
+  ["square", 5, [{ Γ: 0, "X M": undefined }]],
+  ["triangular", 6, [{ Γ: 0, M: 2 / Math.sqrt(3), K: 4 / 3 }]],
+  ["honeycomb", 6, [{ Γ: 0, M: 2 / 3, K: 4 / Math.sqrt(27) }]],
+  ["kagome", 6, [{ Γ: 0, M: 1 / Math.sqrt(3), K: 2 / 3 }]],
+  ["cubic", 4, [{ Γ: 0, X: 1, M: Math.SQRT2, R: Math.sqrt(3) }]],
+  [
+    "bilayer",
+    4,
+    [
+      { Γ: 0, X: 1, M: Math.SQRT2 },
+      { Γ: 1, X: Math.SQRT2, M: Math.sqrt(3) },
+    ],
+  ],
+])("the map of a %s lattice names the corners of its own zone", (type, size, wanted) => {
+  const { lattice } = buildLattice(latticeSchema.parse({ type, size }));
+  const { columns, points: momenta } = momentumAxis(lattice);
+  const points = momenta.flatMap((momentum) => [0, 1].map((frequency) => [...momentum, frequency]));
+  const mean = points.map((point) => Math.hypot(...point.slice(0, -1)) / Math.PI);
+  const spectrum = { mean, error: mean, axis: { name: "spectrum", columns: [...columns, "frequency"], points } };
+  const task = { job: { lattice: { type, size } }, sites: lattice.siteCount, observables: { spectrum } };
+  const found = taskFigures(task)
+    .filter(({ cells }) => cells)
+    .map(({ x, cells }) => x.ticks.map(({ at, label }) => [label, cells.find((cell) => cell.x === at)?.value]));
+  expect(found).toEqual(
+    wanted.map((corners) =>
+      [...Object.entries(corners), ["Γ", corners.Γ]].map(([label, length]) => [
+        label,
+        length && expect.closeTo(length, 9),
+      ]),
+    ),
+  );
 });
 
 test("the command adds spectra to a folder's results, and says what is missing", async () => {
@@ -205,7 +263,7 @@ test("the command adds spectra to a folder's results, and says what is missing",
   expect([stdout, stderr]).toEqual(["dynamicStructureFactor\n", expect.stringMatching(/is doubtful/)]);
   const { dynamicStructureFactor } = readJson(at("out", "results.json")).tasks[0].observables;
   expect(dynamicStructureFactor.converged).toBe(false);
-  expect(spectrumMap("S", dynamicStructureFactor)[0].x.ticks).toEqual(
+  expect(spectrumMap("S", dynamicStructureFactor, NAMED_CELLS.square)[0].x.ticks).toEqual(
     ["Γ", "X", "M", "Γ"].map((label, index) => ({ label, at: [0, 2, 3, 4][index] })),
   );
 });

@@ -4,6 +4,7 @@ import type { Curve, CurveFigure, Figure, Scale } from "../formats/figure.js";
 import type { TaskResult } from "../formats/results.js";
 import { validate } from "../input/validate.js";
 import { buildLattice, latticeSchema } from "../lattice/build.js";
+import type { Lattice } from "../lattice/lattice.js";
 import type { ArrayEstimate } from "../stats/observable.js";
 import { spectrumMap } from "./spectrum-figures.js";
 
@@ -151,28 +152,34 @@ export function arrayFigures(title: string, { mean, error, axis }: ArrayEstimate
   ];
 }
 
-/** A profile over the sites of a plane or a volume, with their positions for its axis. */
-function placed(estimate: ArrayEstimate, { job, sites }: TaskResult): ArrayEstimate {
-  const { columns, points } = estimate.axis;
-  if (columns.join() !== "site" || points.length !== sites || !job.lattice || job.lattice.type === "graph")
-    return estimate;
+function latticeOf({ job, sites }: TaskResult): Lattice | undefined {
+  if (!job.lattice || job.lattice.type === "graph") return undefined;
   try {
     const { lattice } = buildLattice(validate(latticeSchema, job.lattice, "lattice"));
-    const axes = lattice.position(0).length;
-    if (lattice.siteCount !== sites || axes < 2 || axes > 3) return estimate;
-    const positions = points.map(([site]) => lattice.position(site));
-    return { ...estimate, axis: { name: "position", columns: [..."xyz".slice(0, axes)], points: positions } };
+    return lattice.siteCount === sites ? lattice : undefined;
   } catch (error) {
     // A results file may have been edited.
-    if (error instanceof InputError) return estimate;
+    if (error instanceof InputError) return undefined;
     throw error;
   }
+}
+
+/** A profile over the sites of a plane or a volume, with their positions for its axis. */
+function placed(estimate: ArrayEstimate, task: TaskResult): ArrayEstimate {
+  const { columns, points } = estimate.axis;
+  const lattice = columns.join() === "site" && points.length === task.sites ? latticeOf(task) : undefined;
+  const axes = lattice?.position(0).length ?? 0;
+  if (!lattice || axes < 2 || axes > 3) return estimate;
+  const positions = points.map(([site]) => lattice.position(site));
+  return { ...estimate, axis: { name: "position", columns: [..."xyz".slice(0, axes)], points: positions } };
 }
 
 /** The figures of all of a task's array observables. */
 export function taskFigures(task: TaskResult): Figure[] {
   return Object.entries(task.observables).flatMap(([name, estimate]) =>
-    estimate.axis ? [...spectrumMap(name, estimate), ...arrayFigures(name, placed(estimate, task))] : [],
+    estimate.axis
+      ? [...spectrumMap(name, estimate, () => latticeOf(task)?.cell), ...arrayFigures(name, placed(estimate, task))]
+      : [],
   );
 }
 

@@ -20,6 +20,7 @@ export interface TimeData {
 /** Why a spectrum may mislead. */
 export const DOUBTS = {
   blocks: "there are too few independent bins for the covariance. Run for longer",
+  noise: "the function is lost in its noise, so the spectrum is given as 0. Run for longer",
   misfit: "no positive spectrum within the frequencies fits the data. Widen the frequencies, or run for longer",
   resolution:
     "the data fix fewer than four numbers of the spectrum, which cannot tell one peak from two. Run for longer, at a lower temperature, or with more times",
@@ -115,7 +116,15 @@ export function spectrumOf(given: TimeData, kind: SpectrumKind, beta: number, re
   const step = (reach - lowest) / (points - 1);
   const frequencies = Array.from({ length: points }, (_, index) => lowest + index * step);
   const zeros = frequencies.map(() => 0);
-  if (data.isEmpty) return { frequencies, values: zeros, errors: zeros, resolved: 0, doubts: [] };
+  // A weight that is exactly 0, as of a conserved quantity, is no cause for doubt.
+  if (data.isEmpty)
+    return {
+      frequencies,
+      values: zeros,
+      errors: zeros,
+      resolved: 0,
+      doubts: Math.abs(data.weight) > 1e-10 ? ["noise"] : [],
+    };
 
   const white = whitening(data, data.weight);
   const project = (column: number[]): Float64Array =>
@@ -144,6 +153,7 @@ export function spectrumOf(given: TimeData, kind: SpectrumKind, beta: number, re
   );
   const found: Record<Doubt, boolean> = {
     blocks: given.deviations.length < FEWEST_BLOCKS,
+    noise: false,
     misfit: leastChiSquared > freedom + 8 * Math.sqrt(2 * freedom) + 8,
     resolution: resolved < 4,
     prior: displacement(weights, fitEntropy(problem, tapered).weights) * step > 0.02 * reach,

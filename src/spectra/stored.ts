@@ -51,6 +51,12 @@ function functionsOfTime({ observables, job }: TaskResult): string[] {
   );
 }
 
+/** The length of the axis of time. A ground state that was reached by cooling has that of its last β. */
+function periodOf({ job: { model }, diagnostics }: TaskResult, beta: number): number {
+  if (model.type === "sine-gordon") return Number(model.size);
+  return beta < Infinity ? beta : (diagnostics.beta ?? Infinity);
+}
+
 /** The entries of each momentum. Of functions by pair of sites, only that of a site with itself has a positive spectrum. */
 function channelsOf({ axis }: ArrayEstimate): {
   columns: string[];
@@ -140,8 +146,7 @@ export async function summariseWithSpectra(
     if (observable !== undefined && !chosen)
       throw new InputError("observable", `must be one of ${names.join(", ")}.${suggestion(observable, names)}`);
     const { measurements } = sampler.prepare(problem, { backend: rung.backend, input: rung.stage.input });
-    // A ground state that was reached by cooling has the kernel of its last β.
-    const beta = problem.beta < Infinity ? problem.beta : (result.diagnostics.beta ?? Infinity);
+    const beta = periodOf(result, problem.beta);
     for (const name of chosen ? [chosen] : names) addSpectrum(result, name, { measurements, chains, beta }, options);
   }
   return placed;
