@@ -184,14 +184,18 @@ describe("autocorrelation on the Heisenberg chain", () => {
     }
   });
 
-  test("of the staggered susceptibility grows more slowly than beta", async () => {
+  // Below 64 sites τ is too close to its floor of ½ to show a power.
+  test("of the staggered susceptibility grows as a power of β with deterministic loops, and worms beat them", async () => {
     const points = [];
-    for (const sites of [16, 32, 64, 128]) {
-      const tau = tauOf(await runChain(sites, 0, "fewest-bounces", 24_000), "staggeredSusceptibility");
-      points.push({ x: Math.log(sites), mean: Math.log(tau), error: 0.1 });
+    for (const sites of [64, 128, 256]) {
+      const tau = tauOf(await runChain(sites, 0, "auto", 32_768), "staggeredSusceptibility");
+      points.push({ x: Math.log(sites), mean: Math.log(tau), error: 0.09 });
     }
     const [, exponent] = fitCurve(points, ([a, z], x) => a + z * x, [0, 1]).parameters;
     console.log(`Dynamic exponent: ${show(exponent)}, from τ = ${points.map(({ mean }) => Math.exp(mean).toFixed(2))}`);
-    expect(exponent.mean).toBeLessThan(1);
+    expect(Math.abs(exponent.mean - 0.75)).toBeLessThan(4 * exponent.error);
+    const worms = tauOf(await runChain(128, 0, "fewest-bounces", 16_384), "staggeredSusceptibility");
+    console.log(`With worms on 128 sites: τ = ${worms.toFixed(2)}`);
+    expect(worms).toBeLessThan(Math.exp(points[1].mean) / 1.5);
   });
 });
