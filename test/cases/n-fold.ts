@@ -1,3 +1,3 @@
 import { CASES } from "../support/kinetic.js";
 
-export default [CASES.ising, CASES.pore, CASES.clock, CASES.heisenberg, CASES.anisotropic, CASES.disks];
+export default [CASES.ising, CASES.pore, CASES.clock, CASES.xy, CASES.heisenberg, CASES.anisotropic, CASES.disks];
