@@ -12,6 +12,7 @@ const folder = mkdtempSync(join(tmpdir(), "ergodic-"));
 const path = join(folder, "job.json");
 const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))";
 const SECONDS = 4;
+const ONE_CHAIN = { chains: 1, threads: 1, backend: "cpu" };
 
 function predicted(job) {
   writeFileSync(path, JSON.stringify(job));
@@ -20,14 +21,8 @@ function predicted(job) {
   ).tasks[0].forecast;
 }
 
-function measured(job) {
-  const run = { chains: 1, threads: 1, backend: "cpu", ...job.run };
-  const { sweepSeconds } = job.method?.type === "exact" ? {} : predicted({ ...job, run: { ...run, seconds: SECONDS } });
-  const sweeps = Math.max(3, Math.round(SECONDS / 2 / sweepSeconds));
-  const forecast = predicted({
-    ...job,
-    run: { ...run, ...(sweepSeconds && { sweeps, thermalization: run.thermalization ?? sweeps }) },
-  });
+function compared(job) {
+  const forecast = predicted(job);
   const start = performance.now();
   const { stdout, stderr } = spawnSync(process.execPath, ["--import", REPORT_PEAK, main, "run", path, "--json"], {
     encoding: "utf8",
@@ -41,6 +36,16 @@ function measured(job) {
     bytes: 1024 * Number(/peak (\d+)/.exec(stderr)[1]),
     sweep: task.seconds / (task.sweeps || 1),
   };
+}
+
+function measured(job) {
+  const run = { ...ONE_CHAIN, ...job.run };
+  const { sweepSeconds } = job.method?.type === "exact" ? {} : predicted({ ...job, run: { ...run, seconds: SECONDS } });
+  const sweeps = Math.max(3, Math.round(SECONDS / 2 / sweepSeconds));
+  return compared({
+    ...job,
+    run: { ...run, ...(sweepSeconds && { sweeps, thermalization: run.thermalization ?? sweeps }) },
+  });
 }
 
 /** `law` is the factor by which the algorithm's work for a sweep grows. */
@@ -107,9 +112,27 @@ const families = {
     18,
   ),
 };
-await runParts(
-  Object.fromEntries(
+const ground = { beta: "inf", model: { type: "xxz" }, ...on("square", 6) };
+const withOuterLoops = {
+  "ground state": [ground, 4000],
+  reptation: [{ ...ground, method: { type: "reptation" } }, 2000],
+  "wang-landau": [{ ...ground, beta: 4, method: { type: "wang-landau" } }, 8000],
+  projector: [{ beta: "inf", ...hubbard, ...on("chain", 14) }, 2000],
+  density: [{ beta: 2, model: { ...hubbard.model, density: 0.8 }, ...on("square", 4) }, 4000],
+  dca: [{ beta: 4, ...hubbard, lattice: { type: "square", cluster: 8 }, method: { type: "dca" } }, 1000],
+};
+
+await runParts({
+  ...Object.fromEntries(
     Object.entries(families).map(([name, compare]) => [name, () => process.stdout.write(`${name}, `) && compare()]),
   ),
-);
+  "outer-loops"() {
+    for (const [name, [job, sweeps]] of Object.entries(withOuterLoops)) {
+      const { forecast, seconds } = compared({ ...job, run: { ...ONE_CHAIN, sweeps } });
+      console.log(
+        `${name}: ${seconds.toFixed(1)} s; predicted over measured ${(forecast.seconds / seconds).toFixed(2)}`,
+      );
+    }
+  },
+});
 rmSync(folder, { recursive: true });

@@ -118,6 +118,7 @@ test("a large lattice is forecast from its arithmetic, and a hopeless warm-up is
   const job = (run) => ({
     model: { type: "hubbard", U: 4 },
     lattice: { type: "square", size: 24 },
+    method: { kappa: 0.25 },
     scan: { beta: [4, 8] },
     run: { chains: 1, threads: 1, backend: "cpu", ...run },
   });
@@ -139,6 +140,27 @@ test("a small job is rehearsed, which also tells how many sweeps its target need
   const [task] = (await simulate({ ...job, run: { targetError: 2e-3, threads: 1 } })).tasks;
   expect(Math.abs(Math.log2((sweeps * task.chains) / task.sweeps))).toBeLessThan(1.5);
   expect(seconds).toBeGreaterThan(sweeps * sweepSeconds);
+});
+
+test("a task with an outer loop is forecast with all its stages", async () => {
+  const ring = { lattice: { type: "chain", size: 4 }, run: { sweeps: 100, thermalization: 0, chains: 1, threads: 1 } };
+  const hubbard = { ...ring, model: { type: "hubbard", U: 2 } };
+  const spins = { ...ring, beta: "inf", model: { type: "xxz" } };
+  // The fewest sweeps that the earlier stages can have, in units of the last one's.
+  const cases = [
+    [{ ...hubbard, beta: 1, method: { type: "dca" } }, 8 * 32],
+    [{ ...hubbard, beta: 1, model: { ...hubbard.model, density: 0.8 } }, 2 * 128],
+    [{ ...hubbard, beta: "inf", method: { projection: 1 } }, 2 * 128],
+    [spins, 0.75 * 1024],
+    [{ ...spins, method: { type: "reptation", offDiagonal: true } }, 256],
+  ];
+  await Promise.all(
+    cases.map(async ([job, earlier]) => {
+      const [{ seconds, sweepSeconds, sweeps }] = await forecast(job);
+      expect(sweeps).toBe(100);
+      expect(seconds / sweepSeconds).toBeGreaterThan(100 + earlier);
+    }),
+  );
 });
 
 test("beyond the range of single precision auto takes the CPU, and the GPU warns", async () => {

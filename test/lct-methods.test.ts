@@ -1,5 +1,7 @@
 // What the lattice methods add to lct-aux at finite temperature. The GPU's kernels are tested against these chains in lct-kernels.
 import { expect, test } from "vitest";
+import { BUILT_IN } from "../src/job/catalogue.js";
+import { checkTask } from "../src/job/check.js";
 import { transformWeights } from "../src/methods/fermions/quadrature.js";
 import reference from "./reference/fermions.js";
 import { exactDisplaced, pick } from "./support/ct-aux.js";
@@ -95,6 +97,27 @@ test("very strong attraction does not freeze the density", async () => {
   const task = await sample(job, {}, 700);
   expect(task.observables.density.converged).toBe(true);
   expectAgreement(task, pick(await exactValues(job), ["density", "doubleOccupancy"]), 0.04);
+});
+
+test("the search for a density is no longer than the job's own run, unless a tolerance asks for that", async () => {
+  const longestStage = async (options) => {
+    const job = {
+      ...hubbard({ U: -4, density: 0.6 }, 3),
+      method: { type: "lct-aux", ...options },
+      run: { sweeps: 2000 },
+    };
+    const { problem, method } = checkTask(job, BUILT_IN);
+    const { nextStage } = await method.load();
+    const history = [];
+    for (let stage = nextStage(problem, history); stage.sweeps; stage = nextStage(problem, history)) {
+      const density = { mean: 1 + 0.5 * stage.input.shift, error: 0.5 / Math.sqrt(stage.sweeps) };
+      history.push({ stage, observables: { density }, seconds: 1 });
+    }
+    expect(nextStage(problem, history).input.shift).toBeCloseTo(-0.8, 1);
+    return Math.max(...history.map(({ stage }) => stage.sweeps));
+  };
+  expect(await longestStage({})).toBe(2000);
+  expect(await longestStage({ densityTolerance: 0.003 })).toBeGreaterThan(100_000);
 });
 
 test("a density is reached, on the far side of a plateau too", async () => {

@@ -7,7 +7,7 @@ import { checkJob, checkTask } from "../job/check.js";
 import type { Outcome, Sampling } from "../methods/method.js";
 import type { Platform } from "../run/platform.js";
 import { cpuProductRate, gpuProductRate } from "../run/product-rate.js";
-import { firstStageOf, rehearse } from "../run/rehearsal.js";
+import { rehearse, timedStageOf } from "../run/rehearsal.js";
 import { statusOf, type WalkerState } from "../run/walker.js";
 import { reweighted } from "../stats/analysis.js";
 import { cutBlocks, Jackknife } from "../stats/jackknife.js";
@@ -74,7 +74,7 @@ export async function timeCase(family: Family, size: number, gpu: Gpu | undefine
   const backend = gpu ? "gpu" : "cpu";
   const [task] = checkJob({ ...family.job(size), run: { backend } }, BUILT_IN);
   const { problem, method } = checkTask(task.job, BUILT_IN);
-  const sampling = (await firstStageOf(task, backend, BUILT_IN))?.sampling as Sampling;
+  const sampling = (await timedStageOf(task, backend, BUILT_IN))?.sampling as Sampling;
   const chains = (gpu && sampling.batchShape?.(gpu).chains) ?? 1;
   let readsBefore = 0;
   const { sweepSeconds, measuredSweeps, walker, bufferBytes } = await rehearse({ task, gpu, chains }, BUILT_IN, {

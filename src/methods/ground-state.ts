@@ -6,6 +6,8 @@ export interface Cooling {
   /** β of the first stage, and the least β at which estimates that stand still may be believed. */
   first: number;
   least: number;
+  /** For forecasts: the β by which estimates have usually been seen to stand still, if that is beyond `least`. */
+  usual?: number;
   /** The scalars that must stop moving. Names that the task does not report are passed over. */
   watched: readonly string[];
   /** Observables that mean nothing in the ground state, and are left out. */
@@ -22,6 +24,10 @@ const QUIET_DOUBLINGS = 2;
 const STILL = 3;
 const MOVED = 4;
 const TRIAL_SWEEPS = 1024;
+
+export function trialSweeps({ job }: Problem, cooling: Cooling): number {
+  return Math.max(cooling.trialSweeps ?? TRIAL_SWEEPS, Math.ceil((job.run.sweeps ?? 0) / 8));
+}
 
 function betaOf({ input }: Stage): number {
   return (input as { beta: number }).beta;
@@ -69,10 +75,17 @@ export function withGroundState<Task extends Problem>(
       const cooling = coolingOf(problem);
       const input = { beta: cooling.first * 2 ** history.length };
       if (history.length >= MOST_DOUBLINGS || hasSettled(cooling, history)) return { input };
-      return {
-        input,
-        sweeps: Math.max(cooling.trialSweeps ?? TRIAL_SWEEPS, Math.ceil((problem.job.run.sweeps ?? 0) / 8)),
-      };
+      return { input, sweeps: trialSweeps(problem, cooling) };
+    },
+
+    outlook(problem) {
+      if (problem.beta !== Infinity) return undefined;
+      const cooling = coolingOf(problem);
+      const { first, least, usual = least } = cooling;
+      const doublings = Math.max(QUIET_DOUBLINGS, Math.ceil(Math.log2(Math.max(least, usual) / first))) + 1;
+      const beta = first * 2 ** Math.min(MOST_DOUBLINGS, doublings);
+      // The earlier β add up to the last.
+      return { timed: { input: { beta } }, sweeps: trialSweeps(problem, cooling), warmUps: 1 };
     },
 
     conclude(problem, history, outcome) {

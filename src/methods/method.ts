@@ -112,10 +112,21 @@ export interface FinishedStage extends Outcome {
   seconds: number;
 }
 
+/** The usual course of a task with several stages, for forecasts. Work is counted in sweeps of the timed stage. */
+export interface Outlook {
+  /** A stage that can be prepared without a history, and is like the last. */
+  timed: Stage;
+  /** The measured sweeps of all earlier stages, and their automatic warm-ups as a number of whole ones. */
+  sweeps: number;
+  warmUps: number;
+}
+
 export interface Sampler<Task extends Problem = Problem> {
   prepare(problem: Task, context: { backend: Backend; input?: State }): Sampling;
   /** The stage that follows those done so far. Without it there is a single stage. */
   nextStage?(problem: Task, history: FinishedStage[]): Stage;
+  /** Without it, the forecast of a task with several stages is only a lower bound. */
+  outlook?(problem: Task): Outlook | undefined;
   /** Amends the outcome of the latest stage in the light of the earlier ones. */
   conclude?(
     problem: Task,
@@ -135,6 +146,7 @@ export function eitherSampler<Task extends Problem>(
   return {
     prepare: (task, context) => chosen(task).prepare(task, context),
     nextStage: (task, history) => chosen(task).nextStage?.(task, history) ?? {},
+    outlook: (task) => chosen(task).outlook?.(task),
     conclude: (task, history, outcome) => chosen(task).conclude?.(task, history, outcome) ?? {},
   };
 }

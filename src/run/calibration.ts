@@ -7,7 +7,7 @@ import { canonical, isTable } from "../input/table.js";
 import { checkTask, type TaskDescription } from "../job/check.js";
 import { VERSION } from "../version.js";
 import { planTask, type Resources, type TaskPlan } from "./plan.js";
-import { firstStageOf, rehearse } from "./rehearsal.js";
+import { rehearse, timedStageOf } from "./rehearsal.js";
 import type { Tuning } from "./task-state.js";
 
 export interface Setting {
@@ -82,7 +82,7 @@ export class Calibration {
     const gpu = await resources.gpu(true);
     const kind = gpu.software ? "software" : "hardware";
     const seconds = run.seconds ?? 0;
-    const sampling = (await firstStageOf(task, "gpu", resources.catalogue))?.sampling;
+    const sampling = (await timedStageOf(task, "gpu", resources.catalogue))?.sampling;
     const { chains } = plan.walkers[0];
     const operations = sampling?.operations ?? 0;
     const unsuited = plan.walkers.length > 1 || sampling?.measurements.trials !== undefined;
@@ -145,7 +145,7 @@ export class Calibration {
     const { problem } = checkTask(task.job, catalogue);
     const { backend, tuning } = setting;
     const chains = backend === "gpu" ? setting.chains : 1;
-    const operations = (await firstStageOf(task, backend, catalogue))?.sampling.operations;
+    const operations = (await timedStageOf(task, backend, catalogue))?.sampling.operations;
     const size = [
       problem.lattice?.siteCount,
       problem.lattice?.bondCount,

@@ -7,7 +7,7 @@ import { analyse } from "../stats/analysis.js";
 import { binCapacity } from "../stats/series.js";
 import type { Resources, TaskPlan } from "./plan.js";
 import { cpuProductRate, gpuProductRate } from "./product-rate.js";
-import { firstStageOf, type Rehearsed, rehearse } from "./rehearsal.js";
+import { type Rehearsed, rehearse, timedStageOf } from "./rehearsal.js";
 import { statusOf } from "./walker.js";
 
 export interface Forecast {
@@ -35,6 +35,8 @@ const PATIENCE = 20;
 /** A sampler that has had fewer sweeps may not have reached its full size. */
 const GROWN = 24;
 const SHORTEST_WARM_UP = { few: 64, many: 32 };
+/** An automatic warm-up typically takes so many times the shortest, which matters beside short stages. */
+const USUAL_WARM_UP = 4;
 
 /** The pace of one walker. */
 type Pace = Omit<Rehearsed, "walker" | "measuredSweeps"> & Partial<Pick<Rehearsed, "walker">>;
@@ -67,13 +69,13 @@ class Forecaster {
     const onGpu = plan.backend === "gpu";
     const threads = onGpu ? 1 : Math.min(run.threads ?? 1, plan.walkers.length);
     const overhead = OVERHEAD.process + (onGpu ? OVERHEAD.driver : run.threads === 1 ? 0 : threads * OVERHEAD.worker);
-    const first = await firstStageOf(plan, plan.backend, catalogue);
-    if (!first) {
+    const timed = await timedStageOf(plan, plan.backend, catalogue);
+    if (!timed) {
       const { problem, method } = checkTask(plan.job, catalogue);
       return { plan, seconds: ((await method.load()) as Solver).seconds?.(problem), bytes: overhead + plan.memory };
     }
 
-    const { stage, sampling } = first;
+    const { stage, sampling, outlook } = timed;
     const chains = plan.walkers.reduce((sum, walker) => sum + walker.chains, 0);
     const bins = (plan.rungs?.length ?? 1) * chains * Math.min(run.sweeps ?? Infinity, binCapacity(chains));
     // Sums and single records, and a copy of both for the analysis.
@@ -93,13 +95,17 @@ class Forecaster {
     const least = plan.walkers[0].chains < 4 ? SHORTEST_WARM_UP.few : SHORTEST_WARM_UP.many;
     const automatic = pace.settled ? pace.warmUpSweeps : Math.max(least, 2 * pace.warmUpSweeps);
     const warmUp = run.thermalization === "auto" ? (stage.thermalization ?? automatic) : run.thermalization;
-    const before = turns * pace.startSeconds + warmUp * sweepSeconds;
+    const usual = run.thermalization === "auto" ? Math.max(automatic, USUAL_WARM_UP * least) : warmUp;
+    const earlier = outlook ? outlook.sweeps + outlook.warmUps * usual : 0;
+    const before = turns * pace.startSeconds + (earlier + warmUp) * sweepSeconds;
     const forTargets =
       run.targetError === undefined || stage.sweeps ? Infinity : sweepsForTargets(plan, sampling, pace);
     const inTime = Math.max(0, ((run.seconds ?? Infinity) - before) / sweepSeconds);
     const wanted = Math.min(run.sweeps ?? Infinity, forTargets ?? Infinity) + (stage.sweeps ?? 0);
+    // Earlier stages may fit themselves to a time limit.
+    const isSingle = !stage.sweeps && !outlook;
     if (inTime <= wanted && inTime < Infinity)
-      return { plan, seconds: run.seconds, sweepSeconds, ...(!stage.sweeps && { sweeps: inTime }), ...memory };
+      return { plan, seconds: run.seconds, sweepSeconds, ...(isSingle && { sweeps: inTime }), ...memory };
     if (wanted === Infinity) return { plan, sweepSeconds, ...memory };
     const growing = !sampling.operations && !pace.settled && pace.warmUpSweeps < GROWN;
     const atLeast = stage.sweeps !== undefined || growing;

@@ -3,7 +3,7 @@
 import type { Backend } from "../formats/job.js";
 import type { Gpu } from "../gpu/gpu.js";
 import { type Catalogue, checkTask, type TaskDescription } from "../job/check.js";
-import type { Sampler, Sampling, Stage } from "../methods/method.js";
+import type { Outlook, Sampler, Sampling, Stage } from "../methods/method.js";
 import { createHost } from "./host.js";
 import type { Tuning } from "./task-state.js";
 import { newWalker, type WalkerState, type WalkerStatus } from "./walker.js";
@@ -39,17 +39,24 @@ const ROUND_MILLISECONDS = 50;
 const ENDLESS = { sweeps: Infinity, warmUpLimit: Infinity };
 const now = (): number => performance.now() / 1000;
 
-/** Undefined for a method that does not sample. */
-export async function firstStageOf(
+export interface TimedStage {
+  stage: Stage;
+  sampling: Sampling;
+  outlook?: Outlook;
+}
+
+/** The stage that the method's outlook names, or else the first. Undefined for a method that does not sample. */
+export async function timedStageOf(
   { job }: TaskDescription,
   backend: Backend,
   catalogue: Catalogue,
-): Promise<{ stage: Stage; sampling: Sampling } | undefined> {
+): Promise<TimedStage | undefined> {
   const { problem, method } = checkTask(job, catalogue);
-  const sampler = await method.load();
+  const sampler = (await method.load()) as Sampler;
   if (!("prepare" in sampler)) return undefined;
-  const stage = (sampler as Sampler).nextStage?.(problem, []) ?? {};
-  return { stage, sampling: sampler.prepare(problem, { backend, input: stage.input }) };
+  const outlook = sampler.outlook?.(problem);
+  const stage = outlook?.timed ?? sampler.nextStage?.(problem, []) ?? {};
+  return { stage, sampling: sampler.prepare(problem, { backend, input: stage.input }), outlook };
 }
 
 /** `onMeasuring` is called between the phases. */
@@ -68,7 +75,7 @@ export async function rehearse(
   try {
     await host.open({
       tasks: (task.rungs ?? [task]).map(({ job, stream }) => ({ job, stream })),
-      input: (await firstStageOf(task, gpu ? "gpu" : "cpu", catalogue))?.stage.input,
+      input: (await timedStageOf(task, gpu ? "gpu" : "cpu", catalogue))?.stage.input,
       stage: 0,
       taskChains: chains,
       swapInterval: Number(job.run.tempering ?? 1),

@@ -16,6 +16,7 @@ export const sampler: Sampler<CtProblem> = {
   },
   nextStage: ({ model, ...rest }, history) =>
     (model.type === "hubbard" && onLattice.nextStage?.({ ...rest, model }, history)) || {},
+  outlook: ({ model, ...rest }) => (model.type === "hubbard" ? onLattice.outlook?.({ ...rest, model }) : undefined),
   conclude: ({ model, ...rest }, history, outcome) =>
     (model.type === "hubbard" && onLattice.conclude?.({ ...rest, model }, history, outcome)) || {},
 };

@@ -1,7 +1,7 @@
 // The self-consistency loop. Each iteration is a stage, whose chains go on from where the last one left them.
 import { errorTargets } from "../../formats/run-limits.js";
 import { type ArrayEstimate, type Estimate, simpleAxis } from "../../stats/observable.js";
-import type { FinishedStage, Outcome, Sampler, Stage } from "../method.js";
+import type { FinishedStage, Outcome, Outlook, Sampler, Stage } from "../method.js";
 import { Convergence, type Iteration, iterationOf, PLATEAU } from "./convergence.js";
 import { DCA_OBSERVABLES } from "./entry.js";
 import { type IterationInput, iterationSampling, mediumOf } from "./iteration.js";
@@ -12,6 +12,7 @@ import { firstSelfEnergy } from "./start.js";
 const FEWEST_SWEEPS = 32;
 const DENSITY_SLACK = 1e-3;
 const USUAL_SWEEPS = 256;
+const USUAL_ITERATIONS = 12;
 /** An iteration takes this share of the job's sweeps, or of the time that is left. */
 const SHARE = { ofSweeps: 1 / 4, ofTime: 1 / 16 };
 
@@ -97,6 +98,10 @@ function plateauMean(iterations: readonly Iteration[]): SelfEnergy {
   );
 }
 
+function warmUpFor(sweeps: number): number {
+  return Math.max(16, Math.ceil(sweeps / 8));
+}
+
 function nextStage(problem: DcaProblem, history: FinishedStage[]): Stage {
   const progress = progressOf(problem, history);
   const { iterations, over, settled } = progress;
@@ -108,7 +113,14 @@ function nextStage(problem: DcaProblem, history: FinishedStage[]): Stage {
   // A table of target errors may name any observable, whose noise in the iterations must then be known.
   const last = over || typeof problem.job.run.targetError === "object";
   const input: IterationInput = { selfEnergy, shift: shiftFor(problem, selfEnergy), last };
-  return { input, ...(!over && { sweeps }), ...(latest && { thermalization: Math.max(16, Math.ceil(sweeps / 8)) }) };
+  return { input, ...(!over && { sweeps }), ...(latest && { thermalization: warmUpFor(sweeps) }) };
+}
+
+function outlook(problem: DcaProblem): Outlook {
+  const { input, sweeps = 0 } = nextStage(problem, []);
+  const thermalization = warmUpFor(sweeps);
+  const iterations = Math.min(USUAL_ITERATIONS, problem.options.iterations);
+  return { timed: { input, thermalization }, sweeps: iterations * (sweeps + thermalization), warmUps: 1 };
 }
 
 function byIteration(values: { mean: number; error: number }[]): ArrayEstimate {
@@ -185,5 +197,6 @@ function conclude(
 export const sampler: Sampler<DcaProblem> = {
   prepare: (problem, { backend, input }) => iterationSampling(problem, input as IterationInput, backend),
   nextStage,
+  outlook,
   conclude,
 };

@@ -12,11 +12,14 @@ type Input = { shift: number; last?: boolean };
 const DEFAULT_TOLERANCE = 0.003;
 const FIRST_SWEEPS = 128;
 const MOST_STAGES = 40;
+const SHARE_OF_TIME = 1 / 8;
+/** For forecasts: the stages of a search, and the sweeps of its long ones over all chains. */
+const USUAL = { stages: 6, sweeps: 5000 };
 /** A difference counts when it exceeds so many σ. */
 const CLEAR = 3;
 
 export const densityToleranceOption = automatic(positive.max(0.1), "a number above 0, at most 0.1").describe(
-  `How close the tuning brings the density to model.density; ${DEFAULT_TOLERANCE} if left out`,
+  `How close the tuning brings the density to model.density; if left out ${DEFAULT_TOLERANCE}, or the noise of a short run`,
 );
 
 interface Trial {
@@ -62,6 +65,14 @@ function nextShift(trials: readonly Trial[], energyScale: number): number {
   return share > margin && share < 1 - margin ? wanted : (below + above) / 2;
 }
 
+/** Unless a tolerance is given, the search is no more precise than the run that follows it. */
+function longestStage({ options, job }: Tunable, latest: FinishedStage): number {
+  const { sweeps, seconds, targetError } = job.run;
+  if (options.densityTolerance !== "auto" || targetError !== undefined) return Infinity;
+  const inTime = ((latest.stage.sweeps ?? 0) * SHARE_OF_TIME * (seconds ?? Infinity)) / latest.seconds;
+  return Math.max(FIRST_SWEEPS, sweeps ?? inTime);
+}
+
 function stageAfter(problem: Tunable, history: FinishedStage[]): Stage & { input: Input } {
   if (history.length === 0) return { input: { shift: 0 }, sweeps: FIRST_SWEEPS };
   const { model, beta } = problem;
@@ -71,8 +82,11 @@ function stageAfter(problem: Tunable, history: FinishedStage[]): Stage & { input
   if (Math.hypot(miss, 2 * error) <= tolerance || history.length >= MOST_STAGES)
     return { input: { shift, last: true } };
   const input = { shift: nextShift(trials, bandEdge(model) + interactionScale(model) / 2 + 2 / beta) };
+  const latest = history[history.length - 1];
+  const [before, longest] = [latest.stage.sweeps ?? FIRST_SWEEPS, longestStage(problem, latest)];
+  if (2 * before > longest && Math.abs(miss) <= 2 * error) return { input: { ...input, last: true } };
   const growth = Math.abs(miss) > 2 * CLEAR * error ? 1 : Math.min(4, Math.max(1, ((3 * error) / tolerance) ** 2));
-  return { input, sweeps: Math.ceil(growth * (history[history.length - 1].stage.sweeps ?? FIRST_SWEEPS)) };
+  return { input, sweeps: Math.ceil(Math.min(longest, growth * before)) };
 }
 
 export function refusesTolerance({ model, options }: Tunable): string | undefined {
@@ -106,12 +120,23 @@ export function withDensityTuning<Task extends Tunable>(sampler: Sampler<Task>):
         ? (sampler.nextStage?.(problem, history) ?? {})
         : stageAfter(problem, history),
 
+    outlook(problem) {
+      if (problem.model.density === undefined) return sampler.outlook?.(problem);
+      const { sweeps = Infinity, chains = 1 } = problem.job.run;
+      const long = Math.min(1.5 * sweeps, USUAL.sweeps / chains);
+      const timed = { input: { shift: 0, last: true } };
+      return { timed, sweeps: USUAL.stages * FIRST_SWEEPS + long, warmUps: USUAL.stages };
+    },
+
     conclude(problem, history, outcome) {
       if (problem.model.density === undefined) return sampler.conclude?.(problem, history, outcome) ?? {};
       const diagnostics = { ...outcome.diagnostics, tuningStages: history.length };
       const { miss, error } = trialOf(problem, 0, outcome);
       const tuning = stageAfter(problem, history).sweeps !== undefined;
-      if (tuning || Math.abs(miss) <= toleranceOf(problem) + CLEAR * error) return { diagnostics };
+      if (tuning) return { diagnostics };
+      const searched =
+        problem.options.densityTolerance === "auto" ? trialOf(problem, 0, history[history.length - 1]).error : 0;
+      if (Math.abs(miss) <= toleranceOf(problem) + CLEAR * Math.hypot(error, searched)) return { diagnostics };
       const finding = `The density misses model.density by ${miss.toPrecision(2)}, more than method.densityTolerance.`;
       return { diagnostics, doubts: [`${finding} Set model.mu near the reported chemicalPotential and run again.`] };
     },

@@ -1,19 +1,14 @@
 // beta = "inf" for lct-aux. A projection time θ makes a product of length 3θ, of which the middle third is measured.
 import { bandEdge, interactionScale, largestMagnitude } from "../fermions/limits.js";
-import { type Cooling, moving, withGroundState } from "../ground-state.js";
+import { type Cooling, moving, trialSweeps, withGroundState } from "../ground-state.js";
 import type { Sampler, Stage } from "../method.js";
 import type { LctProblem } from "./settings.js";
 
 const LENGTH_PER_PROJECTION = 3;
 const CHECK_SIGMAS = 4;
 
-/** The fewest sweeps of a short stage, which many chains can share. */
-function trialSweeps({ job }: LctProblem): number {
-  return Math.max(16, Math.min(128, Math.ceil(512 / (job.run.chains ?? 1))));
-}
-
 function coolingOf(problem: LctProblem): Cooling {
-  const { model } = problem;
+  const { model, job } = problem;
   const hopping = largestMagnitude(model.t.distinct) || bandEdge(model) || 1;
   // Spins order on the scale of the exchange 4t²/|U|.
   const slowest = Math.min(hopping, (4 * hopping ** 2) / interactionScale(model));
@@ -22,7 +17,8 @@ function coolingOf(problem: LctProblem): Cooling {
     least: (2 * LENGTH_PER_PROJECTION) / slowest,
     watched: ["energy", "kinetic", "doubleOccupancy", "staggeredStructureFactor"],
     thermal: ["specificHeat"],
-    trialSweeps: trialSweeps(problem),
+    // Many chains can share a short stage.
+    trialSweeps: Math.max(16, Math.min(128, Math.ceil(512 / (job.run.chains ?? 1)))),
     setting: (length) => ["method.projection", length / LENGTH_PER_PROJECTION],
   };
 }
@@ -43,10 +39,14 @@ export function withProjection(prepare: Sampler<LctProblem>["prepare"]): Sampler
       if (typeof projection !== "number") return doubling.nextStage?.(problem, history) ?? {};
       const beta = LENGTH_PER_PROJECTION * projection;
       if (history.length > 0) return { input: { beta } };
-      return {
-        input: { beta: 2 * beta },
-        sweeps: Math.max(trialSweeps(problem), Math.ceil((problem.job.run.sweeps ?? 0) / 8)),
-      };
+      return { input: { beta: 2 * beta }, sweeps: trialSweeps(problem, coolingOf(problem)) };
+    },
+
+    outlook(problem) {
+      const { projection } = problem.options;
+      if (typeof projection !== "number") return doubling.outlook?.(problem);
+      const timed = { input: { beta: LENGTH_PER_PROJECTION * projection } };
+      return { timed, sweeps: 2 * trialSweeps(problem, coolingOf(problem)), warmUps: 2 };
     },
 
     conclude(problem, history, outcome) {

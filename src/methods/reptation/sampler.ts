@@ -1,5 +1,7 @@
 import { Correlations } from "../../lattice/correlations.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
+import type { RandomStream } from "../../random/stream.js";
+import type { State } from "../../state.js";
 import { type Estimate, simpleAxis } from "../../stats/observable.js";
 import type { Sampler, Sampling } from "../method.js";
 import { ReptationChain } from "./chain.js";
@@ -11,7 +13,7 @@ import { Jastrow, shellsOf } from "./jastrow.js";
 import { pathMeasurements } from "./observables.js";
 import { longWave, projectionDoubts } from "./projection.js";
 import { Reptile } from "./reptile.js";
-import { type Calibration, energyScaleOf, inputOf, nextStage, type StageInput } from "./stages.js";
+import { type Calibration, energyScaleOf, inputOf, nextStage, outlook, type StageInput } from "./stages.js";
 import { type SavedState, VariationalChain, variationalMeasurements } from "./variational.js";
 import { type Channel, WormMatrix } from "./worm.js";
 
@@ -73,6 +75,12 @@ function prepare(problem: ReptationProblem, input: StageInput): Sampling {
   const system = hopSystemOf(model, options.magnetization);
   const shells = shellsOf(lattice);
   const jastrow = new Jastrow(system.sites, shells, input.jastrow);
+  const firstState = (random: RandomStream, previous: State | undefined): Configuration => {
+    const state = new Configuration(system, jastrow);
+    if (previous) state.set((previous as SavedState).levels);
+    else state.start(random);
+    return state;
+  };
   if (input.task === "project") {
     // A trial run only judges the projection, so it goes without the dear estimators.
     const measured: ReptationProblem = input.isTrial
@@ -85,7 +93,7 @@ function prepare(problem: ReptationProblem, input: StageInput): Sampling {
       measurements: pathMeasurements(plan, layout),
       createChain(random, previous) {
         const path = new Reptile(system, jastrow, plan, plan.wormMatrix, random);
-        if (previous) path.start((previous as SavedState).levels);
+        path.start(firstState(random, previous).levels);
         return new ReptationChain(path, plan, options, estimators, random);
       },
       review: (outcome) => ({
@@ -103,9 +111,7 @@ function prepare(problem: ReptationProblem, input: StageInput): Sampling {
   return {
     measurements,
     createChain(random, previous) {
-      const state = new Configuration(system, jastrow);
-      if (previous) state.set((previous as SavedState).levels);
-      else state.start(random);
+      const state = firstState(random, previous);
       return new VariationalChain(state, measurements.layout, optimises ? shells : undefined, wormMatrix, random);
     },
   };
@@ -114,6 +120,7 @@ function prepare(problem: ReptationProblem, input: StageInput): Sampling {
 export const reptationSampler: Sampler<ReptationProblem> = {
   prepare: (problem, context) => prepare(problem, inputOf(context)),
   nextStage,
+  outlook: (problem) => outlook(problem, channelsOf(problem).length),
 
   conclude(_, history, { observables }) {
     const trial = history.find(({ stage }) => inputOf(stage).task === "calibrate");

@@ -2,7 +2,7 @@
 
 import { largest } from "../../lattice/couplings.js";
 import type { ScalarEstimate } from "../../stats/observable.js";
-import type { FinishedStage, Outcome, Stage } from "../method.js";
+import type { FinishedStage, Outcome, Outlook, Stage } from "../method.js";
 import type { ReptationProblem } from "./entry.js";
 import { shellsOf } from "./jastrow.js";
 import { needsLongerTrial } from "./projection.js";
@@ -20,6 +20,7 @@ export type StageInput =
 const OPTIMISATION = [256, 256, 256, 512, 512, 1024, 2048];
 const TRIAL_SWEEPS = 512;
 const MOST_DOUBLINGS = 8;
+const USUAL_PROJECTION = 8;
 
 /** The hopping or the exchange: the unit of energy for the defaults. */
 export function energyScaleOf({ model }: ReptationProblem): number {
@@ -69,4 +70,20 @@ export function nextStage(problem: ReptationProblem, history: FinishedStage[]): 
   const projection = options.projection === "auto" ? 1 / scale : options.projection;
   const input: StageInput = { task: "project", jastrow: before.jastrow, projection, calibration, isTrial };
   return { input, ...(isTrial && trial) };
+}
+
+/** A path like the last stage's, from typical values of what the earlier stages would find. */
+export function outlook(problem: ReptationProblem, channels: number): Outlook {
+  const { options, lattice, job } = problem;
+  const scale = energyScaleOf(problem);
+  const projection = options.projection === "auto" ? USUAL_PROJECTION / scale : options.projection;
+  const jastrow = options.jastrow === "auto" ? new Array<number>(shellsOf(lattice).count).fill(0) : options.jastrow;
+  const rate = 0.3 * scale * Math.max(1, lattice.bondCount);
+  const calibration = { reference: -rate, spread: 0, rate, rowSums: new Array<number>(channels).fill(0) };
+  const { chains = 1, sweeps = 0 } = job.run;
+  // The optimisation's sweeps are short beside a path's, and the earlier projections add up to the last.
+  const optimising = 2000 / (chains * projection * scale);
+  const doubling = options.projection === "auto" ? Math.max(TRIAL_SWEEPS / chains, sweeps / 8) : 0;
+  const timed: StageInput = { task: "project", jastrow, projection, calibration };
+  return { timed: { input: timed }, sweeps: optimising + doubling, warmUps: 1 };
 }

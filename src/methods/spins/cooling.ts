@@ -18,9 +18,12 @@ function couplingsOf(model: WorldLineModel): Coupling[] {
 
 /** A weak coupling shows in nothing until β reaches its inverse, so estimates that stand still earlier prove nothing. */
 export function coolingOf({ model }: { model: WorldLineModel }): Cooling {
+  const least = 8 / Math.min(...couplingsOf(model).map(weakest));
   return {
     first: 2 / (energyScale(model) || 1),
-    least: 8 / Math.min(...couplingsOf(model).map(weakest)),
+    least,
+    // The gaps of a magnet are well below its couplings.
+    usual: 6 * least,
     watched: ["energy", "magnetization", "magnetizationSquared", "staggeredStructureFactor", "stiffness", "density"],
     thermal: [
       "specificHeat",

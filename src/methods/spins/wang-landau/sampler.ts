@@ -17,6 +17,10 @@ type Task = Problem<WangLandauModel, WangLandauOptions>;
 const PLAIN = { correlations: "none", timeSlices: 4 } as const;
 const FEWEST_ROUND_TRIPS = 8;
 
+function cutoffFor(operators: number): number {
+  return Math.ceil(operators + 9 * Math.sqrt(operators) + 16);
+}
+
 function prepare(task: Task, cutoff: number | undefined): Sampling {
   const { model, beta, options, lattice } = task;
   const sites = siteModelOf(model);
@@ -81,9 +85,14 @@ export const wangLandauSampler: Sampler<Task> = {
   prepare: (task, { input }) => prepare(task, input as number | undefined),
   nextStage(_, [canonical]) {
     if (!canonical) return { sweeps: 64, thermalization: 128 };
-    const { operators } = canonical.diagnostics;
-    return { input: Math.ceil(operators + 9 * Math.sqrt(operators) + 16) };
+    return { input: cutoffFor(canonical.diagnostics.operators) };
   },
+  // The weights take several automatic warm-ups to learn.
+  outlook: ({ beta, model, lattice }) => ({
+    timed: { input: cutoffFor(0.7 * beta * energyScale(model) * lattice.bondCount) },
+    sweeps: 0,
+    warmUps: 2,
+  }),
   // The canonical run measures nothing that is wanted.
   conclude: (_, history, { observables }) =>
     history.length > 0 ? {} : { observables: { ...(observables.energy && { energy: observables.energy }) } },
