@@ -8,7 +8,7 @@ import { fitJump, jumpFits } from "../src/methods/long-range/cluster/kosterlitz-
 import { wormSampler } from "../src/methods/worm/sampler.js";
 import { RandomStream } from "../src/random/stream.js";
 import reference from "./reference/long-range.js";
-import { exactOf, problemOf, WORM_JOBS, WORM_NAMES } from "./support/long-range.js";
+import { BOXED_WORMS, exactOf, problemOf, WORM_JOBS, WORM_NAMES } from "./support/long-range.js";
 import { expectAgreement, expectRefusal, runTask } from "./support/runs.js";
 
 const stream = () => new RandomStream([5, 6, 7, 8]);
@@ -265,6 +265,11 @@ describe("the worm", () => {
       job.model.type !== "xxz" && !job.model.hoppingDecay && job.lattice.boundary === "periodic",
     );
   });
+
+  test.each(BOXED_WORMS)("%s, in boxes of %d", async (name, box) => {
+    const task = await sample(WORM_JOBS[name], { type: "clock", box }, { sweeps: 600, chains: 1 });
+    expectAgreement(task, await exactOf(WORM_JOBS[name], WORM_NAMES), { specificHeat: 0.15, default: 0.06 });
+  });
 });
 
 test("the windowed autocorrelation time of an autoregressive series", () => {
@@ -308,7 +313,8 @@ describe("the choice of method", () => {
     [job({}, { hybrid: 2 }, { backend: "gpu" }), /method.hybrid does not apply/],
     [job({ J: 400 }, {}, { backend: "gpu" }), /beta: .*too many events/],
     [job({}, { type: "clock", timePoints: 4 }), /method.timePoints does not apply/],
-    [job({ type: "xxz", Jxy: -1 }, { type: "clock", box: 4 }), /method.box does not apply/],
+    [job({ type: "xxz", Jxy: -1 }, { type: "clock", near: 4 }), /method.near does not apply/],
+    [{ ...WORM_JOBS["given weights of both signs"], method: { type: "clock", box: 4 } }, /method.box .* power law/],
     [job({}, { type: "poisson-cluster" }, { tempering: true }), /tempering/],
     [{ ...job({ type: "tfim" }), beta: "inf" }, /finite temperature/],
   ])("refusal %#", (input, pattern) => expectRefusal(input, pattern));

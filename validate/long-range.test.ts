@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { simulate } from "../src/index.js";
 import reference from "../test/reference/long-range.js";
-import { dimer, exactOf, PLANAR, WORM_JOBS, WORM_NAMES } from "../test/support/long-range.js";
+import { BOXED_WORMS, dimer, exactOf, PLANAR, WORM_JOBS, WORM_NAMES } from "../test/support/long-range.js";
 import { expectAgreement, runTask } from "../test/support/runs.js";
 
 const ring = (size) => ({ type: "chain", size });
@@ -49,6 +49,15 @@ describe("small systems against exact values", () => {
   test.each(Object.entries(WORM_JOBS))("the worm: %s", async (_, job) => {
     const task = await runTask({ ...job, run: { sweeps: 12_000, chains: 1 } });
     expectAgreement(task, await exactOf(job, WORM_NAMES), { specificHeat: 0.03, default: 0.01 });
+  });
+
+  test.each(BOXED_WORMS)("the worm: %s, in boxes of %d", async (name, box) => {
+    const task = await runTask({
+      ...WORM_JOBS[name],
+      method: { type: "clock", box },
+      run: { sweeps: 12_000, chains: 1 },
+    });
+    expectAgreement(task, await exactOf(WORM_JOBS[name], WORM_NAMES), { specificHeat: 0.03, default: 0.01 });
   });
 });
 

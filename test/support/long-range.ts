@@ -101,6 +101,13 @@ export const WORM_JOBS = {
   },
 };
 
+/** Jobs from above, with the size of their boxes. */
+export const BOXED_WORMS = [
+  ["attracting spins 1 on an open chain", 3],
+  ["the mean field on an open ladder", 2],
+  ["two laws, on a torus with double bonds", 100],
+];
+
 /** An open chain of classical unit vectors, with its sites renumbered and its bonds given as pairs. */
 export function scrambledChain(type) {
   const { job, exact } = openChain(type, -0.9);

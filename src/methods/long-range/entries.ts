@@ -82,8 +82,16 @@ export const clock: Method<SpinModel | WormModel, ClockOptions> = {
   },
   refuses(problem) {
     const where = `to ${problem.model.type}`;
-    if (isWormProblem(problem))
-      return strayKey(clockOptions, problem.options, ["start", "near", "box"], where) ?? worm.refuses(problem);
+    if (isWormProblem(problem)) {
+      const { model, options } = problem;
+      const couplings = model.type === "xxz" ? [model.Jz] : [model.t, model.V];
+      const hasFar = couplings.some(({ range }) => range && range.kind !== "given");
+      return (
+        strayKey(clockOptions, options, ["start", "near"], where) ??
+        strayKey(clockOptions, options, hasFar ? [] : ["box"], `${where} without a power law or the mean field`) ??
+        worm.refuses(problem)
+      );
+    }
     const wormKeys = Object.keys(worm.options.shape);
     return strayKey(clockOptions, problem.options, wormKeys, where) ?? refusalOfSpins(problem as Problem<SpinModel>);
   },

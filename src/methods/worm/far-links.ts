@@ -1,11 +1,13 @@
 // Long-range couplings for the worm. Under a power law the lattice's bonds keep links of their own. All other partners of
 // a site stand behind one far link, as strong as their sum: the worm draws that link like any other, and then the partner
-// from an alias table. Each pair is still a factor of its own, and a proposal looks at one only, whatever the size.
+// from an alias table. Each pair, or each box of them, is still a factor, and a proposal looks at one only.
 import type { Coupling } from "../../lattice/couplings.js";
 import type { Lattice } from "../../lattice/lattice.js";
 import { PairTable } from "../../lattice/long-range/pair-table.js";
 import { Partners } from "../../lattice/long-range/partners.js";
+import { Boxes } from "../long-range/clock/filter.js";
 import { once } from "../once.js";
+import { type FarBoxes, farBoxesOf } from "./far-boxes.js";
 
 /** Hopping t wᵢⱼ and interaction V wᵢⱼ, with t ≥ 0 and w ≥ 0. */
 export interface FarLink {
@@ -13,6 +15,8 @@ export interface FarLink {
   t: number;
   V: number;
   partners(): Partners;
+  /** Absent where each pair is a factor of its own. */
+  boxes?(): FarBoxes;
 }
 
 export interface SplitCouplings {
@@ -63,6 +67,11 @@ export function splitCouplings(lattice: Lattice, hopping: Coupling, factor: numb
     far.push({ weights, t: Math.abs(scales.t), V: scales.V, partners: once(() => new Partners(weights)) });
   }
   return { near, far };
+}
+
+/** The link with its partners in boxes of this size, by falling weight. */
+export function inBoxes(link: FarLink, size: number): FarLink {
+  return size > 1 ? { ...link, boxes: once(() => farBoxesOf(new Boxes(link.weights, 0, size))) } : link;
 }
 
 /** Σ t or Σ V over a site's far partners. */

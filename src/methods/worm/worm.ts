@@ -5,6 +5,7 @@ import type { RandomStream } from "../../random/stream.js";
 import { fastExponential } from "../../random/ziggurat.js";
 import { Ceilings } from "./ceilings.js";
 import { eventRate, type Factors, LINK_ROW, SITE_ROW } from "./factors.js";
+import { BoxReader } from "./far-boxes.js";
 import { type Bosons, reverseOf } from "./system.js";
 import type { TimeWeights } from "./time-weights.js";
 import { SLOT, type WorldLines } from "./world-lines.js";
@@ -69,6 +70,8 @@ export class Worm {
   private bound = 0.5;
   private readonly ceilings: Ceilings;
   private readonly far: Partners[];
+  /** One for each far link, or none. */
+  private readonly boxes: BoxReader[];
 
   constructor(
     private readonly system: Bosons,
@@ -80,6 +83,9 @@ export class Worm {
   ) {
     this.ceilings = new Ceilings(system.links);
     this.far = (system.far ?? []).map((link) => link.partners());
+    this.boxes = (system.far ?? []).flatMap(({ boxes }) =>
+      boxes ? new BoxReader(boxes(), lines, factors.bothElements) : [],
+    );
   }
 
   get isOpen(): boolean {
@@ -220,6 +226,10 @@ export class Worm {
     const row = firstRow + LINK_FIELDS * index;
     let link = start[site] + index;
     if (index >= near) {
+      if (this.boxes.length > 0) {
+        this.proposeBox(index - near, row);
+        return;
+      }
       const partner = this.far[index - near].draw(site, random);
       // Beyond an open edge, the factor has only its share of the on-site cost.
       if (partner < 0) {
@@ -241,6 +251,27 @@ export class Worm {
     }
     const lowers = chosen * bothElements[n] < Math.min(rate, kinkWeight) * this.system.element[n];
     this.insertKink(link, there, 1 - 2 * Number(lowers));
+  }
+
+  /** The same for a box of a far link. The box of a partner drawn by its weight is itself drawn by its weight. */
+  private proposeBox(far: number, row: number): void {
+    const { lines, random, site, slab, time, system } = this;
+    const { table, bothElements } = this.factors;
+    const [partners, box] = [this.far[far], this.boxes[far]];
+    this.proposals += box.read(site, partners.drawEntry(site % partners.totals.length, random), slab, time) - 1;
+    const kinkWeight = table[row + HOPPING] * box.elements;
+    const chosen = this.bound * random.uniform32();
+    if (chosen >= eventRate(this.onSiteCost + this.change * table[row + INTERACTION] * box.occupation, kinkWeight))
+      return;
+    if (chosen >= kinkWeight) {
+      this.bounce();
+      return;
+    }
+    const partner = box.partnerAt(random.uniform());
+    const there = lines.before(partner, slab, time);
+    const n = lines.words[there + AFTER];
+    const lowers = random.uniform() * bothElements[n] < system.element[n];
+    this.insertKink(system.links.reverse.length + partner, there, 1 - 2 * Number(lowers));
   }
 
   private bounce(): void {
@@ -296,9 +327,12 @@ export class Worm {
     this.previous = partner - STEP;
     this.deleted++;
     this.assess();
-    const cost = this.onSiteCost + change * table[row + INTERACTION] * n;
+    const box = this.boxes.length > 0 && index === start[other + 1] - start[other] ? this.boxes[0] : undefined;
+    if (box) this.proposals += box.readWith(other, site, this.slab, this.time) - 1;
+    const cost = this.onSiteCost + change * table[row + INTERACTION] * (box ? box.occupation : n);
+    const kinkWeight = table[row + HOPPING] * (box ? box.elements : bothElements[n]);
     // Goes on with the probability f(−δ).
-    if ((2 * this.random.uniform32() - 1) * table[row + HOPPING] * bothElements[n] < cost) this.turnRound();
+    if ((2 * this.random.uniform32() - 1) * kinkWeight < cost) this.turnRound();
   }
 
   private crossMark(): void {
