@@ -201,6 +201,28 @@ describe("water", () => {
     expectValues(pair, { ...method, distance: 20, chainLength: method.chain ? 2 : 200, structure: false }, sweeps, 0.1),
   );
 
+  // From Langevin dynamics of the same Hamiltonian in OpenMM 8.6, as (mean, error).
+  test.each([
+    [300, {}, [-11.55, 0.07], [1.03101, 1.4e-4], [107.84, 0.04], [0.24861, 2.5e-4], [7.69, 0.04]],
+    [500, { cellVeto: true }, [-9.21, 0.08], [1.02759, 1.1e-4], [108.23, 0.06], [0.2451, 4e-4], [8.31, 0.04]],
+  ])("the liquid at %d K with %j agrees with molecular dynamics", async (temperature, method, ...values) => {
+    const ceilings = {
+      intermolecularEnergy: 0.15,
+      bondLength: 4e-4,
+      bondAngle: 0.15,
+      dipoleSquared: 1e-3,
+      neighbours: 0.1,
+    };
+    const names = Object.keys(ceilings);
+    const physics = { temperature, model: { type: "water", molecules: 32, density: 0.997 } };
+    const sweeps = temperature < 400 ? 1200 : 600;
+    const task = await shown({ physics }, { ...method, longestLag: 128 }, sweeps, names, {
+      thermalization: sweeps / 4,
+    });
+    const observables = Object.fromEntries(values.map(([mean, error], index) => [names[index], { mean, error }]));
+    expectSame(task, { observables }, ceilings);
+  });
+
   // Metropolis is too slow to equilibrate a cluster by itself. So the two take turns on one configuration, and each turn is long
   // enough to relax bonds and librations. If either had another equilibrium, its turns would differ from the other's.
   test.each([
