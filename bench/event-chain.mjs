@@ -12,15 +12,15 @@ const run = (physics, method, sweeps, thermalization) =>
 const eventChain = (more) => ({ type: "event-chain", ...more });
 const local = (more) => ({ type: "local", ...more });
 const hardDisks = (particles, packingFraction = 0.7) => ({ model: { type: "hard-disks", particles, packingFraction } });
-const water = (molecules) => ({ temperature: 300, model: { type: "water", molecules, density: 0.97 } });
+const water = (molecules, density = 0.97) => ({ temperature: 300, model: { type: "water", molecules, density } });
 
 async function diskRate(particles, structure, sweeps, thermalization) {
   const task = await run(hardDisks(particles), eventChain({ structure }), sweeps, thermalization);
   const { contactEventRate, distancePerSweep } = task.diagnostics;
-  const rate = (contactEventRate * distancePerSweep * particles * sweeps) / task.seconds;
+  const rate = (contactEventRate * distancePerSweep * particles * sweeps) / task.cpuSeconds;
   const memory = Math.round(process.resourceUsage().maxRSS / 1024);
   console.log(
-    `${particles} disks, structure = ${structure}: ${rate.toExponential(2)} events a second, peak ${memory} MB`,
+    `${particles} disks, structure = ${structure}: ${rate.toExponential(2)} events a CPU second, peak ${memory} MB`,
   );
 }
 
@@ -96,7 +96,7 @@ async function gain(label, physics, name, [chain, chainSeconds], [metropolis, me
   );
 }
 
-/** Fits τ ∝ sizeᶻ, with τ in units of the given diagnostic. */
+/** Fits τ ∝ sizeᶻ, with τ in units of the given diagnostic. The slope between successive sizes shows whether z has settled. */
 async function scaling(label, physicsOf, methodOf, name, unit, secondsBySize) {
   const points = [];
   for (const [size, seconds] of Object.entries(secondsBySize)) {
@@ -109,18 +109,20 @@ async function scaling(label, physicsOf, methodOf, name, unit, secondsBySize) {
     points.push({ x: Math.log(size), y: Math.log(tau * diagnostics[unit]), error: share });
     console.log(
       `${label}, size ${size}: τ = ${show(tau * diagnostics[unit])} ± ${Math.round(100 * share)}% (${show(tau)} sweeps, ${show(tau * diagnostics.seconds)} s)`,
+      points.length > 1 ? `slope ${slopeOf(points.slice(-2))}` : "",
     );
   }
-  const { slope, errorAt } = fitLine(points);
-  console.log(
-    `${label}: exponent ${show(slope)} ± ${show(Math.sqrt((errorAt(1) ** 2 + errorAt(-1) ** 2) / 2 - errorAt(0) ** 2))}`,
-  );
+  console.log(`${label}: exponent ${slopeOf(points)}`);
+}
+
+function slopeOf(points) {
+  const { slope, slopeVariance } = fitLine(points);
+  return `${show(slope)} ± ${show(Math.sqrt(slopeVariance))}`;
 }
 
 await runParts({
   async disks() {
-    await diskRate(1024, false, 150, 20);
-    await diskRate(1024, true, 150, 20);
+    for (const structure of [false, true, false, true]) await diskRate(1024, structure, 150, 20);
   },
   /** Run it alone, for the sake of the peak memory. */
   async million() {
@@ -138,15 +140,12 @@ await runParts({
       );
     }
   },
-  /** From the slope of Φ between two short lags, which is all that minutes allow. */
+  /** From the slope of Φ between 64 and 128 sweeps, after the librations have died away. */
   async decorrelation() {
-    for (const [method, sweeps] of [
-      [eventChain({ longestLag: 32 }), 320],
-      [eventChain({ chain: "straight", longestLag: 32 }), 320],
-    ]) {
-      const { observables } = await run(water(27), method, sweeps, 80);
+    for (const method of [eventChain({ longestLag: 128 }), eventChain({ chain: "straight", longestLag: 128 })]) {
+      const { observables } = await run(water(32, 0.997), method, 1200, 300);
       const { mean, error } = observables.decorrelationDistance ?? {};
-      console.log(`27 molecules, ${JSON.stringify(method)}: ${show(mean)} ± ${show(error)} Å`);
+      console.log(`32 molecules, ${JSON.stringify(method)}: ${show(mean)} ± ${show(error)} Å`);
     }
   },
   melting: () =>
@@ -178,10 +177,14 @@ await runParts({
   async field() {
     const physicsOf = (size) => ({ model: { type: "sine-gordon", size, K: 0.85 } });
     for (const [label, method, seconds] of [
-      ["Metropolis", local({ structure: false }), { 8: 1, 16: 3, 32: 16 }],
-      ["Metropolis with clusters", local({ structure: false, clusters: true, trials: 1 }), { 8: 1, 16: 2, 32: 8 }],
-      ["event chains", eventChain({ structure: false, clusters: false }), { 8: 1, 16: 2, 32: 8 }],
-      ["event chains with clusters", eventChain({ structure: false }), { 8: 1, 16: 2, 32: 4, 64: 14 }],
+      ["Metropolis", local({ structure: false }), { 16: 3, 32: 16, 64: 100 }],
+      [
+        "Metropolis with clusters",
+        local({ structure: false, clusters: true, trials: 1 }),
+        { 16: 1, 32: 4, 64: 12, 128: 40 },
+      ],
+      ["event chains", eventChain({ structure: false, clusters: false }), { 16: 2, 32: 8, 64: 45 }],
+      ["event chains with clusters", eventChain({ structure: false }), { 16: 1, 32: 3, 64: 8, 128: 25, 256: 80 }],
     ])
       await scaling(label, physicsOf, () => method, "orderParameter", "evaluationsPerSweep", seconds);
   },
