@@ -83,6 +83,23 @@ const cases = [
     chainOf(5, { U: uneven(5, 3, 1), V: 0.4, mu: 0.3, form: "plain" }, 0.5, 0.25, { type: "bss", timeStep: 0.125 }),
   ],
   [
+    "four-fermion terms",
+    "software",
+    2,
+    chainOf(
+      5,
+      {
+        U: 2,
+        interactions: [
+          { sites: [0, 3, 3, 1], W: 0.7 },
+          { sites: [4, 2, 0, 1], W: -0.3 },
+        ],
+      },
+      0.5,
+      0.25,
+    ),
+  ],
+  [
     "bss, which the CPU sweeps in the site basis",
     "software",
     2,

@@ -1,4 +1,5 @@
 // Every exact value with every fermion method that applies, and what is too slow or too noisy for the unit tests.
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { simulate } from "../src/index.js";
 import reference from "../test/reference/fermions.js";
@@ -15,6 +16,13 @@ const show = (label, { observables, diagnostics }, names = ["energy", "doubleOcc
   );
 const thermal = reference.filter(({ job }) => job.beta !== "inf");
 const ring = (model, beta, size) => ({ beta, model: { type: "hubbard", ...model }, lattice: { type: "chain", size } });
+
+const interactions = [
+  { sites: [0, 2, 0, 2], W: 0.3 },
+  { sites: [1, 1, 0, 1], W: -0.4 },
+  { sites: [3, 1, 1, 2], W: 0.25 },
+  { sites: [0, 1, 2, 3], W: -0.15 },
+];
 
 let displaced: Promise<object> | undefined;
 
@@ -109,6 +117,14 @@ describe.each([
     );
   });
 
+  test("four-fermion terms", async () => {
+    const job = ring({ U: 3, mu: 0.4, interactions }, 1.2, 4);
+    const task = await sample(job, {}, 2);
+    show(`four fermions ${backend}`, task);
+    const names = ["energy", "kinetic", "doubleOccupancy", "spinCorrelation", "chargeCorrelation", "pairCorrelation"];
+    expectAgreement(task, pick(await exactValues(job), names), 0.008 * looser);
+  });
+
   test("an impurity, by ct-aux and by lct-aux with the bath as sites", async () => {
     const model = { U: 5, mu: 0.8, bath: { energies: [-1.2, 0.1, 0.9], couplings: [0.7, 0.4, 0.6] } };
     const grid = { times: 8, frequencies: 4 };
@@ -130,6 +146,32 @@ test("an open shell whose ground state is a triplet", async () => {
   const task = await runTask({ ...job, method: { projection: 3, kappa: 1 }, run: { sweeps: 15_000 } });
   show("triplet", task);
   expectAgreement(task, pick(await exactValues(job), ["energy"]), 0.02);
+});
+
+test("a ground state with four-fermion terms", async () => {
+  const job = ring({ U: 1, particles: [1, 1], interactions }, "inf", 4);
+  const task = await runTask({ ...job, method: { projection: 1.5 }, run: { sweeps: 4000 } });
+  show("four fermions, projected", task);
+  expectAgreement(task, pick(await exactValues(job), ["energy", "doubleOccupancy"]), 0.008);
+});
+
+test("a continuous bath gives the same impurity as sites of lct-aux as it does in ct-aux", async () => {
+  const hybridization = { text: readFileSync("examples/anderson-bath.txt", "utf8") };
+  const job = { beta: 10, model: { type: "anderson", U: 3, mu: 0.5, hybridization } };
+  const solve = async (type, sweeps) =>
+    (await runTask({ ...job, method: { type, times: 8, frequencies: 1 }, run: { sweeps } })).observables;
+  const [direct, asSites] = [await solve("ct-aux", 20_000), await solve("lct-aux", 3000)];
+  for (const name of ["density", "doubleOccupancy", "greenTime", "selfEnergyReal", "selfEnergyImaginary"]) {
+    const error = [asSites[name].error]
+      .flat()
+      .map((entry, index) => Math.hypot(entry, [direct[name].error].flat()[index]));
+    const ceiling = name.startsWith("self") ? 0.02 : 0.006;
+    expectAgreement(
+      { observables: { [name]: { mean: asSites[name].mean, error } } },
+      { [name]: direct[name].mean },
+      ceiling,
+    );
+  }
 });
 
 test.each([0.05, 200])("ct-aux does not depend on K = %f", async (K) => {

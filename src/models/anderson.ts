@@ -21,11 +21,18 @@ const parameters = z.strictObject({
   hybridization: fileField.optional().describe("Instead of bath: a file with the columns ωₙ, Re Δ(iωₙ), Im Δ(iωₙ)"),
 });
 
+export interface Bath {
+  energies: number[];
+  couplings: number[];
+}
+
 export interface AndersonModel {
   type: "anderson";
   /** The interacting site alone. */
   impurity: HubbardModel;
   hybridization: Hybridization;
+  /** If the job gives levels. */
+  bath: Bath | undefined;
 }
 
 function hybridizationFor({ bath, hybridization }: z.output<typeof parameters>, beta: number): Hybridization {
@@ -59,6 +66,7 @@ export const anderson: ModelDefinition<z.output<typeof parameters>, AndersonMode
       type: "anderson",
       impurity: hubbard.build(site, { lattice, beta }),
       hybridization: hybridizationFor(given, beta),
+      bath: given.bath,
     };
   },
 

@@ -12,6 +12,16 @@ const parameters = z.strictObject({
   tPrime: real.default(0).describe("Hopping between second neighbours"),
   U: coupling("On-site interaction, of either sign", 0),
   V: coupling("Density interaction on the lattice's bonds", 0),
+  interactions: z
+    .array(
+      z.strictObject(
+        { sites: z.array(count(0)).length(4, { error: "must be four sites, [a, b, c, d]" }), W: real },
+        { error: "must be { sites = [a, b, c, d], W = number }" },
+      ),
+      { error: "must be a list of { sites = [a, b, c, d], W = number }" },
+    )
+    .optional()
+    .describe("Any further four-fermion terms, each ½ W {K(a, b), K(c, d)}"),
   mu: coupling("Chemical potential; with density, where its tuning starts", 0),
   density: z
     .number({ error: "must be a number between 0 and 2" })
@@ -37,6 +47,8 @@ export interface HubbardModel {
   second: { lattice: Lattice; t: number } | undefined;
   U: Coupling;
   V: Coupling;
+  /** Terms ½ W {K_ab, K_cd} with W ≠ 0, where K_ab = Σσ (c†_a c_b + h.c.) and K_aa = n_a − 1. */
+  interactions: { sites: number[]; W: number }[];
   mu: Coupling;
   /** The density asked for, and what its tuning has added to `mu` on every site. */
   density: number | undefined;
@@ -71,6 +83,8 @@ export function disconnectionOf(model: HubbardModel): string | undefined {
   if (joinsAll(model.lattice.siteCount, hoppings, hoppings.amplitude)) return undefined;
   return "the hopping does not join all the sites, so each part would keep the particles that it has at U = 0. Treat each part alone.";
 }
+
+export const INTERACTIONS_REFUSED = "it does not treat model.interactions. Remove that.";
 
 const LARGEST_CELL_FOR_SECOND_NEIGHBOURS = 256;
 
@@ -119,7 +133,7 @@ export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel>
   takesHoppings: true,
 
   build(given, { lattice, beta }) {
-    const { tPrime, U, V, density, form, particles } = given;
+    const { tPrime, U, V, interactions = [], density, form, particles } = given;
     if (density !== undefined && beta === Infinity) {
       throw new InputError("model.density", "needs a finite beta. For the ground state give particles = [up, down].");
     }
@@ -132,6 +146,11 @@ export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel>
         `each spin holds at most ${lattice.siteCount} particles on this lattice.`,
       );
     }
+    const stray = interactions.findIndex(({ sites }) => Math.max(...sites) >= lattice.siteCount);
+    if (stray >= 0) {
+      const reason = `names a site that is not there. They are counted from 0 to ${lattice.siteCount - 1}.`;
+      throw new InputError(`model.interactions[${stray}].sites`, reason);
+    }
     return {
       type: "hubbard",
       lattice,
@@ -139,6 +158,7 @@ export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel>
       second: tPrime === 0 ? undefined : { lattice: secondNeighbours(lattice), t: tPrime },
       U: new Coupling(lattice, "site", U, "model.U"),
       V: new Coupling(lattice, "bond", V, "model.V"),
+      interactions: interactions.filter(({ W }) => W !== 0),
       density,
       muShift: 0,
       form,
@@ -146,7 +166,7 @@ export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel>
     };
   },
 
-  hamiltonian({ t, tPrime, U, V, mu, density, form, particles }, setting) {
+  hamiltonian({ t, tPrime, U, V, interactions = [], mu, density, form, particles }, setting) {
     const hopping = setting?.lattice.cell.hoppings ? "−t Σ⟨ij⟩σ tᵢⱼ (c†c + h.c.) + Σ εᵢ nᵢ" : "−t Σ⟨ij⟩σ (c†c + h.c.)";
     const second = tPrime === 0 ? "" : " − t′ Σ⟨⟨ij⟩⟩σ (c†c + h.c.)";
     const interaction = form === "plain" ? "n↑ n↓" : "(n↑ − ½)(n↓ − ½)";
@@ -159,7 +179,9 @@ export const hubbard: ModelDefinition<z.output<typeof parameters>, HubbardModel>
       ...(density === undefined ? { μ: mu } : { "μ tuned to ⟨n⟩": density }),
       ...(particles && { "[N↑, N↓]": particles }),
     });
-    return `H = ${hopping}${second} + U Σ ${interaction}${neighbours} − μ N, with ${numbers}`;
+    const further = interactions.length > 0 ? " + ½ Σ W {K(a, b), K(c, d)}" : "";
+    const meaning = further && `, W = ${interactions.length} values, K(a, b) = Σσ (c†a cb + h.c.), K(a, a) = na − 1`;
+    return `H = ${hopping}${second} + U Σ ${interaction}${neighbours}${further} − μ N, with ${numbers}${meaning}`;
   },
 };
 

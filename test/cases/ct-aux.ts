@@ -1,23 +1,9 @@
 import reference from "../reference/fermions.js";
+import impurity from "../reference/impurity.js";
 
 // The doped cluster whose sign is below 1.
 const { job, expect: exact } = reference.find(({ name }) => name === "hubbard-3x2-open-U4-doped-beta4");
 const method = { times: 4, frequencies: 2 };
-
-// With one bath level at the Fermi energy the 16 levels are ±inner, ±outer and ±U/4, and D = ¼ − (∂ ln Z/∂U)/β.
-const [U, V, beta] = [3, 0.8, 2];
-const [inner, outer] = [Math.hypot(U / 4, V), Math.hypot(U / 4, 2 * V)];
-const partition = 8 * Math.cosh(beta * inner) + 2 * Math.cosh(beta * outer) + 6 * Math.cosh((beta * U) / 4);
-const slope =
-  (8 * Math.sinh(beta * inner) * U) / (16 * inner) +
-  (2 * Math.sinh(beta * outer) * U) / (16 * outer) +
-  1.5 * Math.sinh((beta * U) / 4);
-const impurity = {
-  beta,
-  model: { type: "anderson", U, bath: { energies: [0], couplings: [V] } },
-  method,
-  run: { sweeps: 500 },
-};
 
 export default [
   {
@@ -26,5 +12,5 @@ export default [
     exact,
     ceiling: 0.025,
   },
-  { job: impurity, exact: { density: 1, doubleOccupancy: 0.25 - slope / partition }, ceiling: 0.02 },
+  impurity,
 ];

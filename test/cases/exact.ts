@@ -1,6 +1,7 @@
 import bosons from "../reference/bosons.js";
 import { DIMERS, freeRing } from "../reference/dimers.js";
 import fermions from "../reference/fermions.js";
+import impurity from "../reference/impurity.js";
 import { pore } from "../reference/kinetic.js";
 import spins from "../reference/spins.js";
 import { enumerate, glass } from "../support/classical.js";
@@ -8,8 +9,9 @@ import { enumerate, glass } from "../support/classical.js";
 const fromReference = ({ job, expect }) => ({ job, exact: expect, ceiling: 0 });
 
 export default [
-  // hubbard
+  // hubbard, anderson
   fromReference(fermions[2]),
+  { ...impurity, ceiling: 0 },
   // xxz, tfim
   fromReference(spins[6]),
   fromReference(spins[7]),

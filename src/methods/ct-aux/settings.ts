@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { automatic, choice, count, positive } from "../../input/fields.js";
-import type { HubbardModel } from "../../models/hubbard.js";
+import { type HubbardModel, INTERACTIONS_REFUSED } from "../../models/hubbard.js";
 import { largestMagnitude } from "../fermions/limits.js";
 import { siteFlipsOption } from "../fermions/site-flips.js";
 import { gridOptions } from "../fermions/time-options.js";
@@ -50,11 +50,13 @@ export function solverMemory(
 }
 
 export function refusesSolver(
-  { U, V }: HubbardModel,
+  model: HubbardModel,
   options: SolverOptions,
   beta: number,
   backend: string,
 ): string | undefined {
+  const { U, V } = model;
+  if (model.interactions.length > 0) return INTERACTIONS_REFUSED;
   if (beta === Infinity) return "it samples at finite temperature. Give a finite beta.";
   if (V.uniform !== 0) return "it has no vertex for model.V. Remove that.";
   if (options.update === "rank-1" && options.tile !== "auto")

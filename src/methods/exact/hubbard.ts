@@ -5,6 +5,7 @@ import { displacedValues } from "./hubbard-displaced.js";
 import type { ExactModel } from "./model.js";
 import {
   adjoint,
+  constant,
   fermion,
   type Operator,
   onSite,
@@ -44,6 +45,11 @@ function hubbardOperators(model: HubbardModel): HubbardOperators {
   const neighbours = [...model.V.values.keys()]
     .filter((bond) => model.V.values[bond] !== 0)
     .map((bond) => product(model.V.values[bond], excess(bonds.source[bond]), excess(bonds.target[bond])));
+  const bilinear = (i: number, j: number): Operator =>
+    i === j ? sum(hop(i, i), constant(-1)) : plusAdjoint(hop(i, j));
+  const further = model.interactions.map(({ sites: [a, b, c, d], W }) =>
+    plusAdjoint(product(W / 2, bilinear(a, b), bilinear(c, d))),
+  );
   return {
     up,
     down,
@@ -55,6 +61,7 @@ function hubbardOperators(model: HubbardModel): HubbardOperators {
     interaction: sum(
       sumOver(sites, (site) => product(model.U.values[site], shifted(site), shifted(sites + site))),
       ...neighbours,
+      ...further,
     ),
   };
 }
@@ -72,7 +79,7 @@ function hubbardSystem(model: HubbardModel): System {
   };
 }
 
-const MOST_DISPLACED_SITES = 6;
+export const MOST_DISPLACED_SITES = 6;
 
 export const exactHubbard: ExactModel<HubbardModel> = quantumModel({
   observables: HUBBARD_OBSERVABLES,

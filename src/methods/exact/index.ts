@@ -1,6 +1,7 @@
 import type { Model } from "../../models/model.js";
 import { refusesTimeOptions } from "../fermions/time-options.js";
 import type { Method } from "../method.js";
+import { exactAnderson } from "./anderson.js";
 import { exactBiquadratic, exactSpinless, exactSuN, exactXyz } from "./axial.js";
 import { exactBoseHubbard } from "./bose-hubbard.js";
 import { exactClassical } from "./classical.js";
@@ -15,6 +16,7 @@ import { exactXxz } from "./xxz.js";
 /** By `model.type`. */
 const EXACT_MODELS: Record<string, ExactModel> = {
   hubbard: exactHubbard,
+  anderson: exactAnderson,
   "spinless-fermions": exactSpinless,
   xxz: exactXxz,
   xyz: exactXyz,
@@ -33,6 +35,13 @@ const EXACT_MODELS: Record<string, ExactModel> = {
 const solverOf = (problem: ExactProblem): ExactModel =>
   asksForLifetime(problem) ? exactLifetime : EXACT_MODELS[problem.model.type];
 
+function refusesTimeKeys({ model, options, beta }: ExactProblem): string | undefined {
+  if (model.type === "anderson") return undefined;
+  if (options.timeDisplaced && model.type !== "hubbard")
+    return "method.timeDisplaced applies to the hubbard model. Remove it.";
+  return refusesTimeOptions(options, beta);
+}
+
 export const exact: Method<Model, ExactOptions> = {
   name: "exact",
   summary: "Exact diagonalisation or transfer matrices for small systems, to check a Monte Carlo run",
@@ -46,12 +55,7 @@ export const exact: Method<Model, ExactOptions> = {
   longRange: true,
   measuresTime: asksForLifetime,
   observables: (model) => ({ ...EXACT_MODELS[model].observables, ...(model === "ising" && exactLifetime.observables) }),
-  refuses: (problem) =>
-    problem.options.timeDisplaced && problem.model.type !== "hubbard"
-      ? "method.timeDisplaced applies to the hubbard model. Remove it."
-      : (refusesTimeOptions(problem.options, problem.beta) ??
-        refusesLifetimeKeys(problem) ??
-        solverOf(problem).refuses(problem)),
+  refuses: (problem) => refusesTimeKeys(problem) ?? refusesLifetimeKeys(problem) ?? solverOf(problem).refuses(problem),
   memory: (problem) => solverOf(problem).memory(problem),
   load: async () => ({
     solve: (problem) => solverOf(problem).solve(problem),

@@ -13,8 +13,12 @@ export function bandEdge({ lattice, t, mu, second }: HubbardModel): number {
 }
 
 /** Σ|W| over the interaction terms that touch one spin orbital, at most about. */
-export function interactionScale({ lattice, U, V }: HubbardModel): number {
-  return largestMagnitude(U.distinct) + ((4 * lattice.bondCount) / lattice.siteCount) * largestMagnitude(V.distinct);
+export function interactionScale({ lattice, U, V, interactions }: HubbardModel): number {
+  const further = new Map<number, number>();
+  for (const { sites, W } of interactions)
+    for (const site of new Set(sites)) further.set(site, (further.get(site) ?? 0) + 4 * Math.abs(W));
+  const neighbours = ((4 * lattice.bondCount) / lattice.siteCount) * largestMagnitude(V.distinct);
+  return largestMagnitude(U.distinct) + neighbours + largestMagnitude([...further.values()]);
 }
 
 const ADDRESSABLE_BYTES = 4e9;

@@ -143,7 +143,7 @@ export function fermionMeasurements(
   const shift: Value = isUniform(formShift) ? (mean) => formShift[0] * (density(mean) - 0.5) : wick("wickFormShift");
   const [total, totalSquared] = [wick("total"), wick("totalSquared")];
   const all: Record<string, Observable> = {
-    energy: { value: (mean) => kinetic(mean) + interaction(mean) + shift(mean) },
+    energy: { value: (mean) => kinetic(mean) + interaction(mean) + shift(mean) + system.constant / sites },
     kinetic: { value: kinetic },
     density: { value: density },
     doubleOccupancy: { value: double },

@@ -2,6 +2,7 @@ import { sublatticeSigns } from "../../lattice/frustration.js";
 import { type PairClasses, pairClasses } from "../../lattice/pairs.js";
 import { type HubbardModel, hoppingsOf } from "../../models/hubbard.js";
 import { type Eigenbasis, eigenbasis } from "./eigenbasis.js";
+import { type BondOrbital, type InteractionTerm, interactionOf } from "./terms.js";
 
 /**
  * How the two spins' Green's functions are related in every configuration.
@@ -9,27 +10,6 @@ import { type Eigenbasis, eigenbasis } from "./eigenbasis.js";
  * G↓ᵢⱼ = δᵢⱼ − εᵢεⱼ G↑ⱼᵢ. In both there is no sign, and one spin is simulated.
  */
 export type SpinRelation = "independent" | "equal" | "mirrored";
-
-/** W (n_a − ½)(n_b − ½) on two spin orbitals. */
-export interface InteractionTerm {
-  strength: number;
-  sites: [number, number];
-  spins: [number, number];
-}
-
-/** One term for each site, in their order, and then four for each bond with V ≠ 0. */
-function termsOf({ U, V, lattice }: HubbardModel): InteractionTerm[] {
-  const terms = Array.from(
-    U.values,
-    (strength, site): InteractionTerm => ({ strength, sites: [site, site], spins: [0, 1] }),
-  );
-  const { source, target } = lattice.bonds;
-  V.values.forEach((strength, bond) => {
-    for (let spins = 0; spins < 4 && strength !== 0; spins++)
-      terms.push({ strength, sites: [source[bond], target[bond]], spins: [spins >> 1, spins & 1] });
-  });
-  return terms;
-}
 
 /** What a method may know better than the model tells: a bath, or its kind of vertex, can make or break a symmetry. */
 export interface Symmetries {
@@ -44,8 +24,11 @@ export class HubbardSystem {
   /** U on each site. */
   readonly interaction: Float64Array;
   readonly terms: InteractionTerm[];
+  readonly bondOrbitals: BondOrbital[];
+  /** What `model.interactions` add to H beyond the terms. */
+  readonly constant: number;
   readonly interactingSites: number[];
-  /** Sites that a vertex may touch: 2 with a density interaction. */
+  /** Orbitals that a vertex may touch: 2 with any interaction but U. */
   readonly legs: 1 | 2;
   /** The plain form exceeds the symmetric one by Σ formShiftᵢ (nᵢ − ½). Zero in the symmetric form. */
   readonly formShift: Float64Array;
@@ -73,11 +56,12 @@ export class HubbardSystem {
     const { particles } = model;
     this.sites = model.lattice.siteCount;
     this.interaction = model.U.values;
-    this.terms = termsOf(model);
+    const { terms, densityTerms, bondOrbitals, constant } = interactionOf(model);
+    [this.terms, this.bondOrbitals, this.constant] = [terms, bondOrbitals, constant];
     this.interactingSites = [...this.interaction.keys()].filter((site) => this.interaction[site] !== 0);
     this.legs = this.terms.length > this.sites ? 2 : 1;
     this.formShift = new Float64Array(this.sites);
-    for (const { strength, sites } of model.form === "plain" ? this.terms : [])
+    for (const { strength, sites } of model.form === "plain" ? terms.slice(0, densityTerms) : [])
       for (const site of sites) this.formShift[site] += strength / 4;
     this.onSite = model.mu.values.map((mu, site) => this.formShift[site] - mu - model.muShift);
     if (particles && this.onSite.every((energy) => energy === this.onSite[0])) this.onSite.fill(0);
@@ -125,6 +109,20 @@ export class HubbardSystem {
     const width = supercell.size?.length ? supercell.size[0] * cell.sites.length : undefined;
     this.cache.basis ??= eigenbasis(this.oneBody, this.sites, width);
     return this.cache.basis;
+  }
+
+  /** The sites and then the bond orbitals in the eigenbasis, one a row. */
+  get vertexOrbitals(): { count: number; rows: Float64Array } {
+    const { sites, bondOrbitals } = this;
+    const { orbitals } = this.basis;
+    const rows = new Float64Array((sites + bondOrbitals.length) * sites);
+    rows.set(orbitals);
+    bondOrbitals.forEach(([a, b, sign], index) => {
+      for (let state = 0; state < sites; state++)
+        rows[(sites + index) * sites + state] =
+          Math.SQRT1_2 * (orbitals[a * sites + state] + sign * orbitals[b * sites + state]);
+    });
+    return { count: sites + bondOrbitals.length, rows };
   }
 
   get pairs(): PairClasses {

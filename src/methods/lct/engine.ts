@@ -47,7 +47,8 @@ export class Engine {
     this.displaced = grid && new DisplacedEstimator(workspace, system, layout);
     this.slices = Slices.suit(setup) ? new Slices(setup, workspace) : undefined;
     this.energies = workspace.from(1, sites, basis.energies);
-    this.orbitals = workspace.from(sites, sites, basis.orbitals);
+    const { count, rows } = system.vertexOrbitals;
+    this.orbitals = workspace.from(count, sites, rows);
     this.spare = workspace.matrix(sites, sites);
     this.projections = workspace.matrix(tile, sites);
     const levels = [...new Set(basis.energies)];

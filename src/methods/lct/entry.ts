@@ -1,12 +1,14 @@
 import { displacementCount } from "../../lattice/correlations.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
-import { disconnectionOf, HUBBARD_OBSERVABLES, type HubbardModel } from "../../models/hubbard.js";
+import { ANDERSON_OBSERVABLES, type AndersonModel } from "../../models/anderson.js";
+import { disconnectionOf, HUBBARD_OBSERVABLES, type HubbardModel, INTERACTIONS_REFUSED } from "../../models/hubbard.js";
 import { refusesTolerance } from "../fermions/density-tuning.js";
 import { bandEdge, beyondAddressSpace, beyondSinglePrecision, largestMagnitude } from "../fermions/limits.js";
 import { REFERENCES } from "../fermions/references.js";
+import { MOST_FITTED_LEVELS, refusesOnStar, starOf } from "../fermions/star.js";
 import { refusesTimeOptions } from "../fermions/time-options.js";
 import type { Scheme } from "../fermions/vertex.js";
-import type { Method } from "../method.js";
+import { eitherSampler, type Method, type Problem, type Sampler } from "../method.js";
 import {
   bssOptions,
   intOptions,
@@ -43,9 +45,10 @@ function tooManyFields({ beta, options, lattice }: LctProblem): boolean {
 }
 
 /** At half filling on a bipartite lattice with equal sublattices, a ground state has as many particles of each spin. */
-function fillingIsKnown({ lattice, mu, U, V, second, form }: HubbardModel): boolean {
+function fillingIsKnown({ lattice, mu, U, V, interactions, second, form }: HubbardModel): boolean {
   const shift = form === "plain" ? (U.uniform ?? Number.NaN) / 2 : 0;
-  if (second || V.uniform !== 0 || mu.uniform !== shift || !U.distinct.every((value) => value > 0)) return false;
+  if (second || V.uniform !== 0 || interactions.length > 0) return false;
+  if (mu.uniform !== shift || !U.distinct.every((value) => value > 0)) return false;
   return sublatticeSigns(lattice.siteCount, lattice.bonds)?.reduce((sum, sign) => sum + sign, 0) === 0;
 }
 
@@ -65,6 +68,7 @@ function refusesGroundState(scheme: Scheme, { beta, model, options }: LctProblem
 
 function refusesScheme(scheme: Scheme, problem: LctProblem): string | undefined {
   const { model, options, beta } = problem;
+  if (scheme !== "aux" && model.interactions.length > 0) return INTERACTIONS_REFUSED;
   if (scheme === "int" && model.V.uniform !== 0) return "it has no vertex for model.V. Remove that.";
   if (scheme !== "bss") return undefined;
   if (tooManyFields(problem))
@@ -95,13 +99,40 @@ function latticeMethod(
   };
 }
 
-export const lctAux: Method<HubbardModel, LctOptions> = {
+type AuxProblem = Problem<HubbardModel | AndersonModel, LctOptions>;
+
+const auxOnLattice = latticeMethod("aux");
+
+/** An impurity as a star. A bath that is yet to be fitted counts as the largest. */
+function asLattice({ model, ...rest }: AuxProblem): LctProblem {
+  if (model.type === "hubbard") return { ...rest, model };
+  const levels = new Array<number>(MOST_FITTED_LEVELS).fill(model.hybridization.energy / MOST_FITTED_LEVELS);
+  return starOf({ ...rest, model }, model.bath ?? { energies: levels, couplings: levels });
+}
+
+export const lctAux: Method<AuxProblem["model"], LctOptions> = {
+  ...auxOnLattice,
   name: "lct-aux",
   summary: "Continuous-time auxiliary-field QMC, linear in β, with no time-step error; also for the ground state",
   references: [REFERENCES.iazzi, REFERENCES.gull],
   options: lctOptions,
-  priority: () => 3,
-  ...latticeMethod("aux"),
+  models: ["hubbard", "anderson"],
+  observables: (model) => (model === "anderson" ? ANDERSON_OBSERVABLES : HUBBARD_OBSERVABLES),
+  refuses: (problem) =>
+    (problem.model.type === "anderson" ? refusesOnStar(problem.options) : undefined) ??
+    auxOnLattice.refuses(asLattice(problem)),
+  memory: (problem) => auxOnLattice.memory(asLattice(problem)),
+  suitsGpu: (problem) => auxOnLattice.suitsGpu?.(asLattice(problem)) ?? true,
+  priority: ({ model }) => (model.type === "hubbard" ? 3 : 0),
+  async load() {
+    const [{ samplerFor }, { impuritySampler }] = await Promise.all([import("./sampler.js"), import("./impurity.js")]);
+    const onImpurity = impuritySampler as Sampler<AuxProblem>;
+    return eitherSampler(
+      ({ model }) => model.type === "anderson",
+      onImpurity,
+      samplerFor("aux") as Sampler<AuxProblem>,
+    );
+  },
 };
 
 export const lctInt: Method<HubbardModel, LctOptions> = {

@@ -1,5 +1,5 @@
 import { displacementCount } from "../../lattice/correlations.js";
-import { disconnectionOf, HUBBARD_OBSERVABLES, type HubbardModel } from "../../models/hubbard.js";
+import { disconnectionOf, HUBBARD_OBSERVABLES, type HubbardModel, INTERACTIONS_REFUSED } from "../../models/hubbard.js";
 import {
   exchangeConnects,
   frustrationOf,
@@ -81,6 +81,7 @@ function spinRefusal(model: XxzModel, { magnetization, moments }: ReptationOptio
 function fermionRefusal(model: HubbardModel, { magnetization }: ReptationOptions): string | undefined {
   if (magnetization !== "auto")
     return "method.magnetization is for spins. Remove it; model.particles sets that of fermions.";
+  if (model.interactions.length > 0) return INTERACTIONS_REFUSED;
   if (!model.particles) return "it keeps the number of particles fixed. Give model.particles = [up, down].";
   const disconnection = disconnectionOf(model);
   if (disconnection) return disconnection;

@@ -51,7 +51,7 @@ export class Tiles {
     keys: Words[],
   ) {
     const { sites, spins, tile } = shape;
-    const { basis } = setup.system;
+    const { basis, vertexOrbitals } = setup.system;
     this.chains = keys.length;
     const problems = this.chains * spins;
     this.vectors = algebra.matrices(this.chains, 2 * tile, sites);
@@ -65,7 +65,7 @@ export class Tiles {
     const table = vertexWords(setup.table);
     this.keysAt = table.length / 4;
     this.buffers = {
-      orbitals: algebra.from(1, sites, sites, basis.orbitals).buffer,
+      orbitals: algebra.from(1, vertexOrbitals.count, sites, vertexOrbitals.rows).buffer,
       energies: algebra.buffer(Float32Array.from(basis.energies)),
       constants: algebra.buffer(Uint32Array.from([...table, ...keys.flat()])),
       tileCounts: algebra.buffer(this.chains),

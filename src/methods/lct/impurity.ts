@@ -1,0 +1,48 @@
+// lct-aux for an impurity, with the bath as sites: linear in β, where ct-aux is cubic.
+import type { AndersonModel } from "../../models/anderson.js";
+import type { Observable } from "../../stats/observable.js";
+import { fitBath } from "../fermions/bath-fit.js";
+import { impurityObservables, starOf } from "../fermions/star.js";
+import type { Problem, Sampler } from "../method.js";
+import { samplerFor } from "./sampler.js";
+import type { LctOptions } from "./settings.js";
+
+/** A fit that is worse than this marks the results. */
+const LARGEST_MISFIT = 3e-3;
+
+export const impuritySampler: Sampler<Problem<AndersonModel, LctOptions>> = {
+  prepare(problem, context) {
+    const { model, beta } = problem;
+    const bath = model.bath ? { ...model.bath, misfit: 0 } : fitBath(model.hybridization, beta);
+    const star = starOf(problem, bath);
+    const sampling = samplerFor("aux").prepare(star, context);
+    const { observables, rounding } = sampling.measurements;
+    const entries = Object.entries(impurityObservables(star, bath)).map(([name, { of, axis }]) => {
+      const value = (mean: Float64Array): number | number[] =>
+        of((source) => {
+          const found = observables[source].value(mean);
+          return typeof found === "number" ? [found] : found;
+        });
+      return [name, { value, axis } as Observable];
+    });
+    // A relative error of G reaches Σ multiplied by |1/G|.
+    const inverseGreen = ((2 * star.options.frequencies - 1) * Math.PI) / beta + model.hybridization.energy;
+    const floor = (name: string): number =>
+      name.startsWith("selfEnergy")
+        ? inverseGreen * (rounding?.("greenReal") ?? 0) + bath.misfit
+        : (rounding?.(name) ?? 0) + (name === "sign" ? 0 : bath.misfit);
+    const misfit = `The ${bath.energies.length} bath levels miss model.hybridization by ${bath.misfit.toExponential(0)}`;
+    return {
+      ...sampling,
+      measurements: { ...sampling.measurements, observables: Object.fromEntries(entries), rounding: floor },
+      review(outcome) {
+        const { doubts = [], warnings } = sampling.review?.(outcome) ?? {};
+        const unfit =
+          bath.misfit > LARGEST_MISFIT
+            ? [`${misfit}, so it is noisy or that of no bath. Use method.type = "ct-aux".`]
+            : [];
+        return { warnings, doubts: [...doubts, ...unfit] };
+      },
+    };
+  },
+};
