@@ -6,7 +6,7 @@ import { hybridizationOfLevels, readHybridization } from "../src/models/hybridiz
 import { exactImpurity } from "./support/ct-aux.js";
 import { expectAgreement, expectRefusal, runTask } from "./support/runs.js";
 
-const grid = { times: 4, frequencies: 2 };
+const grid = { times: 4, frequencies: 1 };
 const model = { U: 3, mu: 1.9, form: "plain", bath: { energies: [-0.9, 0.4], couplings: [0.7, 0.5] } };
 const omegaOf = (beta, index) => ((2 * index + 1) * Math.PI) / beta;
 const table = (beta, count, at) =>

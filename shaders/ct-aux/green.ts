@@ -35,7 +35,8 @@ export const greenSumsKernel = kernel({
   for (var entry = members[kind]; entry < members[kind + 1u]; entry++) {
     let row = members[entry] / given.sites;
     for (var origin = 0u; origin < given.origins; origin++) {
-      sum += correction(chain * given.spins + row / given.sites, place % given.times, row % given.sites, origin, members[entry] % given.sites);
+      let matrix = chain * given.spins + row / given.sites;
+      sum += correction(matrix, place % given.times, row % given.sites, origin, members[entry] % given.sites);
     }
   }
   records[chain * given.recordLength + given.at + place] = signs[chain] * sum / f32(given.origins);`,
@@ -52,5 +53,6 @@ export const equalTimeKernel = kernel({
   let x = (index / given.sites) % given.sites;
   let matrix = index / (given.sites * given.sites);
   if (matrix >= given.count * given.spins) { return; }
-  green[4u * ${rowOf("green", "matrix", "x")} + y] = propagator(matrix % given.spins, x, y, 0) + correction(matrix, 0u, x, given.origin, y);`,
+  let bare = propagator(matrix % given.spins, x, y, 0);
+  green[4u * ${rowOf("green", "matrix", "x")} + y] = bare + correction(matrix, 0u, x, given.origin, y);`,
 });

@@ -48,7 +48,8 @@ export const propagatorsKernel = kernel({
     let ticks = i32(probe.x) - i32(vertex.x);
     let reversed = given.reversed != 0u;
     let ordered = select(sites, sites.yx, reversed);
-    let value = propagator(spin, ordered.x, ordered.y, select(ticks, -ticks, reversed)) * select(vertexOf(vertex.y).lambda[spin], 1.0, reversed);
+    let factor = select(vertexOf(vertex.y).lambda[spin], 1.0, reversed);
+    let value = factor * propagator(spin, ordered.x, ordered.y, select(ticks, -ticks, reversed));
     entries = select(entries, vec4f(value), vec4u(0u, 1u, 2u, 3u) == vec4u(part));
   }
   out[${rowOf("out", "matrix", "row")} + quad] = entries;`,

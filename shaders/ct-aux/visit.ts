@@ -46,7 +46,10 @@ ${tileFunctions(shape)}`,
     var occupation = vec2f(-tileEntries(problem * spins, moved, p, p).x);
     if (spins == 2u) { occupation.y = -tileEntries(problem * spins + 1u, moved, p, p).x; }
     // δ and r for both spins, if the slot ends empty or with s = ±1.
-    let changes = mat3x2f(-before.lambda.xy / before.growth, (plus.growth - before.growth) / before.growth, (minus.growth - before.growth) / before.growth);
+    let changes = mat3x2f(
+      -before.lambda.xy / before.growth,
+      (plus.growth - before.growth) / before.growth,
+      (minus.growth - before.growth) / before.growth);
     let ratios = mat3x2f(1.0 + changes[0] * occupation, 1.0 + changes[1] * occupation, 1.0 + changes[2] * occupation);
     let weights = transpose(ratios)[0] * transpose(ratios)[1] * vec3f(given.candidateRate, plus.weight, minus.weight);
     let choice = chooseAuxiliary(slot.label % 4u, weights, slot.draws);

@@ -33,7 +33,8 @@ struct Site { interaction: f32, onSite: f32, formShift: f32, mirrorSign: f32, st
 fn spinAndCharge(here: vec2f, there: vec2f, forth: vec2f, back: vec2f) -> vec2f {
   let exchange = dot(back, forth);
   let along = ((here.x - here.y) * (there.x - there.y) + exchange) / 4.0;
-  return vec2f(${shape.isotropic ? "along / 3.0 + dot(back, forth.yx) / 6.0" : "along"}, (here.x + here.y) * (there.x + there.y) + exchange);
+  let spin = ${shape.isotropic ? "along / 3.0 + dot(back, forth.yx) / 6.0" : "along"};
+  return vec2f(spin, (here.x + here.y) * (there.x + there.y) + exchange);
 }`;
 }
 
@@ -71,6 +72,7 @@ fn pairOf(chain: u32, i: u32, j: u32) -> Pair {
   let pair = (back.x * back.y + (same - forth.x) * (same - forth.y)) / 2.0;
   let hopping = (back.x + back.y + 2.0 * same - forth.x - forth.y) / 4.0;
   let product = (here - 0.5) * (there - 0.5);
-  return Pair(vec4f(spinAndCharge(here, there, forth, back), pair, hopping), exchange.x * (product.y + exchange.y) + exchange.y * product.x);
+  let variance = exchange.x * (product.y + exchange.y) + exchange.y * product.x;
+  return Pair(vec4f(spinAndCharge(here, there, forth, back), pair, hopping), variance);
 }`;
 }

@@ -59,7 +59,8 @@ struct Alias { keep: f32, label: u32, otherLabel: u32 }`,
     finished = arrival >= 1.0;
     if (!finished) {
       let entry = aliases[bits.y % given.terms];
-      if (count < given.capacity) { slots[index * given.capacity + count] = Slot(arrival, select(entry.otherLabel, entry.label, numbers.z < entry.keep)); }
+      let drawn = select(entry.otherLabel, entry.label, numbers.z < entry.keep);
+      if (count < given.capacity) { slots[index * given.capacity + count] = Slot(arrival, drawn); }
       count++;
     }
   }

@@ -22,7 +22,11 @@ export function tallyAt(chains: number, spins: number): number {
 /** Defines `choice` from the `determinants` of the slot when empty and with s = ±1, and the new `labels`. */
 function chooseField({ scheme }: LctShape): string {
   return wgsl`    let weights = determinants * vec3f(${scheme === "bss" ? "1.0" : "given.candidateRate"}, plus.weight, minus.weight);
-    let choice = ${scheme === "bss" ? "chooseOnSlice(label % 4u, weights, plus.gain, draws.x)" : "chooseAuxiliary(label % 4u, weights, draws.xy)"};
+#if ${scheme === "bss"}
+    let choice = chooseOnSlice(label % 4u, weights, plus.gain, draws.x);
+#else
+    let choice = chooseAuxiliary(label % 4u, weights, draws.xy);
+#endif
     let labels = vec2u(none + choice.state, 0u);
     let after = vertexOf(labels.x);`;
 }
@@ -80,7 +84,9 @@ ${chooseField(shape)}
 const TWO_SLOTS = wgsl`    let whole = place + 1u < used;
     let other = select(0u, slots[start + place + u32(whole)].label, whole);
     let pair = visitPair(problem, termCounts.x, place, -2.0 * vec2f(vec2u(label, other) % 4u));
-    let ratios = vec4f(pairRatio(pair, vec2f()), pairRatio(pair, vec2f(-2.0, 0.0)), pairRatio(pair, vec2f(0.0, -2.0)), pairRatio(pair, vec2f(-2.0)));
+    let ratios = vec4f(
+      pairRatio(pair, vec2f()), pairRatio(pair, vec2f(-2.0, 0.0)),
+      pairRatio(pair, vec2f(0.0, -2.0)), pairRatio(pair, vec2f(-2.0)));
     let scalars = vec3f(given.candidateRate, vertexOf(label | 1u).weight, f32(whole) * vertexOf(other | 1u).weight);
     let choice = choosePair(label % 4u + 2u * (other % 4u), scalars.xyxy * scalars.xxzz * ratios * ratios, draws.x);
     let fields = vec2u(choice.state % 2u, choice.state / 2u);
@@ -151,6 +157,9 @@ ${slotPairs ? TWO_SLOTS : shape.legs === 2 ? twoLegs(shape) : oneLeg(shape)}
   if (member != 0u) { return; }
   for (var spin = 0u; spin < SPINS; spin++) { progress[problem * SPINS + spin] = termCounts[spin]; }
   progress[tallyAt] = bitcast<u32>(running);
-  for (var part = 0u; part < 3u; part++) { progress[tallyAt + 1u + part] = bitcast<u32>(bitcast<f32>(progress[tallyAt + 1u + part]) + tally[part]); }`,
+  for (var part = 0u; part < 3u; part++) {
+    let at = tallyAt + 1u + part;
+    progress[at] = bitcast<u32>(bitcast<f32>(progress[at]) + tally[part]);
+  }`,
   });
 }

@@ -7,7 +7,10 @@ import { type Team, team } from "../../shaders/team.js";
 import type { Gpu, Products } from "./gpu.js";
 import { Matrices, quads } from "./matrices.js";
 
-/** Cuts the extents named in `extents` (bits of LIMITED) to one count for each `share` problems. Data must be zero up to the next multiple of 4. */
+/**
+ * Cuts the extents named in `extents` (bits of LIMITED) to one count for each `share` problems. Data must be
+ * zero up to the next multiple of 4.
+ */
 export interface Limit {
   counts: GPUBuffer;
   share: number;

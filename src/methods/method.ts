@@ -78,7 +78,10 @@ export interface Sampling {
   measurements: Measurements;
   /** The floating-point operations that one chain's sweep needs, if matrix products do most of them. */
   operations?: number;
-  /** `previous` is the state that the same chain saved at the end of the stage before, or before a viewer changed its couplings or temperature. */
+  /**
+   * `previous` is the state that the same chain saved at the end of the stage before, or before a viewer changed
+   * its couplings or temperature.
+   */
   createChain?(random: RandomStream, previous?: State): Chain;
   /** Throws InputError, with the size that fits, if not even one chain does. */
   batchShape?(gpu: Gpu): BatchShape;

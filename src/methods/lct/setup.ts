@@ -21,7 +21,10 @@ export interface LctSetup extends LctSettings {
   table: VertexTable;
   /** Draws a term in proportion to |W|; its total is Σ|W|. */
   termsByStrength: AliasTable;
-  /** Slots that share a time: those of a slice, or 1. They commute, and keep their order when time is reversed, which decorrelates faster. */
+  /**
+   * Slots that share a time: those of a slice, or 1. They commute, and keep their order when time is reversed,
+   * which decorrelates faster.
+   */
   width: number;
   /** For each simulated spin, if this is a projection. */
   trial: { starts: ProductStart[]; openShell: boolean } | undefined;

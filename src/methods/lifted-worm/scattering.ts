@@ -8,7 +8,10 @@ export const ADDING = 0;
 /** Between nearly equal weights the half shift is certain, and a cold worm would keep to one line. This share of its steps is random. */
 const SCATTERED_SHARE = 1 / 4;
 
-/** The chances of each (set, mode) next: [L same mode, L other mode, S same mode, S other mode]; undefined where the paper's flows turn negative. */
+/**
+ * The chances of each (set, mode) next: [L same mode, L other mode, S same mode, S other mode]; undefined where
+ * the paper's flows turn negative.
+ */
 function liftedChances(
   large: number,
   small: number,

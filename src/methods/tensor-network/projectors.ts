@@ -44,7 +44,8 @@ export class Projectors {
     const kept = Math.min(dimension, near.crossing);
     const last = values[Math.min(kept, values.length) - 1];
     this.leading = Array.from({ length: kept }, (_, state) => state);
-    // State 0 is always there. Without it, spin-flip symmetry lets the value vanish where ⟨M²⟩ still has a term, which no chain would visit.
+    // State 0 is always there. Without it, spin-flip symmetry lets the value vanish where ⟨M²⟩ still has a term,
+    // which no chain would visit.
     this.others = new Subsets(
       this.plain[0].slice(1).map((_, state) => Math.max((values[state + 1] ?? 0) / last, RAREST)),
       kept - 1,
