@@ -1,6 +1,7 @@
 // node bench/ct-aux.mjs [updates] [gpu] [memory]
 // A proposal's useful work is that of the three products with N: 2k² for each empty slot's row, each accepted one's column,
 // and each accepted move. Rates count nothing else, so that padding and bookkeeping only lower them.
+// Each time is the best of several rounds, and so is the product's.
 import { BatchedAlgebra } from "../dist/src/gpu/algebra.js";
 import { BUILT_IN } from "../dist/src/job/catalogue.js";
 import { checkTask } from "../dist/src/job/check.js";
@@ -59,7 +60,7 @@ function productRate(size) {
   const [a, b, c] = [0, 1, 2].map(() =>
     workspace.from(size, size, Float64Array.from({ length: size ** 2 }, Math.random)),
   );
-  const seconds = Array.from({ length: 5 }, () => {
+  const seconds = Array.from({ length: 50 }, () => {
     const begun = cpuSeconds();
     workspace.multiply(c, a, b);
     return cpuSeconds() - begun;
@@ -77,7 +78,7 @@ await runParts({
       const [submatrix, delayed, rankOne] = ["submatrix", "delayed", "rank-1"].map((update) => {
         const chain = new CtChain(setupFor(order, { update }), new RandomStream(keyOf(1)));
         let best = Infinity;
-        for (let round = 0; round < Math.min(40, Math.ceil(3 * (1024 / order) ** 3)); round++) {
+        for (let round = 0; round < Math.min(40, Math.ceil(12 * (1024 / order) ** 3)); round++) {
           const { inverse } = chain.parts;
           inverse.setVertices(start.state.vertices);
           inverse.workspace.write(inverse.of(0), start.state.inverses[0]);
@@ -101,7 +102,7 @@ await runParts({
     const gpu = await platform.openGpu({ allowSoftware: true });
     // A software adapter is timed by the CPU seconds of all its threads.
     const clock = gpu.software ? cpuSeconds : () => performance.now() / 1000;
-    const timed = async (prepare, work, rounds = 3) => {
+    const timed = async (prepare, work, rounds = 16) => {
       let best = Infinity;
       for (let round = 0; round < rounds; round++) {
         await prepare();
@@ -142,7 +143,7 @@ await runParts({
       const visit = async () => {
         visited = await batch.visit(each(start.slots));
       };
-      const seconds = await timed(() => batch.load(saved), visit, order > 1024 ? 1 : 3);
+      const seconds = await timed(() => batch.load(saved), visit, order > 1024 ? 1 : 6);
       const rate = (chains * usefulOperations(start, visited[0].changes, batch.chains[0])) / seconds / 1e9;
       const { residuals } = await batch.refineAndMeasure();
       console.log(

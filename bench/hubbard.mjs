@@ -57,13 +57,13 @@ await runParts({
   async cost() {
     for (const [side, sweeps] of [
       [4, 40_000],
-      [8, 5000],
-      [12, 1200],
+      [8, 10_000],
+      [12, 3200],
     ])
       await cost({ type: "lct-aux" }, side, sweeps);
   },
 
-  bss: () => cost({ type: "bss", timeStep: 0.1 }, 8, 5000),
+  bss: () => cost({ type: "bss", timeStep: 0.1 }, 8, 10_000),
 
   async beta() {
     for (const type of ["lct-aux", "bss"]) {

@@ -49,7 +49,7 @@ export class CtSetup {
     this.table = vertexTable(system, { scheme: "aux", kappa: this.kappa });
     this.update = options.update;
     const order = this.firstCandidateRate * this.action;
-    const tile = order < 64 ? 16 : order < 256 ? 32 : order < 640 || backend === "gpu" ? 64 : 128;
+    const tile = order < 64 ? 16 : order < 256 ? 32 : order < 1400 || backend === "gpu" ? 64 : 128;
     this.tile = options.update === "rank-1" ? 4 : options.tile === "auto" ? tile : options.tile;
     this.siteFlips = this.action > 0 ? siteFlipsFor(options.siteFlips, system.model, beta) : 0;
     this.times = options.times === "auto" ? DEFAULT_TIMES : options.times;
