@@ -98,12 +98,15 @@ await runParts({
       Array.from({ length: chains }, (_, chain) => streamKey({ seed: 1, task: 0, chain })),
     );
     await batch.advance(2, true, () => {});
-    const [start, { dispatches }] = [performance.now(), { ...gpu.counts }];
+    const [start, usage, { dispatches }] = [performance.now(), process.cpuUsage(), { ...gpu.counts }];
     await batch.advance(1, false, () => {});
     const seconds = (performance.now() - start) / 1000;
-    const counted = `${seconds.toFixed(1)} s and ${gpu.counts.dispatches - dispatches} dispatches a sweep`;
-    const share = (chains * sampling.operations) / seconds / (await gpuProductRate(gpu, 0.5));
-    const sweep = `${counted}, ${(100 * share).toFixed(0)}% of the product's rate`;
+    const { user, system } = process.cpuUsage(usage);
+    const busy = ((user + system) / 1e6 / seconds).toFixed(1);
+    const counted = `${seconds.toFixed(1)} s with ${busy} cores busy and ${gpu.counts.dispatches - dispatches} dispatches a sweep`;
+    const ceiling = await gpuProductRate(gpu, 0.5);
+    const share = (chains * sampling.operations) / seconds / ceiling;
+    const sweep = `${counted}, ${(100 * share).toFixed(0)}% of the product's ${(ceiling / 1e9).toFixed(0)} GFLOP/s`;
     gpu.profile = new Map();
     await batch.advance(1, false, () => {});
     const memory = `${(gpu.counts.bytes / 1e6).toFixed(0)} MB of buffers, ${peakMemory()}`;

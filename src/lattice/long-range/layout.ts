@@ -2,7 +2,10 @@
 import { adjacency } from "../graph.js";
 import type { Edges } from "../lattice.js";
 
-/** Site i reads the row i % rows, whose entries run from start[row] to start[row + 1] − 1. Each pair stands in the rows of both its sites. */
+/**
+ * Site i reads the row i % rows, whose entries run from start[row] to start[row + 1] − 1.
+ * Each pair stands in the rows of both its sites.
+ */
 export interface PairLayout {
   readonly sites: number;
   readonly rows: number;

@@ -43,7 +43,10 @@ export interface Plan {
   box?: Box;
   /** For each unit of a molecule, its kind. Metropolis tunes a step for each kind. */
   kinds?: readonly { name: string; mass: number }[];
-  /** Defaults: the distance for each unit in a sweep and in one axis's turn, the length of a straight chain, and Metropolis's trials and first step. */
+  /**
+   * Defaults: the distance for each unit in a sweep and in one axis's turn, the length of a straight chain,
+   * and Metropolis's trials and first step.
+   */
   pace: { distance: number; turn?: number; chainLength: number; trials: number; step: number };
   measurements: Measurements;
   start(random: RandomStream): Float64Array;

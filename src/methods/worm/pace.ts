@@ -5,6 +5,8 @@ const SPACING = 2;
 const SHORTEST_SPACING = 200;
 const MEASUREMENTS_PER_SWEEP = 2;
 const SHORTEST_SWEEP = 2000;
+/** The first worms are short. Measuring after each of them would make the first sweep cost N². */
+const FIRST_SITES_PER_STRIDE = 1024;
 
 /**
  * How long a sweep is, and which closed configurations are measured: every `stride`-th one. Choosing them by the clock
@@ -18,7 +20,8 @@ export class Pace {
     private readonly siteCount: number,
     private readonly effort = 1,
   ) {
-    this.state = { sweepLength: this.lengthFor(0), stride: 1, waited: 0, updates: 0, closures: 0 };
+    const stride = Math.ceil(siteCount / FIRST_SITES_PER_STRIDE);
+    this.state = { sweepLength: this.lengthFor(0), stride, waited: 0, updates: 0, closures: 0 };
   }
 
   get sweepLength(): number {
