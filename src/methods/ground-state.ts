@@ -83,7 +83,8 @@ export function withGroundState<Task extends Problem>(
       const cooling = coolingOf(problem);
       const { first, least, usual = least } = cooling;
       const doublings = Math.max(QUIET_DOUBLINGS, Math.ceil(Math.log2(Math.max(least, usual) / first))) + 1;
-      const beta = first * 2 ** Math.min(MOST_DOUBLINGS, doublings);
+      // One more doubling is common, so the forecast lies halfway to it.
+      const beta = first * 2 ** Math.min(MOST_DOUBLINGS, doublings + 0.5);
       // The earlier β add up to the last.
       return { timed: { input: { beta } }, sweeps: trialSweeps(problem, cooling), warmUps: 1 };
     },
