@@ -94,11 +94,12 @@ test("no result depends on κ, the tile or the interval", async () => {
 });
 
 test("the warm-up shortens an interval that drifts, and reports it", async () => {
-  const job = { ...cluster({ U: 8 }, 4, ring(6)), method: { kappa: 0.02 } };
+  const job = { ...cluster({ U: 8 }, 4, { type: "square", size: 4 }), method: { kappa: 0.02 } };
   const [untuned, tuned] = await Promise.all(
     [0, "auto"].map((thermalization) => runTask({ ...job, run: { sweeps: 50, chains: 1, thermalization } })),
   );
   expect(tuned.diagnostics.stabilizationInterval).toBeLessThan(untuned.diagnostics.stabilizationInterval);
+  expect(untuned.diagnostics.typicalDrift).toBeGreaterThan(1e-8);
   expect(tuned.diagnostics.typicalDrift).toBeLessThan(1e-8);
 });
 
