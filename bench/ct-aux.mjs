@@ -14,11 +14,10 @@ import { drawSlots } from "../dist/src/methods/ct-aux/slots.js";
 import { platform } from "../dist/src/node/platform.js";
 import { RandomStream, streamKey } from "../dist/src/random/stream.js";
 import { encodeCheckpoint } from "../dist/src/run/checkpoint.js";
-import { runParts } from "./support.mjs";
+import { cpuSeconds, runParts } from "./support.mjs";
 
 const ORDERS = (process.env.ORDERS ?? "128,256,512,1024,2048").split(",").map(Number);
 const keyOf = (chain) => streamKey({ seed: 1, task: 0, chain });
-const cpuSeconds = () => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;
 
 /** The half-filled 4 × 4 lattice at U = 8, with the β that gives about this order. */
 function setupFor(order, method = {}, backend = "cpu", mu = 0) {

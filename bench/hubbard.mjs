@@ -7,7 +7,7 @@ import { Workspace } from "../dist/src/linalg/workspace.js";
 import { platform } from "../dist/src/node/platform.js";
 import { streamKey } from "../dist/src/random/stream.js";
 import { gpuProductRate } from "../dist/src/run/product-rate.js";
-import { bestTime, runParts, timedTask } from "./support.mjs";
+import { bestTime, cpuSeconds, runParts, timedTask } from "./support.mjs";
 
 const hubbard = (side, beta, run) => ({
   beta,
@@ -98,11 +98,11 @@ await runParts({
       Array.from({ length: chains }, (_, chain) => streamKey({ seed: 1, task: 0, chain })),
     );
     await batch.advance(2, true, () => {});
-    const [start, usage, { dispatches }] = [performance.now(), process.cpuUsage(), { ...gpu.counts }];
+    const { dispatches } = gpu.counts;
+    const [start, cpuStart] = [performance.now(), cpuSeconds()];
     await batch.advance(1, false, () => {});
     const seconds = (performance.now() - start) / 1000;
-    const { user, system } = process.cpuUsage(usage);
-    const busy = ((user + system) / 1e6 / seconds).toFixed(1);
+    const busy = ((cpuSeconds() - cpuStart) / seconds).toFixed(1);
     const counted = `${seconds.toFixed(1)} s with ${busy} cores busy and ${gpu.counts.dispatches - dispatches} dispatches a sweep`;
     const ceiling = await gpuProductRate(gpu, 0.5);
     const share = (chains * sampling.operations) / seconds / ceiling;

@@ -6,9 +6,8 @@ import { checkTask } from "../dist/src/job/check.js";
 import { subjectsOf } from "../dist/src/methods/kinetic/processes.js";
 import { RandomStream } from "../dist/src/random/stream.js";
 import { fitLine } from "../dist/src/stats/line-fit.js";
-import { runParts, timedTask } from "./support.mjs";
+import { cpuSeconds, runParts, timedTask } from "./support.mjs";
 
-const cpuSeconds = () => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;
 const short = (value) => (value >= 1e4 ? value.toExponential(1) : Number(value.toPrecision(3)));
 const spins = (model, type, size, beta) => ({ beta, model, lattice: { type, size } });
 

@@ -1,5 +1,11 @@
 import { simulate } from "../dist/src/index.js";
 
+/** The CPU time of all threads of this process so far. */
+export function cpuSeconds() {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}
+
 /** One task on one thread, with the CPU seconds of its measured sweeps. */
 export async function timedTask(job) {
   const [start, usage] = [performance.now(), process.cpuUsage()];
