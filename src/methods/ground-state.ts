@@ -102,7 +102,9 @@ export function withGroundState<Task extends Problem>(
         ? `${moved.join(", ")} still moved`
         : "the estimates had not yet been seen to stand still";
       const [key, value] = cooling.setting?.(beta) ?? ["beta", beta];
-      const doubt = `This may not be the ground state: at the last doubling, to ${key} = ${value}, ${finding}. Set ${key} to a larger number and compare.`;
+      const doubt =
+        `This may not be the ground state: at the last doubling, to ${key} = ${value}, ${finding}. ` +
+        `Set ${key} to a larger number and compare.`;
       return { diagnostics, doubts: [doubt] };
     },
   };

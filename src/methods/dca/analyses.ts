@@ -98,7 +98,8 @@ function neelAnalysis(points: OrderPoint[], suffix: string): ScanAnalysis {
     );
     return analysis;
   }
-  // m²(T) curves downwards, so a line overshoots: by about the distance to the root of the parabola, or else by a share of its reach.
+  // m²(T) curves downwards, so a line overshoots: by about the distance to the root of the parabola,
+  // or else by a share of its reach.
   const further = ordered.length >= 3 ? onset(ordered.slice(-3, -1)) : undefined;
   const [first, second, third] = ordered.slice(-3).map(({ temperature }) => temperature);
   const reach = near.mean - warmest;
@@ -108,7 +109,8 @@ function neelAnalysis(points: OrderPoint[], suffix: string): ScanAnalysis {
   const neelTemperature = { mean: Math.min(near.mean, above ?? Infinity), error: Math.hypot(near.error, curvature) };
   analysis.values = { neelTemperature };
   analysis.notes.push(
-    "The zero of the line through m² at the two warmest ordered temperatures. Its error includes the curvature; closer temperatures lower that.",
+    "The zero of the line through m² at the two warmest ordered temperatures. " +
+      "Its error includes the curvature; closer temperatures lower that.",
   );
   if (above === undefined) analysis.notes.push("No temperature of the scan lies above it. Add one.");
   else if (near.mean > above)

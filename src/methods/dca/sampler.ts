@@ -178,7 +178,9 @@ function conclude(
       );
   } else if (over && !settled) {
     doubts.push(
-      `The self-energy was not seen to settle in ${history.length} iterations. That takes ${2 * PLATEAU} or more, and many near a transition. Raise method.iterations; if it oscillates, lower method.mixing.`,
+      `The self-energy was not seen to settle in ${history.length} iterations. ` +
+        `That takes ${2 * PLATEAU} or more, and many near a transition. ` +
+        "Raise method.iterations; if it oscillates, lower method.mixing.",
     );
   }
   observables.iterationChange = byIteration(

@@ -71,7 +71,8 @@ export class Flight {
   confirms(factors: Factors, rate: number, bound: number): boolean {
     if (!(rate <= bound + ROUNDING * (1 + Math.abs(bound)))) {
       throw new Error(
-        `A thinning bound was violated: one of the ${factors.name} factors has the rate ${rate}, above its bound of ${bound}. The run is stopped, since its results would be biased.`,
+        `A thinning bound was violated: one of the ${factors.name} factors has the rate ${rate}, ` +
+          `above its bound of ${bound}. The run is stopped, since its results would be biased.`,
       );
     }
     if (rate > 0 && this.random.uniform() * bound < rate) return true;

@@ -59,7 +59,8 @@ export function densityProducts(
 }
 
 const SIGN_ADVICE =
-  "This is the fermion sign problem: run for longer, or lower beta, U or the size. Half filling on a bipartite lattice and U < 0 are free of it.";
+  "This is the fermion sign problem: run for longer, or lower beta, U or the size. " +
+  "Half filling on a bipartite lattice and U < 0 are free of it.";
 
 function arrayObservables(system: HubbardSystem, layout: FermionLayout): Record<string, Observable> {
   const { pairs, sites, model } = system;

@@ -55,7 +55,8 @@ export const nFold: KineticMethod = {
     TUTORIAL,
     "G. Korniss, M. A. Novotny and P. A. Rikvold, J. Comput. Phys. 153, 488 (1999)",
     "J. D. Muñoz, M. A. Novotny and S. J. Mitchell, Phys. Rev. E 67, 026101 (2003)",
-    "H. Watanabe, S. Yukawa, M. A. Novotny and N. Ito, Efficiency of rejection-free dynamic Monte Carlo methods for homogeneous spin models, hard disk systems, and hard sphere systems",
+    "H. Watanabe, S. Yukawa, M. A. Novotny and N. Ito, Efficiency of rejection-free dynamic Monte Carlo methods " +
+      "for homogeneous spin models, hard disk systems, and hard sphere systems",
   ],
   models: ["ising", "pore", "clock", "xy", "heisenberg", "anisotropic-heisenberg", "hard-disks"],
   backends: ["cpu"],

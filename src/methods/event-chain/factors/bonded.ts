@@ -130,7 +130,10 @@ export class Bonds extends Bonded {
   }
 }
 
-/** stiffness (x₂ − x₁ − length)²/2 between units with one coordinate. A term whose second member has the lower index spans `period` more. */
+/**
+ * stiffness (x₂ − x₁ − length)²/2 between units with one coordinate.
+ * A term whose second member has the lower index spans `period` more.
+ */
 export class Springs extends Bonded {
   constructor(
     name: string,

@@ -42,7 +42,8 @@ function targetsOf(problem: KineticProblem, table: SpinClasses): Target[] {
 function approximations({ options: { wallSpeed, reuse, doublings } }: KineticProblem): string[] {
   return [
     wallSpeed &&
-      "A forcing wall biases the lifetime beyond its error bar, by decades if it is fast, so it is marked as not converged. Lower method.wallSpeed until the lifetime levels off.",
+      "A forcing wall biases the lifetime beyond its error bar, by decades if it is fast, " +
+        "so it is marked as not converged. Lower method.wallSpeed until the lifetime levels off.",
     reuse && "reusedLifetime is approximate: its error bar leaves out the change of the class populations.",
     doublings && "doubledLifetime is approximate: it treats the halves of a lattice as independent.",
   ].filter((text) => typeof text === "string");
@@ -52,8 +53,12 @@ function prepare(problem: KineticProblem): Sampling {
   const { model, beta, options } = problem;
   const { equilibriumSpins, doublings } = options;
   const table = classesOf(model as ClassicalModel) as SpinClasses;
-  const [size, goal, unit, classes] = [sizeOf(model), goalOf(problem), shortestStep(problem), table.classes.length];
-  const [chances, targets] = [table.chances(beta, ruleOf(problem)), targetsOf(problem, table)];
+  const size = sizeOf(model);
+  const goal = goalOf(problem);
+  const unit = shortestStep(problem);
+  const classes = table.classes.length;
+  const chances = table.chances(beta, ruleOf(problem));
+  const targets = targetsOf(problem, table);
   const perTarget = equilibriumSpins ? (equilibriumSpins + 1) * classes : 0;
   const layout = new RecordLayout<string>(["passage"], {
     populations: goal * classes,
