@@ -2,6 +2,7 @@ import { sublatticeSigns } from "../../lattice/frustration.js";
 import { type PairClasses, pairClasses } from "../../lattice/pairs.js";
 import { type HubbardModel, hoppingsOf } from "../../models/hubbard.js";
 import { type Eigenbasis, eigenbasis } from "./eigenbasis.js";
+import { denseOf, type SparseRows, sparseOneBody } from "./one-body.js";
 import { type BondOrbital, type InteractionTerm, interactionOf } from "./terms.js";
 
 /**
@@ -46,7 +47,12 @@ export class HubbardSystem {
   readonly staggering: Int8Array | undefined;
   /** No eigenvalue of h is larger in magnitude. */
   readonly energyBound: number;
-  private readonly cache: { oneBody?: Float64Array; basis?: Eigenbasis; pairs?: PairClasses } = {};
+  private readonly cache: {
+    sparseOneBody?: SparseRows;
+    oneBody?: Float64Array;
+    basis?: Eigenbasis;
+    pairs?: PairClasses;
+  } = {};
 
   constructor(
     readonly model: HubbardModel,
@@ -89,19 +95,16 @@ export class HubbardSystem {
     this.energyBound = rowSums.reduce((most, sum) => Math.max(most, sum));
   }
 
-  /** h, row by row. */
+  /** h by its entries: the diagonal, and one for each pair of sites with hopping. */
+  get sparseOneBody(): SparseRows {
+    this.cache.sparseOneBody ??= sparseOneBody(this.onSite, hoppingsOf(this.model));
+    return this.cache.sparseOneBody;
+  }
+
+  /** h, row by row. It has V² entries, so large lattices use `sparseOneBody`. */
   get oneBody(): Float64Array {
-    if (this.cache.oneBody) return this.cache.oneBody;
-    const { sites } = this;
-    const matrix = new Float64Array(sites * sites);
-    const { source, target, amplitude } = hoppingsOf(this.model);
-    for (let site = 0; site < sites; site++) matrix[site * sites + site] = this.onSite[site];
-    for (let bond = 0; bond < amplitude.length; bond++) {
-      matrix[source[bond] * sites + target[bond]] -= amplitude[bond];
-      matrix[target[bond] * sites + source[bond]] -= amplitude[bond];
-    }
-    this.cache.oneBody = matrix;
-    return matrix;
+    this.cache.oneBody ??= denseOf(this.sparseOneBody);
+    return this.cache.oneBody;
   }
 
   get basis(): Eigenbasis {

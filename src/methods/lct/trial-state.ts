@@ -3,13 +3,87 @@
 // The stabilised products keep their scales as logarithms, so ℓ can be so large that the limit is exact in f64.
 import { determinant, Matrix } from "ml-matrix";
 import { symmetricEigen } from "../../linalg/eigen.js";
+import { Workspace } from "../../linalg/workspace.js";
 import { RandomStream, streamKey } from "../../random/stream.js";
 import { interactionScale } from "../fermions/limits.js";
+import { forEachEntry } from "../fermions/one-body.js";
 import type { ProductStart } from "../fermions/stable-product.js";
 import type { HubbardSystem } from "../fermions/system.js";
 
+/** In units of the bound on the one-body energies: levels closer than this are one shell, and h changes by this much. */
 const DEGENERATE = 1e-6;
 const PERTURBATION = 1e-2;
+/** So many states around the Fermi level are mixed by the change of h, and further ones only to complete a level. */
+const MIXED_STATES = 256;
+
+/** Whether `count` free fermions of one spin fill their last level only in part. It needs the energies alone. */
+export function hasOpenShell({ sites, basis, energyBound }: HubbardSystem, count: number): boolean {
+  return count > 0 && count < sites && basis.energies[count] - basis.energies[count - 1] <= DEGENERATE * energyBound;
+}
+
+/**
+ * The states first to first + size − 1, which lie nearest to the Fermi level. They make up whole levels and reach as
+ * far above it as below, so a particle-hole transformation at half filling maps them onto each other.
+ */
+function fermiWindow({ basis, energyBound, sites }: HubbardSystem, count: number): { first: number; size: number } {
+  const fermiLevel = (basis.energies[count - 1] + basis.energies[count]) / 2;
+  const distances = basis.energies.map((energy) => Math.abs(energy - fermiLevel));
+  const reach = distances.slice().sort()[Math.min(MIXED_STATES, sites) - 1] + DEGENERATE * energyBound;
+  const isInside = (distance: number): boolean => distance <= reach;
+  return { first: distances.findIndex(isInside), size: distances.filter(isInside).length };
+}
+
+/**
+ * The matrix ⟨a|h + δh|b⟩ between the eigenstates of a window, where δh changes every entry of h a little at random.
+ * In the mirrored case δh has no diagonal. That keeps the particle-hole symmetry, so that the trial state is a singlet
+ * like the ground state.
+ */
+function perturbedWindow(system: HubbardSystem, first: number, size: number, spin: number): Float64Array {
+  const { sites, relation } = system;
+  const { orbitals, energies } = system.basis;
+  const workspace = new Workspace();
+  const [states, changed] = [workspace.matrix(sites, size), workspace.matrix(sites, size)];
+  const between = workspace.matrix(size, size);
+  const { data } = workspace;
+  for (let site = 0; site < sites; site++)
+    data.set(orbitals.subarray(site * sites + first, site * sites + first + size), states.index(site));
+
+  const addToRow = (row: number, column: number, change: number): void => {
+    const [to, from] = [changed.index(row), states.index(column)];
+    for (let state = 0; state < size; state++) data[to + state] += change * data[from + state];
+  };
+  const random = new RandomStream(streamKey({ seed: 0, task: 0, chain: spin }));
+  const unit = PERTURBATION * (system.energyBound || 1);
+  forEachEntry(system.sparseOneBody, (row, column) => {
+    if (row === column && relation === "mirrored") return;
+    const change = unit * (random.uniform() - 0.5);
+    // The upper triangle decides, and the lower one mirrors it.
+    if (column >= row) addToRow(row, column, change);
+    if (column > row) addToRow(column, row, change);
+  });
+  workspace.multiply(between, states.transposed, changed);
+  const matrix = workspace.read(between);
+  for (let state = 0; state < size; state++) matrix[state * size + state] += energies[first + state];
+  return matrix;
+}
+
+/**
+ * The `count` occupied orbitals of the free ground state, as orthonormal rows of length V in the eigenbasis of h.
+ * An open shell is filled with the lowest states of h + δh near the Fermi level. They have no spatial symmetry, and so
+ * are orthogonal to no ground state on that account. Each `spin` has its own δh, which gives independent spins a share
+ * of every total spin.
+ */
+export function trialOrbitals(system: HubbardSystem, count: number, spin: number): Float64Array {
+  const { sites } = system;
+  const rows = new Float64Array(count * sites);
+  for (let state = 0; state < count; state++) rows[state * sites + state] = 1;
+  if (!hasOpenShell(system, count)) return rows;
+  const { first, size } = fermiWindow(system, count);
+  const { vectors } = symmetricEigen(perturbedWindow(system, first, size, spin), size);
+  for (let state = 0; first + state < count; state++)
+    rows.set(vectors.subarray(state * size, (state + 1) * size), (first + state) * sites + first);
+  return rows;
+}
 
 /**
  * The eigenstates, in the eigenbasis of h, of h with every entry changed a little at random. That picks a state from an
