@@ -28,8 +28,8 @@ export interface KernelParts<BufferName extends string, Parameter extends string
   declarations?: string;
   /**
    * The body of the entry point. It sees `group`, `lane` and `index` = group × workgroupSize + lane.
-   * Spare invocations and workgroups may be launched, so it must check its range. All its loops together must stay
-   * far below 65,535 iterations, at which llvmpipe ends them silently.
+   * The last workgroup may have spare invocations, so it must check its range. All its loops together must stay
+   * within the device's `longestLoop`; one whose length depends on the data can stop at the constant LOOP_BUDGET.
    */
   body: string;
 }
@@ -48,12 +48,14 @@ export function kernel<BufferName extends string, Parameter extends string>(
 ): Kernel<BufferName, Parameter> {
   const { extensions = [], declarations = "", body, ...shape } = parts;
   const fields = Object.entries(shape.parameters).map(([name, type]) => `${name}: ${type}`);
+  // A long dispatch is launched in pieces, each of which learns here where its range of workgroups starts.
+  fields.push("firstGroupOfPiece: u32");
   const bindings = Object.entries<Binding>(shape.buffers).map(
     ([name, binding], index) =>
       `@group(0) @binding(${index + 1}) var<storage, ${binding.writes ? "read_write" : "read"}> ${name}: array<${binding.type}>;`,
   );
   const receipts = `@group(0) @binding(${bindings.length + 1}) var<storage, read_write> receipts: array<u32>;`;
-  const signature = "if (lane == 0u && all(groupId + 1u == groupCount)) { receipts[0] += 1u; }";
+  const signature = "if (lane == 0u && groupId.x + 1u == groupCount.x) { receipts[0] += 1u; }";
   const sourceWith = (
     binding: string,
     opening: string,
@@ -64,7 +66,7 @@ ${binding}
 ${declarations}
 @compute @workgroup_size(${shape.workgroupSize})
 fn main(@builtin(workgroup_id) groupId: vec3u, @builtin(num_workgroups) groupCount: vec3u, @builtin(local_invocation_index) lane: u32) {
-  let group = groupId.y * groupCount.x + groupId.x;
+  let group = given.firstGroupOfPiece + groupId.x;
   let index = group * ${shape.workgroupSize}u + lane;
   ${opening}
 ${body}

@@ -3,9 +3,18 @@
 
 export type ViewParameter<Name extends string> = `${Name}${"Offset" | "Stride" | "Step" | "Share"}`;
 
+const namesOfViews = new Map<string, string[]>();
+
+/** A view's offset, stride, step and share. The names are kept, since joining them costs more than a dispatch. */
+export function viewParameterNames<Name extends string>(name: Name): ViewParameter<Name>[] {
+  const names = namesOfViews.get(name) ?? ["Offset", "Stride", "Step", "Share"].map((part) => name + part);
+  namesOfViews.set(name, names);
+  return names as ViewParameter<Name>[];
+}
+
 /** The parameters that place each named batch in its buffer, in vec4s. `Share` consecutive problems use one matrix. */
 export function viewParameters<Name extends string>(...names: Name[]): Record<ViewParameter<Name>, "u32"> {
-  const entries = names.flatMap((name) => ["Offset", "Stride", "Step", "Share"].map((part) => [name + part, "u32"]));
+  const entries = names.flatMap(viewParameterNames).map((name) => [name, "u32"]);
   return Object.fromEntries(entries);
 }
 

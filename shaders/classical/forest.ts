@@ -4,6 +4,7 @@ import { wgsl } from "../kernel.js";
 export const forestFunctions: string = wgsl`
 // A node's entry is how far below it its parent lies, so that a cleared buffer is a forest of single nodes.
 // Parents only ever move towards the root, which is the lowest node. A search that runs too long sets cutShort.
+const MOST_SEARCH_STEPS = 2u * LOOP_BUDGET / 3u;
 var<private> searchSteps = 0u;
 fn rootOf(first: u32, start: u32) -> u32 {
   var node = start;
@@ -12,7 +13,7 @@ fn rootOf(first: u32, start: u32) -> u32 {
     atomicMax(&forest[first + node], further);
     node -= further;
     searchSteps++;
-    if (searchSteps > 20000u) {
+    if (searchSteps > MOST_SEARCH_STEPS) {
       atomicStore(&cutShort[0], 1u);
       break;
     }
@@ -22,7 +23,7 @@ fn rootOf(first: u32, start: u32) -> u32 {
 
 fn unite(first: u32, one: u32, other: u32) {
   var pair = vec2u(one, other);
-  while (searchSteps <= 20000u) {
+  while (searchSteps <= MOST_SEARCH_STEPS) {
     let roots = vec2u(rootOf(first, pair.x), rootOf(first, pair.y));
     if (roots.x == roots.y) { return; }
     let high = max(roots.x, roots.y);

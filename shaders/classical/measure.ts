@@ -46,6 +46,8 @@ fn inUnits(value: f32, unit: f32) -> f32 { return select(value / unit, sign(valu
       let term = fixedPoint(inUnits(links[entry].coupling, given.bondUnit) * overlap(spin, spins[start + links[entry].site]));
       bonds += vec2i(term & 0xffff, term >> 16u);
     }
+    // Carries from the low half, which a chunk of sites with more than 512 links each would overflow.
+    bonds = vec2i(bonds.x & 0xffff, bonds.y + (bonds.x >> 16u));
     fields += fixedPoint(inUnits(sites[site].field, given.fieldUnit) * overlap(spin, FAVOURED));
     if (given.clusters != 0u) { squares += f32(moments[start + site]) * f32(moments[start + site]); }
     for (var part = 0u; part < COMPONENTS; part++) {

@@ -4,6 +4,7 @@ import { type ProductKernel, type ProductShape, productKernel } from "../../shad
 import { SUBSTITUTION_ROWS, substituteKernel } from "../../shaders/algebra/substitute.js";
 import { clearKernel } from "../../shaders/clear.js";
 import { type Team, team } from "../../shaders/team.js";
+import { loopBudget } from "./adapter.js";
 import type { Gpu, Products } from "./gpu.js";
 import { Matrices, quads } from "./matrices.js";
 
@@ -39,7 +40,8 @@ const FEW_BLOCKS = 2 ** 14;
 /** Dense f32 algebra on batches of matrices. It owns the buffers that it makes. */
 export class BatchedAlgebra {
   private readonly owned = new Set<GPUBuffer>();
-  private readonly products = new Map<string, ProductKernel>();
+  /** For each blocking, the kernels of the four transpositions. */
+  private readonly products: Partial<Record<ProductShape["blocking"], ProductKernel[]>> = {};
   private readonly panels = new Map<number, PanelKernel>();
   private unusedLimit: GPUBuffer | undefined;
 
@@ -99,7 +101,8 @@ export class BatchedAlgebra {
 
   /** The team for a problem with `items` parallel pieces, whose loops would add up to `iterations` for a single invocation. */
   team(items: number, iterations: number): Team {
-    if (this.style === "software") return team(iterations < 30_000 ? 1 : iterations < 400_000 ? 16 : 64);
+    // Barriers are slow in software, so a team is no larger than its loops demand.
+    if (this.style === "software") return team(iterations < loopBudget(this.gpu) ? 1 : iterations < 400_000 ? 16 : 64);
     return team(Math.min(64, Math.max(8, 2 ** Math.ceil(Math.log2(items)))));
   }
 
@@ -129,7 +132,7 @@ export class BatchedAlgebra {
     { factor = 1, accumulate = false, limit, bound }: ProductOptions = {},
   ): void {
     const { count } = c.place;
-    const [rows, columns, inner] = [a.place.rows, b.place.columns, a.place.columns].map(quads);
+    const [rows, columns, inner] = [quads(a.place.rows), quads(b.place.columns), quads(a.place.columns)];
     const blocking = this.blockingFor(count, rows, columns);
     const span = { narrow: 1, wide: 2, tiled: 16 }[blocking];
     this.gpu.dispatch(
@@ -143,9 +146,19 @@ export class BatchedAlgebra {
           bounds: bound?.counts ?? this.noLimits,
         },
         parameters: {
-          ...a.parameters("a"),
-          ...b.parameters("b"),
-          ...c.parameters("c"),
+          // Written out: spreading three objects would cost more than the rest of the dispatch.
+          aOffset: a.place.offset,
+          aStride: a.place.stride,
+          aStep: a.place.step,
+          aShare: a.place.share,
+          bOffset: b.place.offset,
+          bStride: b.place.stride,
+          bStep: b.place.step,
+          bShare: b.place.share,
+          cOffset: c.place.offset,
+          cStride: c.place.stride,
+          cStep: c.place.step,
+          cShare: c.place.share,
           count,
           rows,
           columns,
@@ -252,10 +265,11 @@ export class BatchedAlgebra {
   }
 
   private productFor(shape: ProductShape): ProductKernel {
-    const key = `${shape.transposeA} ${shape.transposeB} ${shape.blocking}`;
-    const kernel = this.products.get(key) ?? productKernel(shape);
-    this.products.set(key, kernel);
-    return kernel;
+    this.products[shape.blocking] ??= [];
+    const kernels = this.products[shape.blocking] as ProductKernel[];
+    const transposition = 2 * Number(shape.transposeA) + Number(shape.transposeB);
+    kernels[transposition] ??= productKernel(shape);
+    return kernels[transposition];
   }
 }
 

@@ -1,33 +1,32 @@
 import type { Kernel } from "../../shaders/kernel.js";
-import { describeAdapter } from "./adapter.js";
+import { type DeviceDescription, describeAdapter, loopBudget } from "./adapter.js";
+import { PARAMETER_BYTES, Program } from "./programs.js";
+import { type Call, type Overrides, Recording } from "./recording.js";
 
 // The flag constants are globals only in browsers.
 const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 } as const;
-const COMPUTE_STAGE = 4;
 const MAP_READ = 1;
 
 /** WebGPU does not tell how much memory a device has; nearly every one can spare this. */
 export const USUAL_MEMORY = 1.5e9;
 
-const PARAMETER_BYTES = 256;
+const PARAMETER_WORDS = PARAMETER_BYTES / 4;
 const DISPATCHES_PER_SUBMISSION = 256;
 /** Some 20 ms on a weak integrated GPU, and far below the 2 s at which a desktop watchdog resets the driver. */
 const OPERATIONS_PER_SUBMISSION = 1e9;
+/** Under half a second on a weak integrated GPU. */
+const OPERATIONS_PER_DISPATCH = 2e10;
+/** WebGPU's limit along one axis. */
+const MOST_WORKGROUPS = 65_535;
+/** So few workgroups run side by side on any card, and a smaller piece of a dispatch would end no sooner. */
+const FEWEST_WORKGROUPS = 16;
 const ERROR_KINDS: GPUErrorFilter[] = ["validation", "out-of-memory", "internal"];
-
-interface Pipeline {
-  pipeline: GPUComputePipeline;
-  layout: GPUBindGroupLayout;
-  bindGroups: Map<string, GPUBindGroup>;
-  /** False only if the kernel's own buffers are all that the device can bind. */
-  signs: boolean;
-}
 
 export interface Dispatch<BufferName extends string, Parameter extends string> {
   buffers: Record<BufferName, GPUBuffer>;
   parameters: Record<Parameter, number>;
   invocations: number;
-  /** A rough count of arithmetic operations, by which submissions are kept short. */
+  /** A rough count of arithmetic operations, by which long dispatches are split and submissions are kept short. */
   operations?: number;
   /** Bytes read and written, each entry counted once. By default a vec4 in and one out for each invocation. */
   traffic?: number;
@@ -47,13 +46,14 @@ export type Products = "direct" | "tiled";
  * A device with its pipelines and a queue of dispatches. Any device error makes the next `read` or `finish` throw, and so
  * does a dispatch that the driver dropped without one: each signs a receipt on the device, and a read counts them.
  */
-export class Gpu {
+export class Gpu implements DeviceDescription {
   readonly description: string;
   readonly software: boolean;
-  /** Bytes in the largest buffer that a kernel can bind. */
+  readonly longestLoop: number;
   readonly largestBuffer: number;
-  /** Bytes that a batch may take. */
   memory = USUAL_MEMORY;
+  /** A dispatch with more operations is split into ranges of its workgroups, lest a watchdog reset the driver. */
+  operationsPerDispatch = OPERATIONS_PER_DISPATCH;
   readonly hasSubgroups: boolean;
   /** Running totals, and those of each kernel by its name. */
   readonly counts = { dispatches: 0, submissions: 0, reads: 0, bytes: 0 };
@@ -63,10 +63,13 @@ export class Gpu {
   /** Assign a map to have each dispatch run alone and its milliseconds added under the kernel's name. */
   profile: Map<string, number> | undefined;
 
-  private readonly pipelines = new Map<string, Pipeline>();
-  private readonly bufferIds = new Map<GPUBuffer, number>();
+  /** By source text, and by kernel object, which is quicker to look up. */
+  private readonly programs = new Map<string, Program>();
+  private readonly programOfKernel = new WeakMap<Kernel, Program>();
+  private readonly liveBuffers = new Set<GPUBuffer>();
   private readonly parameterBuffer: GPUBuffer;
-  private readonly parameterValues = new DataView(new ArrayBuffer(PARAMETER_BYTES * DISPATCHES_PER_SUBMISSION));
+  private readonly parameterWords = new Uint32Array(PARAMETER_WORDS * DISPATCHES_PER_SUBMISSION);
+  private readonly parameterFloats = new Float32Array(this.parameterWords.buffer);
   private readonly timed: { name: string; submit: () => void }[] = [];
   private readonly receipts: GPUBuffer;
   /** Modulo 2³². */
@@ -81,7 +84,9 @@ export class Gpu {
       }
     | undefined;
   private boundPipeline: GPUComputePipeline | undefined;
-  private nextBufferId = 0;
+  /** Where dispatches go while `record` runs. */
+  private captured: Call[] | undefined;
+  private frees = 0;
   private failure: string | undefined;
 
   static async open(adapter: GPUAdapter): Promise<Gpu> {
@@ -101,11 +106,15 @@ export class Gpu {
     adapter: GPUAdapter,
     readonly device: GPUDevice,
   ) {
-    ({ description: this.description, software: this.software } = describeAdapter(adapter));
+    ({
+      description: this.description,
+      software: this.software,
+      longestLoop: this.longestLoop,
+    } = describeAdapter(adapter));
     this.hasSubgroups = device.features.has("subgroups");
     this.largestBuffer = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize, 2 ** 31);
     this.parameterBuffer = device.createBuffer({
-      size: this.parameterValues.byteLength,
+      size: this.parameterWords.byteLength,
       usage: USAGE.uniform | USAGE.copyTarget,
     });
     this.receipts = device.createBuffer({ size: 16, usage: USAGE.storage | USAGE.copySource });
@@ -125,26 +134,27 @@ export class Gpu {
     if (size > this.largestBuffer)
       throw new Error(`A buffer of ${size} bytes exceeds this GPU's limit of ${this.largestBuffer}. Lower run.batch.`);
     const buffer = this.device.createBuffer({ size, usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget });
-    this.bufferIds.set(buffer, this.nextBufferId++);
+    this.liveBuffers.add(buffer);
     this.counts.bytes += size;
-    if (typeof content !== "number") this.write(buffer, content);
+    if (typeof content !== "number") this.upload(buffer, content, 0);
     return buffer;
   }
 
   free(...buffers: GPUBuffer[]): void {
     this.submit();
     for (const buffer of buffers) {
-      if (this.bufferIds.delete(buffer)) this.counts.bytes -= buffer.size;
+      if (this.liveBuffers.delete(buffer)) this.counts.bytes -= buffer.size;
       this.enqueue("free", () => buffer.destroy());
     }
-    for (const { bindGroups } of this.pipelines.values()) bindGroups.clear();
+    this.frees++;
+    for (const program of this.programs.values()) program.forgetBindGroups();
   }
 
   /** Takes effect after the dispatches made so far. */
   write(buffer: GPUBuffer, data: Float32Array | Uint32Array | Int32Array, firstWord = 0): void {
+    this.requireNotRecording("write");
     this.submit();
-    const content = (this.profile ? data.slice() : data) as Uint32Array<ArrayBuffer>;
-    if (data.length > 0) this.enqueue("upload", () => this.device.queue.writeBuffer(buffer, 4 * firstWord, content));
+    this.upload(buffer, data, firstWord);
   }
 
   dispatch<BufferName extends string, Parameter extends string>(
@@ -153,42 +163,47 @@ export class Gpu {
   ): void {
     const { buffers, parameters, invocations, operations = invocations, traffic = 32 * invocations } = dispatch;
     if (invocations === 0) return;
-    const compiled = this.pipelineFor(kernel);
-    if (!this.open) {
-      const encoder = this.device.createCommandEncoder();
-      this.open = { encoder, pass: encoder.beginComputePass(), dispatches: 0, signed: 0, operations: 0 };
-      this.boundPipeline = undefined;
+    const program = this.programFor(kernel);
+    const values = program.slots.map(({ name }) => parameters[name as Parameter]);
+    const bound = program.bind(buffers, this.liveBuffers);
+    const workgroups = Math.ceil(invocations / kernel.workgroupSize);
+    this.queue({ program, bound, values, workgroups, operations, traffic }, values);
+  }
+
+  /** Captures the dispatches and replays that `work` makes, and runs none of them. `work` may not write or read. */
+  record(work: () => void): Recording {
+    const [outer, calls] = [this.captured, [] as Call[]];
+    this.captured = calls;
+    try {
+      work();
+    } finally {
+      this.captured = outer;
     }
-    const { open, parameterValues } = this;
-    const start = PARAMETER_BYTES * open.dispatches++;
-    let offset = start;
-    for (const name in kernel.parameters) {
-      if (kernel.parameters[name] === "f32") parameterValues.setFloat32(offset, parameters[name], true);
-      else parameterValues.setUint32(offset, parameters[name], true);
-      offset += 4;
-    }
-    const groups = Math.ceil(invocations / kernel.workgroupSize);
-    const rows = Math.ceil(groups / 65_535);
-    if (this.boundPipeline !== compiled.pipeline) open.pass.setPipeline(compiled.pipeline);
-    this.boundPipeline = compiled.pipeline;
-    open.pass.setBindGroup(
-      0,
-      this.bindGroupFor(
-        compiled,
-        (Object.keys(kernel.buffers) as BufferName[]).map((name) => buffers[name]),
-      ),
-      [start],
-    );
-    open.pass.dispatchWorkgroups(Math.ceil(groups / rows), rows);
-    open.signed += Number(compiled.signs);
-    open.operations += operations;
-    this.count(kernel.name, operations, traffic);
-    if (this.profile || open.dispatches === DISPATCHES_PER_SUBMISSION || open.operations > OPERATIONS_PER_SUBMISSION)
-      this.submit(kernel.name);
+    return new Recording(calls);
+  }
+
+  /**
+   * Queues the recorded dispatches. Each override replaces the parameter of its name in every kernel that has one,
+   * also where a replay within the recording had set it. The numbers of invocations stay as they were recorded.
+   */
+  replay(recording: Recording, overrides: Overrides = {}): void {
+    if (recording.checkedAt !== this.frees) recording.requireBuffers(this.liveBuffers);
+    recording.checkedAt = this.frees;
+    recording.visit(overrides, (call, values) => this.queue(call, values));
+  }
+
+  /** A function that replays `work`, which it records when first called. */
+  routine<Name extends string = string>(work: () => void): (overrides?: Readonly<Record<Name, number>>) => void {
+    let recording: Recording | undefined;
+    return (overrides) => {
+      recording ??= this.record(work);
+      this.replay(recording, overrides);
+    };
   }
 
   /** Waits for all dispatches and returns the first `words` of each buffer. */
   async read(...parts: [buffer: GPUBuffer, words: number][]): Promise<ArrayBuffer[]> {
+    this.requireNotRecording("read");
     this.submit();
     await this.runTimed();
     this.counts.reads++;
@@ -230,6 +245,55 @@ export class Gpu {
     this.device.destroy();
   }
 
+  private requireNotRecording(action: string): void {
+    if (this.captured) throw new Error(`A recording holds only dispatches, and cannot ${action} a buffer.`);
+  }
+
+  private upload(buffer: GPUBuffer, data: Float32Array | Uint32Array | Int32Array, firstWord: number): void {
+    const content = (this.profile ? data.slice() : data) as Uint32Array<ArrayBuffer>;
+    if (data.length > 0) this.enqueue("upload", () => this.device.queue.writeBuffer(buffer, 4 * firstWord, content));
+  }
+
+  /** Workgroups do not wait for each other, so a dispatch gives the same result in any number of pieces. */
+  private queue(call: Call, values: number[]): void {
+    if (this.captured) {
+      this.captured.push({ ...call, values });
+      return;
+    }
+    const { workgroups, operations } = call;
+    const piecesByTime = Math.min(operations / this.operationsPerDispatch, workgroups / FEWEST_WORKGROUPS);
+    const pieces = Math.ceil(Math.max(piecesByTime, workgroups / MOST_WORKGROUPS));
+    const length = Math.ceil(workgroups / pieces);
+    for (let first = 0; first < workgroups; first += length)
+      this.encode(call, values, first, Math.min(length, workgroups - first));
+  }
+
+  private encode(call: Call, values: number[], firstGroup: number, workgroups: number): void {
+    if (!this.open) {
+      const encoder = this.device.createCommandEncoder();
+      this.open = { encoder, pass: encoder.beginComputePass(), dispatches: 0, signed: 0, operations: 0 };
+      this.boundPipeline = undefined;
+    }
+    const { open, parameterWords, parameterFloats } = this;
+    const { name, pipeline, slots, signs } = call.program;
+    const start = PARAMETER_WORDS * open.dispatches++;
+    for (let word = 0; word < slots.length; word++) {
+      if (slots[word].isFloat) parameterFloats[start + word] = values[word];
+      else parameterWords[start + word] = values[word];
+    }
+    parameterWords[start + slots.length] = firstGroup;
+    if (this.boundPipeline !== pipeline) open.pass.setPipeline(pipeline);
+    this.boundPipeline = pipeline;
+    open.pass.setBindGroup(0, call.bound.group, [4 * start]);
+    open.pass.dispatchWorkgroups(workgroups);
+    const share = workgroups / call.workgroups;
+    open.signed += Number(signs);
+    open.operations += share * call.operations;
+    this.count(name, share * call.operations, share * call.traffic);
+    if (this.profile || open.dispatches === DISPATCHES_PER_SUBMISSION || open.operations > OPERATIONS_PER_SUBMISSION)
+      this.submit(name);
+  }
+
   private count(name: string, operations: number, traffic: number): void {
     const work = this.work.get(name) ?? { dispatches: 0, operations: 0, traffic: 0 };
     work.dispatches++;
@@ -245,7 +309,8 @@ export class Gpu {
     this.open = undefined;
     pass.end();
     const commands = encoder.finish();
-    const values = this.parameterValues.buffer.slice(0, PARAMETER_BYTES * dispatches);
+    const used = this.parameterWords.subarray(0, PARAMETER_WORDS * dispatches);
+    const values = this.profile ? used.slice() : used;
     this.counts.submissions++;
     this.enqueue(name, () => {
       this.device.queue.writeBuffer(this.parameterBuffer, 0, values);
@@ -268,44 +333,14 @@ export class Gpu {
     }
   }
 
-  private pipelineFor(kernel: Kernel): Pipeline {
-    const known = this.pipelines.get(kernel.source);
-    if (known) return known;
-    const { device } = this;
-    const signs = Object.keys(kernel.buffers).length < device.limits.maxStorageBuffersPerShaderStage;
-    const types: GPUBufferBindingLayout[] = [
-      { type: "uniform", hasDynamicOffset: true },
-      ...Object.values(kernel.buffers).map(
-        ({ writes }) => ({ type: writes ? "storage" : "read-only-storage" }) as const,
-      ),
-      ...(signs ? [{ type: "storage" as const }] : []),
-    ];
-    const layout = device.createBindGroupLayout({
-      entries: types.map((buffer, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer })),
-    });
-    const module = device.createShaderModule({ label: kernel.name, code: signs ? kernel.signedSource : kernel.source });
-    const pipelineLayout = device.createPipelineLayout({ bindGroupLayouts: [layout] });
-    const pipeline = device.createComputePipeline({ label: kernel.name, layout: pipelineLayout, compute: { module } });
-    const compiled = { pipeline, layout, bindGroups: new Map(), signs };
-    this.pipelines.set(kernel.source, compiled);
-    return compiled;
-  }
-
-  private bindGroupFor({ layout, bindGroups, signs }: Pipeline, buffers: GPUBuffer[]): GPUBindGroup {
-    const key = buffers.map((buffer) => this.bufferIds.get(buffer)).join();
-    let group = bindGroups.get(key);
-    if (!group) {
-      const resources = [
-        { buffer: this.parameterBuffer, size: PARAMETER_BYTES },
-        ...[...buffers, ...(signs ? [this.receipts] : [])].map((buffer) => ({ buffer })),
-      ];
-      group = this.device.createBindGroup({
-        layout,
-        entries: resources.map((resource, binding) => ({ binding, resource })),
-      });
-      bindGroups.set(key, group);
-    }
-    return group;
+  private programFor(kernel: Kernel): Program {
+    let program = this.programOfKernel.get(kernel);
+    if (program) return program;
+    const common = { parameters: this.parameterBuffer, receipts: this.receipts, loopBudget: loopBudget(this) };
+    program = this.programs.get(kernel.source) ?? new Program(this.device, common, kernel);
+    this.programs.set(kernel.source, program);
+    this.programOfKernel.set(kernel, program);
+    return program;
   }
 
   /** A shader's error arrives with its line, column and source line. */

@@ -1,4 +1,4 @@
-import type { ViewParameter } from "../../shaders/view.js";
+import { type ViewParameter, viewParameterNames } from "../../shaders/view.js";
 
 /** The number of vec4s, or of 4 × 4 blocks, that cover a length. */
 export function quads(length: number): number {
@@ -47,11 +47,12 @@ export class Matrices {
 
   parameters<Name extends string>(name: Name): Record<ViewParameter<Name>, number> {
     const { offset, stride, step, share } = this.place;
-    return {
-      [`${name}Offset`]: offset,
-      [`${name}Stride`]: stride,
-      [`${name}Step`]: step,
-      [`${name}Share`]: share,
-    } as Record<ViewParameter<Name>, number>;
+    const names = viewParameterNames(name);
+    const parameters = {} as Record<ViewParameter<Name>, number>;
+    parameters[names[0]] = offset;
+    parameters[names[1]] = stride;
+    parameters[names[2]] = step;
+    parameters[names[3]] = share;
+    return parameters;
   }
 }

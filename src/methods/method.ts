@@ -3,6 +3,7 @@ import type { z } from "zod";
 import type { ScanAnalysis } from "../formats/figure.js";
 import type { Backend, Job } from "../formats/job.js";
 import type { Diagnostics, TaskResult } from "../formats/results.js";
+import type { DeviceDescription } from "../gpu/adapter.js";
 import type { Gpu } from "../gpu/gpu.js";
 import type { Model, Setting } from "../models/model.js";
 import type { Frame } from "../particles/xyz.js";
@@ -84,7 +85,7 @@ export interface Sampling {
    */
   createChain?(random: RandomStream, previous?: State): Chain;
   /** Throws InputError, with the size that fits, if not even one chain does. */
-  batchShape?(gpu: Gpu): BatchShape;
+  batchShape?(device: DeviceDescription): BatchShape;
   /** `keys` holds the stream key of each chain. */
   createBatch?(gpu: Gpu, keys: Words[], previous?: State): Promise<Batch>;
   /** The particles in the state that a CPU chain saved, for writing them to a file. */

@@ -23,7 +23,7 @@ export function withDriver(runs) {
             pass.setPipeline(pipeline);
           },
           setBindGroup: (...input) => pass.setBindGroup(...input),
-          dispatchWorkgroups: (groups, rows) => runs(name) && pass.dispatchWorkgroups(groups, rows),
+          dispatchWorkgroups: (groups) => runs(name) && pass.dispatchWorkgroups(groups),
           end: () => pass.end(),
         };
       };

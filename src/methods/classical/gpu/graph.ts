@@ -5,6 +5,7 @@ import { localKernel, MOST_TRIES } from "../../../../shaders/classical/local.js"
 import { FIXED_POINT, measureKernel } from "../../../../shaders/classical/measure.js";
 import { CHUNK } from "../../../../shaders/classical/sums.js";
 import { turnClustersKernel } from "../../../../shaders/classical/turn-clusters.js";
+import { loopBudget } from "../../../gpu/adapter.js";
 import { BatchedAlgebra } from "../../../gpu/algebra.js";
 import type { Gpu } from "../../../gpu/gpu.js";
 import { colourClasses } from "../../../lattice/colouring.js";
@@ -28,8 +29,6 @@ interface Mover {
   verify?(): Promise<void>;
 }
 
-/** Half of what llvmpipe allows an invocation. */
-const LOOP_BUDGET = 30_000;
 const OPERATIONS_PER_SITE = 300;
 
 function uploadGraph(
@@ -61,7 +60,7 @@ function localMover(gpu: Gpu, problem: LocalProblem, classes: Uint32Array[], deg
     localKernel(model, each, inRandomOrder),
   );
   const loopsPerStep = (model.q + 1) * (degree + 8 + (name === "iterated-gibbs" ? 2 * model.q : 0)) + MOST_TRIES;
-  const steps = Math.max(1, Math.floor(LOOP_BUDGET / loopsPerStep));
+  const steps = Math.max(1, Math.floor(loopBudget(gpu) / loopsPerStep));
   const sites = model.lattice.siteCount;
   const lengths = inRandomOrder
     ? Array.from({ length: Math.ceil(sites / steps) }, (_, part) => Math.min(steps, sites - part * steps))

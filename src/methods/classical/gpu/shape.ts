@@ -1,17 +1,17 @@
 import { InputError } from "../../../errors.js";
-import type { Gpu } from "../../../gpu/gpu.js";
+import { type DeviceDescription, loopBudget } from "../../../gpu/adapter.js";
 import { adjacency } from "../../../lattice/graph.js";
 import type { ClassicalModel } from "../../../models/classical.js";
 import type { BatchShape } from "../../method.js";
 
 /** Keeps one dispatch short. */
 const MOST_WORDS = 2 ** 26;
-/** Keeps the loops of an invocation short. */
-const MOST_NEIGHBOURS = 400;
+/** An invocation passes over the bonds of 64 sites to measure, or over those of one site for each of 32 states. */
+const ITERATIONS_PER_NEIGHBOUR = 75;
 
 /** `spinWords` are those of one chain, and `linkWords` those of the neighbour lists that all chains share. */
 export function batchShape(
-  gpu: Gpu,
+  gpu: DeviceDescription,
   { lattice }: ClassicalModel,
   spinWords: number,
   linkWords: number,
@@ -28,10 +28,11 @@ export function batchShape(
   }
   const { start } =
     linkWords > 0 && visitsBonds ? adjacency(lattice.siteCount, lattice.bonds) : { start: new Int32Array(0) };
-  if (start.some((end, site) => end - start[site - 1] > MOST_NEIGHBOURS)) {
+  const mostNeighbours = Math.floor(loopBudget(gpu) / ITERATIONS_PER_NEIGHBOUR);
+  if (start.some((end, site) => end - start[site - 1] > mostNeighbours)) {
     throw new InputError(
       "lattice.bonds",
-      `a site has more than ${MOST_NEIGHBOURS} bonds, too many for the GPU. Set run.backend = "cpu".`,
+      `a site has more than ${mostNeighbours} bonds, too many for ${gpu.description}. Set run.backend = "cpu".`,
     );
   }
   const largest = Math.max(1, Math.min(2 ** 14, Math.floor(Math.min(room, MOST_WORDS) / (spinWords + 1))));

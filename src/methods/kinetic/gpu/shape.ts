@@ -1,5 +1,5 @@
 import { InputError } from "../../../errors.js";
-import type { Gpu } from "../../../gpu/gpu.js";
+import type { DeviceDescription } from "../../../gpu/adapter.js";
 import type { BatchShape } from "../../method.js";
 import { type KineticProblem, sizeOf, spinsOf } from "../options.js";
 
@@ -13,7 +13,7 @@ export function roundsOf(blocks: number): number {
   return 2 * Math.max(1, Math.min(16, Math.floor(2 ** 20 / blocks)));
 }
 
-export function escapeBatchShape(gpu: Gpu, problem: KineticProblem): BatchShape {
+export function escapeBatchShape(gpu: DeviceDescription, problem: KineticProblem): BatchShape {
   const [size, blocks, room] = [sizeOf(problem.model), blockCount(problem), gpu.largestBuffer / 4 - 4];
   const perChain = Math.max(size, 4 * blocks * roundsOf(blocks));
   if (Math.max(perChain, 4 * size, 2 * (spinsOf(problem.model)?.lattice.bondCount ?? 0)) > room)
