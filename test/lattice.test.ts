@@ -5,7 +5,7 @@ import { bondVector, secondNeighbourBonds } from "../src/lattice/cells.js";
 import { Coupling } from "../src/lattice/couplings.js";
 import { sublatticeSigns } from "../src/lattice/frustration.js";
 import { adjacency } from "../src/lattice/graph.js";
-import { momentumAxis, pairClasses, structureFactorOf } from "../src/lattice/pairs.js";
+import { momentumAxis, pairClasses } from "../src/lattice/pairs.js";
 
 const build = (spec) => buildLattice(spec).lattice;
 const degrees = ({ siteCount, bonds }) => {
@@ -110,7 +110,7 @@ describe("any superlattice", () => {
       pairs.classOf.forEach((kind, pair) => {
         correlation[kind] += (field[Math.floor(pair / field.length)] * field[pair % field.length]) / pairs.sizes[kind];
       });
-      const factors = structureFactorOf(lattice, pairs, momenta)(correlation);
+      const factors = pairs.correlations.structureFactor(momenta)(correlation);
       expect(new Set(momenta.points.map(String)).size).toBe(
         lattice.supercell.cellCount * (spec.type === "bilayer" ? 2 : 1),
       );

@@ -122,18 +122,23 @@ export class Correlations {
   structureFactor(momenta: Axis): (correlation: ArrayLike<number>) => Float64Array {
     const { lattice, perCell, offsetSlots, sizes, displacements, work } = this;
     let slots: number[] | undefined;
+    /** For each pair of places in the cell, k·r of their displacement within one cell at every momentum. */
+    let phases: { cosines: Float64Array; sines: Float64Array }[] | undefined;
     return (correlation) => {
       slots ??= this.slotsOfMomenta(momenta);
+      phases ??= displacements.slice(0, perCell * perCell).map((vector) => {
+        const angles = Float64Array.from(momenta.points, (momentum) => dot(momentum, vector));
+        return { cosines: angles.map(Math.cos), sines: angles.map(Math.sin) };
+      });
       const result = new Float64Array(slots.length);
       for (let pair = 0; pair < perCell * perCell; pair++) {
         work.fill(0);
         for (let offset = 0, index = pair; offset < offsetSlots.length; offset++, index += perCell * perCell)
           work[2 * offsetSlots[offset]] = (sizes[index] * correlation[index]) / lattice.siteCount;
         this.transform.forward(work);
-        slots.forEach((slot, index) => {
-          const phase = dot(momenta.points[index], displacements[pair]);
-          result[index] += work[2 * slot] * Math.cos(phase) + work[2 * slot + 1] * Math.sin(phase);
-        });
+        const { cosines, sines } = phases[pair];
+        for (let index = 0; index < slots.length; index++)
+          result[index] += work[2 * slots[index]] * cosines[index] + work[2 * slots[index] + 1] * sines[index];
       }
       return result;
     };

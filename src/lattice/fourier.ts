@@ -40,8 +40,65 @@ function chirpTransform(length: number): LineTransform {
   };
 }
 
+/** A length that is a product of these is transformed faster factor by factor than as a convolution. */
+const RADICES = [4, 2, 3, 5, 7];
+
+function radicesOf(length: number): number[] | undefined {
+  if (length === 1) return [];
+  const radix = RADICES.find((candidate) => length % candidate === 0);
+  const rest = radix && radicesOf(length / radix);
+  return rest ? [radix, ...rest] : undefined;
+}
+
+/**
+ * Stockham's passes. Before each, entry k of the transform X_j of the subsequence j, j + count, j + 2 count, … stands
+ * at k × count + j. A pass joins `radix` subsequences into one of length n, and divides `count` by the radix:
+ * X_j(k) ← Σ_q exp(−2πi qk/n) X_(j + q × count)(k mod n/radix). The input is overwritten.
+ */
+function factoredTransform(length: number, radices: number[]): LineTransform {
+  let joined = 1;
+  const passes = radices.map((radix) => {
+    const before = joined;
+    joined *= radix;
+    const count = length / joined;
+    const sources = new Int32Array(length);
+    const roots = new Float64Array(2 * length * radix);
+    for (let place = 0; place < length; place++) {
+      const k = Math.floor(place / count);
+      sources[place] = 2 * ((k % before) * radix * count + (place % count));
+      for (let q = 0; q < radix; q++) {
+        const angle = (2 * Math.PI * ((q * k) % joined)) / joined;
+        roots.set([Math.cos(angle), -Math.sin(angle)], 2 * (place * radix + q));
+      }
+    }
+    return { radix, step: 2 * count, sources, roots };
+  });
+  return (output, input) => {
+    let [from, to] = [input, output];
+    for (const { radix, step, sources, roots } of passes) {
+      for (let place = 0; place < length; place++) {
+        let source = sources[place];
+        let real = from[source];
+        let imaginary = from[source + 1];
+        for (let q = 1, root = 2 * (place * radix + 1); q < radix; q++, root += 2) {
+          source += step;
+          real += roots[root] * from[source] - roots[root + 1] * from[source + 1];
+          imaginary += roots[root] * from[source + 1] + roots[root + 1] * from[source];
+        }
+        to[2 * place] = real;
+        to[2 * place + 1] = imaginary;
+      }
+      [from, to] = [to, from];
+    }
+    if (from !== output) output.set(from);
+  };
+}
+
 function lineTransform(length: number): LineTransform {
-  if ((length & (length - 1)) !== 0) return chirpTransform(length);
+  if ((length & (length - 1)) !== 0) {
+    const radices = radicesOf(length);
+    return radices ? factoredTransform(length, radices) : chirpTransform(length);
+  }
   const engine = new FFT(length);
   return (output, input) => engine.transform(output, input);
 }

@@ -6,23 +6,35 @@ import { adjugate, determinant } from "./small-matrix.js";
 
 /** Ordered pairs of sites, grouped by their two places in the unit cell and the offset between their cells. */
 export interface PairClasses {
-  /** The class of the pair (i, j), at i × siteCount + j. */
-  classOf: Int32Array;
+  /** The class of the pair (i, j), at i × siteCount + j. These siteCount² entries are made when first read. */
+  readonly classOf: Int32Array;
   /** Pairs in each class. */
   sizes: Int32Array;
   /** Cartesian vector from i to j. */
   displacements: number[][];
   axis: Axis;
+  /** Sums and Fourier transforms over the same classes, which need no table. */
+  correlations: Correlations;
 }
 
-/** The classes of `Correlations` as a table, which takes time and memory ∝ siteCount². */
 export function pairClasses(lattice: Lattice): PairClasses {
   const { siteCount } = lattice;
-  const classes = new Correlations(lattice);
-  const classOf = new Int32Array(siteCount * siteCount).map((_, pair) =>
-    classes.classOf(Math.floor(pair / siteCount), pair % siteCount),
-  );
-  return { classOf, sizes: classes.sizes, displacements: classes.displacements, axis: classes.axis };
+  const correlations = new Correlations(lattice);
+  const { sizes, displacements, axis } = correlations;
+  let table: Int32Array | undefined;
+  return {
+    get classOf(): Int32Array {
+      if (table) return table;
+      table = new Int32Array(siteCount * siteCount);
+      for (let i = 0; i < siteCount; i++)
+        for (let j = 0; j < siteCount; j++) table[i * siteCount + j] = correlations.classOf(i, j);
+      return table;
+    },
+    sizes,
+    displacements,
+    axis,
+    correlations,
+  };
 }
 
 /** The Cartesian momentum with these components along the primitive reciprocal vectors. */
@@ -37,27 +49,4 @@ export function momentumAxis({ cell, supercell }: Lattice): Axis | undefined {
   let points = supercell.momentumFractions().map((fractions) => momentumOfFractions(cell, fractions));
   if (cell.layered) points = [0, Math.PI].flatMap((across) => points.map((point) => [...point, across]));
   return { name: "momentum", columns: points[0].map((_, axis) => `k${axisName(axis)}`), points };
-}
-
-/** Maps a correlation by class, C(i, j) = C(j, i), to S(k) = (1/N) Σᵢⱼ cos(k·rᵢⱼ) C(i, j). */
-export function structureFactorOf(
-  lattice: Lattice,
-  pairs: PairClasses,
-  momenta: Axis,
-): (correlation: ArrayLike<number>) => Float64Array {
-  const count = pairs.sizes.length;
-  let table: Float64Array[] | undefined;
-  return (correlation) => {
-    table ??= momenta.points.map((momentum) =>
-      Float64Array.from(pairs.displacements, (vector, index) => {
-        const phase = momentum.reduce((sum, component, axis) => sum + component * vector[axis], 0);
-        return (Math.cos(phase) * pairs.sizes[index]) / lattice.siteCount;
-      }),
-    );
-    return Float64Array.from(table, (row) => {
-      let sum = 0;
-      for (let index = 0; index < count; index++) sum += row[index] * correlation[index];
-      return sum;
-    });
-  };
 }

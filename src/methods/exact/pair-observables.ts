@@ -1,5 +1,5 @@
 import type { Lattice } from "../../lattice/lattice.js";
-import { momentumAxis, pairClasses, structureFactorOf } from "../../lattice/pairs.js";
+import { momentumAxis, pairClasses } from "../../lattice/pairs.js";
 import type { Solution } from "../method.js";
 
 /** Names for the mean of C(i, j) over each class of pairs and for its structure factor, which a free graph lacks. */
@@ -9,7 +9,7 @@ export function pairObservables(lattice: Lattice, functions: readonly PairFuncti
   const { siteCount } = lattice;
   const pairs = pairClasses(lattice);
   const momenta = momentumAxis(lattice);
-  const transform = momenta && structureFactorOf(lattice, pairs, momenta);
+  const transform = momenta && pairs.correlations.structureFactor(momenta);
   const [correlations, factors]: Solution["values"][] = [{}, {}];
   for (const [name, factorName, value] of functions) {
     const values = new Float64Array(pairs.sizes.length);

@@ -1,6 +1,6 @@
 // What XXZ and Ising spins share: moments and correlations of the z components.
 import type { Lattice } from "../../lattice/lattice.js";
-import { momentumAxis, pairClasses, structureFactorOf } from "../../lattice/pairs.js";
+import { momentumAxis, pairClasses } from "../../lattice/pairs.js";
 import type { TfimModel } from "../../models/tfim.js";
 import type { XxzModel } from "../../models/xxz.js";
 import type { Axis } from "../../stats/observable.js";
@@ -48,7 +48,7 @@ export function classesInTime(
 export function byMomentumAndTime(name: string, lattice: Lattice, times: Axis, byClass: number[][]): Values {
   const momenta = momentumAxis(lattice);
   if (!momenta) return {};
-  const transform = structureFactorOf(lattice, pairClasses(lattice), momenta);
+  const transform = pairClasses(lattice).correlations.structureFactor(momenta);
   return { [name]: { values: byClass.flatMap((row) => [...transform(row)]), axis: withTime(momenta, times) } };
 }
 

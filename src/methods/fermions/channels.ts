@@ -1,6 +1,6 @@
 // How functions of two sites and of imaginary time or frequency are reported.
 import type { Lattice } from "../../lattice/lattice.js";
-import { momentumAxis, type PairClasses, structureFactorOf } from "../../lattice/pairs.js";
+import { momentumAxis, type PairClasses } from "../../lattice/pairs.js";
 import type { Axis } from "../../stats/observable.js";
 
 /** The momenta of a lattice, or the pairs of sites of a graph. */
@@ -12,7 +12,7 @@ export interface Channels {
 
 export function channelsOf(lattice: Lattice, pairs: PairClasses): Channels {
   const momenta = momentumAxis(lattice);
-  if (momenta) return { axis: momenta, of: structureFactorOf(lattice, pairs, momenta) };
+  if (momenta) return { axis: momenta, of: pairs.correlations.structureFactor(momenta) };
   return { axis: pairs.axis, of: (byClass) => byClass };
 }
 

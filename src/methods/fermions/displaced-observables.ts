@@ -37,13 +37,16 @@ export function displacedObservables(
       const disconnected = name === "charge" ? densityProducts(system, layout, mean) : undefined;
       const slices = weights.map((row) => {
         const sums = new Float64Array(sizes.length);
-        row.forEach((weight, step) => {
-          if (weight === 0) return;
+        let totalWeight = 0;
+        for (const [step, weight] of row.entries()) {
+          if (weight === 0) continue;
           const start = layout.at.displaced + (DISPLACED.length * step + DISPLACED.indexOf(name)) * sizes.length;
-          const sign = mean[layout.at.displacedSign + step];
-          for (let index = 0; index < sums.length; index++)
-            sums[index] += weight * (mean[start + index] / (sign * sizes[index]) - (disconnected?.[index] ?? 0));
-        });
+          const factor = weight / mean[layout.at.displacedSign + step];
+          for (let index = 0; index < sums.length; index++) sums[index] += factor * mean[start + index];
+          totalWeight += weight;
+        }
+        for (let index = 0; index < sums.length; index++)
+          sums[index] = sums[index] / sizes[index] - (disconnected ? totalWeight * disconnected[index] : 0);
         return channels.of(sums);
       });
       return interleaved(slices);

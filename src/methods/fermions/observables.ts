@@ -1,5 +1,5 @@
 // The record of the determinantal lattice methods, and the observables made from it.
-import { momentumAxis, structureFactorOf } from "../../lattice/pairs.js";
+import { momentumAxis } from "../../lattice/pairs.js";
 import { type Measurements, type Observable, RecordLayout, simpleAxis } from "../../stats/observable.js";
 import type { HubbardSystem } from "./system.js";
 
@@ -46,16 +46,11 @@ export function fermionLayout(
 }
 
 /** The mean of ⟨nᵢ⟩⟨nⱼ⟩ over each class of pairs. */
-export function densityProducts(
-  { pairs, sites }: HubbardSystem,
-  layout: FermionLayout,
-  mean: Float64Array,
-): Float64Array {
+export function densityProducts({ pairs }: HubbardSystem, layout: FermionLayout, mean: Float64Array): Float64Array {
   const density = layout.view(mean, "profile").map((sum) => sum / mean[layout.at.wickSign]);
   const products = new Float64Array(pairs.sizes.length);
-  for (let i = 0; i < sites; i++)
-    for (let j = 0; j < sites; j++) products[pairs.classOf[i * sites + j]] += density[i] * density[j];
-  return products.map((sum, index) => sum / pairs.sizes[index]);
+  pairs.correlations.add(products, 1, density);
+  return products;
 }
 
 const SIGN_ADVICE =
@@ -66,8 +61,11 @@ function arrayObservables(system: HubbardSystem, layout: FermionLayout): Record<
   const { pairs, sites, model } = system;
   const normalised =
     (name: (typeof CORRELATIONS)[number]) =>
-    (mean: Float64Array): Float64Array =>
-      layout.view(mean, name).map((sum, index) => sum / (pairs.sizes[index] * mean[layout.at.wickSign]));
+    (mean: Float64Array): Float64Array => {
+      const [means, sign] = [layout.view(mean, name).slice(), mean[layout.at.wickSign]];
+      for (let index = 0; index < means.length; index++) means[index] /= pairs.sizes[index] * sign;
+      return means;
+    };
   const profile = (mean: Float64Array): Float64Array =>
     layout.view(mean, "profile").map((sum) => sum / mean[layout.at.wickSign]);
   const charge = (mean: Float64Array): Float64Array => {
@@ -91,7 +89,7 @@ function arrayObservables(system: HubbardSystem, layout: FermionLayout): Record<
   };
   const momenta = momentumAxis(model.lattice);
   if (!momenta) return observables;
-  const transform = structureFactorOf(model.lattice, pairs, momenta);
+  const transform = pairs.correlations.structureFactor(momenta);
   for (const [, name, value] of correlations)
     observables[name] = { value: (mean) => transform(value(mean)), axis: momenta };
   return observables;

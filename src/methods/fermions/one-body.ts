@@ -48,3 +48,10 @@ export function denseOf(matrix: SparseRows): Float64Array {
   });
   return dense;
 }
+
+/** Eigenstates of h in no particular order. Their V² entries are written out only on request. */
+export interface States {
+  energies: Float64Array;
+  /** Row x is site x, and column a is the state order[a]. */
+  orbitals(order: Int32Array): Float64Array;
+}

@@ -108,16 +108,15 @@ export class HubbardSystem {
   }
 
   get basis(): Eigenbasis {
-    const { cell, supercell } = this.model.lattice;
-    const width = supercell.size?.length ? supercell.size[0] * cell.sites.length : undefined;
-    this.cache.basis ??= eigenbasis(this.oneBody, this.sites, width);
+    this.cache.basis ??= eigenbasis(this.sparseOneBody, this.model.lattice);
     return this.cache.basis;
   }
 
-  /** The sites and then the bond orbitals in the eigenbasis, one a row. */
+  /** The sites and then the bond orbitals in the eigenbasis, one a row. Without bond orbitals it is U itself. */
   get vertexOrbitals(): { count: number; rows: Float64Array } {
     const { sites, bondOrbitals } = this;
     const { orbitals } = this.basis;
+    if (bondOrbitals.length === 0) return { count: sites, rows: orbitals };
     const rows = new Float64Array((sites + bondOrbitals.length) * sites);
     rows.set(orbitals);
     bondOrbitals.forEach(([a, b, sign], index) => {

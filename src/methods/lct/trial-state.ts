@@ -9,6 +9,7 @@ import { interactionScale } from "../fermions/limits.js";
 import { forEachEntry } from "../fermions/one-body.js";
 import type { ProductStart } from "../fermions/stable-product.js";
 import type { HubbardSystem } from "../fermions/system.js";
+import { once } from "../once.js";
 
 /** In units of the bound on the one-body energies: levels closer than this are one shell, and h changes by this much. */
 const DEGENERATE = 1e-6;
@@ -110,13 +111,22 @@ export function trialState(
   particles: readonly number[],
   length: number,
 ): { starts: ProductStart[]; openShell: boolean } {
-  const { sites, spins, basis, energyBound } = system;
+  const { sites, spins, energyBound } = system;
   const scale = 400 + length * (energyBound + 2 * interactionScale(system.model));
-  const isOpen = (count: number): boolean =>
-    count > 0 && count < sites && basis.energies[count] - basis.energies[count - 1] <= DEGENERATE * energyBound;
-  const starts = particles.slice(0, spins).map((count, spin) => ({
-    rows: isOpen(count) ? perturbedOrbitals(system, spin) : Float64Array.from(Matrix.eye(sites).to1DArray()),
-    scales: Float64Array.from({ length: sites }, (_, state) => (state < count ? scale : -scale)),
-  }));
-  return { starts, openShell: particles.some(isOpen) };
+  const starts = once(() =>
+    particles.slice(0, spins).map((count, spin) => ({
+      rows: hasOpenShell(system, count)
+        ? perturbedOrbitals(system, spin)
+        : Float64Array.from(Matrix.eye(sites).to1DArray()),
+      scales: Float64Array.from({ length: sites }, (_, state) => (state < count ? scale : -scale)),
+    })),
+  );
+  return {
+    get starts(): ProductStart[] {
+      return starts();
+    },
+    get openShell(): boolean {
+      return particles.some((count) => hasOpenShell(system, count));
+    },
+  };
 }
