@@ -1,9 +1,9 @@
-import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
-import { parseResults, simulate } from "../src/index.js";
+import { simulate } from "../src/index.js";
 import { decodeCheckpoint } from "../src/run/checkpoint.js";
 import { ergodic, numbersOf, readJson, scratch, smallJob, start, until, writeJob } from "./support/cli.js";
 import { stream } from "./support/dense.js";
@@ -173,18 +173,4 @@ test("a lost GPU device ends with exit 1 and the last checkpoint intact", async 
   writeFileSync(at("now"), "");
   expect(await ended).toMatchObject({ code: 1, stderr: expect.stringMatching(/error: The GPU device was lost/) });
   await expectIntact((await saved()) + 2);
-});
-
-test("a folder in format 1 opens whole, and continues", async () => {
-  const at = scratch();
-  cpSync("test/fixtures/format-1", at("out"), { recursive: true });
-  const stored = parseResults(readFileSync(at("out", "results.json")));
-  const words = ["run", writeJob(at("job.json"), stored.tasks[0].job), "--out", at("out"), "--json"];
-  const [reopened] = JSON.parse((await ergodic(...words)).stdout).tasks;
-  for (const [name, { mean, error }] of Object.entries(stored.tasks[0].observables)) {
-    expect([reopened.observables[name].mean, reopened.observables[name].error].flat()).toEqual(
-      [mean, error].flat().map((value) => expect.closeTo(value, 10)),
-    );
-  }
-  expect(JSON.parse((await ergodic(...words, "--set", "run.sweeps=30")).stdout).tasks[0].sweeps).toBe(60);
 });

@@ -1,20 +1,159 @@
-// Checkpoints written by an earlier build. means.json has the sum over the entries of each mean that it reported.
-import { readFileSync } from "node:fs";
-import { expect, test } from "vitest";
-import { readJson } from "./support/cli.js";
-import { memoryStore, runTask } from "./support/runs.js";
+// Checkpoints of every released format, with the results that the release made of them (scripts/write-fixtures.mjs).
+import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
+import { afterEach, describe, expect, test, vi } from "vitest";
+import { decodeCheckpoint, encodeCheckpoint, methods, parseResults, RecordLayout, simulate } from "../src/index.js";
+import { BUILT_IN } from "../src/job/catalogue.js";
+import { CHECKPOINT_FORMAT } from "../src/run/checkpoint.js";
+import { summarise } from "../src/run/summary.js";
+import { taskId } from "../src/run/task-state.js";
+import { ergodic, readJson, scratch, writeJob } from "./support/cli.js";
+import { memoryStore } from "./support/runs.js";
 
-const FOLDER = "test/fixtures/format-1-methods";
+const fixtures = Array.from({ length: CHECKPOINT_FORMAT }, (_, index) => `test/fixtures/format-${index + 1}`).flatMap(
+  (folder, index) => {
+    const results = JSON.parse(gunzipSync(readFileSync(`${folder}/results.json.gz`)));
+    return Object.entries(readJson(`${folder}/jobs.json`)).map(([name, { stop, ...job }]) => {
+      const bytes = gunzipSync(readFileSync(`${folder}/tasks/${name}.checkpoint.gz`));
+      return { format: index + 1, name, job, stop, bytes, released: results[name] };
+    });
+  },
+);
+const fixture = (name) => fixtures.find((entry) => entry.name === name);
+const methodOf = ({ method }) => methods.find(({ name }) => name === method.type);
+const resultsOf = async (bytes) =>
+  (await summarise(await decodeCheckpoint(bytes), BUILT_IN)).map(({ result }) => result);
 
-test.each(Object.entries(readJson(`${FOLDER}/means.json`)))("%s opens whole, and continues", async (name, sums) => {
-  const store = memoryStore(new Map([["00000000", readFileSync(`${FOLDER}/${name}.checkpoint`)]]));
-  const { job } = await store.load("00000000");
-  const { observables } = await runTask(job, { store });
-  for (const [key, sum] of Object.entries(sums))
-    expect(
-      [observables[key].mean].flat().reduce((total, entry) => total + entry),
-      key,
-    ).toBeCloseTo(sum, 8);
-  const longer = await runTask({ ...job, run: { ...job.run, sweeps: 16 } }, { store });
-  expect([longer.status, longer.sweeps]).toEqual(["finished", name === "exact" ? 0 : 16]);
+/** Later releases may add observables and change verdicts. Every number that was reported must still be. */
+function expectWhole(results, released) {
+  expect(results.map(({ sweeps, chains }) => [sweeps, chains])).toEqual(
+    released.map(({ sweeps, chains }) => [sweeps, chains]),
+  );
+  released.forEach(({ observables }, rung) => {
+    for (const [name, { mean, error, axis }] of Object.entries(observables)) {
+      const found = results[rung].observables[name];
+      expect(found, name).toBeDefined();
+      const [numbers, wanted] = [[found.mean, found.error].flat(), [mean, error].flat()];
+      expect([numbers.length, found.axis?.points.length], name).toEqual([wanted.length, axis?.points.length]);
+      const pairs = [numbers, wanted].map((values, side) => [
+        ...values,
+        ...([found.axis, axis][side]?.points.flat() ?? []),
+      ]);
+      const strays = pairs[1].filter(
+        (value, index) => !(Math.abs(pairs[0][index] - value) <= 1e-9 * Math.max(1, Math.abs(value))),
+      );
+      expect(strays, name).toEqual([]);
+    }
+  });
+}
+
+/** Stands for a later release, whose record is changed by `change`. Its observables still find their quantities. */
+async function changeRecord(method, change) {
+  const sampler = await method.load();
+  if (!sampler.prepare) return;
+  const prepare = (...input) => {
+    const sampling = sampler.prepare(...input);
+    const { layout: old, observables } = sampling.measurements;
+    const layout = change(old.names);
+    const asBefore = (mean) => {
+      const before = new Float64Array(old.length).fill(Number.NaN);
+      for (const name of Object.keys(old.at)) if (name in layout.at) before.set(layout.view(mean, name), old.at[name]);
+      return before;
+    };
+    const moved = Object.entries(observables).map(([name, { value, applies, axis }]) => [
+      name,
+      { axis, value: (mean) => value(asBefore(mean)), applies: applies && ((mean) => applies(asBefore(mean))) },
+    ]);
+    return { ...sampling, measurements: { ...sampling.measurements, layout, observables: Object.fromEntries(moved) } };
+  };
+  vi.spyOn(method, "load").mockResolvedValue({ ...sampler, prepare });
+}
+
+afterEach(() => vi.restoreAllMocks());
+
+test("there is a fixture for each method and back end, in the format that its folder names", () => {
+  const covered = new Set(fixtures.map(({ job }) => `${job.method.type} ${job.run.backend}`));
+  const wanted = methods.flatMap(({ name, backends }) => backends.map((backend) => `${name} ${backend}`));
+  expect(wanted.filter((pair) => !covered.has(pair))).toEqual([]);
+  expect(fixtures.filter(({ bytes, format }) => bytes.readUInt32LE(8) !== format)).toEqual([]);
+});
+
+describe.each(fixtures)("format $format, $name", ({ job, stop, bytes, released }) => {
+  test("opens whole, also once its job is refused and its record has changed", async () => {
+    expectWhole(await resultsOf(bytes), released);
+    vi.spyOn(methodOf(job), "refuses").mockReturnValue("it is no longer admitted.");
+    await changeRecord(
+      methodOf(job),
+      ({ scalars, arrays }) =>
+        new RecordLayout(
+          ["added", ...scalars].reverse(),
+          Object.fromEntries([...Object.entries(arrays), ["more", 2]].reverse()),
+        ),
+    );
+    expectWhole(await resultsOf(bytes), released);
+  });
+
+  test("continues", async () => {
+    const store = memoryStore(new Map([[taskId(await decodeCheckpoint(bytes)), bytes]]));
+    const run = { ...job.run, threads: 1 };
+    if (!stop) expectWhole((await simulate({ ...job, run }, { store })).tasks, released);
+    const sweeps = run.sweeps + 2;
+    for (const task of (await simulate({ ...job, run: { ...run, sweeps } }, { store })).tasks)
+      expect([task.status, task.sweeps]).toEqual(["finished", task.method === "exact" ? 0 : run.chains * sweeps]);
+  });
+});
+
+test("bins of format 1 keep their names when a scalar is no longer recorded", async () => {
+  const { job, bytes, released } = fixture("local-merged-bins");
+  await changeRecord(methodOf(job), ({ scalars }) => new RecordLayout([...scalars.slice(1), "added"]));
+  const [{ observables }] = await resultsOf(bytes);
+  expect(observables.energy).toBeUndefined();
+  expect(observables.susceptibility).toEqual({
+    ...released[0].observables.susceptibility,
+    tau: expect.closeTo(released[0].observables.susceptibility.tau, 6),
+  });
+});
+
+test("bins of format 1 are refused, not mislabelled, if the length of an array cannot be known", async () => {
+  const { job, bytes } = fixture("meron-spinless-fermions-cpu");
+  await changeRecord(methodOf(job), ({ scalars }) => new RecordLayout(scalars, { correlation: 17 }));
+  await expect(resultsOf(bytes)).rejects.toThrow(/have no names, and do not fit/);
+});
+
+describe("a folder of the first release", () => {
+  const FOLDER = "test/fixtures/format-1/folder";
+  const released = parseResults(readFileSync(`${FOLDER}/results.json`)).tasks;
+  const tasksOf = async (...words) => {
+    const outcome = await ergodic(...words, "--json");
+    expect(outcome, outcome.stderr).toMatchObject({ code: 0 });
+    return JSON.parse(outcome.stdout).tasks;
+  };
+
+  test("opens whole, and continues", async () => {
+    const at = scratch();
+    cpSync(FOLDER, at("out"), { recursive: true });
+    const words = ["run", writeJob(at("job.json"), released[0].job), "--out", at("out")];
+    expectWhole(await tasksOf(...words), released);
+    expect((await tasksOf(...words, "--set", "run.sweeps=30"))[0].sweeps).toBe(60);
+  });
+
+  test("is read by every command, though its job would be refused today", async () => {
+    const at = scratch();
+    cpSync(FOLDER, at("out"), { recursive: true });
+    rmSync(at("out", "results.json"));
+    const path = at("out", "checkpoints", "00000000.checkpoint");
+    const state = await decodeCheckpoint(readFileSync(path));
+    // A value out of range, a key that is gone, a key that did not exist yet, and a refusal of the method.
+    Object.assign(state.job.method, { tile: 4096, retired: true, densityTolerance: undefined });
+    state.job.run.tempering = true;
+    writeFileSync(path, await encodeCheckpoint(state));
+    expect((await ergodic("check", writeJob(at("job.json"), state.job))).code).toBe(2);
+
+    expectWhole(await tasksOf("merge", at("out"), "--out", at("merged")), released);
+    expectWhole(await tasksOf("spectrum", at("merged"), "--observable", "greenTime", "--points", "16"), released);
+    for (const [command, ...options] of [["status"], ["report"], ["export", "--format", "hdf5"]]) {
+      const { code, stderr } = await ergodic(command, at("out"), ...options);
+      expect(code, stderr).toBe(0);
+    }
+  });
 });

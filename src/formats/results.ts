@@ -65,3 +65,15 @@ export class RunError extends Error {
 
 /** Averaged over samplers, except that names starting with `max` or `min` take the extreme. */
 export type Diagnostics = Record<string, number>;
+
+export function mergeDiagnostics(parts: Diagnostics[]): Diagnostics {
+  const merged: Diagnostics = {};
+  for (const name of new Set(parts.flatMap(Object.keys))) {
+    const values = parts.map((part) => part[name]).filter(Number.isFinite);
+    if (values.length === 0) continue;
+    if (/^max[A-Z]/.test(name)) merged[name] = values.reduce((most, value) => Math.max(most, value));
+    else if (/^min[A-Z]/.test(name)) merged[name] = values.reduce((least, value) => Math.min(least, value));
+    else merged[name] = values.reduce((sum, value) => sum + value) / values.length;
+  }
+  return merged;
+}

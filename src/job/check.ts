@@ -105,7 +105,7 @@ function placeFinder(definition: ModelDefinition | undefined, catalogue: Catalog
   };
 }
 
-function inverseTemperature(
+export function inverseTemperature(
   { beta, temperature }: Pick<Job, "beta" | "temperature">,
   definition: ModelDefinition,
 ): number {
@@ -168,12 +168,21 @@ export function checkTask(input: unknown, catalogue: Catalogue, memory = Infinit
   };
   const choiceInput = { requested, model: definition.name, backend: run.backend, methodTable, problemFor, memory };
   const { method, problem } = chooseMethod(catalogue.methods, { ...choiceInput, longRange: Boolean(model.longRange) });
-  const notices = method.embedsLattice || model.ignoresBonds ? [] : (built?.notices ?? []);
+  return describeTask(problem, method, definition.hamiltonian(parameters, setting), built);
+}
+
+export function describeTask(
+  problem: Problem,
+  method: Method,
+  hamiltonian: string,
+  built: ReturnType<typeof buildLattice> | undefined,
+): CheckedTask {
+  const notices = method.embedsLattice || problem.model.ignoresBonds ? [] : (built?.notices ?? []);
   const remarks =
     (built?.spec.cluster ?? 1) > 1
       ? [`The cluster has superlattice = ${JSON.stringify(built?.lattice.supercell.vectors)}.`]
       : [];
-  return { problem, method, hamiltonian: definition.hamiltonian(parameters, setting), notices, remarks };
+  return { problem, method, hamiltonian, notices, remarks };
 }
 
 /** Checks every task of a job before any of them runs. */

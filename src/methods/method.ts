@@ -105,7 +105,7 @@ export interface Stage {
   input?: State;
   /** Measured sweeps per chain. The last stage leaves it out and runs until the job's own limit. */
   sweeps?: number;
-  /** Replaces an automatic warm-up, for chains that start warm. */
+  /** Replaces an automatic warm-up, except for chains that join a later stage without a configuration. */
   thermalization?: number;
 }
 
@@ -181,6 +181,11 @@ export interface Method<Built extends Model = Model, Options = unknown> {
   /** The job's `method.type`. */
   name: string;
   summary: string;
+  /**
+   * 1 if left out. Raise it when a sampler can no longer continue from the state that it used to save. Stored chains
+   * then keep their bins, and warm up afresh. Bins are read by name, so a quantity that changes its meaning needs a new name.
+   */
+  revision?: number;
   /** What to cite. */
   references: readonly string[];
   models: readonly string[];
@@ -191,7 +196,10 @@ export interface Method<Built extends Model = Model, Options = unknown> {
   observables(model: string): Readonly<Record<string, string>>;
   /** Whether it treats couplings beyond the lattice's bonds (`decay`, `couplings`). If not, such jobs are refused for it. */
   longRange?: boolean;
-  /** Why the problem cannot be treated exactly, with the remedy, as one or two sentences. */
+  /**
+   * Why the problem cannot be treated exactly, with the remedy, as one or two sentences. A stored run is read without
+   * asking, so a new limit belongs here and not in `prepare`.
+   */
   refuses(problem: Problem<Built, Options>): string | undefined;
   /** Bytes that one CPU chain (or a solver) needs. Must be cheap for any size. */
   memory(problem: Problem<Built, Options>): number;

@@ -1,7 +1,7 @@
 import h5wasm, { type Group } from "h5wasm/node";
 import type { Results, TaskResult } from "../formats/results.js";
 import { BUILT_IN } from "../job/catalogue.js";
-import { checkTask } from "../job/check.js";
+import { openTask } from "../run/stored-task.js";
 import type { TaskState } from "../run/task-state.js";
 import { reweighted } from "../stats/analysis.js";
 import { cutBlocks, Jackknife } from "../stats/jackknife.js";
@@ -84,17 +84,10 @@ export async function writeHdf5(
     for (const [number, task] of results.tasks.entries()) {
       const group = tasks.create_group(String(number));
       const observables = writeEstimates(group, task);
-      const state = await stateOf(task);
-      if (!state) continue;
-      const { problem, method } = checkTask(state.job, BUILT_IN);
-      const sampler = await method.load();
-      if (!("prepare" in sampler)) continue;
-      writeBins(
-        group,
-        observables,
-        state,
-        sampler.prepare(problem, { backend: state.backend, input: state.stage.input }).measurements,
-      );
+      const stored = await stateOf(task);
+      if (!stored) continue;
+      const { state, sampled } = await openTask(stored, BUILT_IN);
+      if (sampled) writeBins(group, observables, state, sampled.sampling.measurements);
     }
   } finally {
     file.close();

@@ -4,7 +4,7 @@ import { Encoder } from "cbor-x/index-no-eval";
 import { VERSION } from "../version.js";
 import type { TaskState } from "./task-state.js";
 
-export const CHECKPOINT_FORMAT = 1;
+export const CHECKPOINT_FORMAT = 2;
 const MAGIC = new TextEncoder().encode("ERGODIC\n");
 const HEADER = 44;
 
@@ -27,6 +27,11 @@ export async function encodeCheckpoint(state: TaskState): Promise<Uint8Array> {
   return bytes;
 }
 
+/** Format 1 knew no revisions and no layouts. The layout needs the method, and so is found when the task is opened. */
+function fromFormat1(state: TaskState): TaskState {
+  return { ...state, walkers: state.walkers.map((walker) => ({ revision: 1, ...walker })) };
+}
+
 /** Throws, with the cause, unless the bytes are exactly what was written. */
 export async function decodeCheckpoint(bytes: Uint8Array): Promise<TaskState> {
   if (bytes.length <= HEADER || MAGIC.some((byte, index) => bytes[index] !== byte))
@@ -37,6 +42,7 @@ export async function decodeCheckpoint(bytes: Uint8Array): Promise<TaskState> {
   const format = new DataView(bytes.buffer, bytes.byteOffset).getUint32(8, true);
   const { version, state } = codec.decode(content) as { version: string; state: TaskState };
   if (format === CHECKPOINT_FORMAT) return state;
+  if (format === 1) return fromFormat1(state);
   if (version === VERSION) throw new Error("its format number was altered");
   throw new NewerFormatError(`it has format ${format}, written by Ergodic ${version}. Upgrade to read it`);
 }

@@ -2,8 +2,9 @@
 import { InputError } from "../errors.js";
 import type { Job } from "../formats/job.js";
 import { canonical, isTable, show, type Table, withValue } from "../input/table.js";
-import { type Catalogue, checkTask, type TaskDescription } from "../job/check.js";
+import type { Catalogue, TaskDescription } from "../job/check.js";
 import { betaOf } from "../job/ladders.js";
+import { readTask } from "../job/stored.js";
 
 interface Difference {
   key: string;
@@ -21,9 +22,9 @@ function firstDifference(stored: unknown, given: unknown, key = ""): Difference 
   return undefined;
 }
 
-/** Checked afresh, so that keys which a later release has added get their defaults on both sides. */
+/** Keys that a later release has added get their defaults on both sides. */
 function physicsOf(job: Job, catalogue: Catalogue): Table {
-  const { run: _, ...physics } = checkTask(job, catalogue).problem.job;
+  const { run: _, ...physics } = readTask(job, catalogue).problem.job;
   return physics;
 }
 

@@ -4,6 +4,7 @@ import { type Catalogue, checkTask } from "../job/check.js";
 import type { Sampler, Solution, Solver } from "../methods/method.js";
 import type { State } from "../state.js";
 import type { Rung } from "./samplers.js";
+import { revisionOf } from "./stored-task.js";
 import type { Tuning } from "./task-state.js";
 import {
   type Detail,
@@ -16,7 +17,7 @@ import {
 } from "./walker.js";
 
 /** One thread's share of a stage. */
-export interface Assignment extends Omit<WalkerSetup, "rungs" | "gpu"> {
+export interface Assignment extends Omit<WalkerSetup, "rungs" | "gpu" | "revision"> {
   tasks: { job: Job; stream: number }[];
   input: State;
   tuning?: Tuning;
@@ -46,13 +47,15 @@ export function createHost(catalogue: Catalogue, gpu?: Gpu): Host {
   return {
     async open({ tasks, input, tuning, walkers: states, ...setup }) {
       if (gpu) gpu.products = tuning?.products;
+      let revision = 1;
       const prepare = async ({ job, stream }: (typeof tasks)[number]): Promise<Rung> => {
         const { problem, method } = checkTask({ ...job, method: { ...job.method, ...tuning?.options } }, catalogue);
+        revision = revisionOf(method);
         const sampling = ((await method.load()) as Sampler).prepare(problem, { backend: gpu ? "gpu" : "cpu", input });
         return { sampling, beta: problem.beta, task: stream };
       };
       const rungs = await Promise.all(tasks.map(prepare));
-      walkers = states.map((state) => new Walker({ ...setup, rungs, gpu }, state));
+      walkers = states.map((state) => new Walker({ ...setup, rungs, gpu, revision }, state));
     },
 
     async advance(goal, milliseconds) {

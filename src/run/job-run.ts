@@ -17,11 +17,12 @@ import { Machine } from "./machine.js";
 import { checkShard, planTask, type Resources, type Shard, type TaskPlan } from "./plan.js";
 import type { Platform } from "./platform.js";
 import { schedule } from "./scheduler.js";
+import { revisionOf } from "./stored-task.js";
 import { emptyResult, summarise } from "./summary.js";
 import { type TaskProgress, TaskRun } from "./task-run.js";
 import { type Store, type TaskState, taskId } from "./task-state.js";
 import { rungsOf } from "./tempering.js";
-import { newWalker, type WalkerState } from "./walker.js";
+import { isOutdated, newWalker, statusOf, type WalkerState } from "./walker.js";
 
 export interface Progress extends Omit<TaskProgress, "phase"> {
   /** A task's last report is `done` and holds its full result. */
@@ -200,6 +201,13 @@ export class JobRun {
 
     if (!stored) state.stage = implementation.nextStage?.(problem, []) ?? {};
     const isActive = this.enlist(plan, state);
+    const wanted = state.stage.sweeps ?? plan.job.run.sweeps ?? Infinity;
+    const restarts = (walker: WalkerState): boolean =>
+      isActive(walker) && isOutdated(walker, revisionOf(method)) && statusOf(walker).sweeps < wanted;
+    if (state.walkers.some(restarts))
+      this.options.onNotice?.(
+        `The sampler of ${method.name} has changed since this run was stored. Its chains keep their bins, and warm up afresh before they add to them.`,
+      );
     // From the first moment, the folder then tells which physics it holds.
     if (!stored) await save?.(state);
     const sample = async (crew: Crew): Promise<TaskResult[]> => {
@@ -235,7 +243,10 @@ export class JobRun {
     const added = plan.walkers.filter(({ firstChain }) => !present.has(firstChain));
     state.walkers = [
       ...state.walkers,
-      ...added.map(({ firstChain, chains }) => newWalker(seed, firstChain, chains)),
+      ...added.map(({ firstChain, chains }) => ({
+        ...newWalker(seed, firstChain, chains),
+        ...(state.history.length > 0 && { cold: true }),
+      })),
     ].sort((first, second) => first.seed - second.seed || first.firstChain - second.firstChain);
     return isActive;
   }

@@ -25,6 +25,8 @@ export interface SamplerSetup {
 
 /** No method has so many stages, so this one's streams are free for the swaps. */
 const SWAP_STAGE = 0xffffffff;
+/** A walker that starts afresh must not draw the numbers again that made its bins, so its stages count on from here. */
+const STAGES_A_RESTART = 2 ** 20;
 
 export type SavedChain = { chain: State; random: Int32Array };
 
@@ -64,12 +66,13 @@ export async function createSampler(
   { rungs, gpu, stage, swapInterval = 1 }: SamplerSetup,
   state: WalkerState,
 ): Promise<Batch> {
+  const offset = STAGES_A_RESTART * (state.restarts ?? 0);
   const keysOf = (task: number, at: number): Words[] =>
     Array.from({ length: state.chains }, (_, index) =>
       streamKey({ seed: state.seed, task, chain: state.firstChain + index, stage: at }),
     );
   const create = async ({ sampling, task }: Rung): Promise<Batch> => {
-    const keys = keysOf(task, stage);
+    const keys = keysOf(task, stage + offset);
     if (gpu && sampling.createBatch) return sampling.createBatch(gpu, keys, state.previous);
     if (gpu || !sampling.createChain) throw new Error("The method declares a back end for which it has no sampler.");
     const random = new RandomStream(keys[0]);
@@ -82,7 +85,7 @@ export async function createSampler(
     : new Ladder(
         samplers,
         rungs.map(({ beta }) => beta),
-        keysOf(rungs[0].task, SWAP_STAGE),
+        keysOf(rungs[0].task, SWAP_STAGE - offset),
         swapInterval,
       );
 }

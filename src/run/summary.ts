@@ -1,25 +1,14 @@
-import type { Diagnostics, TaskResult, Trace } from "../formats/results.js";
-import { type Catalogue, type CheckedTask, checkTask } from "../job/check.js";
+import { mergeDiagnostics, type TaskResult, type Trace } from "../formats/results.js";
+import type { Catalogue, CheckedTask } from "../job/check.js";
 import type { Outcome, Sampler, Sampling, Solution } from "../methods/method.js";
 import { analyse, markUnconverged, reweighted } from "../stats/analysis.js";
 import type { Estimate, Measurements } from "../stats/observable.js";
 import { laterHalf, lengthOfBin, type Series } from "../stats/series.js";
+import { openTask } from "./stored-task.js";
 import type { TaskState } from "./task-state.js";
 import { rungsOf, temperingWarnings } from "./tempering.js";
 import { analyseTrials, stallMessage } from "./trials.js";
 import type { WalkerState } from "./walker.js";
-
-function mergeDiagnostics(walkers: WalkerState[]): Diagnostics {
-  const merged: Diagnostics = {};
-  for (const name of new Set(walkers.flatMap((walker) => Object.keys(walker.diagnostics)))) {
-    const values = walkers.map((walker) => walker.diagnostics[name]).filter(Number.isFinite);
-    if (values.length === 0) continue;
-    if (/^max[A-Z]/.test(name)) merged[name] = values.reduce((most, value) => Math.max(most, value));
-    else if (/^min[A-Z]/.test(name)) merged[name] = values.reduce((least, value) => Math.min(least, value));
-    else merged[name] = values.reduce((sum, value) => sum + value) / values.length;
-  }
-  return merged;
-}
 
 function tracesOf(measurements: Measurements, names: string[], parts: Series[]): Record<string, Trace> {
   const traces: Record<string, Trace> = {};
@@ -71,7 +60,7 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
   }
 
   const first = started[0];
-  const diagnostics = mergeDiagnostics(started);
+  const diagnostics = mergeDiagnostics(started.map((walker) => walker.diagnostics));
   if (first && !unit)
     diagnostics.warmUpSweeps = started.reduce((sum, walker) => sum + walker.warmUp[0].count, 0) / started.length;
   const review = sampling.review?.({ observables, diagnostics, sweeps });
@@ -159,13 +148,9 @@ export function sampledResult(
   return result;
 }
 
-async function summariseRung(state: TaskState, catalogue: Catalogue): Promise<TaskResult> {
-  const checked = checkTask(state.job, catalogue);
-  const implementation = await checked.method.load();
-  if ("prepare" in implementation) {
-    const sampling = implementation.prepare(checked.problem, { backend: state.backend, input: state.stage.input });
-    return sampledResult(checked, implementation, sampling, state);
-  }
+async function summariseRung(stored: TaskState, catalogue: Catalogue): Promise<TaskResult> {
+  const { checked, state, sampled } = await openTask(stored, catalogue);
+  if (sampled) return sampledResult(checked, sampled.sampler, sampled.sampling, state);
   const base = emptyResult(checked, state);
   if (!state.solution) return base;
   const { diagnostics = {}, warnings = [] } = state.solution;

@@ -1,9 +1,12 @@
+import { InputError } from "../errors.js";
 import type { TaskResult } from "../formats/results.js";
 import { errorTargets } from "../formats/run-limits.js";
 import type { CheckedTask } from "../job/check.js";
 import type { Sampler, Sampling } from "../methods/method.js";
+import { lacksQuantities } from "../stats/series.js";
 import type { Crew } from "./crew.js";
 import { ErrorWatch } from "./stopping.js";
+import { inPresentLayout } from "./stored-task.js";
 import { sampledResult, summariseStage } from "./summary.js";
 import type { TaskState } from "./task-state.js";
 import { rungsOf } from "./tempering.js";
@@ -68,6 +71,7 @@ export class TaskRun {
   ) {
     this.origin = now() - state.elapsed;
     this.samplings = this.prepare();
+    state.walkers = inPresentLayout(state.walkers, context.checked[0].method, this.samplings[0]);
   }
 
   /** Gives a result for each rung. */
@@ -94,16 +98,20 @@ export class TaskRun {
     const { state, context } = this;
     const { run } = state.job;
     const active = state.walkers.filter(context.isActive);
-    const thermalization = run.thermalization === "auto" ? (state.stage.thermalization ?? "auto") : run.thermalization;
+    const { thermalization } = run;
+    const stageThermalization = state.stage.thermalization;
     const isLast = state.stage.sweeps === undefined;
     const limit = state.stage.sweeps ?? run.sweeps ?? Infinity;
     // A warm-up that has not settled by then shows that the sweeps asked for could not give an error bar.
     const warmUpLimit =
-      thermalization === "auto" && run.seconds === undefined && isLast ? Math.max(2 ** 16, 8 * limit) : Infinity;
+      thermalization === "auto" && run.seconds === undefined && isLast
+        ? Math.max(2 ** 16, 8 * limit, stageThermalization ?? 0)
+        : Infinity;
     let statuses = active.map(statusOf);
     const targets = isLast
       ? errorTargets(run.targetError, Object.keys(this.samplings[0].measurements.observables))
       : {};
+    this.refuseUnrecorded(Object.keys(targets));
     const watch = new ErrorWatch(
       targets,
       statuses.reduce((most, status) => Math.max(most, status.sweeps), 0),
@@ -114,6 +122,7 @@ export class TaskRun {
       taskChains: run.chains ?? 1,
       swapInterval: Number(run.tempering ?? 1),
       tuning: state.tuning,
+      stageThermalization,
     };
     const tasks = rungsOf(state).map(({ job, stream }) => ({ job, stream }));
     await context.crew.open({ ...identity, tasks, input: state.stage.input, thermalization, walkers: active });
@@ -148,6 +157,14 @@ export class TaskRun {
     state.elapsed = now() - this.origin;
     state.finished = (complete && isLast) || (!complete && state.elapsed >= (run.seconds ?? Infinity));
     return complete && !isLast;
+  }
+
+  /** An error that the stored bins can never give would keep the run going for ever. */
+  private refuseUnrecorded(targets: string[]): void {
+    if (!this.state.walkers.some((walker) => walker.measured.some(lacksQuantities))) return;
+    const [{ observables }] = this.resultsOf(this.state);
+    const name = targets.find((target) => !(target in observables));
+    if (name) throw new InputError("run.targetError", `the stored bins lack ${name}. Run the job in a new folder.`);
   }
 
   private async advance(goal: Goal, seconds: number): Promise<WalkerStatus[]> {
@@ -208,9 +225,10 @@ export class TaskRun {
     const seconds = state.history.reduce((rest, stage) => rest - stage.seconds, state.elapsed);
     state.history.push({ stage: state.stage, observables, diagnostics, sweeps, seconds });
     state.stage = context.sampler.nextStage?.(context.checked[0].problem, state.history) ?? {};
-    state.walkers = state.walkers.map(({ seed, firstChain, chains, sampler }) =>
-      newWalker(seed, firstChain, chains, sampler),
-    );
+    state.walkers = state.walkers.map(({ seed, firstChain, chains, sampler, revision }) => ({
+      ...newWalker(seed, firstChain, chains, sampler),
+      revision,
+    }));
     state.measuringSeconds = 0;
     this.samplings = this.prepare();
   }

@@ -1,6 +1,7 @@
-import type { Diagnostics } from "../formats/results.js";
+import { type Diagnostics, mergeDiagnostics } from "../formats/results.js";
 import type { Batch } from "../methods/method.js";
 import type { State } from "../state.js";
+import type { LayoutNames } from "../stats/observable.js";
 import { addRecord, binCapacity, emptySeries, type Series, scalarsOf } from "../stats/series.js";
 import { isStationary } from "../stats/stationarity.js";
 import { createSampler, type SamplerSetup } from "./samplers.js";
@@ -13,11 +14,21 @@ export type WalkerState = {
   seed: number;
   firstChain: number;
   chains: number;
+  /** That of the method whose sampler is saved here. Undefined until a sampler has run. */
+  revision?: number;
+  /** How often a sampler of another revision was replaced. Each new one has random streams of its own. */
+  restarts?: number;
+  /** It started without the configuration that its stage expects, and so needs a full warm-up. */
+  cold?: boolean;
   warm: boolean;
+  /** What the series hold. Undefined before the first sweep, and for bins of format 1. */
+  layout?: LayoutNames;
   /** The scalars during the warm-up, one series for each rung and chain. Only the first chain's are kept afterwards. */
   warmUp: Series[];
   measured: Series[];
   diagnostics: Diagnostics;
+  /** Those of replaced samplers, which still speak for their bins. */
+  formerDiagnostics?: Diagnostics;
   /** Legs of work done, if the records are trials. */
   legs?: number;
   /** Undefined until the sampler has run. */
@@ -28,6 +39,11 @@ export type WalkerState = {
 
 export function newWalker(seed: number, firstChain: number, chains: number, previous?: State): WalkerState {
   return { seed, firstChain, chains, warm: false, warmUp: [], measured: [], diagnostics: {}, previous };
+}
+
+/** Whether it holds a sampler that this release cannot continue. */
+export function isOutdated(walker: WalkerState, revision: number): boolean {
+  return (walker.revision ?? revision) !== revision;
 }
 
 export interface Goal {
@@ -56,14 +72,17 @@ export function statusOf({ chains, warm, warmUp, measured, legs }: WalkerState):
 }
 
 export function hasReached({ warm, warmUpSweeps, sweeps }: WalkerStatus, goal: Goal): boolean {
-  return warm ? sweeps >= goal.sweeps : warmUpSweeps >= goal.warmUpLimit;
+  return sweeps >= goal.sweeps || (!warm && warmUpSweeps >= goal.warmUpLimit);
 }
 
 /** `scalars` and `bins` leave out the configuration, and `scalars` the arrays too. */
 export type Detail = "scalars" | "bins" | "everything";
 
 export interface WalkerSetup extends SamplerSetup {
+  revision: number;
   thermalization: number | "auto";
+  /** What the stage offers in place of an automatic warm-up. */
+  stageThermalization?: number;
   /** Chains of the whole task, which sets how many bins each keeps. */
   taskChains: number;
 }
@@ -81,16 +100,12 @@ export class Walker {
   ) {
     if (state.warmUp.length > 0) return;
     const { layout, trials } = setup.rungs[0].sampling.measurements;
-    const { length, scalarCount } = layout;
-    // Pooled chains need fewer bins each to judge the warm-up, and so can end it sooner.
-    state.warmUp = Array.from({ length: setup.rungs.length * state.chains }, () =>
-      emptySeries(scalarCount, scalarCount, state.chains < 4 ? 64 : 32),
-    );
+    state.layout = layout.names;
     state.measured = Array.from({ length: setup.rungs.length * state.chains }, () =>
-      emptySeries(length, scalarCount, binCapacity(setup.taskChains)),
+      emptySeries(layout.length, layout.scalarCount, binCapacity(setup.taskChains)),
     );
-    state.warm = setup.thermalization === 0 || trials !== undefined;
     if (trials) state.legs = 0;
+    this.beginWarmUp();
   }
 
   get status(): WalkerStatus {
@@ -122,7 +137,9 @@ export class Walker {
   /** Shares its arrays with the walker, so it is good until the next `advance`. */
   async snapshot(detail: Detail): Promise<WalkerState> {
     const { state, sampler } = this;
-    const light = { ...state, diagnostics: sampler?.diagnostics() ?? state.diagnostics };
+    const own = sampler?.diagnostics();
+    const diagnostics = own && state.formerDiagnostics ? mergeDiagnostics([state.formerDiagnostics, own]) : own;
+    const light = { ...state, diagnostics: diagnostics ?? state.diagnostics };
     if (detail === "everything") return sampler ? { ...light, sampler: await sampler.save() } : light;
     return {
       ...light,
@@ -138,15 +155,38 @@ export class Walker {
 
   private async started(): Promise<Batch> {
     if (this.sampler) return this.sampler;
+    if (isOutdated(this.state, this.setup.revision)) this.dropConfiguration();
+    this.state.revision = this.setup.revision;
     this.sampler = await createSampler(this.setup, this.state);
     if (this.state.sampler !== undefined) await this.sampler.load(this.state.sampler);
     Object.assign(this.state, { sampler: undefined, previous: undefined });
     return this.sampler;
   }
 
+  private dropConfiguration(): void {
+    const { state } = this;
+    Object.assign(state, { sampler: undefined, previous: undefined, cold: true, restarts: (state.restarts ?? 0) + 1 });
+    if (this.status.total > 0) state.formerDiagnostics = state.diagnostics;
+    this.beginWarmUp();
+  }
+
+  private beginWarmUp(): void {
+    const { state } = this;
+    const { layout, trials } = this.setup.rungs[0].sampling.measurements;
+    // Pooled chains need fewer bins each to judge the warm-up, and so can end it sooner.
+    const capacity = state.chains < 4 ? 64 : 32;
+    state.warmUp = state.measured.map(() => emptySeries(layout.scalarCount, layout.scalarCount, capacity));
+    state.warm = this.thermalization === 0 || trials !== undefined;
+  }
+
+  private get thermalization(): number | "auto" {
+    const { thermalization, stageThermalization } = this.setup;
+    return thermalization === "auto" && !this.state.cold ? (stageThermalization ?? "auto") : thermalization;
+  }
+
   /** An automatic warm-up is judged whenever its bins are full, at lengths that double. */
   private nextWarmUpCheck(): number {
-    if (this.setup.thermalization !== "auto") return this.setup.thermalization;
+    if (this.thermalization !== "auto") return this.thermalization;
     const { capacity, binLength, count } = this.state.warmUp[0];
     return capacity * binLength * (count === capacity * binLength ? 2 : 1);
   }
@@ -154,7 +194,7 @@ export class Walker {
   private warmUpIsOver(sampler: Batch): boolean {
     const { warmUp } = this.state;
     const { capacity, binLength, count } = warmUp[0];
-    if (this.setup.thermalization !== "auto") return count >= this.setup.thermalization;
+    if (this.thermalization !== "auto") return count >= this.thermalization;
     if (count !== capacity * binLength || sampler.settled?.() === false) return false;
     const { layout, watched } = this.setup.rungs[0].sampling.measurements;
     const indices =

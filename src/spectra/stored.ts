@@ -4,7 +4,8 @@ import type { TaskResult } from "../formats/results.js";
 import { findName, suggestion } from "../input/names.js";
 import { validate } from "../input/validate.js";
 import { BUILT_IN } from "../job/catalogue.js";
-import { type Catalogue, checkTask } from "../job/check.js";
+import type { Catalogue } from "../job/check.js";
+import { openTask } from "../run/stored-task.js";
 import { type PlacedResult, summarise } from "../run/summary.js";
 import type { TaskState } from "../run/task-state.js";
 import { rungsOf } from "../run/tempering.js";
@@ -137,16 +138,15 @@ export async function summariseWithSpectra(
   const placed = await summarise(state, catalogue);
   for (const [index, rung] of rungsOf(state).entries()) {
     const { result } = placed[index];
-    const { problem, method } = checkTask(rung.job, catalogue);
-    const sampler = await method.load();
-    const chains = rung.walkers.flatMap((walker) => walker.measured).filter((series) => series.count > 0);
+    const { checked, state: opened, sampled } = await openTask(rung, catalogue);
+    const chains = opened.walkers.flatMap((walker) => walker.measured).filter((series) => series.count > 0);
     const names = functionsOfTime(result);
-    if (!("prepare" in sampler) || result.sweeps < 4 || names.length === 0) continue;
+    if (!sampled || result.sweeps < 4 || names.length === 0) continue;
     const chosen = observable && findName(observable, names);
     if (observable !== undefined && !chosen)
       throw new InputError("observable", `must be one of ${names.join(", ")}.${suggestion(observable, names)}`);
-    const { measurements } = sampler.prepare(problem, { backend: rung.backend, input: rung.stage.input });
-    const beta = periodOf(result, problem.beta);
+    const { measurements } = sampled.sampling;
+    const beta = periodOf(result, checked.problem.beta);
     for (const name of chosen ? [chosen] : names) addSpectrum(result, name, { measurements, chains, beta }, options);
   }
   return placed;

@@ -3,7 +3,7 @@ import { disagreement, drifts } from "./convergence.js";
 import { cutBlocks, Jackknife, type Resampled } from "./jackknife.js";
 import { projectedVariance } from "./levels.js";
 import type { Estimate, Measurements, Observable } from "./observable.js";
-import type { Series } from "./series.js";
+import { lacksQuantities, type Series } from "./series.js";
 
 /** The error as it would be judged from bins of each length. It levels off once bins are independent. */
 export interface BinningCurve {
@@ -221,8 +221,14 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
   }
   // Chains in different states agree on a variance, such as the specific heat, that is none of theirs.
   if (faults.get("chains")?.some((name) => !result.observables[name].axis)) markUnconverged(result.observables);
-  if (undefinedNames.length > 0)
-    result.warnings.push(`These data leave ${undefinedNames.join(", ")} undefined. A longer run may help.`);
+  if (undefinedNames.length > 0) {
+    const list = undefinedNames.join(", ");
+    result.warnings.push(
+      chains.some(lacksQuantities)
+        ? `The bins of an earlier release lack what is needed for ${list}. A run in a new folder has it.`
+        : `These data leave ${list} undefined. A longer run may help.`,
+    );
+  }
 
   reviewConstants(result, measurements, chains.length);
 

@@ -19,11 +19,15 @@ export type Observable = (
   applies?(mean: Float64Array): boolean;
 };
 
+/** A layout as plain data, which is stored with the bins: the scalars in order, then the arrays with their lengths. */
+export type LayoutNames = { scalars: readonly string[]; arrays: Record<string, number> };
+
 /** Where each quantity stands in the record of a sweep: the scalars, then the arrays. */
 export class RecordLayout<Name extends string = string> {
   readonly at = {} as Record<Name, number>;
   readonly scalarCount: number;
   readonly length: number;
+  readonly names: LayoutNames;
   private readonly lengths = {} as Record<Name, number>;
 
   constructor(scalars: readonly Name[], arrays: Partial<Record<Name, number>> = {}) {
@@ -35,6 +39,7 @@ export class RecordLayout<Name extends string = string> {
     }
     this.scalarCount = scalars.length;
     this.length = next;
+    this.names = { scalars, arrays: arrays as Record<string, number> };
   }
 
   /** The part of a record, or of its means, that belongs to an array. */

@@ -54,6 +54,11 @@ export function addRecord(series: Series, record: ArrayLike<number>): void {
   series.count++;
 }
 
+/** Whether it was begun by a release whose record had fewer quantities. Those read as NaN. */
+export function lacksQuantities({ bins }: Series): boolean {
+  return bins[0]?.some(Number.isNaN) ?? false;
+}
+
 /** Records in a bin. */
 export function lengthOfBin(series: Series, bin: number): number {
   return Math.min(series.binLength, series.count - bin * series.binLength);
