@@ -14,7 +14,6 @@ const SLOTS = 2.75;
 
 const instance = create(["backend=null"]);
 const gpu = await Gpu.open(await instance.requestAdapter());
-Object.assign(gpu, { software: false, longestLoop: Infinity });
 const job = { beta: 4, model: { type: "hubbard", U: 4 }, lattice: { type: "square", size: 16 } };
 const { problem, method } = checkTask(job, BUILT_IN);
 const keys = Array.from({ length: CHAINS }, (_, chain) => streamKey({ seed: 1, task: 0, chain }));

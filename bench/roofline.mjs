@@ -2,6 +2,7 @@
 // Counts what a sweep of lct-aux at U = 4 and β = 4 dispatches to a graphics card, and from that estimates its time on two.
 // Nothing runs: the kernels are those for hardware, and the device only counts.
 import { BatchedAlgebra } from "../dist/src/gpu/algebra.js";
+import { allVariants } from "../dist/src/gpu/variants.js";
 import { BUILT_IN } from "../dist/src/job/catalogue.js";
 import { checkTask } from "../dist/src/job/check.js";
 import { LctBatch } from "../dist/src/methods/lct/gpu/batch.js";
@@ -29,6 +30,7 @@ function estimate(size, name, { rate, bandwidth, dispatch, memory }) {
   const dispatched = [];
   const device = {
     software: false,
+    variants: allVariants(false, 256),
     largestBuffer: 2 ** 31,
     memory,
     buffer: (content) => ({ size: 4 * (content.length ?? content) }),

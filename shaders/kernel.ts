@@ -37,9 +37,8 @@ export interface KernelParts<BufferName extends string, Parameter extends string
 export interface Kernel<BufferName extends string = string, Parameter extends string = string>
   extends Omit<KernelParts<BufferName, Parameter>, "extensions" | "declarations" | "body"> {
   lanes: number;
+  /** The device adds the function `signReceipt` and the constant LOOP_BUDGET. */
   source: string;
-  /** The same with one more buffer, in which the last workgroup of each dispatch counts that it ran. */
-  signedSource: string;
 }
 
 /** Writes the bindings and the entry point around a kernel's body. */
@@ -54,22 +53,16 @@ export function kernel<BufferName extends string, Parameter extends string>(
     ([name, binding], index) =>
       `@group(0) @binding(${index + 1}) var<storage, ${binding.writes ? "read_write" : "read"}> ${name}: array<${binding.type}>;`,
   );
-  const receipts = `@group(0) @binding(${bindings.length + 1}) var<storage, read_write> receipts: array<u32>;`;
-  const signature = "if (lane == 0u && groupId.x + 1u == groupCount.x) { receipts[0] += 1u; }";
-  const sourceWith = (
-    binding: string,
-    opening: string,
-  ): string => wgsl`${extensions.map((name) => `enable ${name};\n`).join("")}struct Parameters { ${fields.join(", ")} }
+  const source = wgsl`${extensions.map((name) => `enable ${name};\n`).join("")}struct Parameters { ${fields.join(", ")} }
 @group(0) @binding(0) var<uniform> given: Parameters;
 ${bindings.join("\n")}
-${binding}
 ${declarations}
 @compute @workgroup_size(${shape.workgroupSize})
 fn main(@builtin(workgroup_id) groupId: vec3u, @builtin(num_workgroups) groupCount: vec3u, @builtin(local_invocation_index) lane: u32) {
   let group = given.firstGroupOfPiece + groupId.x;
   let index = group * ${shape.workgroupSize}u + lane;
-  ${opening}
+  if (lane == 0u && groupId.x + 1u == groupCount.x) { signReceipt(); }
 ${body}
 }`;
-  return { lanes: 1, ...shape, source: sourceWith("", ""), signedSource: sourceWith(receipts, signature) };
+  return { lanes: 1, ...shape, source };
 }

@@ -1,11 +1,17 @@
 // Recordings, long dispatches and receipts.
+import fc from "fast-check";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { kernel, writes } from "../shaders/kernel.js";
 import { describeAdapter } from "../src/gpu/adapter.js";
 import { BatchedAlgebra } from "../src/gpu/algebra.js";
+import { Gpu } from "../src/gpu/gpu.js";
+import { productFault } from "../src/gpu/product-check.js";
+import { allVariants, blockingFor, blockingsInUse, productKinds } from "../src/gpu/variants.js";
 import { openRoute } from "../src/node/adapters.js";
+import { connect } from "../src/node/dawn.js";
 import { availableRoutes } from "./support/adapters.js";
 import { randomEntries } from "./support/dense.js";
+import { withDriver } from "./support/workgroups.js";
 
 /** x ← 3 x + step + index, so that the outcome tells the order of the calls. */
 const stepKernel = (type) =>
@@ -133,6 +139,60 @@ describe.each(await availableRoutes())("%s", async (route) => {
     expect(split.operations).toBeCloseTo(unsplit.operations, 3);
     expect(split.bits.equals(unsplit.bits)).toBe(true);
   });
+
+  test("on a device with eight storage buffers, a kernel that binds all eight is still counted", async () => {
+    const names = [..."abcdefgh"];
+    const crowded = (name) =>
+      kernel({
+        name,
+        buffers: Object.fromEntries(names.map((each) => [each, writes("f32")])),
+        parameters: {},
+        workgroupSize: 1,
+        body: `// ${name}\n${names.map((each) => `${each}[0] += 1.0;`).join(" ")}`,
+      });
+    withDriver((name) => name !== "dropped");
+    const adapter = await connect(route);
+    Object.defineProperty(adapter, "limits", {
+      value: new Proxy(adapter.limits, {
+        get: (limits, name) => (name === "maxStorageBuffersPerShaderStage" ? 8 : limits[name]),
+      }),
+    });
+    const small = await Gpu.open(adapter);
+    onTestFinished(() => small.destroy());
+    expect(small.device.limits.maxStorageBuffersPerShaderStage).toBe(8);
+    const buffers = Object.fromEntries(names.map((name) => [name, small.buffer(1)]));
+    for (let call = 0; call < 3; call++) small.dispatch(crowded("kept"), { buffers, parameters: {}, invocations: 1 });
+    new BatchedAlgebra(small).clear(buffers.a);
+    expect(new Float32Array((await small.read([buffers.h, 1]))[0])[0]).toBe(3);
+    small.dispatch(crowded("dropped"), { buffers, parameters: {}, invocations: 1 });
+    await expect(small.finish()).rejects.toThrow("skipped 1 dispatches");
+  });
+
+  // The algebra's own tests have the default blockings, and validate/first-contact.test.ts has all on every adapter.
+  test.each(route === "gles" ? ["small-tiled", "fine-tiled", "large-tiled"] : [])("%s products", async (blocking) => {
+    expect(gpu.variants.blockings).toContain(blocking);
+    expect(await productFault(gpu, blocking)).toBeUndefined();
+  });
+});
+
+test("a product takes only a blocking that is allowed, and that a check would have covered", () => {
+  const all = allVariants(false, 256);
+  const variants = fc.record({
+    style: fc.constantFrom("software", "hardware"),
+    blockings: fc.subarray(all.blockings, { minLength: 1 }),
+  });
+  const extent = fc.oneof(fc.integer({ min: 1, max: 40 }), fc.integer({ min: 1, max: 900 }));
+  const size = fc.record({ count: extent, rows: extent, columns: extent, inner: extent });
+  fc.assert(
+    fc.property(variants, size, fc.constantFrom(undefined, ...productKinds(all)), (allowed, extents, products) => {
+      const order = 4 * Math.max(extents.rows, extents.columns, extents.inner);
+      const blocking = blockingFor(extents, allowed, products);
+      expect(allowed.blockings).toContain(blocking);
+      expect(blockingsInUse(allowed, products, order)).toContain(blocking);
+    }),
+    { seed: 1, numRuns: 1000 },
+  );
+  expect(productKinds(allVariants(false, 128))).toEqual(["direct", "tiled", "small-tiled"]);
 });
 
 test.each([

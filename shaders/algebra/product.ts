@@ -1,11 +1,48 @@
 import { type Kernel, kernel, reads, wgsl, writes } from "../kernel.js";
 import { rowOf, type ViewParameter, viewParameters } from "../view.js";
 
+/** How a product is dealt out to the invocations. Lengths count blocks of 4 × 4 entries. */
+export interface Blocking {
+  /** Each invocation keeps the sums of `side` × `side` blocks in registers. */
+  side: number;
+  /**
+   * A workgroup of `lanes` × `lanes` invocations shares its operands through workgroup memory, `depth` blocks of the
+   * inner index at a time. Without a tile, each invocation reads its own.
+   */
+  tile?: { lanes: number; depth: number };
+}
+
+export const BLOCKINGS = {
+  /** 4 × 4, 8 × 8 and 16 × 16 entries an invocation. */
+  narrow: { side: 1 },
+  wide: { side: 2 },
+  broad: { side: 4 },
+  /** 64 × 64 entries, by 64 invocations. */
+  tiled: { side: 2, tile: { lanes: 8, depth: 2 } },
+  /** 32 × 32 entries, by 64 invocations. */
+  "small-tiled": { side: 1, tile: { lanes: 8, depth: 4 } },
+  /** 64 × 64 entries, by 256 invocations. */
+  "fine-tiled": { side: 1, tile: { lanes: 16, depth: 4 } },
+  /** 128 × 128 entries, by 256 invocations. */
+  "large-tiled": { side: 2, tile: { lanes: 16, depth: 4 } },
+} as const satisfies Record<string, Blocking>;
+
+export type BlockingName = keyof typeof BLOCKINGS;
+
 export interface ProductShape {
   transposeA: boolean;
   transposeB: boolean;
-  /** `narrow` and `wide` give each invocation 4 × 4 or 8 × 8 entries; `tiled` shares 64 × 64 through workgroup memory. */
-  blocking: "narrow" | "wide" | "tiled";
+  blocking: BlockingName;
+}
+
+/** Blocks along the side of the square that one tile, or else one invocation, works out. */
+export function spanOf({ side, tile }: Blocking): number {
+  return side * (tile?.lanes ?? 1);
+}
+
+/** The invocations that work on such a square. */
+export function invocationsOf({ tile }: Blocking): number {
+  return (tile?.lanes ?? 1) ** 2;
 }
 
 /** Bits of `limited`: which extents are cut to the problem's entry in `limits`. So too `bounded` and `bounds`. */
@@ -34,21 +71,61 @@ function blockReader(name: "a" | "b", transposed: boolean): string {
 }`;
 }
 
+/** WGSL for all pairs of an invocation's rows i and columns j of blocks. */
+function eachPair(side: number, line: (i: number, j: number) => string): string {
+  return eachSide(side, (i) => eachSide(side, (j) => line(i, j)));
+}
+
+function eachSide(side: number, line: (i: number) => string): string {
+  return Array.from({ length: side }, (_, index) => line(index)).join("\n");
+}
+
+const addProducts = (side: number): string => eachPair(side, (i, j) => `    sum${i}${j} += b${j} * a${i};`);
+
+/** Defines the `row` and `column` of the invocation's first block, and adds up its sums. Reads beyond an edge repeat it. */
+function directSums(side: number): string {
+  const read = (i: number): string => `    let a${i} = aBlock(aStart, min(row + ${i}u, extent.x - 1u), k);
+    let b${i} = bBlock(bStart, k, min(column + ${i}u, extent.y - 1u));`;
+  return `  let row = top;
+  let column = left;
+  for (var k = 0u; k < extent.z; k++) {
+${eachSide(side, read)}
+${addProducts(side)}
+  }`;
+}
+
+/** The same through workgroup memory, which holds for each of `depth` steps the tile's `span` blocks of a, and then all of b. */
+function tiledSums(side: number, { lanes, depth }: NonNullable<Blocking["tile"]>): string {
+  const span = side * lanes;
+  const firstOfB = span * depth;
+  const read = (i: number): string => `    let a${i} = stagedBlock(${span}u * step + lane / ${lanes}u + ${lanes * i}u);
+    let b${i} = stagedBlock(${span}u * step + lane % ${lanes}u + ${firstOfB + lanes * i}u);`;
+  return `  let row = top + lane / ${lanes}u;
+  let column = left + lane % ${lanes}u;
+  for (var first = 0u; first < extent.z; first += ${depth}u) {
+    // No tile has more blocks to fetch than invocations.
+    if (lane < ${2 * firstOfB}u) {
+      let k = min(first + (lane / ${span}u) % ${depth}u, extent.z - 1u);
+      var block: mat4x4f;
+      if (lane < ${firstOfB}u) { block = aBlock(aStart, min(top + lane % ${span}u, extent.x - 1u), k); }
+      else { block = bBlock(bStart, k, min(left + lane % ${span}u, extent.y - 1u)); }
+${eachSide(4, (part) => `      staged[${part}][lane] = block[${part}];`)}
+    }
+    workgroupBarrier();
+    for (var step = 0u; step < min(${depth}u, extent.z - first); step++) {
+${eachSide(side, read)}
+${addProducts(side)}
+    }
+    workgroupBarrier();
+  }`;
+}
+
 /** C = factor A B, or C += that, for a batch. Extents are counted in blocks of 4. */
 export function productKernel({ transposeA, transposeB, blocking }: ProductShape): ProductKernel {
-  const side = blocking === "narrow" ? 1 : 2;
-  const tiled = blocking === "tiled";
-  const sides = Array.from({ length: side }, (_, index) => index);
-  const each = (line: (i: number, j: number) => string): string =>
-    sides.flatMap((i) => sides.map((j) => line(i, j))).join("\n");
-  const eachSide = (line: (i: number) => string): string => sides.map(line).join("\n");
-  // In a tile, an invocation's two blocks lie 8 apart, so that neighbouring lanes touch neighbouring memory.
-  const [span, gap] = tiled ? [16, 8] : [side, 1];
-  const add = each((i, j) => `      sum${i}${j} += b${j} * a${i};`);
-  const readStaged = (i: number): string => `      let a${i} = stagedBlock(16u * step + lane / 8u + ${gap * i}u);
-      let b${i} = stagedBlock(16u * step + lane % 8u + ${32 + gap * i}u);`;
-  const readDirect = (i: number): string => `      let a${i} = aBlock(aStart, min(row + ${i}u, extent.x - 1u), k);
-      let b${i} = bBlock(bStart, k, min(column + ${i}u, extent.y - 1u));`;
+  const { side, tile }: Blocking = BLOCKINGS[blocking];
+  const span = spanOf({ side, tile });
+  // In a tile, an invocation's blocks lie `lanes` apart, so that neighbouring lanes touch neighbouring memory.
+  const gap = tile?.lanes ?? 1;
   const storeSum = (i: number, j: number): string => {
     const [row, column] = [`row + ${gap * i}u`, `column + ${gap * j}u`];
     return `  if (${row} < extent.x && ${column} < extent.y) { store(cStart, ${row}, ${column}, sum${i}${j}); }`;
@@ -71,7 +148,7 @@ export function productKernel({ transposeA, transposeB, blocking }: ProductShape
         factor: "f32",
       } as const),
     },
-    workgroupSize: 64,
+    workgroupSize: tile ? tile.lanes ** 2 : 64,
     declarations: wgsl`${blockReader("a", transposeA)}
 ${blockReader("b", transposeB)}
 fn cut(extent: vec3u, bits: u32, count: u32) -> vec3u {
@@ -87,15 +164,14 @@ fn store(start: u32, row: u32, column: u32, sum: mat4x4f) {
   c[at + 2u * stride] = block[2];
   c[at + 3u * stride] = block[3];
 }
-#if ${tiled}
-// 16 blocks along the tile's side and 2 along the inner index, for a and then b. Like rows of all blocks lie side by side,
-// so that neighbouring lanes use different banks.
-var<workgroup> staged: array<array<vec4f, 64>, 4>;
+#if ${tile !== undefined}
+// Like rows of all blocks lie side by side, so that neighbouring lanes use different banks.
+var<workgroup> staged: array<array<vec4f, ${2 * span * (tile?.depth ?? 0)}>, 4>;
 fn stagedBlock(at: u32) -> mat4x4f { return mat4x4f(staged[0][at], staged[1][at], staged[2][at], staged[3][at]); }
 #endif`,
     body: wgsl`  let across = (given.columns + ${span - 1}u) / ${span}u;
   let perMatrix = across * ((given.rows + ${span - 1}u) / ${span}u);
-  let place = ${tiled ? "group" : "index"};
+  let place = ${tile ? "group" : "index"};
   let matrix = place / perMatrix;
   if (matrix >= given.count) { return; }
   let top = ${span}u * ((place % perMatrix) / across);
@@ -106,32 +182,9 @@ fn stagedBlock(at: u32) -> mat4x4f { return mat4x4f(staged[0][at], staged[1][at]
   if (top >= extent.x || left >= extent.y || (extent.z == 0u && given.accumulate != 0u)) { return; }
   let aStart = ${rowOf("a", "matrix")};
   let bStart = ${rowOf("b", "matrix")};
-${each((i, j) => `  var sum${i}${j} = mat4x4f();`)}
-#if ${tiled}
-  let row = top + lane / 8u;
-  let column = left + lane % 8u;
-  for (var first = 0u; first < extent.z; first += 2u) {
-    let k = min(first + (lane / 16u) % 2u, extent.z - 1u);
-    var block: mat4x4f;
-    if (lane < 32u) { block = aBlock(aStart, min(top + lane % 16u, extent.x - 1u), k); }
-    else { block = bBlock(bStart, k, min(left + lane % 16u, extent.y - 1u)); }
-${[0, 1, 2, 3].map((part) => `    staged[${part}][lane] = block[${part}];`).join("\n")}
-    workgroupBarrier();
-    for (var step = 0u; step < min(2u, extent.z - first); step++) {
-${eachSide(readStaged)}
-${add}
-    }
-    workgroupBarrier();
-  }
-#else
-  let row = top;
-  let column = left;
-  for (var k = 0u; k < extent.z; k++) {
-${eachSide(readDirect)}
-${add}
-  }
-#endif
+${eachPair(side, (i, j) => `  var sum${i}${j} = mat4x4f();`)}
+${tile ? tiledSums(side, tile) : directSums(side)}
   let cStart = ${rowOf("c", "matrix")};
-${each(storeSum)}`,
+${eachPair(side, storeSum)}`,
   });
 }

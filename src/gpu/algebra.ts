@@ -1,12 +1,20 @@
 import { identityKernel } from "../../shaders/algebra/identity.js";
 import { PANEL_ROWS, type PanelKernel, panelKernel } from "../../shaders/algebra/panel.js";
-import { type ProductKernel, type ProductShape, productKernel } from "../../shaders/algebra/product.js";
+import {
+  BLOCKINGS,
+  invocationsOf,
+  type ProductKernel,
+  type ProductShape,
+  productKernel,
+  spanOf,
+} from "../../shaders/algebra/product.js";
 import { SUBSTITUTION_ROWS, substituteKernel } from "../../shaders/algebra/substitute.js";
 import { clearKernel } from "../../shaders/clear.js";
 import { type Team, team } from "../../shaders/team.js";
 import { loopBudget } from "./adapter.js";
-import type { Gpu, Products } from "./gpu.js";
+import type { Gpu } from "./gpu.js";
 import { Matrices, quads } from "./matrices.js";
+import { blockingFor, type Products, type Style, type Variants } from "./variants.js";
 
 /**
  * Cuts the extents named in `extents` (bits of LIMITED) to one count for each `share` problems. Data must be
@@ -34,23 +42,24 @@ export interface FactorSpace {
   known: Matrices;
 }
 
-/** Below so many blocks of 4 × 4 entries in a product, a card is better filled by giving each its own invocation. */
-const FEW_BLOCKS = 2 ** 14;
-
 /** Dense f32 algebra on batches of matrices. It owns the buffers that it makes. */
 export class BatchedAlgebra {
   private readonly owned = new Set<GPUBuffer>();
   /** For each blocking, the kernels of the four transpositions. */
   private readonly products: Partial<Record<ProductShape["blocking"], ProductKernel[]>> = {};
   private readonly panels = new Map<number, PanelKernel>();
+  private readonly variants: Variants;
   private unusedLimit: GPUBuffer | undefined;
 
   /** `style` picks the kernels that suit the adapter; both give the same results up to rounding on any. */
   constructor(
     readonly gpu: Gpu,
-    readonly style: "software" | "hardware" = gpu.software ? "software" : "hardware",
+    readonly style: Style = gpu.variants.style,
     private readonly preferred: Products | undefined = gpu.products,
-  ) {}
+    blockings: Variants["blockings"] = gpu.variants.blockings,
+  ) {
+    this.variants = { style, blockings };
+  }
 
   buffer(content: Parameters<Gpu["buffer"]>[0]): GPUBuffer {
     const buffer = this.gpu.buffer(content);
@@ -133,8 +142,8 @@ export class BatchedAlgebra {
   ): void {
     const { count } = c.place;
     const [rows, columns, inner] = [quads(a.place.rows), quads(b.place.columns), quads(a.place.columns)];
-    const blocking = this.blockingFor(count, rows, columns);
-    const span = { narrow: 1, wide: 2, tiled: 16 }[blocking];
+    const blocking = blockingFor({ count, rows, columns, inner }, this.variants, this.preferred);
+    const span = spanOf(BLOCKINGS[blocking]);
     this.gpu.dispatch(
       this.productFor({ transposeA: a.place.isTransposed, transposeB: b.place.isTransposed, blocking }),
       {
@@ -170,7 +179,7 @@ export class BatchedAlgebra {
           bounded: bound?.extents ?? 0,
           boundShare: bound?.share ?? 1,
         },
-        invocations: count * Math.ceil(rows / span) * Math.ceil(columns / span) * (blocking === "tiled" ? 64 : 1),
+        invocations: count * Math.ceil(rows / span) * Math.ceil(columns / span) * invocationsOf(BLOCKINGS[blocking]),
         operations: 128 * count * rows * columns * inner,
         traffic: 64 * count * ((rows + columns) * inner + (accumulate ? 2 : 1) * rows * columns),
       },
@@ -253,15 +262,6 @@ export class BatchedAlgebra {
   private get noLimits(): GPUBuffer {
     this.unusedLimit ??= this.buffer(1);
     return this.unusedLimit;
-  }
-
-  /** Extents are in blocks of 4. */
-  private blockingFor(count: number, rows: number, columns: number): ProductShape["blocking"] {
-    const smaller = Math.min(rows, columns);
-    const onCard = this.style === "hardware";
-    if (onCard && !this.preferred && count * rows * columns < FEW_BLOCKS) return "narrow";
-    if (smaller >= 12 && (this.preferred ?? (onCard ? "tiled" : "direct")) === "tiled") return "tiled";
-    return smaller >= 8 || (rows % 2 === 0 && columns % 2 === 0) ? "wide" : "narrow";
   }
 
   private productFor(shape: ProductShape): ProductKernel {

@@ -1,7 +1,9 @@
 import type { Kernel } from "../../shaders/kernel.js";
 import { type DeviceDescription, describeAdapter, loopBudget } from "./adapter.js";
 import { PARAMETER_BYTES, Program } from "./programs.js";
+import { Receipts } from "./receipts.js";
 import { type Call, type Overrides, Recording } from "./recording.js";
+import { allVariants, type Products, type Variants } from "./variants.js";
 
 // The flag constants are globals only in browsers.
 const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 } as const;
@@ -12,14 +14,23 @@ export const USUAL_MEMORY = 1.5e9;
 
 const PARAMETER_WORDS = PARAMETER_BYTES / 4;
 const DISPATCHES_PER_SUBMISSION = 256;
-/** Some 20 ms on a weak integrated GPU, and far below the 2 s at which a desktop watchdog resets the driver. */
-const OPERATIONS_PER_SUBMISSION = 1e9;
-/** Under half a second on a weak integrated GPU. */
+/** A submission ends once it holds this share of `operationsPerDispatch`: some 20 ms on a weak integrated GPU. */
+const SUBMISSION_SHARE = 1 / 20;
+/** Under half a second on a weak integrated GPU, where a watchdog resets the driver after 2 s. */
 const OPERATIONS_PER_DISPATCH = 2e10;
 /** WebGPU's limit along one axis. */
 const MOST_WORKGROUPS = 65_535;
 /** So few workgroups run side by side on any card, and a smaller piece of a dispatch would end no sooner. */
 const FEWEST_WORKGROUPS = 16;
+/** Asked of a device as far as its adapter goes. The ninth buffer counts receipts, and the largest tiles take 256 invocations. */
+const WANTED_LIMITS = {
+  maxStorageBufferBindingSize: Infinity,
+  maxBufferSize: Infinity,
+  maxComputeWorkgroupStorageSize: Infinity,
+  maxStorageBuffersPerShaderStage: 9,
+  maxComputeInvocationsPerWorkgroup: 256,
+  maxComputeWorkgroupSizeX: 256,
+};
 const ERROR_KINDS: GPUErrorFilter[] = ["validation", "out-of-memory", "internal"];
 
 export interface Dispatch<BufferName extends string, Parameter extends string> {
@@ -39,9 +50,6 @@ export interface Work {
   traffic: number;
 }
 
-/** `direct` products keep their blocks in registers, and `tiled` ones share them through workgroup memory. */
-export type Products = "direct" | "tiled";
-
 /**
  * A device with its pipelines and a queue of dispatches. Any device error makes the next `read` or `finish` throw, and so
  * does a dispatch that the driver dropped without one: each signs a receipt on the device, and a read counts them.
@@ -58,7 +66,9 @@ export class Gpu implements DeviceDescription {
   /** Running totals, and those of each kernel by its name. */
   readonly counts = { dispatches: 0, submissions: 0, reads: 0, bytes: 0 };
   readonly work = new Map<string, Work>();
-  /** Set by a task that has timed both kinds. */
+  /** Narrowed where a variant has failed its check. */
+  variants: Variants;
+  /** Set by a task that has timed the kinds of product. */
   products: Products | undefined;
   /** Assign a map to have each dispatch run alone and its milliseconds added under the kernel's name. */
   profile: Map<string, number> | undefined;
@@ -71,17 +81,9 @@ export class Gpu implements DeviceDescription {
   private readonly parameterWords = new Uint32Array(PARAMETER_WORDS * DISPATCHES_PER_SUBMISSION);
   private readonly parameterFloats = new Float32Array(this.parameterWords.buffer);
   private readonly timed: { name: string; submit: () => void }[] = [];
-  private readonly receipts: GPUBuffer;
-  /** Modulo 2³². */
-  private receiptsDue = 0;
+  private readonly receipts: Receipts;
   private open:
-    | {
-        encoder: GPUCommandEncoder;
-        pass: GPUComputePassEncoder;
-        dispatches: number;
-        signed: number;
-        operations: number;
-      }
+    | { encoder: GPUCommandEncoder; pass: GPUComputePassEncoder; dispatches: number; operations: number }
     | undefined;
   private boundPipeline: GPUComputePipeline | undefined;
   /** Where dispatches go while `record` runs. */
@@ -90,14 +92,12 @@ export class Gpu implements DeviceDescription {
   private failure: string | undefined;
 
   static async open(adapter: GPUAdapter): Promise<Gpu> {
-    const { maxStorageBufferBindingSize, maxBufferSize, maxComputeWorkgroupStorageSize } = adapter.limits;
-    const maxStorageBuffersPerShaderStage = Math.min(9, adapter.limits.maxStorageBuffersPerShaderStage);
-    const requiredLimits = {
-      maxStorageBufferBindingSize,
-      maxBufferSize,
-      maxComputeWorkgroupStorageSize,
-      maxStorageBuffersPerShaderStage,
-    };
+    const requiredLimits = Object.fromEntries(
+      Object.entries(WANTED_LIMITS).map(([name, wanted]) => [
+        name,
+        Math.min(wanted, adapter.limits[name as keyof typeof WANTED_LIMITS]),
+      ]),
+    );
     const requiredFeatures: GPUFeatureName[] = adapter.features.has("subgroups") ? ["subgroups"] : [];
     return new Gpu(adapter, await adapter.requestDevice({ requiredLimits, requiredFeatures }));
   }
@@ -117,7 +117,9 @@ export class Gpu implements DeviceDescription {
       size: this.parameterWords.byteLength,
       usage: USAGE.uniform | USAGE.copyTarget,
     });
-    this.receipts = device.createBuffer({ size: 16, usage: USAGE.storage | USAGE.copySource });
+    this.receipts = new Receipts(device);
+    const { maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX } = device.limits;
+    this.variants = allVariants(this.software, Math.min(maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX));
     device.lost.then(({ message }) => {
       this.failure ??= `The GPU device was lost${message ? `: ${message}` : "."}`;
     });
@@ -207,8 +209,9 @@ export class Gpu implements DeviceDescription {
     this.submit();
     await this.runTimed();
     this.counts.reads++;
-    const due = this.receiptsDue;
-    const size = 4 * parts.reduce((sum, [, words]) => sum + words, 1);
+    const { due } = this.receipts;
+    const receiptsAt = 4 * parts.reduce((sum, [, words]) => sum + words, 0);
+    const size = receiptsAt + 4 * this.receipts.words;
     const staging = this.device.createBuffer({ size, usage: USAGE.mapRead | USAGE.copyTarget });
     try {
       const encoder = this.device.createCommandEncoder();
@@ -218,13 +221,13 @@ export class Gpu implements DeviceDescription {
         encoder.copyBufferToBuffer(buffer, 0, staging, offset, 4 * words);
         offsets.push(offset + 4 * words);
       }
-      encoder.copyBufferToBuffer(this.receipts, 0, staging, size - 4, 4);
+      this.receipts.copy(encoder, staging, receiptsAt);
       this.device.queue.submit([encoder.finish()]);
       const [mapped] = await Promise.allSettled([staging.mapAsync(MAP_READ)]);
       await this.throwIfFailed();
       if (mapped.status === "rejected") this.fail(`The GPU device was lost: ${mapped.reason?.message}`);
       const bytes = staging.getMappedRange();
-      const missing = (due - new Uint32Array(bytes, size - 4)[0]) >>> 0;
+      const missing = new Uint32Array(bytes, receiptsAt).reduce((left, signed) => left - signed, due) >>> 0;
       if (missing > 0)
         this.fail(
           `The GPU skipped ${missing} dispatches, though it reported no error. Update its driver, or set run.backend = "cpu".`,
@@ -271,11 +274,11 @@ export class Gpu implements DeviceDescription {
   private encode(call: Call, values: number[], firstGroup: number, workgroups: number): void {
     if (!this.open) {
       const encoder = this.device.createCommandEncoder();
-      this.open = { encoder, pass: encoder.beginComputePass(), dispatches: 0, signed: 0, operations: 0 };
+      this.open = { encoder, pass: encoder.beginComputePass(), dispatches: 0, operations: 0 };
       this.boundPipeline = undefined;
     }
     const { open, parameterWords, parameterFloats } = this;
-    const { name, pipeline, slots, signs } = call.program;
+    const { name, pipeline, slots } = call.program;
     const start = PARAMETER_WORDS * open.dispatches++;
     for (let word = 0; word < slots.length; word++) {
       if (slots[word].isFloat) parameterFloats[start + word] = values[word];
@@ -287,11 +290,10 @@ export class Gpu implements DeviceDescription {
     open.pass.setBindGroup(0, call.bound.group, [4 * start]);
     open.pass.dispatchWorkgroups(workgroups);
     const share = workgroups / call.workgroups;
-    open.signed += Number(signs);
     open.operations += share * call.operations;
     this.count(name, share * call.operations, share * call.traffic);
-    if (this.profile || open.dispatches === DISPATCHES_PER_SUBMISSION || open.operations > OPERATIONS_PER_SUBMISSION)
-      this.submit(name);
+    const isLong = open.operations > SUBMISSION_SHARE * this.operationsPerDispatch;
+    if (this.profile || open.dispatches === DISPATCHES_PER_SUBMISSION || isLong) this.submit(name);
   }
 
   private count(name: string, operations: number, traffic: number): void {
@@ -305,7 +307,7 @@ export class Gpu implements DeviceDescription {
 
   private submit(name = "other"): void {
     if (!this.open) return;
-    const { encoder, pass, dispatches, signed } = this.open;
+    const { encoder, pass, dispatches } = this.open;
     this.open = undefined;
     pass.end();
     const commands = encoder.finish();
@@ -315,7 +317,7 @@ export class Gpu implements DeviceDescription {
     this.enqueue(name, () => {
       this.device.queue.writeBuffer(this.parameterBuffer, 0, values);
       this.device.queue.submit([commands]);
-      this.receiptsDue = (this.receiptsDue + signed) >>> 0;
+      this.receipts.expect(dispatches);
     });
   }
 

@@ -1,5 +1,6 @@
 // Kernels as the device has compiled them, with the bind groups that each has used.
 import type { Kernel } from "../../shaders/kernel.js";
+import type { Counter, Receipts } from "./receipts.js";
 
 const COMPUTE_STAGE = 4;
 /** The uniform bytes of one dispatch: the least alignment of a dynamic offset that every device accepts. */
@@ -26,7 +27,7 @@ export interface Bound {
 /** What every kernel of a device is given besides its own buffers. */
 export interface CommonResources {
   parameters: GPUBuffer;
-  receipts: GPUBuffer;
+  receipts: Receipts;
   loopBudget: number;
 }
 
@@ -37,8 +38,7 @@ export class Program {
   readonly pipeline: GPUComputePipeline;
   readonly slots: readonly ParameterSlot[];
   readonly slotsByName: ReadonlyMap<string, ParameterSlot>;
-  /** False only if the kernel's own buffers are all that the device can bind. */
-  readonly signs: boolean;
+  private readonly counter: Counter;
   private readonly bufferNames: string[];
   private readonly layout: GPUBindGroupLayout;
   private bindGroups = emptyTree();
@@ -56,18 +56,20 @@ export class Program {
       isFloat: type === "f32",
     }));
     this.slotsByName = new Map(this.slots.map((slot) => [slot.name, slot]));
-    this.signs = this.bufferNames.length < device.limits.maxStorageBuffersPerShaderStage;
-    const types: GPUBufferBindingLayout[] = [
-      { type: "uniform", hasDynamicOffset: true },
+    this.counter = common.receipts.counterBeside(this.bufferNames.length);
+    const layouts: Counter["layout"][] = [
+      { buffer: { type: "uniform", hasDynamicOffset: true } },
       ...Object.values(kernel.buffers).map(
-        ({ writes }) => ({ type: writes ? "storage" : "read-only-storage" }) as const,
+        ({ writes }) => ({ buffer: { type: writes ? "storage" : "read-only-storage" } }) as const,
       ),
-      ...(this.signs ? [{ type: "storage" as const }] : []),
+      this.counter.layout,
     ];
     this.layout = device.createBindGroupLayout({
-      entries: types.map((buffer, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer })),
+      entries: layouts.map((layout, binding) => ({ binding, visibility: COMPUTE_STAGE, ...layout })),
     });
-    const code = `${this.signs ? kernel.signedSource : kernel.source}\nconst LOOP_BUDGET = ${common.loopBudget}u;`;
+    const code = `${kernel.source}
+@group(0) @binding(${layouts.length - 1}) ${this.counter.declarations}
+const LOOP_BUDGET = ${common.loopBudget}u;`;
     this.pipeline = device.createComputePipeline({
       label: kernel.name,
       layout: device.createPipelineLayout({ bindGroupLayouts: [this.layout] }),
@@ -99,7 +101,8 @@ export class Program {
   private newBindGroup(buffers: GPUBuffer[]): Bound {
     const resources = [
       { buffer: this.common.parameters, size: PARAMETER_BYTES },
-      ...[...buffers, ...(this.signs ? [this.common.receipts] : [])].map((buffer) => ({ buffer })),
+      ...buffers.map((buffer) => ({ buffer })),
+      this.counter.resource,
     ];
     const entries = resources.map((resource, binding) => ({ binding, resource }));
     return { group: this.device.createBindGroup({ layout: this.layout, entries }), buffers };

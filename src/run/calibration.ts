@@ -3,6 +3,7 @@
 
 import type { Backend } from "../formats/job.js";
 import { endsByClock } from "../formats/run-limits.js";
+import { productKinds } from "../gpu/variants.js";
 import { canonical, isTable } from "../input/table.js";
 import { checkTask, type TaskDescription } from "../job/check.js";
 import { VERSION } from "../version.js";
@@ -100,7 +101,7 @@ export class Calibration {
       ...(run.chains === undefined ? [4, 4, 1 / 4] : []).map((factor) =>
         onGpu((best) => ({ chains: Math.min(largest, Math.ceil(factor * best.chains)) })),
       ),
-      ...(operations > 0 ? (["direct", "tiled"] as const) : []).map((products) =>
+      ...(operations > 0 ? productKinds(gpu.variants) : []).map((products) =>
         onGpu(({ tuning }) => ({ tuning: { ...tuning, products } })),
       ),
       ...Object.entries(method.alternatives ?? {})

@@ -1,6 +1,7 @@
 // The speed of our own matrix product, against which the determinantal methods are measured.
 import { BatchedAlgebra } from "../gpu/algebra.js";
-import type { Gpu, Products } from "../gpu/gpu.js";
+import type { Gpu } from "../gpu/gpu.js";
+import type { Products } from "../gpu/variants.js";
 import { Workspace } from "../linalg/workspace.js";
 
 /** Operations a second in the best of several rounds, each of at least `seconds`. */

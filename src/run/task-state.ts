@@ -1,5 +1,5 @@
 import type { Backend } from "../formats/job.js";
-import type { Products } from "../gpu/gpu.js";
+import type { Products } from "../gpu/variants.js";
 import type { TaskDescription } from "../job/check.js";
 import type { FinishedStage, Solution, Stage } from "../methods/method.js";
 import type { WalkerState } from "./walker.js";
