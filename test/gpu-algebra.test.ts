@@ -3,6 +3,7 @@ import { LIMITED } from "../shaders/algebra/product.js";
 import { kernel, reads, writes } from "../shaders/kernel.js";
 import { random } from "../shaders/random.js";
 import { BatchedAlgebra } from "../src/gpu/algebra.js";
+import { Factorisations } from "../src/gpu/factorisations.js";
 import { Workspace } from "../src/linalg/workspace.js";
 import { openRoute } from "../src/node/adapters.js";
 import { threefry } from "../src/random/threefry.js";
@@ -53,25 +54,45 @@ describe.each(await availableRoutes())("%s", async (route) => {
         }
       });
 
-      test("QR and the triangular solve", async () => {
-        // Rounding in a factorisation grows with the condition number, so the matrix is kept well conditioned.
-        const diagonal = (index) => (index % (size * size)) % (size + 1) === 0;
-        const [a, hostA] = batchOf(
-          entries(4).map((entry, index) =>
-            Math.fround(entry / Math.sqrt(size) + (diagonal(index) ? (-1) ** index * 2 : 0)),
-          ),
+      const wide = (width, values) => [
+        algebra.from(count, size, width, values),
+        Array.from({ length: count }, (_, index) => workspace.from(size, width, values.subarray(index * size * width))),
+      ];
+      const sumsOf = (values) =>
+        Array.from({ length: count }, (_, i) => values.subarray(i * size, (i + 1) * size).reduce((a, b) => a + b));
+
+      test("orthonormal rows", async () => {
+        const width = 2 * size + 1;
+        const [source, host] = wide(width, randomEntries(count * size * width, 4));
+        const [target, logs] = [algebra.matrices(count, size, width), algebra.matrices(count, 1, size)];
+        new Factorisations(algebra, count, size, width).orthonormalise(target, source, logs);
+        const logVolumes = host.map((matrix) => workspace.orthonormalise(matrix));
+        expect(await difference(target, host)).toBeLessThan(1e-5);
+        expect(largestDifference(sumsOf(Float64Array.from(await algebra.read(logs))), logVolumes)).toBeLessThan(
+          1e-5 * size,
         );
-        const [[q, hostQ], [b, hostB], [x]] = [5, 6, 7].map((seed) => batchOf(entries(seed)));
-        const space = algebra.factorSpace(count, size, size);
-        algebra.orthogonalise(a, q, space);
-        algebra.solveLower(x, a, b, space);
-        for (let i = 0; i < count; i++) {
-          expect(workspace.orthogonalise(hostA[i], hostQ[i])).toBe((-1) ** size);
-          workspace.solveLower(hostA[i], hostB[i]);
-        }
-        expect(await difference(a, hostA)).toBeLessThan(1e-5);
-        expect(await difference(q, hostQ)).toBeLessThan(1e-5);
-        expect(await difference(x, hostB)).toBeLessThan(1e-5);
+      });
+
+      test("linear systems that need pivoting, and their determinants", async () => {
+        // Rounding grows with the condition number, so each matrix is near a permutation: one large entry in each row.
+        const side = 4 * Math.ceil(size / 4);
+        const width = side + 9;
+        const values = randomEntries(count * size * width, 5).map((entry, index) => {
+          const [row, column] = [Math.floor(index / width), index % width];
+          if (column >= size) return column < side ? 0 : entry;
+          const isLarge = column === (11 * row + Math.floor(row / size) + 5) % size;
+          return entry / Math.sqrt(size) + (isLarge ? (row % 3 === 0 ? -2 : 2) : 0);
+        });
+        const [system, host] = wide(width, values);
+        const factorisations = new Factorisations(algebra, count, size, width);
+        factorisations.solve(system);
+        const signs = host.map((matrix) => workspace.solve(matrix));
+        const solution = (matrix) => matrix.block(0, side, size, 9);
+        expect(await difference(solution(system), host.map(solution))).toBeLessThan(1e-5);
+        const pivots = Float64Array.from(await algebra.read(factorisations.pivots));
+        expect(sumsOf(pivots.map((pivot) => Number(pivot < 0))).map((negatives) => (-1) ** negatives)).toEqual(signs);
+        const diagonals = host.flatMap((lu) => Array.from({ length: size }, (_, j) => workspace.data[lu.index(j, j)]));
+        expect(largestDifference(pivots.map(Math.abs), diagonals.map(Math.abs))).toBeLessThan(1e-5);
       });
     });
 

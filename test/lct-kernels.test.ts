@@ -133,8 +133,8 @@ describe.each(await availableRoutes())("%s", async (route) => {
       records[chain] = Float64Array.from(record);
     });
     // Moves between sweeps leave G to be rebuilt at the start of the next.
-    batch.products.rebuild(batch.stack[setup.intervals.first], batch.stack[0]);
-    const [saved, greens] = [await batch.save(), await algebra.read(batch.products.green)];
+    batch.pencils.rebuild(batch.cache.start);
+    const [saved, greens] = [await batch.save(), await algebra.read(batch.pencils.green)];
     expect(batch.diagnostics().meanDrift).toBeLessThan(2e-4);
     batch.dispose();
 
@@ -174,7 +174,13 @@ describe.each(await availableRoutes())("%s", async (route) => {
 
 test("a small device splits the batch, or names the size that fits", () => {
   const setup = setupFor({ beta: 4, model: { type: "hubbard", U: 4 }, lattice: { type: "square", size: 16 } }, "gpu");
-  const device = (largestBuffer) => ({ largestBuffer, memory: 1.5e9, software: false, description: "a small GPU" });
+  const device = (largestBuffer) => ({
+    largestBuffer,
+    memory: 1.5e9,
+    longestLoop: Infinity,
+    software: false,
+    description: "a small GPU",
+  });
   expect(batchShape(setup, device(2 ** 21))).toMatchObject({ chains: 4, largest: 4 });
   expect(() => batchShape(setup, device(2 ** 18))).toThrow(
     /256 sites do not fit on a small GPU; at these parameters 1\d\d do/,

@@ -141,7 +141,7 @@ test("the projector finds a closed-shell ground state, and tells when the projec
 
 test("an open shell is filled differently for each spin, from the shell's own orbitals", () => {
   const { trial } = setupFor({ ...hubbard({ U: 4, particles: [2, 2] }, "inf", 3), method: { projection: 1 } });
-  const [up, down] = trial.starts.map(({ rows }) => rows.subarray(3, 6));
+  const [up, down] = trial().map((rows) => rows.subarray(3, 6));
   for (const orbital of [up, down]) expect(Math.hypot(orbital[1], orbital[2])).toBeCloseTo(1, 3);
   expect(Math.abs(up[1] * down[2] - up[2] * down[1])).toBeGreaterThan(0.3);
 });

@@ -31,18 +31,23 @@ function checkProduct(rows, inner, columns, turnA, turnB, accumulate) {
   expect(largestDifference(workspace.read(whole), expected)).toBeLessThan(1e-12);
 }
 
-function checkOrthogonalise(rows, columns) {
+function checkOrthonormalise(rows, columns) {
   const workspace = new Workspace();
   const entries = randomEntries(rows * columns, 1);
-  const [matrix, q] = [workspace.from(rows, columns, entries), workspace.matrix(rows, columns)];
-  const sign = workspace.orthogonalise(matrix, q);
-  const [lower, basis] = [workspace.read(matrix.block(0, 0, rows, rows)), workspace.read(q)];
-  expect(lower.every((entry, index) => entry === 0 || index % rows <= index / rows)).toBe(true);
+  const matrix = workspace.from(rows, columns, entries);
+  const logVolume = workspace.orthonormalise(matrix);
+  const basis = workspace.read(matrix);
+  const turned = transpose(basis, rows, columns);
+  const lower = product(entries, turned, rows, columns, rows).map((entry, index) =>
+    index % rows <= index / rows ? entry : 0,
+  );
   expect(largestDifference(product(lower, basis, rows, rows, columns), entries)).toBeLessThan(1e-12);
-  expect(
-    largestDifference(product(basis, transpose(basis, rows, columns), rows, columns, rows), identity(rows)),
-  ).toBeLessThan(1e-13);
-  if (rows === columns) expect(sign).toBe(signOfDeterminant(basis, rows));
+  expect(largestDifference(product(basis, turned, rows, columns, rows), identity(rows))).toBeLessThan(1e-13);
+  const diagonal = lower.filter((_, index) => index % (rows + 1) === 0);
+  expect(logVolume).toBeCloseTo(
+    diagonal.reduce((sum, entry) => sum + Math.log(entry), 0),
+    10,
+  );
 }
 
 function checkSolve(side, columns) {
@@ -58,17 +63,17 @@ test("products of any shape", () => {
   fc.assert(fc.property(size, fc.nat(40), size, fc.boolean(), fc.boolean(), fc.boolean(), checkProduct), { seed: 1 });
 });
 
-test("QR and LU of any shape", () => {
+test("Gram-Schmidt and LU of any shape", () => {
   fc.assert(
-    fc.property(size, fc.nat(3), (rows, more) => checkOrthogonalise(rows, rows + more)),
+    fc.property(size, fc.nat(3), (rows, more) => checkOrthonormalise(rows, 2 * rows + more)),
     { seed: 2, numRuns: 50 },
   );
   fc.assert(fc.property(size, size, checkSolve), { seed: 3, numRuns: 50 });
 });
 
-test.each(SIZES)("product, QR and LU at size %i", (side) => {
+test.each(SIZES)("product, Gram-Schmidt and LU at size %i", (side) => {
   checkProduct(side, side, side, false, true, false);
-  checkOrthogonalise(side, side);
+  checkOrthonormalise(side, 2 * side);
   checkSolve(side, side);
 });
 

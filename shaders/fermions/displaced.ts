@@ -35,8 +35,8 @@ fn entries(chain: u32, row: u32, column: u32) -> vec2f {
   for (var entry = members[kind]; entry < end; entry++) {
     let i = members[entry] / SITES;
     let j = members[entry] % SITES;
-    var here = 1.0 - entries(chain, i, i);
-    var there = entries(chain, SIDE + j, SIDE + j);
+    var here = entries(chain, i, i);
+    var there = 1.0 - entries(chain, SIDE + j, SIDE + j);
     var forth = entries(chain, i, SIDE + j);
     var back = entries(chain, SIDE + j, i);
 #if ${shape.relation === "mirrored"}

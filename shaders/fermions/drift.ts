@@ -1,53 +1,63 @@
+// The end of a rebuild: the new G replaces the updated one, and their largest difference is the drift.
+// Magnitudes are compared as bit patterns, in which NaN is largest: max() on floats may drop it.
 import { type Kernel, kernel, reads, wgsl, writes } from "../kernel.js";
-import type { Team } from "../team.js";
+import { columnsOf, rowOf, type ViewParameter, viewParameters } from "../view.js";
 import { type FermionSizes, sizeConstants } from "./sizes.js";
 
-export type DriftKernel = Kernel<"updated" | "rebuilt" | "decay" | "lower" | "signs" | "drifts", "count">;
+export type ReplaceKernel = Kernel<"occupied" | "decay" | "green" | "differences", "count">;
 
 /**
- * After a rebuild, with a team for each chain: with two spins sets the sign of the weight from the factor L of the rebuild, and adds
- * the largest |e^(−wE) G_updated e^(wE) − G_rebuilt| to `drifts` = (count, Σ log, Σ, largest).
- * `decay` holds e^(−wE) and then e^(wE).
+ * Sets `green` to 1 − `occupied`, and notes for each column the largest |e^(−wE) G_updated e^(wE) − G_rebuilt|.
+ * `decay` holds e^(−wE). One invocation for each four columns.
  */
-export function driftKernel(sizes: FermionSizes, team: Team): DriftKernel {
+export function replaceKernel(sizes: FermionSizes): ReplaceKernel {
   return kernel({
     name: "drift",
-    buffers: {
-      updated: reads("vec4f"),
-      rebuilt: reads("vec4f"),
-      decay: reads("vec4f"),
-      lower: reads("f32"),
-      signs: writes("f32"),
-      drifts: writes("vec4f"),
-    },
+    buffers: { occupied: reads("vec4f"), decay: reads("vec4f"), green: writes("vec4f"), differences: writes("u32") },
     parameters: { count: "u32" },
-    workgroupSize: team.workgroupSize,
-    lanes: team.lanes,
-    declarations: wgsl`${sizeConstants(sizes)}
-${team.declarations}
-const INFINITY_BITS = 0x7f800000u;
-// Magnitudes are compared as bit patterns, in which NaN is largest: max() on floats may drop it.
-var<${team.space}> partial: array<vec2u, LANES>;`,
-    body: wgsl`${team.opening}
+    workgroupSize: 64,
+    declarations: `${sizeConstants(sizes)}\n${columnsOf}\nconst MAGNITUDE_BITS = 0x7fffffffu;`,
+    body: wgsl`  let quad = index % QUADS;
+  let matrix = index / QUADS;
+  if (matrix >= given.count) { return; }
+  let growth = 1.0 / decay[quad];
   var largest = vec4u();
-  var negatives = 0u;
-  for (var entry = member; entry < SPINS * SITES * QUADS; entry += LANES) {
-    let quad = entry % QUADS;
-    let state = (entry / QUADS) % SITES;
-    let row = (problem * SPINS + entry / (SITES * QUADS)) * SIDE + state;
-    let carried = decay[state / 4u][state % 4u] * updated[row * QUADS + quad] * decay[QUADS + quad];
-    largest = max(largest, bitcast<vec4u>(carried - rebuilt[row * QUADS + quad]) & vec4u(0x7fffffffu));
-    if (quad == 0u) { negatives += u32(lower[row * SIDE + state] < 0.0); }
+  for (var state = 0u; state < SITES; state++) {
+    let at = (matrix * SIDE + state) * QUADS + quad;
+    let rebuilt = vec4f(columnsOf(quad) == vec4u(state)) - occupied[at];
+    let carried = decay[state / 4u][state % 4u] * green[at] * growth;
+    largest = max(largest, bitcast<vec4u>(carried - rebuilt) & vec4u(MAGNITUDE_BITS));
+    green[at] = rebuilt;
   }
-  partial[member] = vec2u(max(max(largest.x, largest.y), max(largest.z, largest.w)), negatives);
-  teamBarrier();
-  if (member != 0u) { return; }
-  var all = vec2u();
-  for (var other = 0u; other < LANES; other++) { all = vec2u(max(all.x, partial[other].x), all.y + partial[other].y); }
-  // The determinants of the orthogonal factors are the same for both spins, and cancel.
-  if (SPINS == 2u) { signs[problem] = select(1.0, -1.0, all.y % 2u == 1u); }
-  let drift = bitcast<f32>(min(all.x, INFINITY_BITS - 1u));
-  let before = drifts[problem];
-  drifts[problem] = vec4f(before.x + 1.0, before.y + log(clamp(drift, 1e-30, 1.0)), before.z + min(drift, 1.0), max(before.w, drift));`,
+  differences[index] = max(max(largest.x, largest.y), max(largest.z, largest.w));`,
+  });
+}
+
+export type DriftKernel = Kernel<"differences" | "pivots" | "signs" | "drifts", ViewParameter<"pivots"> | "count">;
+
+/**
+ * Adds a chain's largest difference to its `drifts` = (count, Σ log, Σ, largest). With two spins it also sets the sign
+ * of the weight, which is that of all `pivots` of both. One invocation a chain.
+ */
+export function driftKernel(sizes: FermionSizes): DriftKernel {
+  return kernel({
+    name: "drift",
+    buffers: { differences: reads("u32"), pivots: reads("vec4f"), signs: writes("f32"), drifts: writes("vec4f") },
+    parameters: { ...viewParameters("pivots"), count: "u32" },
+    workgroupSize: 64,
+    declarations: `${sizeConstants(sizes)}\nconst INFINITY_BITS = 0x7f800000u;`,
+    body: wgsl`  if (index >= given.count) { return; }
+  var largest = 0u;
+  var negatives = vec4u();
+  for (var matrix = index * SPINS; matrix < (index + 1u) * SPINS; matrix++) {
+    for (var quad = 0u; quad < QUADS; quad++) {
+      largest = max(largest, differences[matrix * QUADS + quad]);
+      if (quad < given.pivotsStride) { negatives += vec4u(pivots[${rowOf("pivots", "matrix")} + quad] < vec4f()); }
+    }
+  }
+  if (SPINS == 2u) { signs[index] = select(1.0, -1.0, dot(negatives, vec4u(1u)) % 2u == 1u); }
+  let drift = bitcast<f32>(min(largest, INFINITY_BITS - 1u));
+  let before = drifts[index];
+  drifts[index] = vec4f(before.x + 1.0, before.y + log(clamp(drift, 1e-30, 1.0)), before.z + min(drift, 1.0), max(before.w, drift));`,
   });
 }

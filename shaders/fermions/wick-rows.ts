@@ -1,7 +1,8 @@
 import { type Kernel, kernel, reads, wgsl, writes } from "../kernel.js";
+import { hopFunctions } from "./hop.js";
 import { ROW_SUMS, type WickShape, wickFunctions } from "./wick.js";
 
-export type WickRowsKernel = Kernel<"stacked" | "siteData" | "oneBody" | "signs" | "rowSums" | "records", "count">;
+export type WickRowsKernel = Kernel<"stacked" | "siteData" | "hops" | "signs" | "rowSums" | "records", "count">;
 
 /** Each site's share of the scalars, and the density profile. One invocation for each site of each chain. */
 export function wickRowsKernel(shape: WickShape): WickRowsKernel {
@@ -10,7 +11,7 @@ export function wickRowsKernel(shape: WickShape): WickRowsKernel {
     buffers: {
       stacked: reads("f32"),
       siteData: reads("Site"),
-      oneBody: reads("f32"),
+      hops: reads("u32"),
       signs: reads("f32"),
       rowSums: writes("f32"),
       records: writes("f32"),
@@ -18,15 +19,20 @@ export function wickRowsKernel(shape: WickShape): WickRowsKernel {
     parameters: { count: "u32" },
     workgroupSize: 64,
     declarations: wgsl`${wickFunctions(shape)}
+${hopFunctions}
 // Site i's terms in ⟨H₀⟩ and in the connected ⟨H₀²⟩, and the connected ⟨H₀ nᵢ⟩, for one spin.
 fn oneBodyTerms(matrix: u32, i: u32) -> vec3f {
   let upper = matrix * 2u * SIDE * SIDE;
   let lower = upper + SIDE * SIDE;
   let own = stacked[lower + i * SIDE + i];
-  var sums = vec3f(oneBody[i * SITES + i] - own, 0.0, own);
+  var sums = vec3f(-own, 0.0, own);
+  for (var entry = hops[i]; entry < hops[i + 1u]; entry++) {
+    let hop = hopAt(entry);
+    sums += hop.value * vec3f(f32(hop.column == i), stacked[lower + hop.column * SIDE + i], 0.0);
+  }
   for (var j = 0u; j < SITES; j++) {
     let across = stacked[lower + j * SIDE + i];
-    sums.y += (oneBody[i * SITES + j] - stacked[lower + i * SIDE + j]) * across;
+    sums.y -= stacked[lower + i * SIDE + j] * across;
     sums.z -= stacked[upper + i * SIDE + j] * across;
   }
   return sums;

@@ -1,5 +1,4 @@
-import { identityKernel } from "../../shaders/algebra/identity.js";
-import { PANEL_ROWS, type PanelKernel, panelKernel } from "../../shaders/algebra/panel.js";
+import { copyKernel } from "../../shaders/algebra/copy.js";
 import {
   BLOCKINGS,
   invocationsOf,
@@ -8,7 +7,6 @@ import {
   productKernel,
   spanOf,
 } from "../../shaders/algebra/product.js";
-import { SUBSTITUTION_ROWS, substituteKernel } from "../../shaders/algebra/substitute.js";
 import { clearKernel } from "../../shaders/clear.js";
 import { type Team, team } from "../../shaders/team.js";
 import { loopBudget } from "./adapter.js";
@@ -34,20 +32,11 @@ export interface ProductOptions {
   bound?: Limit;
 }
 
-/** Work space for the QR and the triangular solve of one batch. */
-export interface FactorSpace {
-  reflectors: Matrices;
-  partners: Matrices;
-  overlaps: Matrices;
-  known: Matrices;
-}
-
 /** Dense f32 algebra on batches of matrices. It owns the buffers that it makes. */
 export class BatchedAlgebra {
   private readonly owned = new Set<GPUBuffer>();
   /** For each blocking, the kernels of the four transpositions. */
   private readonly products: Partial<Record<ProductShape["blocking"], ProductKernel[]>> = {};
-  private readonly panels = new Map<number, PanelKernel>();
   private readonly variants: Variants;
   private unusedLimit: GPUBuffer | undefined;
 
@@ -123,16 +112,6 @@ export class BatchedAlgebra {
     });
   }
 
-  setIdentity(matrices: Matrices): void {
-    const { count, rows, columns } = matrices.place;
-    const parameters = { ...matrices.parameters("matrices"), count, rows, quads: quads(columns) };
-    this.gpu.dispatch(identityKernel, {
-      buffers: { matrices: matrices.buffer },
-      parameters,
-      invocations: count * rows * quads(columns),
-    });
-  }
-
   /** c = factor a b, or c += that. The buffer of c must differ from those of a and b. */
   multiply(
     c: Matrices,
@@ -186,77 +165,22 @@ export class BatchedAlgebra {
     );
   }
 
-  factorSpace(count: number, rows: number, columns: number): FactorSpace {
-    return {
-      reflectors: this.matrices(count, rows, columns),
-      partners: this.matrices(count, rows, columns),
-      overlaps: this.matrices(count, rows, PANEL_ROWS),
-      known: this.matrices(count, Math.min(rows, SUBSTITUTION_ROWS), columns),
-    };
-  }
-
-  /** Blocked QR by rows: a = L q. L overwrites a, and q gets orthonormal rows; if it is square, det q = (−1)^rows. */
-  orthogonalise(a: Matrices, q: Matrices, space: FactorSpace): void {
-    const { count, rows, columns } = a.place;
-    const crew = this.team(quads(columns), 2 * PANEL_ROWS ** 2 * quads(columns));
-    const kernel = this.panels.get(crew.lanes) ?? panelKernel(crew, this.style === "hardware" && this.gpu.hasSubgroups);
-    this.panels.set(crew.lanes, kernel);
-    /** block ← block (1 − firstᵀ second) */
-    const reflect = (block: Matrices, first: Matrices, second: Matrices): void => {
-      const overlaps = space.overlaps.block(0, 0, block.place.rows, first.place.rows);
-      this.multiply(overlaps, block, first.transposed);
-      this.multiply(block, overlaps, second, { factor: -1, accumulate: true });
-    };
-    const panels: [top: number, v: Matrices, w: Matrices][] = [];
-    for (let top = 0; top < rows; top += PANEL_ROWS) {
-      const [height, width] = [Math.min(PANEL_ROWS, rows - top), columns - top];
-      const [panel, v, w] = [a, space.reflectors, space.partners].map((whole) => whole.block(top, top, height, width));
-      this.gpu.dispatch(kernel, {
-        buffers: { a: a.buffer, v: v.buffer, w: w.buffer },
-        parameters: {
-          ...panel.parameters("a"),
-          ...v.parameters("v"),
-          ...w.parameters("w"),
-          count,
-          rows: height,
-          quads: quads(width),
-        },
-        invocations: count * crew.lanes,
-        operations: 4 * count * height * height * width,
-        traffic: 16 * count * height * width,
-      });
-      if (top + height < rows) reflect(a.block(top + height, top, rows - top - height, width), w, v);
-      panels.unshift([top, v, w]);
-    }
-    // q = H_n⋯H₁, built from the last panel, so that each step touches only the trailing block.
-    this.setIdentity(q);
-    for (const [top, v, w] of panels) reflect(q.block(top, top, rows - top, columns - top), v, w);
-  }
-
-  /** x = L⁻¹ b for the lower triangle L of `lower`. */
-  solveLower(x: Matrices, lower: Matrices, b: Matrices, space: FactorSpace): void {
-    const { count, rows, columns } = x.place;
-    for (let top = 0; top < rows; top += SUBSTITUTION_ROWS) {
-      const height = Math.min(SUBSTITUTION_ROWS, rows - top);
-      const known = space.known.block(0, 0, height, columns);
-      if (top > 0) this.multiply(known, lower.block(top, 0, height, top), x.block(0, 0, top, columns));
-      this.gpu.dispatch(substituteKernel, {
-        buffers: { lower: lower.buffer, b: b.buffer, known: known.buffer, x: x.buffer },
-        parameters: {
-          ...lower.block(top, top, height, height).parameters("lower"),
-          ...b.block(top, 0, height, columns).parameters("b"),
-          ...known.parameters("known"),
-          ...x.block(top, 0, height, columns).parameters("x"),
-          count,
-          rows: height,
-          quads: quads(columns),
-          subtract: Number(top > 0),
-        },
-        invocations: count * quads(columns),
-        operations: count * height * height * columns,
-        traffic: 12 * count * height * columns,
-      });
-    }
+  /** Multiplies each column by its entry in `factors`, if given. A smaller batch of originals is used in turn. */
+  copy(target: Matrices, original: Matrices, factors?: GPUBuffer): void {
+    const { count, rows, columns } = target.place;
+    this.gpu.dispatch(copyKernel, {
+      buffers: { original: original.buffer, factors: factors ?? this.noLimits, copy: target.buffer },
+      parameters: {
+        ...original.parameters("original"),
+        ...target.parameters("copy"),
+        count,
+        sources: original.place.count,
+        rows,
+        quads: quads(columns),
+        scaled: Number(factors !== undefined),
+      },
+      invocations: count * rows * quads(columns),
+    });
   }
 
   private get noLimits(): GPUBuffer {
@@ -274,7 +198,7 @@ export class BatchedAlgebra {
 }
 
 /** What the buffer of these matrices holds if they have the values, given as for `from`. */
-export function padded(matrices: Matrices, values: ArrayLike<number>): Float32Array {
+function padded(matrices: Matrices, values: ArrayLike<number>): Float32Array {
   const words = new Float32Array(matrices.buffer.size / 4);
   for (let index = 0; index < values.length; index++) words[wordOf(matrices, index)] = values[index];
   return words;

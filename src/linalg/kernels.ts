@@ -57,16 +57,7 @@ export interface Kernels {
   ): void;
   solveUpper(u: number, uStride: number, size: number, b: number, bStride: number, columns: number): void;
   eliminate(a: number, stride: number, size: number, width: number, first: number, count: number): number;
-  orthogonalise(
-    a: number,
-    stride: number,
-    q: number,
-    qStride: number,
-    rows: number,
-    columns: number,
-    panel: number,
-    work: number,
-  ): number;
+  orthonormalise(a: number, stride: number, rows: number, columns: number, overlaps: number): number;
 }
 
 export const instantiate: (memory: WebAssembly.Memory) => Kernels = instantiator(binary);

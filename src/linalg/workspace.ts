@@ -8,7 +8,7 @@ const WORKSPACE_BYTES = 2 ** 32 - PAGE;
 /** One WebAssembly memory with dense f64 algebra on it. Matrices live as long as it does. */
 export class Workspace {
   readonly kernels: Kernels;
-  /** The whole memory. It is replaced when the workspace grows, so do not keep it across `matrix` or `orthogonalise`. */
+  /** The whole memory. It is replaced when the workspace grows, so do not keep it across `matrix` or `orthonormalise`. */
   data: Float64Array;
   private readonly memory = new WebAssembly.Memory({ initial: 16 });
   private next: number;
@@ -54,18 +54,17 @@ export class Workspace {
 
   write(matrix: Matrix, values: ArrayLike<number>): void {
     const { rows, columns } = matrix;
-    for (let row = 0; row < rows; row++) {
-      for (let column = 0; column < columns; column++)
-        this.data[matrix.index(row, column)] = values[row * columns + column];
-    }
+    const numbers = values instanceof Float64Array ? values : Float64Array.from(values);
+    for (let row = 0; row < rows; row++)
+      this.data.set(numbers.subarray(row * columns, (row + 1) * columns), matrix.index(row));
   }
 
   /** A copy, row by row without padding. */
-  read(matrix: Matrix): Float64Array {
+  read(matrix: Matrix, target: Float64Array = new Float64Array(matrix.rows * matrix.columns)): Float64Array {
     const { rows, columns } = matrix;
-    return new Float64Array(rows * columns).map(
-      (_, index) => this.data[matrix.index(Math.floor(index / columns), index % columns)],
-    );
+    for (let row = 0; row < rows; row++)
+      target.set(this.data.subarray(matrix.index(row), matrix.index(row, columns)), row * columns);
+    return target;
   }
 
   copy(target: Matrix, source: Matrix): void {
@@ -101,22 +100,12 @@ export class Workspace {
     this.product(target, a, b, factor, 1);
   }
 
-  /** QR by rows: matrix = L q. L overwrites the matrix, and q gets orthonormal rows. Returns det q if it is square. */
-  orthogonalise(matrix: Matrix, q: Matrix): number {
-    const { rows, columns } = matrix;
-    const panel = columns > 128 ? 16 : 8;
-    const needed = (2 * columns + panel) * rows;
+  /** matrix ← L⁻¹ matrix, with the lower triangle L that makes the rows orthonormal. Returns log det L. */
+  orthonormalise(matrix: Matrix): number {
+    const { rows, columns, stride } = matrix;
+    const needed = (Math.ceil(rows / 2) + 2) ** 2;
     if (this.scratch.columns < needed) this.scratch = this.matrix(1, needed);
-    return this.kernels.orthogonalise(
-      matrix.address(),
-      matrix.stride,
-      q.address(),
-      q.stride,
-      rows,
-      columns,
-      panel,
-      this.scratch.address(),
-    );
+    return this.kernels.orthonormalise(matrix.address(), stride, rows, columns, this.scratch.address());
   }
 
   /** b ← L⁻¹ b for the lower triangle L of `triangle`. */

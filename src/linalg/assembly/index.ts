@@ -1,5 +1,5 @@
 export { diagonalise } from "./eigen";
-export { orthogonalise } from "./orthogonalise";
+export { orthonormalise } from "./orthonormalise";
 export { multiply } from "./product";
 export { eliminate, solveLower, solveUpper } from "./solve";
 export {

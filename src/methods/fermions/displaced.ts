@@ -1,6 +1,5 @@
-// All four Green's functions between the times 0 and τ come from the packed products at τ. With M = right · leftᵀ,
-//   leftᵀ M⁻¹ right = [[G(τ, τ), G(τ, 0)], [−G(0, τ), 1 − G(0, 0)]],
-// in which no large and small scales are ever added.
+// Correlations between the times 0 and τ, by Wick's theorem. All four Green's functions come from the pencils at τ:
+//   P_rightᵀ M⁻¹ P_left = [[1 − G(τ, τ), G(τ, 0)], [−G(0, τ), G(0, 0)]].
 import type { Matrix } from "../../linalg/matrix.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import { DISPLACED } from "./displaced-observables.js";
@@ -9,8 +8,8 @@ import type { HubbardSystem } from "./system.js";
 
 export class DisplacedEstimator {
   private readonly orbitals: Matrix;
-  private readonly equations: Matrix;
-  private readonly rotated: Matrix;
+  /** P_right and M⁻¹ P_left in the site basis. */
+  private readonly inSites: Matrix[];
   /** The 2V × 2V matrix of each simulated spin, in the site basis. */
   private readonly greens: Matrix[];
 
@@ -21,23 +20,19 @@ export class DisplacedEstimator {
   ) {
     const { sites, spins, basis } = system;
     this.orbitals = workspace.from(sites, sites, basis.orbitals);
-    this.equations = workspace.matrix(sites, 3 * sites);
-    this.rotated = workspace.matrix(sites, 2 * sites);
+    this.inSites = [0, 1].map(() => workspace.matrix(sites, 2 * sites));
     this.greens = Array.from({ length: spins }, () => workspace.matrix(2 * sites, 2 * sites));
   }
 
-  /** Takes one spin's packed products, in the eigenbasis. */
-  look(spin: number, right: Matrix, left: Matrix): void {
-    const { workspace, equations, rotated, orbitals } = this;
+  /** Takes one spin's P_right and M⁻¹ P_left, in the eigenbasis. */
+  look(spin: number, right: Matrix, solution: Matrix): void {
+    const { workspace, inSites, orbitals } = this;
     const { sites } = this.system;
-    const square = (of: Matrix, place: number): Matrix => of.block(0, place * sites, sites, sites);
-    workspace.multiply(square(equations, 0), right, left.transposed);
-    for (const half of [0, 1]) {
-      workspace.multiply(square(equations, 1 + half), square(right, half), orbitals.transposed);
-      workspace.multiply(square(rotated, half), square(left, half), orbitals.transposed);
-    }
-    workspace.solve(equations);
-    workspace.multiply(this.greens[spin], rotated.transposed, equations.block(0, sites, sites, 2 * sites));
+    const half = (of: Matrix, column: number): Matrix => of.block(0, column, sites, sites);
+    for (const [side, source] of [right, solution].entries())
+      for (const column of [0, sites])
+        workspace.multiply(half(inSites[side], column), half(source, column), orbitals.transposed);
+    workspace.multiply(this.greens[spin], inSites[0].transposed, inSites[1]);
   }
 
   /** Adds the correlations of the spins last looked at to the record's entries for one time. */
@@ -50,13 +45,13 @@ export class DisplacedEstimator {
     const start = this.layout.at.displaced + DISPLACED.length * step * classes;
     record[this.layout.at.displacedSign + step] += sign;
     for (let i = 0; i < sites; i++) {
-      const hereUp = 1 - data[up.index(i, i)];
-      const hereDown = mirrored ? 1 - hereUp : 1 - data[down.index(i, i)];
+      const hereUp = data[up.index(i, i)];
+      const hereDown = mirrored ? 1 - hereUp : data[down.index(i, i)];
       for (let j = 0; j < sites; j++) {
         // forth = ⟨cᵢ(τ) c†ⱼ⟩ and back = ⟨c†ᵢ(τ) cⱼ⟩, which the particle-hole map exchanges.
         const parity = mirrorSigns[i] * mirrorSigns[j];
-        const thereUp = data[up.index(sites + j, sites + j)];
-        const thereDown = mirrored ? 1 - thereUp : data[down.index(sites + j, sites + j)];
+        const thereUp = 1 - data[up.index(sites + j, sites + j)];
+        const thereDown = mirrored ? 1 - thereUp : 1 - data[down.index(sites + j, sites + j)];
         const forthUp = data[up.index(i, sites + j)];
         const backUp = data[up.index(sites + j, i)];
         const forthDown = mirrored ? parity * backUp : data[down.index(i, sites + j)];

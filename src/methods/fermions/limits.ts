@@ -21,7 +21,7 @@ export function interactionScale({ lattice, U, V, interactions }: HubbardModel):
   return largestMagnitude(U.distinct) + neighbours + largestMagnitude([...further.values()]);
 }
 
-const ADDRESSABLE_BYTES = 4e9;
+export const ADDRESSABLE_BYTES = 4e9;
 
 export function beyondAddressSpace(bytes: number): string | undefined {
   if (bytes <= ADDRESSABLE_BYTES) return undefined;

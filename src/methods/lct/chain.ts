@@ -2,45 +2,62 @@
 //
 // A sweep scatters empty slots at the rate Λ among the vertices (none on time slices) and visits all slots in time order,
 // carrying G(τ) = [1 + B(τ, 0) B(β, τ)]⁻¹ along. It starts by reversing time, which keeps the weight (B → Bᵀ) and turns
-// the products B(τ, 0) cached by the last sweep into the B(β, τ)ᵀ that this one needs.
+// the pencils of B(τ, 0) cached by the last sweep into those of B(β, τ)ᵀ that this one needs.
 
 import type { Diagnostics } from "../../formats/results.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import type { RandomStream } from "../../random/stream.js";
+import { BoundaryCache } from "../fermions/boundary-cache.js";
+import type { Determinant, StoredPencils } from "../fermions/pencil.js";
 import { proposeFlip } from "../fermions/site-flips.js";
-import type { PackedProduct } from "../fermions/stable-product.js";
 import { EMPTY, FIELDS, fieldOf } from "../fermions/vertex.js";
 import type { Chain } from "../method.js";
 import type { Engine } from "./engine.js";
-import { firstSlots, type LctSetup, measuredIntervals, scalarSign } from "./setup.js";
+import { hostCacheRoom } from "./memory.js";
+import { gridStepAt, type LctSetup, measuredIntervals, scalarSign } from "./setup.js";
 import { emptySlots, regridded, type Slots, setSlot, trimmed } from "./slots.js";
+import { firstSlots } from "./start.js";
 import { type SweepTally, Tuning, type TuningState } from "./tuning.js";
 import { Visitor } from "./visitor.js";
 
-type Saved = { vertices: Slots; tuning: TuningState };
+export type SavedLctChain = { vertices: Slots; tuning: TuningState };
 
-export class LctChain implements Chain<Saved> {
+/** The sign of the product over both spins. If only one is simulated, the other has the same determinant up to a positive factor. */
+function signOf(determinants: Determinant[]): number {
+  return determinants[0].sign * determinants[determinants.length - 1].sign;
+}
+
+function logWeightOf(determinants: Determinant[]): number {
+  return determinants[0].logMagnitude + determinants[determinants.length - 1].logMagnitude;
+}
+
+export class LctChain implements Chain<SavedLctChain> {
   /** G(τ) of each simulated spin, in the eigenbasis of h. */
   readonly greens: Matrix[];
   vertices: Slots;
   private readonly tuning: Tuning;
   private readonly visitor: Visitor;
-  /** For each spin, the product at each boundary between intervals, and a spare one at the end. */
-  private readonly stacks: PackedProduct[][];
+  private readonly cache: BoundaryCache<StoredPencils>;
+  /** The vertices of the sweep before, in its direction of time. */
   private earlier: Slots;
+  /** Of each simulated spin, from the latest rebuild of G. */
+  private determinants: Determinant[] = [];
   private readonly slots: Slots = emptySlots(1);
 
   constructor(
     private readonly setup: LctSetup,
     private readonly engine: Engine,
     private readonly random: RandomStream,
+    previous?: SavedLctChain,
   ) {
-    const { sites } = setup.system;
-    this.tuning = new Tuning(setup);
+    const { sites, spins } = setup.system;
+    this.tuning = new Tuning(setup, previous?.tuning);
     this.visitor = new Visitor(setup, engine, random);
-    this.greens = engine.products.map(() => engine.workspace.matrix(sites, sites));
-    this.stacks = engine.products.map(() => []);
-    this.vertices = firstSlots(setup, random);
+    this.greens = Array.from({ length: spins }, () => engine.workspace.matrix(sites, sites));
+    this.cache = new BoundaryCache(engine.pencils, hostCacheRoom(setup.extent), (interval) =>
+      engine.extendPencils(this.earlier, interval),
+    );
+    this.vertices = firstSlots(setup, this.tuning.intervals, random, previous);
     this.earlier = this.vertices;
     this.rebuild();
   }
@@ -58,7 +75,10 @@ export class LctChain implements Chain<Saved> {
     let slots = 0;
     decisions.changes = 0;
     this.reverseTime();
-    if (!warming) this.measureDisplaced(0, 0, intervals + 1, record);
+    const displacedRecord = warming || !engine.displaced ? undefined : record;
+    // Reversing time has given G(0) already, so only the time-displaced functions need the pencils there.
+    if (displacedRecord) this.refresh(0, displacedRecord);
+    this.cache.keep(0);
     for (let interval = 0; interval < intervals; interval++) {
       const place = interval - measured.first;
       if (place === 0) {
@@ -67,15 +87,15 @@ export class LctChain implements Chain<Saved> {
       }
       slots += this.drawSlots(intervals - 1 - interval);
       this.visitSlots(interval);
-      engine.extendProducts(this.vertices, interval);
-      const error = this.refresh(interval + 1);
+      engine.extendPencils(this.vertices, interval);
+      const error = this.refresh(interval + 1, displacedRecord);
+      this.cache.keep(interval + 1);
       drift.count++;
       drift.logSum += Math.log(Math.min(1, Math.max(1e-30, error)));
       drift.sum += Math.min(1, error);
       drift.largest = Math.max(drift.largest, error);
       if (place >= 0 && place < measured.count) engine.wick.measure(this.greens, this.sign / measured.count, record);
       if (place === measured.count - 1) this.recordTimeAverages(record, measured.count);
-      if (!warming) this.measureDisplaced(interval + 1, interval + 1, this.stacks[0].length - 1, record);
     }
     const flips = this.flipSites();
     const tally: SweepTally = {
@@ -101,51 +121,43 @@ export class LctChain implements Chain<Saved> {
     return this.tuning.diagnostics();
   }
 
-  save(): Saved {
+  save(): SavedLctChain {
     return { vertices: trimmed(this.vertices), tuning: this.tuning.save() };
   }
 
-  load({ vertices, tuning }: Saved): void {
+  load({ vertices, tuning }: SavedLctChain): void {
     this.tuning.load(tuning);
     this.vertices = trimmed(vertices);
     this.rebuild();
   }
 
-  /** The products and G(β) from the vertices alone, by the very operations of a sweep. */
+  /** The cached pencils and G(β) from the vertices alone, by the very operations of a sweep. */
   private rebuild(): void {
-    const { engine, stacks } = this;
+    const { engine, cache } = this;
     const { intervals } = this.tuning;
     this.earlier = emptySlots(intervals);
     engine.setIntervals(intervals);
-    engine.products.forEach((product, spin) => {
-      while (stacks[spin].length < intervals + 2) stacks[spin].push(product.newPacked());
-      product.reset();
-      product.pack(stacks[spin][0]);
-    });
+    engine.pencils.reset();
+    cache.clear(intervals);
+    cache.keep(0);
     for (let interval = 0; interval < intervals; interval++) {
-      engine.extendProducts(this.vertices, interval);
-      for (const [spin, product] of engine.products.entries()) product.pack(stacks[spin][interval + 1]);
+      engine.extendPencils(this.vertices, interval);
+      cache.keep(interval + 1);
     }
-    const signs = engine.products.map((product, spin) =>
-      product.green(this.greens[spin], stacks[spin][intervals], stacks[spin][0]),
-    );
-    this.visitor.decisions.sign = signs[0] * signs[signs.length - 1] * scalarSign(this.setup.table, this.vertices);
+    this.determinants = this.greens.map((green, spin) => engine.pencils.rebuild(green, spin, cache.start));
+    this.visitor.decisions.sign = signOf(this.determinants) * scalarSign(this.setup.table, this.vertices);
   }
 
   private reverseTime(): void {
-    const { workspace, products, spare } = this.engine;
-    const { intervals } = this.tuning;
-    this.engine.setIntervals(intervals);
+    const { workspace, pencils, spare } = this.engine;
+    this.engine.setIntervals(this.tuning.intervals);
     [this.earlier, this.vertices] = [this.vertices, this.earlier];
-    this.stacks.forEach((stack, spin) => {
-      stack.unshift(...stack.splice(0, intervals + 1).reverse());
-      products[spin].reset();
-      // B(β, 0)ᵀ is kept beyond the last boundary, for the time-displaced functions at τ = 0.
-      [stack[0], stack[intervals + 1]] = [stack[intervals + 1], stack[0]];
-      products[spin].pack(stack[0]);
-      workspace.transpose(spare, this.greens[spin]);
-      workspace.copy(this.greens[spin], spare);
-    });
+    this.cache.reverse();
+    pencils.reset();
+    for (const green of this.greens) {
+      workspace.transpose(spare, green);
+      workspace.copy(green, spare);
+    }
   }
 
   /** Merges an interval of the last sweep, read backwards, with a Poisson process of empty slots. */
@@ -174,53 +186,46 @@ export class LctChain implements Chain<Saved> {
     vertices.starts[interval + 1] = kept;
   }
 
-  /** Rebuilds G and the sign at a boundary, caches the product there, and returns the drift. The left product becomes the spare. */
-  private refresh(boundary: number): number {
-    const { engine, stacks, greens } = this;
+  /**
+   * Rebuilds G and the sign at a boundary, and returns the drift. Given a record, it also measures the time-displaced
+   * functions if the boundary lies on their grid.
+   */
+  private refresh(boundary: number, record: Float64Array | undefined): number {
+    const { engine } = this;
+    const { pencils, spare } = engine;
+    const step = gridStepAt(this.setup, boundary, this.tuning.intervals);
+    const displaced = record && step !== undefined ? engine.displaced : undefined;
+    const left = this.cache.left(boundary);
     let drift = 0;
-    const signs = engine.products.map((product, spin) => {
-      const stack = stacks[spin];
-      const [left, right] = [stack[boundary], stack[stack.length - 1]];
-      product.pack(right);
-      const sign = product.green(engine.spare, right, left);
-      [stack[boundary], stack[stack.length - 1]] = [right, left];
-      drift = Math.max(drift, engine.drift(greens[spin], engine.spare));
-      engine.workspace.copy(greens[spin], engine.spare);
-      return sign;
+    this.determinants = this.greens.map((green, spin) => {
+      const determinant = pencils.rebuild(spare, spin, left, displaced !== undefined);
+      displaced?.look(spin, pencils.matrices[spin], pencils.solution(spin));
+      drift = Math.max(drift, engine.drift(green, spare));
+      engine.workspace.copy(green, spare);
+      return determinant;
     });
-    if (signs.length > 1) this.visitor.decisions.sign = signs[0] * signs[1];
+    if (this.greens.length > 1) this.visitor.decisions.sign = signOf(this.determinants);
+    if (record && step !== undefined) displaced?.measure(step, this.sign, record);
     return drift;
   }
 
-  /** If the boundary lies on the time grid, measures with the products at these places in the stacks. */
-  private measureDisplaced(boundary: number, right: number, left: number, record: Float64Array): void {
-    const { displaced } = this.engine;
-    const step = (boundary * (this.setup.grid?.steps ?? 0)) / this.tuning.intervals;
-    if (!displaced || !Number.isInteger(step)) return;
-    for (const [spin, stack] of this.stacks.entries()) displaced.look(spin, stack[right].halves, stack[left].halves);
-    displaced.measure(step, this.sign, record);
-  }
-
-  /** Call straight after the last refresh. Returns the number of accepted flips, after which the stacks are out of date. */
+  /** Call straight after the last refresh. Returns the number of accepted flips, after which the cache is out of date. */
   private flipSites(): number {
-    const { engine, random, stacks } = this;
+    const { engine, random, cache } = this;
     const { system, table, siteFlips } = this.setup;
-    const logWeight = (): number =>
-      engine.products.reduce((sum, product) => sum + (2 / system.spins) * product.logDeterminant(), 0);
+    let present = logWeightOf(this.determinants);
     let accepted = 0;
-    for (let attempt = 0, present = siteFlips && logWeight(); attempt < siteFlips; attempt++) {
+    for (let attempt = 0; attempt < siteFlips; attempt++) {
       const vertices = trimmed(this.vertices);
       const { labels, logRatio } = proposeFlip(vertices.label, system, table, random);
       vertices.label = labels;
-      for (const product of engine.products) product.reset();
-      for (let interval = 0; interval < this.tuning.intervals; interval++) engine.extendProducts(vertices, interval);
-      engine.products.forEach((product, spin) => {
-        const spare = stacks[spin][stacks[spin].length - 1];
-        product.pack(spare);
-        product.green(engine.spare, spare, stacks[spin][0]);
-      });
-      if (!(logWeight() + logRatio - present > -random.exponential())) continue;
-      [this.vertices, present] = [vertices, logWeight()];
+      engine.pencils.reset();
+      for (let interval = 0; interval < this.tuning.intervals; interval++) engine.extendPencils(vertices, interval);
+      const proposed = logWeightOf(
+        this.greens.map((_, spin) => engine.pencils.rebuild(engine.spare, spin, cache.start)),
+      );
+      if (!(proposed + logRatio - present > -random.exponential())) continue;
+      [this.vertices, present] = [vertices, proposed];
       accepted++;
     }
     return accepted;

@@ -3,7 +3,7 @@
 import type { Matrix } from "../../linalg/matrix.js";
 import { Workspace } from "../../linalg/workspace.js";
 import { DisplacedEstimator } from "../fermions/displaced.js";
-import { StableProduct } from "../fermions/stable-product.js";
+import { Pencils } from "../fermions/pencil.js";
 import { SlotVectors, Tile } from "../fermions/tile.js";
 import { WickEstimator } from "../fermions/wick.js";
 import type { LctSetup } from "./setup.js";
@@ -16,7 +16,7 @@ export class Engine {
   readonly vectors: SlotVectors;
   /** One for each simulated spin. */
   readonly tiles: Tile[];
-  readonly products: StableProduct[];
+  readonly pencils: Pencils;
   readonly wick: WickEstimator;
   readonly displaced: DisplacedEstimator | undefined;
   readonly slices: Slices | undefined;
@@ -35,14 +35,11 @@ export class Engine {
 
   constructor(private readonly setup: LctSetup) {
     const { workspace } = this;
-    const { system, tile, layout, beta, trial, grid } = setup;
+    const { system, tile, layout, beta, grid } = setup;
     const { sites, spins, basis } = system;
     this.vectors = new SlotVectors(workspace, sites, tile);
     this.tiles = Array.from({ length: spins }, () => new Tile(workspace, this.vectors));
-    this.products = Array.from(
-      { length: spins },
-      (_, spin) => new StableProduct(workspace, sites, trial?.starts[spin]),
-    );
+    this.pencils = new Pencils(workspace, sites, spins, setup.trial?.());
     this.wick = new WickEstimator(workspace, system, layout, beta);
     this.displaced = grid && new DisplacedEstimator(workspace, system, layout);
     this.slices = Slices.suit(setup) ? new Slices(setup, workspace) : undefined;
@@ -94,26 +91,22 @@ export class Engine {
     return slots;
   }
 
-  /** Extends each spin's product by an interval: its vertices in time order, then e^(−wE). */
-  extendProducts(vertices: Slots, interval: number): void {
-    const { products, decay, slices } = this;
+  /** Extends each spin's pencil by an interval: its vertices in time order, then e^(−wE). */
+  extendPencils(vertices: Slots, interval: number): void {
+    const { pencils, decay, slices } = this;
+    const { kernels } = this.workspace;
     const [first, end] = vertices.starts.subarray(interval);
-    if (slices) for (const [spin, { q }] of products.entries()) slices.extend(q, spin, vertices, first, end);
+    if (slices) for (const [spin, rows] of pencils.orbitals.entries()) slices.extend(rows, spin, vertices, first, end);
     else this.applyVertices(vertices, first, end);
-    for (const product of products) {
-      for (let row = 0; row < decay.columns; row++)
-        this.workspace.kernels.multiplyElements(
-          product.q.address(row),
-          product.q.address(row),
-          decay.address(),
-          decay.columns,
-        );
-      product.refactor();
+    for (const rows of pencils.orbitals) {
+      for (let row = 0; row < rows.rows; row++)
+        kernels.multiplyElements(rows.address(row), rows.address(row), decay.address(), decay.columns);
     }
+    pencils.normalise();
   }
 
   private applyVertices(vertices: Slots, start: number, end: number): void {
-    const { workspace, vectors, products } = this;
+    const { workspace, vectors, pencils } = this;
     const { kernels } = workspace;
     const { size, left, right } = vectors;
     const { legs } = this.setup.system;
@@ -121,16 +114,16 @@ export class Engine {
     for (let first = start; first < end; first += vectors.capacity / legs) {
       this.gather(vertices, first, end);
       const { count } = vectors;
-      const z = this.projections.block(0, 0, count, size);
-      products.forEach(({ q }, spin) => {
-        // For each row q of Q: q += Σ r_p z_p, with z_p = λ_p (l_p·q + Σ_{j<p} (l_p·r_j) z_j).
-        workspace.multiply(z, vectors.vectors(left), q.transposed);
+      pencils.orbitals.forEach((rows, spin) => {
+        // For each row x of X: x += Σ r_p z_p, with z_p = λ_p (l_p·x + Σ_{j<p} (l_p·r_j) z_j).
+        const z = this.projections.block(0, 0, count, rows.rows);
+        workspace.multiply(z, vectors.vectors(left), rows.transposed);
         for (let slot = 0; slot < count; slot++) {
-          kernels.addRows(z.address(slot), 1, left.address(slot, size), 1, z.address(), z.stride, slot, size);
+          kernels.addRows(z.address(slot), 1, left.address(slot, size), 1, z.address(), z.stride, slot, z.columns);
           const label = vertices.label[first + Math.floor(slot / legs)];
-          kernels.scale(z.address(slot), lambda[2 * (slot % legs) + spin][label], z.address(slot), size);
+          kernels.scale(z.address(slot), lambda[2 * (slot % legs) + spin][label], z.address(slot), z.columns);
         }
-        workspace.multiplyAdd(q, z.transposed, vectors.vectors(right));
+        workspace.multiplyAdd(rows, z.transposed, vectors.vectors(right));
       });
     }
   }

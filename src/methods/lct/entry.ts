@@ -3,12 +3,19 @@ import { sublatticeSigns } from "../../lattice/frustration.js";
 import { ANDERSON_OBSERVABLES, type AndersonModel } from "../../models/anderson.js";
 import { disconnectionOf, HUBBARD_OBSERVABLES, type HubbardModel, INTERACTIONS_REFUSED } from "../../models/hubbard.js";
 import { refusesTolerance } from "../fermions/density-tuning.js";
-import { bandEdge, beyondAddressSpace, beyondSinglePrecision, largestMagnitude } from "../fermions/limits.js";
+import {
+  ADDRESSABLE_BYTES,
+  bandEdge,
+  beyondSinglePrecision,
+  interactionScale,
+  largestMagnitude,
+} from "../fermions/limits.js";
 import { REFERENCES } from "../fermions/references.js";
 import { MOST_FITTED_LEVELS, refusesOnStar, starOf } from "../fermions/star.js";
 import { refusesTimeOptions } from "../fermions/time-options.js";
 import type { Scheme } from "../fermions/vertex.js";
 import { eitherSampler, type Method, type Problem, type Sampler } from "../method.js";
+import { type Extent, hostBytes, mostSites, resized, workspaceBytes } from "./memory.js";
 import {
   bssOptions,
   intOptions,
@@ -23,9 +30,17 @@ import {
 const USUAL_PROJECTION = 48;
 /** Copies of a sweep's record that a chain's bins hold. */
 const RECORDS_KEPT = 256;
+/** In the lists of two sweeps, with room to grow, and in a checkpoint. */
+const BYTES_PER_VERTEX = 60;
 const MOST_FIELDS = 2 ** 26;
 
-/** The cached products, two V × V matrices for each interval and spin, take nearly all of it. */
+/** A bound that takes both spins to be simulated. */
+function extentOf({ model, options, beta }: LctProblem): Extent {
+  const sites = model.lattice.siteCount;
+  const particles = beta < Infinity ? undefined : Math.max(...(model.particles ?? [sites / 2]));
+  return { sites, spins: 2, particles, displaced: options.timeDisplaced };
+}
+
 function memoryOf(scheme: Scheme, problem: LctProblem): number {
   const { model, options } = problem;
   const projection = typeof options.projection === "number" ? 6 * options.projection : undefined;
@@ -34,10 +49,22 @@ function memoryOf(scheme: Scheme, problem: LctProblem): number {
       ? problem.beta
       : (projection ?? USUAL_PROJECTION / (largestMagnitude(model.t.distinct) || 1));
   if (scheme === "bss" && tooManyFields({ ...problem, beta })) return 0;
-  const { intervals, grid } = lctSettings(scheme, { ...problem, beta }, "cpu", bandEdge(model));
-  const stacked = Math.min(intervals.most, 1.5 * intervals.first);
-  const records = grid ? RECORDS_KEPT * 4 * grid.steps * displacementCount(model.lattice) : 0;
-  return 8 * ((model.lattice.siteCount + 4) ** 2 * (4 * stacked + 40) + records);
+  const { intervals, grid, decoupling } = lctSettings(scheme, { ...problem, beta }, "cpu", bandEdge(model));
+  const records = grid ? 8 * RECORDS_KEPT * 4 * grid.steps * displacementCount(model.lattice) : 0;
+  const perSite = decoupling.scheme === "bss" ? beta / decoupling.timeStep : beta * interactionScale(model);
+  const vertices = BYTES_PER_VERTEX * perSite * model.lattice.siteCount;
+  return (
+    hostBytes(extentOf(problem), scheme === "bss", Math.min(intervals.most, 1.5 * intervals.first)) + records + vertices
+  );
+}
+
+/** Why the matrices do not fit in WebAssembly's memory, with the size that does. */
+function tooLargeForCpu(scheme: Scheme, problem: LctProblem): string | undefined {
+  const extent = extentOf(problem);
+  const fits = (sites: number): boolean =>
+    workspaceBytes(resized(extent, sites), scheme === "bss") <= ADDRESSABLE_BYTES;
+  if (fits(extent.sites)) return undefined;
+  return `on the CPU, whose matrices must fit in the 4 GB of memory that WebAssembly addresses, it takes up to ${mostSites(extent.sites, fits)} sites. Lower lattice.size, or set run.backend = "gpu" for a graphics card.`;
 }
 
 function tooManyFields({ beta, options, lattice }: LctProblem): boolean {
@@ -82,6 +109,7 @@ function latticeMethod(
   scheme: Scheme,
 ): Omit<Method<HubbardModel, LctOptions>, "name" | "summary" | "references" | "options"> {
   return {
+    revision: 2,
     models: ["hubbard"],
     backends: ["cpu", "gpu"],
     observables: () => HUBBARD_OBSERVABLES,
@@ -90,7 +118,7 @@ function latticeMethod(
       refusesScheme(scheme, problem) ??
       refusesTimeOptions(problem.options, problem.beta) ??
       refusesTolerance(problem) ??
-      (problem.job.run.backend === "gpu" ? undefined : beyondAddressSpace(memoryOf(scheme, problem))),
+      (problem.job.run.backend === "gpu" ? undefined : tooLargeForCpu(scheme, problem)),
     memory: (problem) => memoryOf(scheme, problem),
     // Below this size the GPU waits on dispatches.
     suitsGpu: (problem) => problem.lattice.siteCount >= 64 && beyondSinglePrecision(problem) === undefined,

@@ -7,13 +7,15 @@ import { beyondSinglePrecision, largestMagnitude } from "../fermions/limits.js";
 import { fermionMeasurements, singlePrecisionRounding } from "../fermions/observables.js";
 import type { Scheme } from "../fermions/vertex.js";
 import type { Sampler, Sampling } from "../method.js";
-import { LctChain } from "./chain.js";
+import { LctChain, type SavedLctChain } from "./chain.js";
 import { Engine } from "./engine.js";
-import { batchShape } from "./gpu/shape.js";
+import type { SavedLctBatch } from "./gpu/batch.js";
+import { batchShape, deviceCacheRoom } from "./gpu/shape.js";
 import { sweepOperations } from "./operations.js";
 import { withProjection } from "./projection.js";
 import type { LctProblem } from "./settings.js";
 import { type LctSetup, lctSetup } from "./setup.js";
+import { hasOpenShell } from "./trial-state.js";
 
 /** Chains share a workspace until it is this large, which leaves room for one more within WebAssembly's 4 GB. */
 const SHARED_BYTES = 2 ** 27;
@@ -37,7 +39,7 @@ function notices({ decoupling, trial, backend, system }: LctSetup, problem: LctP
   if (beyond) found.push(`With ${beyond}, single precision may not be enough. Confirm with run.backend = "cpu".`);
   if (decoupling.scheme === "bss" && Math.abs(decoupling.timeStep / (options.timeStep ?? 0) - 1) > 1e-8)
     found.push(`method.timeStep does not divide beta, so the step is ${decoupling.timeStep.toPrecision(6)}.`);
-  if (trial?.openShell) {
+  if (model.particles?.some((count) => hasOpenShell(system, count))) {
     found.push(
       "The free fermions have an open shell, so the trial state is one with no symmetry. If the ground state is degenerate, the correlations are those of one of its states.",
     );
@@ -72,17 +74,19 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
   return {
     measurements,
     operations: sweepOperations(setup),
-    createChain(random) {
+    createChain(random, previous) {
       if (!engine || engine.workspace.bytes > SHARED_BYTES) engine = new Engine(setup);
-      return new LctChain(setup, engine, random);
+      return new LctChain(setup, engine, random, previous as SavedLctChain | undefined);
     },
     batchShape: (gpu) => batchShape(setup, gpu),
-    async createBatch(gpu, keys) {
+    async createBatch(gpu, keys, previous) {
       const [{ LctBatch }, { BatchedAlgebra }] = await Promise.all([
         import("./gpu/batch.js"),
         import("../../gpu/algebra.js"),
       ]);
-      return new LctBatch(setup, new BatchedAlgebra(gpu), keys);
+      const chains = Math.max(keys.length, problem.job.run.chains ?? 0);
+      const room = deviceCacheRoom(setup, gpu.memory, chains, keys.length);
+      return new LctBatch(setup, new BatchedAlgebra(gpu), keys, room, previous as SavedLctBatch | undefined);
     },
     review: ({ diagnostics, sweeps }) => ({
       doubts: [...driftDoubts(diagnostics, backend), ...oddOrderDoubts(setup, diagnostics, sweeps)],

@@ -53,6 +53,14 @@ export interface LctSettings {
   grid: TimeGrid | undefined;
 }
 
+/** What sets the cost and the precision of a sweep. `U` is Σ|W| on a spin orbital, and `energyBound` bounds the eigenvalues of h. */
+interface Scales {
+  beta: number;
+  sites: number;
+  U: number;
+  energyBound: number;
+}
+
 /** A projection measures in the middle third of its intervals. */
 const FEWEST_PROJECTED_INTERVALS = 5;
 /** The largest step of the time grid, times the largest energy. The integrals are then good to about 10⁻⁵. */
@@ -84,6 +92,18 @@ function gridFor(
   };
 }
 
+/**
+ * Rebuilds of G per unit of imaginary time, to start the tuning from. The factors are those that give a typical drift near the tuning's target.
+ */
+function rebuildRate(scheme: Scheme, backend: Backend, { beta, sites, U, energyBound }: Scales): number {
+  // Time slices are gentler than vertices at random times.
+  const roughness = scheme === "bss" ? U / 2 : U;
+  if (backend === "cpu") return Math.max(roughness / 2, energyBound / (scheme === "bss" ? 4 : 3));
+  // G grows with β and with the size, and its rounding errors with it. At 16×16, U = 4 and β = 4 this is 1.
+  const growth = ((beta * Math.max(U, energyBound)) / 16) ** 0.28 * (sites / 256) ** 0.14;
+  return Math.max(roughness, energyBound) * Math.min(2, Math.max(1, growth));
+}
+
 /** `energyBound` bounds the eigenvalues of h. In a projection, `beta` is its whole length. */
 export function lctSettings(
   scheme: Scheme,
@@ -98,13 +118,7 @@ export function lctSettings(
   const grid = gridFor(options, (beta * (energyBound + U / 2)) / GRID_RESOLUTION, slices);
   const admit = (least: number): number =>
     admitted(Math.max(least, model.particles ? FEWEST_PROJECTED_INTERVALS : 1), grid?.steps ?? 1, slices);
-  const roughness = scheme === "bss" ? U / 2 : U;
-  // f32 needs weak vertices and short intervals: about 1/8 at U = 4t, against 1/2 in f64. Time slices are gentler.
-  const scale =
-    backend === "gpu"
-      ? Math.max(2 * roughness, energyBound)
-      : Math.max(roughness / 2, energyBound / (scheme === "bss" ? 4 : 3));
-  const first = Math.max(1, Math.ceil(beta * scale));
+  const first = Math.max(1, Math.ceil(beta * rebuildRate(scheme, backend, { beta, sites, U, energyBound })));
   // At the fewest, e^(τE) must stay far inside the range of the numbers.
   const fewest = Math.max(1, Math.ceil((beta * energyBound) / (backend === "gpu" ? 3 : 10)), Math.ceil(first / 4));
   const fixed = options.stabilization === "auto" ? undefined : admit(Math.ceil(beta / options.stabilization - 1e-9));
@@ -112,7 +126,7 @@ export function lctSettings(
   const isMild = signFree && U <= 1.5 * energyBound && beta * Math.max(U, energyBound) <= 24;
   const byDefault =
     backend === "gpu"
-      ? { kappa: 1, tile: sites >= 256 ? 64 : 32 }
+      ? { kappa: signFree && U <= 2 * energyBound ? 0.5 : 1, tile: sites >= 256 ? 64 : 32 }
       : { kappa: isMild ? 0.15 : 0.25, tile: sites >= 200 ? 32 : 12 };
   const kappa = typeof options.kappa === "number" ? options.kappa : byDefault.kappa;
   return {
@@ -121,7 +135,7 @@ export function lctSettings(
     tile: options.tile === "auto" ? Math.min(byDefault.tile, Math.max(8, 4 * Math.ceil(sites / 8))) : options.tile,
     intervals: fixed
       ? { first: fixed, fewest: fixed, most: fixed, admit }
-      : { first: admit(first), fewest, most: admit((backend === "gpu" ? 2 : 4) * first), admit },
+      : { first: admit(first), fewest, most: admit((backend === "gpu" ? 3 : 4) * first), admit },
     siteFlips: model.particles ? 0 : siteFlipsFor(options.siteFlips ?? 0, model, beta),
     grid,
   };

@@ -1,14 +1,14 @@
 import type { Backend } from "../../formats/job.js";
 import { AliasTable } from "../../random/alias.js";
-import type { RandomStream } from "../../random/stream.js";
 import { displacedArrays } from "../fermions/displaced-observables.js";
 import { type FermionLayout, fermionLayout } from "../fermions/observables.js";
-import type { ProductStart } from "../fermions/stable-product.js";
+import type { TrialOrbitals } from "../fermions/pencil.js";
 import { HubbardSystem } from "../fermions/system.js";
-import { FIELDS, MINUS, PLUS, type Scheme, type VertexTable, vertexTable } from "../fermions/vertex.js";
+import { type Scheme, type VertexTable, vertexTable } from "../fermions/vertex.js";
+import type { Extent } from "./memory.js";
 import { type LctProblem, type LctSettings, lctSettings } from "./settings.js";
-import { emptySlots, type Slots, slotsFrom } from "./slots.js";
-import { trialState } from "./trial-state.js";
+import type { Slots } from "./slots.js";
+import { trialOrbitals } from "./trial-state.js";
 
 /** What all chains of a task share, on either back end. */
 export interface LctSetup extends LctSettings {
@@ -26,14 +26,17 @@ export interface LctSetup extends LctSettings {
    * which decorrelates faster.
    */
   width: number;
-  /** For each simulated spin, if this is a projection. */
-  trial: { starts: ProductStart[]; openShell: boolean } | undefined;
+  extent: Extent;
+  /** Given if this is a projection. It takes time and memory of order V², so plans do not call it. */
+  trial: (() => TrialOrbitals) | undefined;
 }
 
 export function lctSetup(scheme: Scheme, problem: LctProblem, backend: Backend): LctSetup {
   // Reflections act on both spins alike.
   const system = new HubbardSystem(problem.model, scheme === "int" ? { relation: "equal" } : {});
   const settings = lctSettings(scheme, problem, backend, system.energyBound, system.spins === 1);
+  const { sites, spins } = system;
+  const particles = problem.model.particles?.slice(0, spins);
   return {
     ...settings,
     siteFlips: system.interactingSites.length > 0 ? settings.siteFlips : 0,
@@ -45,19 +48,14 @@ export function lctSetup(scheme: Scheme, problem: LctProblem, backend: Backend):
     table: vertexTable(system, settings.decoupling),
     termsByStrength: new AliasTable(system.terms.map(({ strength }) => Math.abs(strength))),
     width: scheme === "bss" ? system.terms.filter(({ strength }) => strength !== 0).length || 1 : 1,
-    trial: problem.model.particles && trialState(system, problem.model.particles, problem.beta),
+    extent: { sites, spins, particles: particles && Math.max(...particles), displaced: settings.grid !== undefined },
+    trial: particles && (() => particles.map((count, spin) => trialOrbitals(system, count, spin))),
   };
 }
 
-/** No vertices in continuous time; on time slices, a random field for each term in the middle of each slice. */
-export function firstSlots({ decoupling, system, beta, intervals }: LctSetup, random: RandomStream): Slots {
-  if (decoupling.scheme !== "bss") return emptySlots(intervals.first);
-  const slices = Math.round(beta / decoupling.timeStep);
-  const terms = [...system.terms.keys()].filter((term) => system.terms[term].strength !== 0);
-  const entries = Array.from({ length: slices }, (_, slice) =>
-    terms.map((term) => ({ time: (slice + 0.5) / slices, label: FIELDS * term + (random.below(2) ? PLUS : MINUS) })),
-  );
-  return slotsFrom(entries.flat(), intervals.first);
+/** The step of the time grid on which a boundary between intervals lies, if there is a grid and it does. */
+export function gridStepAt({ grid }: LctSetup, boundary: number, intervals: number): number | undefined {
+  return grid && (boundary * grid.steps) % intervals === 0 ? (boundary * grid.steps) / intervals : undefined;
 }
 
 /** The intervals in which a sweep measures: all, or in a projection the middle third. */

@@ -6,7 +6,7 @@ import type { SlotVectors, Tile } from "../fermions/tile.js";
 import type { LctSetup } from "./setup.js";
 import type { Slots } from "./slots.js";
 
-/** A change of basis or time for G: G ← forth G back. Rows of Q are multiplied by forthᵀ. */
+/** A change of basis or time for G: G ← forth G back. The rows of a pencil's X are multiplied by forthᵀ. */
 interface Step {
   forth: Matrix;
   back: Matrix;
@@ -114,17 +114,17 @@ export class Slices {
     return [trace, kernels.dot(green.address(), this.oneBody.address(), green.rows * green.stride)];
   }
 
-  /** Applies the vertices from `first` to `end` to each row of Q. */
-  extend(q: Matrix, spin: number, vertices: Slots, first: number, end: number): void {
+  /** Applies the vertices from `first` to `end` to each of the orbitals, which are the rows of a square matrix. */
+  extend(orbitals: Matrix, spin: number, vertices: Slots, first: number, end: number): void {
     const { workspace, work, factors, width } = this;
     const count = (end - first) / width;
-    workspace.copy(work, q);
+    workspace.copy(work, orbitals);
     for (let index = 0; index <= count; index++) {
-      workspace.multiply(q, work, this.stepTo(index, count).forth.transposed);
+      workspace.multiply(orbitals, work, this.stepTo(index, count).forth.transposed);
       if (index === count) return;
       this.setFactors(spin, vertices, first + index * width);
-      for (let row = 0; row < q.rows; row++)
-        workspace.kernels.multiplyElements(work.address(row), q.address(row), factors.address(), q.columns);
+      for (let row = 0; row < work.rows; row++)
+        workspace.kernels.multiplyElements(work.address(row), orbitals.address(row), factors.address(), work.columns);
     }
   }
 

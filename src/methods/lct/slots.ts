@@ -29,8 +29,14 @@ export function trimmed({ starts, time, label }: Slots): Slots {
   return { starts: starts.slice(), time: time.slice(0, count), label: label.slice(0, count) };
 }
 
-/** Slots from their labels and their times as fractions of β, in order. */
-export function slotsFrom(entries: readonly { time: number; label: number }[], intervals: number): Slots {
+/** Its time is a fraction of β. */
+export interface Vertex {
+  time: number;
+  label: number;
+}
+
+/** Slots from vertices in time order. */
+export function slotsFrom(entries: readonly Vertex[], intervals: number): Slots {
   const result = emptySlots(intervals, entries.length);
   entries.forEach(({ time, label }, index) => {
     const interval = Math.min(intervals - 1, Math.floor(time * intervals));
@@ -41,18 +47,21 @@ export function slotsFrom(entries: readonly { time: number; label: number }[], i
   return result;
 }
 
+/** The slots that are not empty, in time order. */
+export function verticesOf({ starts, time, label }: Slots): Vertex[] {
+  const intervals = starts.length - 1;
+  const vertices: Vertex[] = [];
+  for (let interval = 0; interval < intervals; interval++) {
+    for (let slot = starts[interval]; slot < starts[interval + 1]; slot++)
+      if (fieldOf(label[slot]) !== EMPTY)
+        vertices.push({ time: (interval + time[slot]) / intervals, label: label[slot] });
+  }
+  return vertices;
+}
+
 /** The same vertices on another number of intervals, without the empty slots, and moved round by the fraction `shift` of β. */
 export function regridded(slots: Slots, intervals: number, shift = 0): Slots {
-  const before = slots.starts.length - 1;
-  const [wrapped, rest]: { time: number; label: number }[][] = [[], []];
-  for (let interval = 0; interval < before; interval++) {
-    for (let slot = slots.starts[interval]; slot < slots.starts[interval + 1]; slot++) {
-      const label = slots.label[slot];
-      if (fieldOf(label) === EMPTY) continue;
-      const time = (interval + slots.time[slot]) / before + shift;
-      if (time > 1) wrapped.push({ time: time - 1, label });
-      else rest.push({ time, label });
-    }
-  }
-  return slotsFrom([...wrapped, ...rest], intervals);
+  const moved = verticesOf(slots).map(({ time, label }) => ({ time: time + shift, label }));
+  const wrapped = moved.filter(({ time }) => time > 1).map(({ time, label }) => ({ time: time - 1, label }));
+  return slotsFrom([...wrapped, ...moved.filter(({ time }) => time <= 1)], intervals);
 }

@@ -1,15 +1,9 @@
-// The projector as a limit of finite temperature. If both ends of the product B carry a factor that is e^(+ℓ) on the
-// orbitals P of a Slater determinant and e^(−ℓ) on all others, then det(1 + B) → det(Pᵀ B P) × constant for large ℓ.
-// The stabilised products keep their scales as logarithms, so ℓ can be so large that the limit is exact in f64.
-import { determinant, Matrix } from "ml-matrix";
+// The Slater determinant from which a projection starts.
 import { symmetricEigen } from "../../linalg/eigen.js";
 import { Workspace } from "../../linalg/workspace.js";
 import { RandomStream, streamKey } from "../../random/stream.js";
-import { interactionScale } from "../fermions/limits.js";
 import { forEachEntry } from "../fermions/one-body.js";
-import type { ProductStart } from "../fermions/stable-product.js";
 import type { HubbardSystem } from "../fermions/system.js";
-import { once } from "../once.js";
 
 /** In units of the bound on the one-body energies: levels closer than this are one shell, and h changes by this much. */
 const DEGENERATE = 1e-6;
@@ -84,49 +78,4 @@ export function trialOrbitals(system: HubbardSystem, count: number, spin: number
   for (let state = 0; first + state < count; state++)
     rows.set(vectors.subarray(state * size, (state + 1) * size), (first + state) * sites + first);
   return rows;
-}
-
-/**
- * The eigenstates, in the eigenbasis of h, of h with every entry changed a little at random. That picks a state from an
- * open shell which has no spatial symmetry, and so is orthogonal to no ground state on that account.
- */
-function perturbedOrbitals(system: HubbardSystem, spin: number): Float64Array {
-  const { sites, relation, basis } = system;
-  const random = new RandomStream(streamKey({ seed: 0, task: 0, chain: spin }));
-  const unit = PERTURBATION * (system.energyBound || 1);
-  // At half filling the changes keep the particle-hole symmetry, so that the trial state is a singlet like the ground state.
-  const perturbed = system.oneBody.map((entry, index) => {
-    const free = entry !== 0 || (relation !== "mirrored" && index % (sites + 1) === 0);
-    return free ? entry + unit * (random.uniform() - 0.5) : entry;
-  });
-  const inSites = Matrix.from1DArray(sites, sites, symmetricEigen(perturbed, sites).vectors);
-  const rows = inSites.mmul(Matrix.from1DArray(sites, sites, basis.orbitals));
-  if (determinant(rows) < 0) rows.mulRow(0, -1);
-  return Float64Array.from(rows.to1DArray());
-}
-
-/** The free ground state. Open shells of independent spins are filled differently, which gives the state a share of every total spin. */
-export function trialState(
-  system: HubbardSystem,
-  particles: readonly number[],
-  length: number,
-): { starts: ProductStart[]; openShell: boolean } {
-  const { sites, spins, energyBound } = system;
-  const scale = 400 + length * (energyBound + 2 * interactionScale(system.model));
-  const starts = once(() =>
-    particles.slice(0, spins).map((count, spin) => ({
-      rows: hasOpenShell(system, count)
-        ? perturbedOrbitals(system, spin)
-        : Float64Array.from(Matrix.eye(sites).to1DArray()),
-      scales: Float64Array.from({ length: sites }, (_, state) => (state < count ? scale : -scale)),
-    })),
-  );
-  return {
-    get starts(): ProductStart[] {
-      return starts();
-    },
-    get openShell(): boolean {
-      return particles.some((count) => hasOpenShell(system, count));
-    },
-  };
 }

@@ -38,6 +38,8 @@ export interface SweepTally {
 }
 
 export type TuningState = {
+  /** In a projection, its whole length. */
+  beta: number;
   drift: DriftState;
   counters: {
     candidateRate: number;
@@ -57,8 +59,15 @@ export class Tuning {
   private readonly monitor: DriftMonitor;
   private counters: TuningState["counters"];
 
-  constructor(private readonly setup: LctSetup) {
-    this.monitor = new DriftMonitor(setup.intervals, setup.backend);
+  /** With the tuning of the stage before, it starts from intervals that are no longer than those. */
+  constructor(
+    private readonly setup: LctSetup,
+    previous?: TuningState,
+  ) {
+    const { intervals: range, beta, backend } = setup;
+    const inherited = previous ? Math.round((previous.drift.intervals * beta) / previous.beta) : 0;
+    const first = range.admit(Math.min(range.most, Math.max(range.first, inherited)));
+    this.monitor = new DriftMonitor({ ...range, first }, backend);
     this.counters = {
       candidateRate: ratesOf(setup).first,
       sweeps: 0,
@@ -129,7 +138,7 @@ export class Tuning {
   }
 
   save(): TuningState {
-    return structuredClone({ drift: this.monitor.state, counters: this.counters });
+    return structuredClone({ beta: this.setup.beta, drift: this.monitor.state, counters: this.counters });
   }
 
   load(saved: TuningState): void {

@@ -1,64 +1,46 @@
-import { type DisplacedKernel, displacedKernel } from "../../../../shaders/fermions/displaced.js";
-import type { BatchedAlgebra, FactorSpace } from "../../../gpu/algebra.js";
-import { type Matrices, quads } from "../../../gpu/matrices.js";
+import { displacedKernel } from "../../../../shaders/fermions/displaced.js";
+import type { BatchedAlgebra } from "../../../gpu/algebra.js";
+import { quads } from "../../../gpu/matrices.js";
 import type { FermionLayout } from "../observables.js";
 import type { HubbardSystem } from "../system.js";
+import type { BatchedPencils } from "./pencils.js";
 import { type WickEstimators, wickShape } from "./wick.js";
 
 /** The estimator of ../displaced.ts for a batch. It writes to the records of `wick`. */
 export class DisplacedEstimators {
-  private readonly orbitals: Matrices;
-  private readonly lower: Matrices;
-  private readonly rotation: Matrices;
-  private readonly wide: Matrices[];
-  private readonly greens: Matrices;
-  private readonly space: FactorSpace;
-  private readonly kernel: DisplacedKernel;
-  private readonly side: number;
+  /** Call straight after a rebuild, with the step of the time grid. */
+  readonly measure: (given: { step: number }) => void;
 
   constructor(
-    private readonly algebra: BatchedAlgebra,
-    private readonly system: HubbardSystem,
+    algebra: BatchedAlgebra,
+    system: HubbardSystem,
     layout: FermionLayout,
-    private readonly wick: WickEstimators,
-    private readonly chains: number,
+    wick: WickEstimators,
+    { right, solution, signs }: BatchedPencils,
   ) {
-    const { sites, spins, basis } = system;
-    const count = chains * spins;
-    this.side = 4 * quads(sites);
-    this.orbitals = algebra.from(1, sites, sites, basis.orbitals).sharedBy(count);
-    [this.lower, this.rotation] = [0, 1].map(() => algebra.matrices(count, sites, sites));
-    this.wide = [0, 1, 2].map(() => algebra.matrices(count, sites, 2 * this.side));
-    this.greens = algebra.matrices(count, 2 * this.side, 2 * this.side);
-    this.space = algebra.factorSpace(count, sites, 2 * this.side);
-    this.kernel = displacedKernel(wickShape(system, layout));
-  }
-
-  /** With M = right · leftᵀ = L Q, the four functions are (Q left)ᵀ (L⁻¹ right). */
-  measure(step: number, right: Matrices, left: Matrices, signs: GPUBuffer): void {
-    const { algebra, lower, rotation, greens, space, side, wick, chains: count } = this;
-    const { sites, pairs } = this.system;
-    const [inSites, solved, turned] = this.wide;
-    const toSites = (packed: Matrices): Matrices => {
-      for (const column of [0, side])
-        algebra.multiply(
-          inSites.block(0, column, sites, sites),
-          packed.block(0, column, sites, sites),
-          this.orbitals.transposed,
-        );
-      return inSites;
-    };
-    algebra.multiply(lower, right, left.transposed);
-    algebra.orthogonalise(lower, rotation, space);
-    algebra.solveLower(solved, lower, toSites(right), space);
-    algebra.multiply(turned, rotation, toSites(left));
-    algebra.multiply(greens, turned.transposed, solved);
+    const { sites, spins, basis, pairs } = system;
+    const problems = solution.place.count;
+    const chains = problems / spins;
     const classes = pairs.sizes.length;
-    algebra.gpu.dispatch(this.kernel, {
-      buffers: { ...wick.buffers, greens: greens.buffer, signs, records: wick.records },
-      parameters: { count, classes, step },
-      invocations: count * classes,
-      operations: 60 * count * sites * sites,
+    const side = 4 * quads(sites);
+    const orbitals = algebra.from(1, sites, sites, basis.orbitals).sharedBy(problems);
+    const inSites = [0, 1].map(() => algebra.matrices(problems, sites, 2 * side));
+    const greens = algebra.matrices(problems, 2 * side, 2 * side);
+    const kernel = displacedKernel(wickShape(system, layout));
+    this.measure = algebra.gpu.routine(() => {
+      for (const [place, source] of [right.matrices, solution].entries()) {
+        for (const column of [0, side]) {
+          const [target, half] = [inSites[place], source].map((whole) => whole.block(0, column, sites, sites));
+          algebra.multiply(target, half, orbitals.transposed);
+        }
+      }
+      algebra.multiply(greens, inSites[0].transposed, inSites[1]);
+      algebra.gpu.dispatch(kernel, {
+        buffers: { ...wick.buffers, greens: greens.buffer, signs, records: wick.records },
+        parameters: { count: chains, classes, step: 0 },
+        invocations: chains * classes,
+        operations: 60 * chains * sites * sites,
+      });
     });
   }
 }

@@ -1,3 +1,4 @@
+import { type HopKernel, hopKernel, hopWords } from "../../../../shaders/fermions/hop.js";
 import { ROW_SUMS, type WickShape } from "../../../../shaders/fermions/wick.js";
 import { type WickClassesKernel, wickClassesKernel } from "../../../../shaders/fermions/wick-classes.js";
 import { type WickRowsKernel, wickRowsKernel } from "../../../../shaders/fermions/wick-rows.js";
@@ -8,14 +9,6 @@ import type { PairClasses } from "../../../lattice/pairs.js";
 import type { FermionLayout } from "../observables.js";
 import type { HubbardSystem } from "../system.js";
 import type { GreenBasis } from "../wick.js";
-
-/** W and hW, where the columns of W are the states of the basis. */
-function toSitesFrom(system: HubbardSystem, from: GreenBasis): [Float64Array, Float64Array] {
-  const { sites, oneBody } = system;
-  if (from === "sites") return [oneBody.map((_, index) => Number(index % (sites + 1) === 0)), oneBody];
-  const { orbitals, energies } = system.basis;
-  return [orbitals, orbitals.map((entry, index) => entry * energies[index % sites])];
-}
 
 /** Where each class starts, and then the pairs class by class. */
 export function classMembers({ classOf, sizes }: Pick<PairClasses, "classOf" | "sizes">): Uint32Array {
@@ -34,11 +27,17 @@ export function wickShape({ sites, spins, relation, isotropic }: HubbardSystem, 
 /** The estimators of ../wick.ts for a batch. Each call adds sign × estimator to the chains' records. */
 export class WickEstimators {
   readonly records: GPUBuffer;
-  private readonly toSites: Matrices;
-  private readonly half: Matrices;
+  /** U and room for G Uᵀ, if G comes in the eigenbasis. */
+  private readonly rotation: { orbitals: Matrices; half: Matrices } | undefined;
+  /** G above hG, in the site basis. */
   private readonly stacked: Matrices;
-  readonly buffers: Record<"siteData" | "oneBody" | "members" | "rowSums", GPUBuffer>;
-  private readonly kernels: { rows: WickRowsKernel; classes: WickClassesKernel; totals: WickTotalsKernel };
+  readonly buffers: Record<"siteData" | "hops" | "members" | "rowSums", GPUBuffer>;
+  private readonly kernels: {
+    hop: HopKernel;
+    rows: WickRowsKernel;
+    classes: WickClassesKernel;
+    totals: WickTotalsKernel;
+  };
   private readonly reference: number;
 
   constructor(
@@ -51,10 +50,13 @@ export class WickEstimators {
   ) {
     const { sites, spins } = system;
     const side = 4 * quads(sites);
-    const both = new Float64Array(2 * side * sites);
-    for (const [part, values] of toSitesFrom(system, basis).entries()) both.set(values, part * side * sites);
-    this.toSites = algebra.from(1, 2 * side, sites, both).sharedBy(chains * spins);
-    this.half = algebra.matrices(chains * spins, sites, sites);
+    this.rotation =
+      basis === "sites"
+        ? undefined
+        : {
+            orbitals: algebra.from(1, sites, sites, system.basis.orbitals).sharedBy(chains * spins),
+            half: algebra.matrices(chains * spins, sites, sites),
+          };
     this.stacked = algebra.matrices(chains * spins, 2 * side, sites);
     this.records = algebra.buffer(chains * layout.length);
     const siteData = [...system.interaction].flatMap((U, site) => [
@@ -66,23 +68,37 @@ export class WickEstimators {
     ]);
     this.buffers = {
       siteData: algebra.buffer(Float32Array.from(siteData)),
-      oneBody: algebra.buffer(Float32Array.from(system.oneBody)),
+      hops: algebra.buffer(hopWords(system.sparseOneBody)),
       members: algebra.buffer(classMembers(system.pairs)),
       rowSums: algebra.buffer(chains * sites * ROW_SUMS.length),
     };
     const shape = wickShape(system, layout);
-    this.kernels = { rows: wickRowsKernel(shape), classes: wickClassesKernel(shape), totals: wickTotalsKernel(shape) };
+    this.kernels = {
+      hop: hopKernel(shape),
+      rows: wickRowsKernel(shape),
+      classes: wickClassesKernel(shape),
+      totals: wickTotalsKernel(shape),
+    };
     this.reference = system.freeEnergyLevel(beta);
   }
 
   /** Without `correlations`, only the scalars and the density profile are measured. */
   measure(green: Matrices, signs: GPUBuffer, correlations: boolean): void {
-    const { algebra, kernels, toSites, half, stacked, records, reference, chains: count } = this;
-    const { sites, pairs } = this.system;
+    const { algebra, kernels, rotation, stacked, records, reference, chains: count } = this;
+    const { sites, spins, pairs, sparseOneBody } = this.system;
     const classes = pairs.sizes.length;
-    algebra.multiply(half, green, toSites.block(0, 0, sites, sites).transposed);
-    algebra.multiply(stacked, toSites, half);
+    const inSites = stacked.block(0, 0, sites, sites);
+    if (rotation) {
+      algebra.multiply(rotation.half, green, rotation.orbitals.transposed);
+      algebra.multiply(inSites, rotation.orbitals, rotation.half);
+    } else algebra.copy(inSites, green);
     const buffers = { ...this.buffers, stacked: stacked.buffer, signs, records };
+    algebra.gpu.dispatch(kernels.hop, {
+      buffers,
+      parameters: { count: count * spins },
+      invocations: count * spins * sites * quads(sites),
+      operations: 2 * count * spins * sites * sparseOneBody.values.length,
+    });
     const operations = 60 * count * sites * sites;
     algebra.gpu.dispatch(kernels.rows, { buffers, parameters: { count }, invocations: count * sites, operations });
     algebra.gpu.dispatch(kernels.totals, { buffers, parameters: { count, reference }, invocations: count });

@@ -2,40 +2,49 @@
 import { tallyAt } from "../../../../shaders/lct/visit.js";
 import type { Diagnostics } from "../../../formats/results.js";
 import type { BatchedAlgebra } from "../../../gpu/algebra.js";
-import type { Matrices } from "../../../gpu/matrices.js";
 import { RandomStream } from "../../../random/stream.js";
 import { threefry, type Words } from "../../../random/threefry.js";
+import { BoundaryCache } from "../../fermions/boundary-cache.js";
 import { DisplacedEstimators } from "../../fermions/gpu/displaced.js";
-import { StableProducts } from "../../fermions/gpu/stable-product.js";
+import { BatchedPencils, type DevicePencils } from "../../fermions/gpu/pencils.js";
 import { WickEstimators } from "../../fermions/gpu/wick.js";
 import { proposeFlip } from "../../fermions/site-flips.js";
 import type { Batch, Emit } from "../../method.js";
-import { firstSlots, type LctSetup, measuredIntervals, scalarSign } from "../setup.js";
+import { gridStepAt, type LctSetup, measuredIntervals, scalarSign } from "../setup.js";
 import { regridded, type Slots } from "../slots.js";
+import { firstSlots } from "../start.js";
 import { type SweepTally, Tuning, type TuningState } from "../tuning.js";
-import { listCapacity, SlotLists } from "./slot-lists.js";
-import { type TilePlace, Tiles } from "./tiles.js";
+import { Propagation } from "./propagation.js";
+import { type Lists, listCapacity, SlotLists } from "./slot-lists.js";
+import { modelBuffers, type TilePlace } from "./slot-vectors.js";
+import { Tiles } from "./tiles.js";
 
-/** The empty slots are kept, since the rounding of the cached products depends on how slots fall into tiles. */
-type Saved = { chains: Slots[]; tuning: TuningState };
+/** The empty slots are kept, since the rounding of the cached pencils depends on how slots fall into tiles. */
+export type SavedLctBatch = { chains: Slots[]; tuning: TuningState };
 
-export class LctBatch implements Batch<Saved> {
-  readonly products: StableProducts;
+export class LctBatch implements Batch<SavedLctBatch> {
+  readonly pencils: BatchedPencils;
+  private readonly cache: BoundaryCache<DevicePencils>;
+  private readonly propagation: Propagation;
   private readonly tuning: Tuning;
   private readonly lists: SlotLists;
   private readonly tiles: Tiles;
   private readonly wick: WickEstimators;
   private readonly displaced: DisplacedEstimators | undefined;
   private readonly chains: number;
-  /** The packed products at each boundary, and a spare one at the end. */
-  private readonly stack: Matrices[] = [];
+  /** The longest list of each interval, among the present slots and among those of the sweep before. */
+  private longest: number[] = [];
+  private earlierLongest: number[] = [];
   /** The slot counts of the next sweep, once it has been drawn. */
   private upcoming: Uint32Array | undefined;
 
+  /** `cacheRoom` is the number of copies of their pencils that the chains may keep. */
   constructor(
     private readonly setup: LctSetup,
     private readonly algebra: BatchedAlgebra,
     private readonly keys: Words[],
+    cacheRoom = Infinity,
+    previous?: SavedLctBatch,
   ) {
     const { system, layout, beta, tile, scheme, trial, grid } = setup;
     const { sites, spins, legs } = system;
@@ -48,13 +57,23 @@ export class LctBatch implements Batch<Saved> {
       moves: legs === 2 || scheme === "int" ? "paired" : "single",
     } as const;
     this.chains = keys.length;
-    this.tuning = new Tuning(setup);
+    this.tuning = new Tuning(setup, previous?.tuning);
     this.lists = new SlotLists(algebra, setup, keys);
-    this.tiles = new Tiles(algebra, setup, shape, keys);
-    this.products = new StableProducts(algebra, shape, this.chains, trial?.starts);
+    this.pencils = new BatchedPencils(algebra, shape, this.chains, { trial: trial?.(), whole: grid !== undefined });
+    const model = modelBuffers(algebra, setup, keys);
+    this.tiles = new Tiles(algebra, model, shape, this.chains, this.pencils.green);
+    this.propagation = new Propagation(algebra, model, shape, this.chains, this.pencils.orbitals);
+    this.cache = new BoundaryCache(this.pencils, cacheRoom, (interval) =>
+      this.extendPencils(this.lists.earlier, interval, this.earlierLongest[interval]),
+    );
     this.wick = new WickEstimators(algebra, system, layout, beta, this.chains);
-    this.displaced = grid && new DisplacedEstimators(algebra, system, layout, this.wick, this.chains);
-    this.install(keys.map((key) => firstSlots(setup, new RandomStream(key))));
+    this.displaced = grid && new DisplacedEstimators(algebra, system, layout, this.wick, this.pencils);
+    this.install(
+      keys.map((key, chain) => {
+        const predecessor = previous && { vertices: previous.chains[chain], tuning: previous.tuning };
+        return firstSlots(setup, this.tuning.intervals, new RandomStream(key), predecessor);
+      }),
+    );
   }
 
   async advance(sweeps: number, warming: boolean, emit: Emit): Promise<void> {
@@ -94,11 +113,11 @@ export class LctBatch implements Batch<Saved> {
     return this.tuning.diagnostics();
   }
 
-  async save(): Promise<Saved> {
+  async save(): Promise<SavedLctBatch> {
     return { chains: await this.lists.download(), tuning: this.tuning.save() };
   }
 
-  async load({ chains, tuning }: Saved): Promise<void> {
+  async load({ chains, tuning }: SavedLctBatch): Promise<void> {
     this.tuning.load(tuning);
     this.install(chains);
   }
@@ -107,25 +126,21 @@ export class LctBatch implements Batch<Saved> {
     this.algebra.dispose();
   }
 
-  /** Uploads the slots and caches their products, by the very operations of a sweep. */
+  /** Uploads the slots and caches their pencils, by the very operations of a sweep. */
   private install(chains: Slots[], capacity = listCapacity(this.setup, this.tuning.intervals)): void {
-    const { lists, tiles, products, stack, setup } = this;
-    const longest = lists.longest(lists.upload(chains, capacity));
-    while (stack.length < lists.intervals + 2) stack.push(products.newPacked());
-    products.setDecay(setup.system.basis.energies.map((energy) => Math.exp((-setup.beta * energy) / lists.intervals)));
+    const { lists, pencils, cache, setup } = this;
+    this.longest = lists.longest(lists.upload(chains, capacity));
+    pencils.setDecay(setup.system.basis.energies.map((energy) => Math.exp(-this.duration * energy)));
     this.algebra.gpu.write(
-      products.signs,
+      pencils.signs,
       Float32Array.from(chains, (slots) => scalarSign(setup.table, slots)),
     );
-    products.reset();
-    products.pack(stack[0]);
-    longest.forEach((count, interval) => {
-      for (const place of this.placesIn(interval, count)) {
-        tiles.gather(place);
-        tiles.propagate(products.q, place);
-      }
-      products.refactor();
-      products.pack(stack[interval + 1]);
+    pencils.reset();
+    cache.clear(lists.intervals);
+    cache.keep(0);
+    this.longest.forEach((count, interval) => {
+      this.extendPencils(lists.present, interval, count);
+      cache.keep(interval + 1);
     });
     this.upcoming = undefined;
   }
@@ -145,64 +160,70 @@ export class LctBatch implements Batch<Saved> {
     return this.drawnCounts();
   }
 
-  private placesIn(interval: number, slots: number): TilePlace[] {
-    const { present, intervals, capacity } = this.lists;
-    const tile = this.setup.tile / this.setup.system.legs;
-    return Array.from({ length: Math.ceil(slots / tile) }, (_, index) => ({
-      ...present,
-      parameters: { intervals, capacity, interval, first: index * tile },
+  /** The length of an interval. */
+  private get duration(): number {
+    return this.setup.beta / this.lists.intervals;
+  }
+
+  /** Covers so many slots of an interval in steps of `span`. */
+  private placesIn(lists: Lists, interval: number, slots: number, span: number): TilePlace[] {
+    const { intervals, capacity } = this.lists;
+    return Array.from({ length: Math.ceil(slots / span) }, (_, index) => ({
+      ...lists,
+      parameters: { intervals, capacity, interval, first: index * span },
     }));
   }
 
+  private extendPencils(lists: Lists, interval: number, slots: number): void {
+    const { propagation, duration } = this;
+    for (const place of this.placesIn(lists, interval, slots, propagation.span)) propagation.apply(place, duration);
+    this.pencils.finishInterval();
+  }
+
   private queueSweep(longest: number[], warming: boolean): void {
-    const { algebra, lists, tiles, products, wick, stack, tuning, setup } = this;
+    const { algebra, lists, tiles, pencils, wick, tuning, setup, duration } = this;
     const measured = measuredIntervals(setup, lists.intervals);
     lists.advance();
-    stack.unshift(...stack.splice(0, lists.intervals + 1).reverse());
-    products.reset();
+    [this.earlierLongest, this.longest] = [this.longest, longest];
+    this.cache.reverse();
+    pencils.reset();
     algebra.clear(wick.records);
     this.refresh(0, warming);
-    for (const buffer of [products.drifts, tiles.progress]) algebra.clear(buffer);
+    for (const buffer of [pencils.drifts, tiles.progress]) algebra.clear(buffer);
     longest.forEach((count, interval) => {
       const measuring = Number(interval >= measured.first && interval < measured.first + measured.count);
-      if (interval === 0 || setup.system.spins === 2) tiles.copySigns(products.signs, "from");
-      for (const place of this.placesIn(interval, count)) {
-        tiles.gather(place);
-        tiles.update(products.green, place, { sweep: tuning.sweeps, candidateRate: tuning.candidateRate, measuring });
-        tiles.propagate(products.q, place);
-      }
+      const settings = { sweep: tuning.sweeps, candidateRate: tuning.candidateRate, measuring, duration };
+      if (interval === 0 || setup.system.spins === 2) tiles.copySigns(pencils.signs, "from");
+      for (const place of this.placesIn(lists.present, interval, count, tiles.span)) tiles.update(place, settings);
       // The sign of lct-int lies in its scalar weights, which a rebuild does not see.
-      if (setup.scheme === "int") tiles.copySigns(products.signs, "to");
-      products.refactor();
+      if (setup.scheme === "int") tiles.copySigns(pencils.signs, "to");
+      this.extendPencils(lists.present, interval, count);
       this.refresh(interval + 1, warming);
-      if (measuring) wick.measure(products.green, products.signs, !warming);
+      if (measuring) wick.measure(pencils.green, pencils.signs, !warming);
     });
   }
 
-  /** Rebuilds G at a boundary, caches the product there, and measures the time-displaced functions if it lies on their grid. */
+  /** Rebuilds G at a boundary, caches the pencils there, and measures the time-displaced functions if it lies on their grid. */
   private refresh(boundary: number, warming: boolean): void {
-    const { products, stack } = this;
-    const [left, right] = [stack[boundary], stack[stack.length - 1]];
-    products.pack(right);
-    products.rebuild(right, left);
-    [stack[boundary], stack[stack.length - 1]] = [right, left];
-    const step = (boundary * (this.setup.grid?.steps ?? 0)) / this.lists.intervals;
-    if (!warming && Number.isInteger(step)) this.displaced?.measure(step, right, left, products.signs);
+    this.pencils.rebuild(this.cache.left(boundary));
+    this.cache.keep(boundary);
+    const step = gridStepAt(this.setup, boundary, this.lists.intervals);
+    if (!warming && step !== undefined) this.displaced?.measure({ step });
   }
 
   /** Call straight after a sweep, and install the slots that it returns. The device gives the weights and the host decides. */
   private async flipSites(randoms: RandomStream[]): Promise<{ chains: Slots[]; accepted: number }> {
-    const { products, lists, stack } = this;
+    const { pencils, lists, cache } = this;
     const { system, table, siteFlips } = this.setup;
-    const present = await products.logWeights();
+    const present = await pencils.logWeights();
     const chains = await lists.download();
     let accepted = 0;
     for (let attempt = 0; attempt < siteFlips; attempt++) {
       const flips = chains.map(({ label }, chain) => proposeFlip(label, system, table, randoms[chain]));
       const proposed = chains.map((slots, chain) => ({ ...slots, label: flips[chain].labels }));
       this.install(proposed);
-      products.rebuild(stack[lists.intervals], stack[0]);
-      (await products.logWeights()).forEach((logWeight, chain) => {
+      pencils.rebuild(cache.start);
+      (await pencils.logWeights()).forEach((logWeight, chain) => {
         if (!(logWeight + flips[chain].logRatio - present[chain] > -randoms[chain].exponential())) return;
         [chains[chain], present[chain]] = [proposed[chain], logWeight];
         accepted += 1 / this.chains;
@@ -221,7 +242,7 @@ export class LctBatch implements Batch<Saved> {
     const parts = await this.algebra.gpu.read(
       [this.wick.records, chains * layout.length],
       [this.tiles.progress, firstTally + 4 * chains],
-      [this.products.drifts, 4 * chains],
+      [this.pencils.drifts, 4 * chains],
       [lists.upcoming.counts, chains * lists.intervals],
     );
     const [records, progress, drifts] = parts.map((bytes) => new Float32Array(bytes));

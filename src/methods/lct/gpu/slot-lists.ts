@@ -6,7 +6,7 @@ import type { LctSetup } from "../setup.js";
 import { emptySlots, type Slots, setSlot, trimmed } from "../slots.js";
 import { slotRate } from "../tuning.js";
 
-interface Lists {
+export interface Lists {
   slots: GPUBuffer;
   counts: GPUBuffer;
 }
@@ -123,6 +123,11 @@ export class SlotLists {
       longest[list % this.intervals] = Math.max(longest[list % this.intervals], count);
     });
     return longest;
+  }
+
+  /** The slots of the sweep before the present one. Until the next draw, they lie in the buffers of `upcoming`. */
+  get earlier(): Lists {
+    return this.upcoming;
   }
 
   advance(): void {
