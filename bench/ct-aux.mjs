@@ -9,6 +9,7 @@ import { Workspace } from "../dist/src/linalg/workspace.js";
 import { CtChain } from "../dist/src/methods/ct-aux/chain.js";
 import { latticeImpurity } from "../dist/src/methods/ct-aux/finite-lattice.js";
 import { CtBatch } from "../dist/src/methods/ct-aux/gpu/batch.js";
+import { readTogether } from "../dist/src/methods/ct-aux/gpu/readout.js";
 import { CtSetup } from "../dist/src/methods/ct-aux/setup.js";
 import { drawSlots } from "../dist/src/methods/ct-aux/slots.js";
 import { platform } from "../dist/src/node/platform.js";
@@ -140,11 +141,14 @@ await runParts({
       };
       let visited = [];
       const visit = async () => {
-        visited = await batch.visit(each(start.slots));
+        const { tiles } = batch.parts;
+        tiles.visit(each(start.slots), each(1), tuning.candidateRate);
+        [visited] = await readTogether(gpu, chains, tiles.outcome);
       };
       const seconds = await timed(() => batch.load(saved), visit, order > 1024 ? 1 : 6);
+      await batch.load(saved);
+      const { residuals } = await batch.sweep(each(start.slots));
       const rate = (chains * usefulOperations(start, visited[0].changes, batch.chains[0])) / seconds / 1e9;
-      const { residuals } = await batch.refineAndMeasure();
       console.log(
         `order ${vertices.time.length}: ${((1e6 * seconds) / (chains * start.slots.time.length)).toFixed(1)} µs a proposal; ${rate.toFixed(1)} GFLOP/s, ${((100 * rate) / ceiling).toFixed(0)}% of the product; residual ${residuals[0].toExponential(0)}`,
       );

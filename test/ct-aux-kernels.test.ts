@@ -1,9 +1,11 @@
 // The GPU's sweep against the f64 chain with the same stream: the same vertices, N and measurements.
 import { afterAll, describe, expect, test } from "vitest";
+import { LLVMPIPE_LOOP } from "../src/gpu/adapter.js";
 import { BatchedAlgebra } from "../src/gpu/algebra.js";
 import { CtChain } from "../src/methods/ct-aux/chain.js";
 import { CtBatch } from "../src/methods/ct-aux/gpu/batch.js";
-import { batchShape } from "../src/methods/ct-aux/gpu/shape.js";
+import { batchShape, scatteringParts } from "../src/methods/ct-aux/gpu/shape.js";
+import { NO_VERTICES } from "../src/methods/ct-aux/slots.js";
 import { openRoute } from "../src/node/adapters.js";
 import { RandomStream, streamKey } from "../src/random/stream.js";
 import { availableRoutes } from "./support/adapters.js";
@@ -70,26 +72,83 @@ describe.each(await availableRoutes())("%s", async (route) => {
     batch.dispose();
   });
 
-  test.each([
-    [1.1, undefined],
-    [3, 1],
-  ])("N spoilt by a factor %f is reported, and refined or inverted afresh", async (factor, reinversions) => {
-    const setup = setupFor(triangle, "gpu");
+  test("a thousand frequencies keep their phases", async () => {
+    const setup = setupFor(ring(2, { U: 4, mu: 0.3 }, 6, { frequencies: 1000 }), "gpu");
     const batch = batchFor(setup, "software", 1);
-    await batch.advance(1, true, () => {});
-    const saved = await batch.save();
-    await batch.load({ ...saved, inverses: saved.inverses.map((values) => values.map((entry) => factor * entry)) });
-    const outcome = await batch.refineAndMeasure();
-    expect(outcome.residuals[0]).toBeCloseTo(factor - 1, 2);
-    expect(outcome.reinversions).toBe(reinversions ?? 0);
-    expect(largestDifference((await batch.save()).inverses[0], saved.inverses[0])).toBeLessThan(1e-2);
+    const records = [];
+    await batch.advance(1, false, (_, record) => records.push(record));
+    const exact = new Float64Array(setup.layout.length);
+    new CtChain(setup, new RandomStream(keysFor(1)[0])).sweep(exact, false);
+    const [found, expected] = [records[0], exact].map((record) => setup.layout.view(record, "scattering"));
+    expect(largestDifference(found, expected)).toBeLessThan(1e-5 * Math.max(...expected.map(Math.abs)));
     batch.dispose();
   });
+
+  test("a sweep is read back once, and a batch that is loaded again repeats it to the last bit", async () => {
+    const setup = setupFor(triangle, "gpu");
+    const [batch, restarted] = [0, 1].map(() => batchFor(setup, "software", 3));
+    await batch.advance(2, true, () => {});
+    await restarted.load(await batch.save());
+    const outcomes = [];
+    for (const runner of [batch, restarted]) {
+      const [records, reads] = [[], gpu.counts.reads];
+      await runner.advance(5, false, (_, record) => records.push(record));
+      expect(gpu.counts.reads - reads).toBe(5);
+      expect(runner.diagnostics().siteFlipAcceptance).toBeGreaterThan(0);
+      outcomes.push([records, await runner.save()]);
+      runner.dispose();
+    }
+    expect(outcomes[1]).toEqual(outcomes[0]);
+  });
+
+  // The residuals of the steps are 0.02; 0.1, 0.01; 0.4, 0.16, 0.026; and 2, 4, 16.
+  test.each([
+    [1.02, 1e-3, 0],
+    [1.1, 2e-4, 0],
+    [1.4, 1e-3, 0],
+    [3, 2e-4, 1],
+  ])(
+    "N spoilt by a factor %f is reported, and restored to %f with %i inversions",
+    async (factor, bound, inversions) => {
+      const setup = setupFor(ring(3, { U: 5, mu: 0.5 }, 4, { tile: 16, siteFlips: 0 }), "gpu");
+      const batch = batchFor(setup, "software", 2);
+      await batch.advance(2, true, () => {});
+      const saved = await batch.save();
+      const noSlots = saved.chains.map(() => ({ ...NO_VERTICES, row: [], draws: [] }));
+      const sound = await batch.sweep(noSlots);
+      // Both spins of the second chain.
+      const inverses = saved.inverses.map((values, problem) =>
+        values.map((entry) => (problem < 2 ? 1 : factor) * entry),
+      );
+      await batch.load({ ...saved, inverses });
+      const reads = gpu.counts.reads;
+      const { residuals, reinversions, records } = await batch.sweep(noSlots);
+      expect([reinversions, gpu.counts.reads - reads]).toEqual([inversions, 1 + inversions]);
+      expect(largestDifference(residuals, [0, factor - 1])).toBeLessThan(5e-3);
+      for (const [problem, values] of (await batch.save()).inverses.entries()) {
+        const scale = Math.max(...saved.inverses[problem].map(Math.abs));
+        expect(largestDifference(values, saved.inverses[problem])).toBeLessThan(bound * scale);
+      }
+      expect(records[0]).toEqual(sound.records[0]);
+      expect(largestDifference(records[1], sound.records[1])).toBeLessThan(100 * bound);
+      batch.dispose();
+    },
+  );
 });
 
 test("a small device splits the batch, or refuses", () => {
   const setup = setupFor(ring(16, { U: 8 }, 8, {}), "gpu");
-  const device = (largestBuffer) => ({ largestBuffer, memory: 1.5e9, software: false, description: "a small GPU" });
+  const device = (largestBuffer) => ({
+    largestBuffer,
+    memory: 1.5e9,
+    software: false,
+    longestLoop: Infinity,
+    description: "a small GPU",
+  });
   expect(batchShape(setup, device(2 ** 23)).largest).toBeLessThan(5);
   expect(() => batchShape(setup, device(2 ** 20))).toThrow(/vertices on 16 sites do not fit on a small GPU/);
+});
+
+test("llvmpipe's limit on loops splits the sums of S(iω) on llvmpipe alone", () => {
+  expect([LLVMPIPE_LOOP, Infinity].map((longestLoop) => scatteringParts(1000, { longestLoop }))).toEqual([34, 16]);
 });

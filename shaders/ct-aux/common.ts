@@ -8,20 +8,20 @@ export const UNUSED = 0xfffffffc;
 export const NONE = 0xffffffff;
 export const SLOT_WORDS = 6;
 
-/** Slot p of the present tile is at chain × slotCapacity + first + p. */
+/** Slot p of the present tile is at chain × slotCapacity + firstSlot + p. */
 export const TILE_PARAMETERS = {
   count: "u32",
   spins: "u32",
   quads: "u32",
   tile: "u32",
   slotCapacity: "u32",
-  first: "u32",
+  firstSlot: "u32",
 } as const;
 
 export const slotType: string = wgsl`const UNUSED = ${UNUSED}u;
 const NONE = ${NONE}u;
 struct Slot { time: u32, label: u32, row: u32, place: u32, draws: vec2f }
-fn slotAt(chain: u32, p: u32) -> u32 { return chain * given.slotCapacity + given.first + p; }`;
+fn slotAt(chain: u32, p: u32) -> u32 { return chain * given.slotCapacity + given.firstSlot + p; }`;
 
 /** Words of each chain's tally in `progress`, after the term count of every problem: sign, balance, changes, overflow. */
 export const TALLY_WORDS = 4;

@@ -23,8 +23,8 @@ fn correction(matrix: u32, step: u32, x: u32, origin: u32, y: u32) -> f32 {
 /** The record's sums over the origins and the pairs of each class. One invocation for each time of each class. */
 export const greenSumsKernel = kernel({
   name: "measure times",
-  buffers: { corrections: reads("f32"), members: reads("u32"), signs: reads("f32"), records: writes("f32") },
-  parameters: { ...PARAMETERS, classes: "u32", recordLength: "u32", at: "u32" },
+  buffers: { corrections: reads("f32"), members: reads("u32"), records: writes("f32") },
+  parameters: { ...PARAMETERS, classes: "u32", recordLength: "u32" },
   workgroupSize: 64,
   declarations: correctionFunction,
   body: wgsl`  let place = index % (given.times * given.classes);
@@ -39,20 +39,23 @@ export const greenSumsKernel = kernel({
       sum += correction(matrix, place % given.times, row % given.sites, origin, members[entry] % given.sites);
     }
   }
-  records[chain * given.recordLength + given.at + place] = signs[chain] * sum / f32(given.origins);`,
+  records[chain * given.recordLength + place] = sum / f32(given.origins);`,
 });
 
-/** The equal-time G at one origin, for Wick's theorem. One invocation an entry. */
+/** The equal-time G for Wick's theorem, by chain, then origin, then spin. One invocation an entry. */
 export const equalTimeKernel = kernel({
   name: "measure times",
   buffers: { corrections: reads("f32"), table: reads("vec4f"), classes: reads("u32"), green: writes("f32") },
-  parameters: { ...PARAMETERS, ...viewParameters("green"), origin: "u32", cellBits: "u32" },
+  parameters: { ...PARAMETERS, ...viewParameters("green"), cellBits: "u32" },
   workgroupSize: 64,
   declarations: `${correctionFunction}\n${propagatorFunction(TICK_BITS)}`,
   body: wgsl`  let y = index % given.sites;
   let x = (index / given.sites) % given.sites;
-  let matrix = index / (given.sites * given.sites);
-  if (matrix >= given.count * given.spins) { return; }
-  let bare = propagator(matrix % given.spins, x, y, 0);
-  green[4u * ${rowOf("green", "matrix", "x")} + y] = bare + correction(matrix, 0u, x, given.origin, y);`,
+  let place = index / (given.sites * given.sites);
+  let spin = place % given.spins;
+  let origin = (place / given.spins) % given.origins;
+  let chain = place / (given.spins * given.origins);
+  if (chain >= given.count) { return; }
+  let dressed = propagator(spin, x, y, 0) + correction(chain * given.spins + spin, 0u, x, origin, y);
+  green[4u * ${rowOf("green", "place", "x")} + y] = dressed;`,
 });

@@ -3,7 +3,7 @@ import { kernel, wgsl, writes } from "../kernel.js";
 import { slotType, TALLY_WORDS, TILE_PARAMETERS } from "./common.js";
 
 /**
- * Gives each empty slot of a tile a free row, and lists them in `probes`. If the rows run out it says so in the tally,
+ * Gives each empty slot of a tile a free row, and its place among the empty slots. If the rows run out it says so in the tally,
  * and the host repeats the sweep with more. One invocation a chain.
  */
 export const reserveKernel = kernel({
@@ -12,7 +12,6 @@ export const reserveKernel = kernel({
     slots: writes("Slot"),
     vertices: writes("vec2u"),
     extents: writes("u32"),
-    probes: writes("vec2u"),
     emptyCounts: writes("u32"),
     progress: writes("f32"),
   },
@@ -35,14 +34,12 @@ export const reserveKernel = kernel({
       row--;
     }
     vertices[start + row] = vec2u(slot.time, slot.label + ${RESERVED}u);
-    probes[index * given.tile + empties] = vec2u(slot.time, slot.label);
     slots[slotAt(index, p)].row = row;
     slots[slotAt(index, p)].place = empties;
     empties++;
     row++;
     extent = max(extent, row);
   }
-  for (var place = empties; place < given.tile; place++) { probes[index * given.tile + place] = vec2u(0u, UNUSED); }
   extents[index] = extent;
   emptyCounts[index] = empties;`,
 });

@@ -49,7 +49,7 @@ export const scatteringBlocksKernel = kernel({
 /** Adds up the blocks of each class into the record. `members` lists the pairs of all simulated spins, as in wick-classes.ts. */
 export const scatteringSumsKernel = kernel({
   name: "measure frequencies",
-  buffers: { blocks: reads("mat2x4f"), members: reads("u32"), signs: reads("f32"), records: writes("f32") },
+  buffers: { blocks: reads("mat2x4f"), members: reads("u32"), records: writes("f32") },
   parameters: { ...PARAMETERS, classes: "u32", frequencies: "u32", recordLength: "u32", at: "u32", factor: "f32" },
   workgroupSize: 64,
   body: wgsl`  let quad = index % given.width;
@@ -61,7 +61,7 @@ export const scatteringSumsKernel = kernel({
     let pair = chain * given.spins * given.sites * given.sites + members[entry];
     for (var part = 0u; part < given.parts; part++) { sums += blocks[(pair * given.parts + part) * given.width + quad]; }
   }
-  sums *= given.factor * signs[chain];
+  sums *= given.factor;
   let start = chain * given.recordLength + given.at + 2u * kind * given.frequencies;
   for (var frequency = 4u * quad; frequency < min(4u * quad + 4u, given.frequencies); frequency++) {
     records[start + frequency] = sums[0][frequency % 4u];

@@ -50,12 +50,13 @@ export class CtChain implements Chain<SavedChain> {
     const { vertices } = inverse;
     const inverting = tuning.state.sweeps % SWEEPS_PER_INVERSION === 0;
     const residuals = inverting ? [this.invert(vertices)] : [];
-    const flipped = inverse.direct.flipSites(vertices, random);
-    if (flipped.accepted > 0) this.invert(flipped.vertices);
     if (record) {
       estimator.measure(decisions.sign, record);
       tuning.record(record, decisions.sign, decisions.balance);
     }
+    // The flips follow the measurements, as they must on the GPU, whose host first sees the vertices with those.
+    const flipped = inverse.direct.flipSites(vertices, random);
+    if (flipped.accepted > 0) this.invert(flipped.vertices);
     const counts = {
       slots: slots.time.length,
       changes: decisions.changes,

@@ -36,18 +36,28 @@ export function drawSlots(
     time.push(ticks);
     label.push(FIELDS * sitesByStrength.draw(random));
   }
-  const order = new Int32Array(time.length);
-  for (let slot = 0; slot < order.length; slot++) {
+  const count = time.length;
+  const order = new Int32Array(count);
+  for (let slot = 0; slot < count; slot++) {
     const other = random.below(slot + 1);
     order[slot] = order[other];
     order[other] = slot;
   }
-  return {
-    time: order.map((slot) => time[slot]),
-    label: order.map((slot) => label[slot]),
-    row: order.map((slot) => (slot < vertices.time.length ? slot : -1)),
-    draws: new Float64Array(2 * order.length).map(() => random.uniform32()),
+  const slots = {
+    time: new Int32Array(count),
+    label: new Int32Array(count),
+    row: new Int32Array(count),
+    draws: new Float64Array(2 * count),
   };
+  for (let place = 0; place < count; place++) {
+    const slot = order[place];
+    slots.time[place] = time[slot];
+    slots.label[place] = label[slot];
+    slots.row[place] = slot < vertices.time.length ? slot : -1;
+    slots.draws[2 * place] = random.uniform32();
+    slots.draws[2 * place + 1] = random.uniform32();
+  }
+  return slots;
 }
 
 /** The vertices among the first `extent` rows, sorted, and the row that each came from. */

@@ -1,5 +1,5 @@
-// A batch of CT-AUX chains in f32. The host draws the slots, as for ../chain.ts, and keeps the lists of vertices;
-// N stays on the device. A sweep is read back twice: after its moves, and after the refinement and the measurements.
+// A batch of CT-AUX chains in f32. The host draws the slots, as for ../chain.ts. The device makes the moves, sorts the
+// rows, corrects N and measures, and all of that is read back at once. N stays on the device.
 
 import type { Diagnostics } from "../../../formats/results.js";
 import type { BatchedAlgebra } from "../../../gpu/algebra.js";
@@ -10,12 +10,13 @@ import type { Batch, Emit } from "../../method.js";
 import { DirectSolver } from "../direct.js";
 import { capacityFor } from "../settings.js";
 import type { CtSetup } from "../setup.js";
-import { compacted, drawSlots, NO_VERTICES, type Slots, type Vertices } from "../slots.js";
+import { drawSlots, NO_VERTICES, type Slots, type Vertices } from "../slots.js";
 import { Tuning, type TuningState } from "../tuning.js";
 import { Estimators } from "./estimators.js";
 import { Inverses } from "./inverses.js";
+import { readTogether } from "./readout.js";
 import { firstCapacity } from "./shape.js";
-import { Tiles, type Visited } from "./tiles.js";
+import { type Tally, Tiles } from "./tiles.js";
 
 export type SavedBatch = {
   chains: Vertices[];
@@ -26,10 +27,14 @@ export type SavedBatch = {
   tuning: TuningState;
 };
 
-/** A Newton-Schulz step squares the residual. Above the first bound that is not enough, and above the second it may not converge. */
-const REPEAT_ABOVE = 0.03;
-const INVERT_ABOVE = 0.5;
-const MOST_STEPS = 3;
+/** One sweep of every chain. The residuals are those that the moves had left, before any correction. */
+interface Swept {
+  tallies: Tally[];
+  records: Float64Array[];
+  residuals: number[];
+  reinversions: number;
+}
+
 /** The running sign would never recover from one wrong ratio, so where there is a sign it is renewed this often. */
 const SWEEPS_PER_SIGN_CHECK = 256;
 
@@ -57,26 +62,23 @@ export class CtBatch implements Batch<SavedBatch> {
 
   async advance(sweeps: number, warming: boolean, emit: Emit): Promise<void> {
     const { setup, tuning, randoms } = this;
-    const { layout, origins, system } = setup;
     const mean = (values: number[]): number => values.reduce((sum, value) => sum + value) / values.length;
     for (let sweep = 0; sweep < sweeps; sweep++) {
       const slots = this.chains.map((vertices, chain) =>
         drawSlots(setup, vertices, tuning.state.candidateRate, randoms[chain]),
       );
-      const visited = await this.visit(slots);
-      const checkSigns =
-        system.spins === 2 && tuning.state.sweeps % SWEEPS_PER_SIGN_CHECK === SWEEPS_PER_SIGN_CHECK - 1;
-      const flips = this.flipSites(checkSigns);
-      const { records, residuals, reinversions } = await this.refineAndMeasure();
-      const record = new Float64Array(layout.length);
-      visited.forEach(({ balance }, chain) => {
-        for (let index = 0; index < record.length; index++)
-          record[index] = records[chain * record.length + index] / (index < layout.at.greenSums ? origins : 1);
-        tuning.record(record, this.signs[chain], balance);
+      const { tallies, records, residuals, reinversions } = await this.sweep(slots);
+      records.forEach((record, chain) => {
+        const sign = this.signs[chain];
+        for (let index = 0; index < record.length; index++) record[index] *= sign;
+        tuning.record(record, sign, tallies[chain].balance);
         emit(chain, record);
       });
+      const checkSigns =
+        setup.system.spins === 2 && tuning.state.sweeps % SWEEPS_PER_SIGN_CHECK === SWEEPS_PER_SIGN_CHECK - 1;
+      const flips = this.flipSites(checkSigns);
       const [slotCount, vertices] = [slots, this.chains].map((lists) => mean(lists.map(({ time }) => time.length)));
-      const changes = mean(visited.map((outcome) => outcome.changes));
+      const changes = mean(tallies.map((tally) => tally.changes));
       tuning.afterSweep(
         {
           slots: slotCount,
@@ -91,21 +93,38 @@ export class CtBatch implements Batch<SavedBatch> {
     }
   }
 
-  /** The moves of a sweep. They leave the rows compact and sorted. No order is ever refused: the buffers grow instead. */
-  async visit(slots: readonly Slots[]): Promise<Visited[]> {
-    const { inverses, tiles } = this.parts;
-    const visited = await tiles.visit(slots, this.signs, this.tuning.state.candidateRate);
-    if (!visited) {
+  /**
+   * The moves and the measurements. Only two rare events take a second read-back: if a chain runs out of rows, the
+   * buffers grow and the sweep is repeated, and if its N is beyond correction, it is inverted and measured afresh.
+   */
+  async sweep(slots: readonly Slots[]): Promise<Swept> {
+    const { inverses, tiles, estimators } = this.parts;
+    const { gpu } = this.algebra;
+    tiles.visit(slots, this.signs, this.tuning.state.candidateRate);
+    inverses.settle();
+    estimators.measure(slots);
+    const [tallies, settled, measured] = await readTogether(
+      gpu,
+      slots.length,
+      tiles.outcome,
+      inverses.outcome,
+      estimators.outcome,
+    );
+    if (tallies.some(({ overflowed }) => overflowed)) {
       this.parts = this.allocate(capacityFor(1.05 * inverses.capacity, 0));
       for (const chain of this.chains.keys()) this.invert(chain);
-      return this.visit(slots);
+      return this.sweep(slots);
     }
-    const sorted = visited.map(({ rows, extent }) => compacted(rows, extent));
-    this.chains = sorted.map(({ vertices }) => vertices);
-    this.signs = visited.map(({ sign }) => sign);
-    inverses.setVertices(this.chains);
-    inverses.sort(sorted.map(({ origins }) => origins));
-    return visited;
+    this.chains = settled.map(({ vertices }) => vertices);
+    this.signs = tallies.map(({ sign }) => sign);
+    const lost = [...settled.keys()].filter((chain) => settled[chain].isLost);
+    let records = measured;
+    if (lost.length > 0) {
+      for (const chain of lost) this.invert(chain);
+      estimators.measure(slots);
+      [records] = await readTogether(gpu, slots.length, estimators.outcome);
+    }
+    return { tallies, records, residuals: settled.map(({ residual }) => residual), reinversions: lost.length };
   }
 
   diagnostics(): Diagnostics {
@@ -174,34 +193,5 @@ export class CtBatch implements Batch<SavedBatch> {
     });
     if (flips.some(Boolean)) this.parts.inverses.setVertices(this.chains);
     return flips;
-  }
-
-  /** `residuals` are those that the moves had left, before any correction. */
-  private async refineAndMeasure(): Promise<{ records: Float32Array; residuals: number[]; reinversions: number }> {
-    const { inverses, estimators } = this.parts;
-    const { count, spins } = inverses.sizes;
-    const rows = spins * inverses.capacity;
-    const history: number[][] = [];
-    const inverted = new Set<number>();
-    for (let step = 1; ; step++) {
-      if (step <= MOST_STEPS) inverses.refine();
-      estimators.measure(this.chains, this.signs);
-      const parts = await this.algebra.gpu.read(
-        [estimators.records, count * this.setup.layout.length],
-        [inverses.norms, count * rows],
-      );
-      const [records, norms] = parts.map((bytes) => new Float32Array(bytes));
-      const residuals = this.chains.map((_, chain) =>
-        norms.subarray(chain * rows, (chain + 1) * rows).reduce((most, norm) => Math.max(most, norm)),
-      );
-      history.push(residuals);
-      if (step > MOST_STEPS || residuals.every((residual) => residual <= REPEAT_ABOVE))
-        return { records, residuals: history[0], reinversions: inverted.size };
-      residuals.forEach((residual, chain) => {
-        if (residual <= (step < MOST_STEPS ? INVERT_ABOVE : REPEAT_ABOVE)) return;
-        inverted.add(chain);
-        this.invert(chain);
-      });
-    }
   }
 }

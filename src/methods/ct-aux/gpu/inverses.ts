@@ -1,25 +1,41 @@
 import { LIMITED } from "../../../../shaders/algebra/product.js";
 import { UNUSED } from "../../../../shaders/ct-aux/common.js";
+import { rankKernel, sortKernel } from "../../../../shaders/ct-aux/compact.js";
 import { propagatorsKernel } from "../../../../shaders/ct-aux/propagators.js";
-import { residualKernel } from "../../../../shaders/ct-aux/residual.js";
-import { sortKernel } from "../../../../shaders/ct-aux/rows.js";
+import { judgeKernel, residualKernel } from "../../../../shaders/ct-aux/residual.js";
 import { vertexWords } from "../../../../shaders/fermions/decisions.js";
 import type { BatchedAlgebra, Limit } from "../../../gpu/algebra.js";
 import type { Matrices } from "../../../gpu/matrices.js";
 import type { CtSetup } from "../setup.js";
 import type { Vertices } from "../slots.js";
+import type { Readout } from "./readout.js";
+
+/** A Newton-Schulz step squares the residual. Above the first bound that is not enough, and above the second it may not converge. */
+const REPEAT_ABOVE = 0.03;
+const INVERT_ABOVE = 0.5;
+const MOST_STEPS = 3;
+
+/** What the host learns of one chain after `settle`. */
+export interface Settled {
+  vertices: Vertices;
+  /** The largest row sum of |1 − N⁻¹N| that the moves had left, before any correction. */
+  residual: number;
+  /** The corrections cannot be trusted, and N must be inverted afresh. */
+  isLost: boolean;
+}
 
 /** The matrices N of a batch with their vertices. Each chain has its own extent, to which every product is cut. */
 export class Inverses {
-  matrices: Matrices;
-  /** Σⱼ |Rᵢⱼ| for each row, at the last `refine`. */
-  readonly norms: GPUBuffer;
-  readonly buffers: Record<"vertices" | "extents" | "constants" | "table" | "classes", GPUBuffer>;
+  readonly matrices: Matrices;
+  /** After `settle`, `starts` tells where the vertices of each site begin. */
+  readonly buffers: Record<"vertices" | "extents" | "starts" | "constants" | "table" | "classes", GPUBuffer>;
   /** What most kernels need to know. */
   readonly sizes: { count: number; spins: number; quads: number; sites: number; cellBits: number };
-  private spare: Matrices;
-  private readonly step: Matrices;
-  private readonly origins: GPUBuffer;
+  /** Queues what follows the moves: the rows are made compact and sorted, and N is corrected as often as it needs. */
+  readonly settle: () => void;
+  private readonly spare: Matrices;
+  private readonly residual: Matrices;
+  private readonly scratch: Record<"ranked" | "origins" | "norms" | "largest" | "unsettled", GPUBuffer>;
 
   constructor(
     readonly algebra: BatchedAlgebra,
@@ -29,17 +45,29 @@ export class Inverses {
   ) {
     const { spins, sites } = setup.system;
     const { propagator, classes } = setup;
-    [this.matrices, this.spare, this.step] = [0, 1, 2].map(() => algebra.matrices(chains * spins, capacity, capacity));
-    this.norms = algebra.buffer(chains * spins * capacity);
-    this.origins = algebra.buffer(chains * capacity);
+    [this.matrices, this.spare, this.residual] = [0, 1, 2].map(() =>
+      algebra.matrices(chains * spins, capacity, capacity),
+    );
+    this.scratch = {
+      ranked: algebra.buffer(2 * chains * capacity),
+      origins: algebra.buffer(chains * capacity),
+      norms: algebra.buffer(chains * spins * capacity),
+      largest: algebra.buffer(MOST_STEPS * chains),
+      unsettled: algebra.buffer(chains),
+    };
     this.sizes = { count: chains, spins, quads: capacity / 4, sites, cellBits: propagator.cellBits };
     this.buffers = {
       vertices: algebra.buffer(2 * chains * capacity),
       extents: algebra.buffer(chains),
+      starts: algebra.buffer(chains * (sites + 1)),
       constants: algebra.buffer(vertexWords(setup.table)),
       table: algebra.buffer(Float32Array.from(propagator.coefficients)),
       classes: algebra.buffer(Int32Array.from([...classes.classOf[0], ...classes.classOf[1]])),
     };
+    this.settle = algebra.gpu.routine(() => {
+      this.sortIntoSpare();
+      for (let step = 0; step < MOST_STEPS; step++) this.refine(step);
+    });
   }
 
   /** Cuts these extents of a product (bits of LIMITED) to the rows that each chain uses. */
@@ -87,46 +115,89 @@ export class Inverses {
     });
   }
 
-  /** Closes the holes: row i of each chain becomes its row `origins[i]`. Call `setVertices` first. */
-  sort(origins: readonly Int32Array[]): void {
-    const { algebra, capacity, sizes, matrices, spare } = this;
-    const words = new Uint32Array(sizes.count * capacity);
-    for (const [chain, rows] of origins.entries()) words.set(rows, chain * capacity);
-    algebra.gpu.write(this.origins, words);
-    algebra.gpu.dispatch(sortKernel, {
-      buffers: { ...this.buffers, origins: this.origins, inverse: matrices.buffer, sorted: spare.buffer },
-      parameters: sizes,
-      invocations: sizes.count * sizes.spins * capacity * sizes.quads,
-    });
-    [this.matrices, this.spare] = [spare, matrices];
+  /** The results of `settle`. */
+  get outcome(): Readout<Settled> {
+    const { capacity, buffers, scratch } = this;
+    const { count } = this.sizes;
+    return {
+      parts: [
+        [buffers.vertices, 2 * count * capacity],
+        [buffers.extents, count],
+        [scratch.largest, MOST_STEPS * count],
+      ],
+      ofChain([vertexBytes, extentBytes, normBytes], chain) {
+        const order = new Uint32Array(extentBytes)[chain];
+        const words = new Int32Array(vertexBytes, 8 * chain * capacity);
+        const [time, label] = [new Int32Array(order), new Int32Array(order)];
+        for (let row = 0; row < order; row++) {
+          time[row] = words[2 * row];
+          label[row] = words[2 * row + 1];
+        }
+        const norms = new Float32Array(normBytes);
+        const [first, last] = [norms[chain], norms[(MOST_STEPS - 1) * count + chain]];
+        return { vertices: { time, label }, residual: first, isLost: !(first <= INVERT_ABOVE && last <= REPEAT_ABOVE) };
+      },
+    };
   }
 
   /** Row i of `out` gets 𝒢(probe i, ·) λ, or 𝒢(·, probe i). `probeStep` is 0 if all chains have the same probes. */
-  propagators(out: Matrices, probes: GPUBuffer, probeStep: number, kind: "scaled rows" | "columns"): void {
+  propagators(
+    out: Matrices,
+    probes: GPUBuffer,
+    probeStep: number,
+    kind: "scaled rows" | "columns",
+    extents = this.buffers.extents,
+  ): void {
     const { rows, count } = out.place;
     const invocations = count * rows * this.sizes.quads;
     this.algebra.gpu.dispatch(propagatorsKernel, {
-      buffers: { ...this.buffers, probes, out: out.buffer },
+      buffers: { ...this.buffers, extents, probes, out: out.buffer },
       parameters: { ...this.sizes, ...out.parameters("out"), rows, probeStep, reversed: Number(kind === "columns") },
       invocations,
       operations: 100 * invocations,
     });
   }
 
-  /** One Newton-Schulz step, N ← N (2 − N⁻¹N), for compact rows. */
-  refine(): void {
-    const { algebra, matrices, spare, step, norms, sizes, capacity } = this;
-    const bound = this.bound(LIMITED.rows | LIMITED.columns | LIMITED.inner);
-    this.propagators(spare, this.buffers.vertices, capacity, "scaled rows");
-    algebra.multiply(step, spare, matrices, { bound });
+  private sortIntoSpare(): void {
+    const { algebra, capacity, sizes, matrices, spare } = this;
+    const buffers = { ...this.buffers, ...this.scratch, inverse: matrices.buffer, sorted: spare.buffer };
+    const ranks = sizes.count * (capacity + sizes.sites + 1);
+    algebra.gpu.dispatch(rankKernel, {
+      buffers,
+      parameters: sizes,
+      invocations: ranks,
+      operations: 4 * ranks * capacity,
+    });
+    algebra.gpu.dispatch(sortKernel, {
+      buffers,
+      parameters: sizes,
+      invocations: sizes.count * sizes.spins * capacity * sizes.quads,
+    });
+  }
+
+  /**
+   * One Newton-Schulz step. The first is for all chains, and takes N from where the sort left it. A later one is cut to
+   * nothing for the chains that the step before has settled, so the host need not look in between.
+   */
+  private refine(step: number): void {
+    const { algebra, matrices, spare, residual, scratch, sizes, capacity } = this;
+    const [present, other] = step === 0 ? [spare, matrices] : [matrices, spare];
+    const extents = step === 0 ? this.buffers.extents : scratch.unsettled;
+    const bound = { ...this.bound(LIMITED.rows | LIMITED.columns | LIMITED.inner), counts: extents };
+    const buffers = { ...this.buffers, ...scratch };
+    this.propagators(other, buffers.vertices, capacity, "scaled rows", extents);
+    algebra.multiply(residual, other, present, { bound });
     algebra.gpu.dispatch(residualKernel, {
-      buffers: { ...this.buffers, inverse: matrices.buffer, step: step.buffer, norms },
+      buffers: { ...buffers, extents, inverse: present.buffer, copy: other.buffer, residual: residual.buffer },
       parameters: sizes,
       invocations: sizes.count * sizes.spins * capacity,
       operations: 4 * sizes.count * sizes.spins * capacity ** 2,
     });
-    algebra.clear(spare.buffer);
-    algebra.multiply(spare, matrices, step, { bound });
-    [this.matrices, this.spare] = [spare, matrices];
+    algebra.multiply(matrices, spare, residual, { bound, accumulate: true });
+    algebra.gpu.dispatch(judgeKernel, {
+      buffers,
+      parameters: { ...sizes, step, tolerance: REPEAT_ABOVE },
+      invocations: sizes.count,
+    });
   }
 }

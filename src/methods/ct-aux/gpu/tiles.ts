@@ -1,32 +1,39 @@
 import { LIMITED } from "../../../../shaders/algebra/product.js";
 import { NONE, SLOT_WORDS, TALLY_WORDS, UNUSED } from "../../../../shaders/ct-aux/common.js";
 import { gatherKernel } from "../../../../shaders/ct-aux/gather.js";
+import { openTileKernel } from "../../../../shaders/ct-aux/open-tile.js";
 import { reserveKernel } from "../../../../shaders/ct-aux/reserve.js";
-import { addRowsKernel, dropRowsKernel } from "../../../../shaders/ct-aux/rows.js";
+import { addRowsKernel } from "../../../../shaders/ct-aux/rows.js";
 import { type VisitKernel, visitKernel } from "../../../../shaders/ct-aux/visit.js";
 import { type ExpandKernel, expandTermsKernel } from "../../../../shaders/fermions/expand-terms.js";
 import { TERM_WORDS } from "../../../../shaders/fermions/tile.js";
 import type { Matrices } from "../../../gpu/matrices.js";
-import type { Slots, Vertices } from "../slots.js";
+import type { Slots } from "../slots.js";
 import type { Inverses } from "./inverses.js";
+import type { Readout } from "./readout.js";
 
-/** One chain after the moves of a sweep. Its rows still have holes. */
-export interface Visited {
-  rows: Vertices;
-  extent: number;
+/** What the moves of a sweep add up for one chain. */
+export interface Tally {
   sign: number;
   balance: number;
   changes: number;
+  /** The chain ran out of rows, which leaves its N and its vertices spoilt. */
+  overflowed: boolean;
 }
+
+/** The kernel parameters that change from tile to tile or from sweep to sweep. */
+type TilePlace = Record<"slotCapacity" | "firstSlot" | "candidateRate", number>;
 
 /** The sub-matrix update of ../updates.ts for a batch. */
 export class Tiles {
   private slots: GPUBuffer;
+  /** The recorded dispatches of one tile, which are bound to `slots`. */
+  private visitTile: ((place: TilePlace) => void) | undefined;
   private readonly bare: Matrices;
   private readonly products: Matrices;
   private readonly dressed: Matrices;
   private readonly expanded: Matrices;
-  private readonly buffers: Record<"probes" | "emptyCounts" | "tiles" | "terms" | "factors" | "progress", GPUBuffer>;
+  private readonly buffers: Record<"emptyCounts" | "tiles" | "terms" | "factors" | "progress", GPUBuffer>;
   private readonly kernels: { visit: VisitKernel; expand: ExpandKernel };
 
   constructor(
@@ -35,12 +42,11 @@ export class Tiles {
   ) {
     const { algebra } = inverses;
     const { count, spins } = inverses.sizes;
-    [this.bare, this.products, this.dressed, this.expanded] = [1, 1, 2, 2].map((tiles) =>
+    [this.bare, this.products, this.dressed, this.expanded] = [2, 1, 2, 2].map((tiles) =>
       inverses.strips(tiles * tile),
     );
     this.slots = algebra.buffer(1);
     this.buffers = {
-      probes: algebra.buffer(2 * count * tile),
       emptyCounts: algebra.buffer(count),
       tiles: algebra.buffer(count * spins * tile * tile),
       terms: algebra.buffer(TERM_WORDS * count * spins * tile),
@@ -54,42 +60,31 @@ export class Tiles {
     };
   }
 
-  /** Queues all tiles and reads back the outcome. It is undefined if a chain ran out of rows, which leaves N spoilt. */
-  async visit(
-    chains: readonly Slots[],
-    signs: readonly number[],
-    candidateRate: number,
-  ): Promise<Visited[] | undefined> {
+  /** Queues the moves of a sweep. They leave holes among the rows, and the last tile's are not yet zeroed. */
+  visit(chains: readonly Slots[], signs: readonly number[], candidateRate: number): void {
     const { inverses, tile } = this;
-    const { algebra, capacity } = inverses;
+    const { gpu } = inverses.algebra;
     const { count, spins } = inverses.sizes;
     const slotCapacity = tile * Math.ceil(Math.max(...chains.map(({ time }) => time.length)) / tile);
     this.upload(chains, slotCapacity);
-    const tallies = new Float32Array(count * TALLY_WORDS).map((_, word) =>
-      word % TALLY_WORDS === 0 ? signs[word / TALLY_WORDS] : 0,
-    );
-    algebra.gpu.write(this.buffers.progress, tallies, count * spins);
-    for (let first = 0; first < slotCapacity; first += tile) this.queueTile({ slotCapacity, first, candidateRate });
+    const tallies = new Float32Array(count * TALLY_WORDS);
+    for (const [chain, sign] of signs.entries()) tallies[TALLY_WORDS * chain] = sign;
+    gpu.write(this.buffers.progress, tallies, count * spins);
+    this.visitTile ??= gpu.routine(() => this.queueTile({ slotCapacity, firstSlot: 0, candidateRate }));
+    for (let firstSlot = 0; firstSlot < slotCapacity; firstSlot += tile)
+      this.visitTile({ slotCapacity, firstSlot, candidateRate });
+  }
 
-    const { vertices, extents } = inverses.buffers;
-    const parts = await algebra.gpu.read(
-      [vertices, 2 * count * capacity],
-      [extents, count],
-      [this.buffers.progress, count * (spins + TALLY_WORDS)],
-    );
-    const [words, used, progress] = [
-      new Int32Array(parts[0]),
-      new Uint32Array(parts[1]),
-      new Float32Array(parts[2], 4 * count * spins),
-    ];
-    if (chains.some((_, chain) => progress[TALLY_WORDS * chain + 3] !== 0)) return undefined;
-    return chains.map((_, chain) => {
-      const [sign, balance, changes] = progress.subarray(TALLY_WORDS * chain);
-      const [time, label] = [0, 1].map((word) =>
-        new Int32Array(used[chain]).map((_, row) => words[2 * (chain * capacity + row) + word]),
-      );
-      return { rows: { time, label }, extent: used[chain], sign, balance, changes };
-    });
+  /** The results of `visit`. */
+  get outcome(): Readout<Tally> {
+    const { count, spins } = this.inverses.sizes;
+    return {
+      parts: [[this.buffers.progress, count * (spins + TALLY_WORDS)]],
+      ofChain([bytes], chain) {
+        const [sign, balance, changes, overflow] = new Float32Array(bytes, 4 * (count * spins + TALLY_WORDS * chain));
+        return { sign, balance, changes, overflowed: overflow !== 0 };
+      },
+    };
   }
 
   private upload(chains: readonly Slots[], slotCapacity: number): void {
@@ -98,22 +93,27 @@ export class Tiles {
     const numbers = new Float32Array(words.buffer);
     chains.forEach(({ time, label, row, draws }, chain) => {
       for (let slot = 0, at = SLOT_WORDS * chain * slotCapacity; slot < time.length; slot++, at += SLOT_WORDS) {
-        words.set([time[slot], label[slot], row[slot] < 0 ? NONE : row[slot], NONE], at);
-        numbers.set(draws.subarray(2 * slot, 2 * slot + 2), at + 4);
+        words[at] = time[slot];
+        words[at + 1] = label[slot];
+        words[at + 2] = row[slot] < 0 ? NONE : row[slot];
+        words[at + 3] = NONE;
+        numbers[at + 4] = draws[2 * slot];
+        numbers[at + 5] = draws[2 * slot + 1];
       }
     });
     if (words.byteLength > this.slots.size) {
       algebra.free(this.slots);
       this.slots = algebra.buffer(2 * words.length);
+      this.visitTile = undefined;
     }
     algebra.gpu.write(this.slots, words);
   }
 
-  private queueTile(place: { slotCapacity: number; first: number; candidateRate: number }): void {
+  private queueTile(place: TilePlace): void {
     const { inverses, tile, bare, products, dressed, expanded, kernels } = this;
     const { algebra, matrices, sizes, capacity } = inverses;
     const { gpu } = algebra;
-    const { probes, emptyCounts, progress } = this.buffers;
+    const { emptyCounts, progress } = this.buffers;
     const problems = sizes.count * sizes.spins;
     const buffers = {
       ...inverses.buffers,
@@ -130,11 +130,15 @@ export class Tiles {
     };
 
     gpu.dispatch(reserveKernel, { buffers, parameters, invocations: sizes.count });
-    inverses.propagators(bare, probes, tile, "scaled rows");
-    algebra.multiply(products, bare, matrices, forEmpties);
+    gpu.dispatch(openTileKernel, {
+      buffers: { ...buffers, bare: bare.buffer },
+      ...eachSlotQuad,
+      operations: 100 * eachSlotQuad.invocations,
+    });
+    const [bareRows, bareColumns] = [0, tile].map((row) => bare.block(row, 0, tile, capacity));
+    algebra.multiply(products, bareRows, matrices, forEmpties);
     gpu.dispatch(addRowsKernel, { buffers: { ...buffers, fresh: products.buffer }, ...eachSlotQuad });
-    inverses.propagators(bare, probes, tile, "columns");
-    algebra.multiply(products, bare, matrices.transposed, forEmpties);
+    algebra.multiply(products, bareColumns, matrices.transposed, forEmpties);
     gpu.dispatch(gatherKernel, { buffers: { ...buffers, emptyColumns: products.buffer }, ...eachSlotQuad });
     gpu.dispatch(kernels.visit, {
       buffers,
@@ -154,6 +158,5 @@ export class Tiles {
       limit: { counts: progress, share: 1, extents: LIMITED.inner },
       bound: inverses.bound(LIMITED.rows | LIMITED.columns),
     });
-    gpu.dispatch(dropRowsKernel, { buffers, ...eachSlotQuad });
   }
 }
