@@ -25,7 +25,7 @@ const idle = await Gpu.open(await instance.requestAdapter());
 Object.assign(idle, { software: false, longestLoop: Infinity });
 
 for (const [label, job, chains] of CASES) {
-  const { problem, method } = checkTask({ ...job, method: { type: "ct-aux" } }, BUILT_IN);
+  const { problem, method } = checkTask({ ...job, method: { type: "ct-aux", siteFlips: 0 } }, BUILT_IN);
   const sampling = (await method.load()).prepare(problem, { backend: "gpu" });
   const keys = Array.from({ length: chains }, (_, chain) => streamKey({ seed: 1, task: 0, chain }));
   const source = await sampling.createBatch(real, keys);

@@ -21,6 +21,9 @@ const PRECISION = {
   gpu: { most: 0.1, remedy: 'The GPU has single precision only: raise method.K, or set run.backend = "cpu".' },
 } as const;
 
+/** The first rate is good to about 0.1, as is the count of one sweep at this action β Σ|U|. */
+const WEIGHT_OF_FIRST_RATE = 40;
+
 const FRESH = {
   sweeps: 0,
   measured: 0,
@@ -69,8 +72,11 @@ export class Tuning {
       );
     state.sweeps++;
     if (warming && action > 0) {
-      const averaged =
-        state.candidateRate + (2 * (tally.vertices / action - state.candidateRate)) / (state.sweeps + 15);
+      // The rate follows a mean of the density of vertices, in which sweep n weighs (n − 1) × action. So the first
+      // sweep, which starts from no vertices, does not count, and the next ones are soon outweighed.
+      const weight = (state.sweeps - 1) * action;
+      const share = weight / (WEIGHT_OF_FIRST_RATE + (weight * state.sweeps) / 2);
+      const averaged = state.candidateRate + share * (tally.vertices / action - state.candidateRate);
       state.candidateRate = Math.min(kappa + 0.5, Math.max(kappa + 0.1, averaged));
     }
     if (warming) return;
