@@ -97,13 +97,30 @@ test("det N⁻¹ is the lattice's det(1 + B)/det(1 + B₀)", () => {
     const { engine } = lattice.chainFor(other, stream(0));
     const twin = new LctChain(other, engine, stream(0));
     twin.load({ ...twin.save(), vertices: slotsFrom(entries, other.intervals.first) });
-    return [engine.products[0].logDeterminant() + engine.products[1].logDeterminant(), twin.sign];
+    return [twin.determinants[0].logMagnitude + twin.determinants[1].logMagnitude, twin.sign];
   };
   const entries = Array.from(vertices.time, (ticks, index) => ({ time: ticks / TICKS, label: vertices.label[index] }));
   const [logWeight, latticeSign] = onLattice(entries.sort((first, second) => first.time - second.time));
   expect(entries.length).toBeGreaterThan(8);
   expect(chain.parts.inverse.direct.logWeight(vertices)).toBeCloseTo(logWeight - onLattice([])[0], 4);
   expect(sign).toBe(latticeSign);
+});
+
+test.each([
+  [{ U: 1 }, 12],
+  [{ U: 3, mu: -2 }, 6],
+])("the rate of candidates reaches the density of vertices within twelve sweeps at %j", (model, beta) => {
+  const setup = setupFor(hubbard(model, beta, 8));
+  const CHAINS = 24;
+  let [rate, density] = [0, 0];
+  for (let seed = 0; seed < CHAINS; seed++) {
+    const chain = new CtChain(setup, stream(seed));
+    for (let sweep = 0; sweep < 24; sweep++) chain.sweep(undefined, sweep < 12);
+    rate += chain.tuning.state.candidateRate / CHAINS;
+    density += chain.diagnostics().vertices / (setup.action * CHAINS);
+  }
+  expect(density).toBeLessThan(setup.firstCandidateRate - 0.1);
+  expect(Math.abs(rate - density)).toBeLessThan(0.025);
 });
 
 test("the three updates, any tile and any growth of the matrix give the same chain, with N the inverse", () => {
