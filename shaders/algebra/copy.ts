@@ -3,7 +3,7 @@ import { rowOf, viewParameters } from "../view.js";
 
 /**
  * Copies matrices, and with `scaled` multiplies each column by its entry in `factors`. If there are fewer `sources` than
- * copies, they are used in turn. One invocation for each vec4.
+ * copies, they are used in turn. One invocation for each block of 4 × 4 entries, in which `rows` are counted too.
  */
 export const copyKernel = kernel({
   name: "copy",
@@ -18,10 +18,14 @@ export const copyKernel = kernel({
   },
   workgroupSize: 64,
   body: wgsl`  let quad = index % given.quads;
-  let row = (index / given.quads) % given.rows;
+  let top = 4u * ((index / given.quads) % given.rows);
   let matrix = index / (given.quads * given.rows);
   if (matrix >= given.count) { return; }
-  var entries = original[${rowOf("original", "matrix % given.sources", "row")} + quad];
-  if (given.scaled != 0u) { entries *= factors[quad]; }
-  copy[${rowOf("copy", "matrix", "row")} + quad] = entries;`,
+  var factor = vec4f(1.0);
+  if (given.scaled != 0u) { factor = factors[quad]; }
+  let source = ${rowOf("original", "matrix % given.sources", "top")} + quad;
+  let destination = ${rowOf("copy", "matrix", "top")} + quad;
+  for (var row = 0u; row < 4u; row++) {
+    copy[destination + row * given.copyStride] = factor * original[source + row * given.originalStride];
+  }`,
 });

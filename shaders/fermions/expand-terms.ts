@@ -6,11 +6,29 @@ export type ExpandKernel = Kernel<
   "count" | "quads" | "spins"
 >;
 
+/** The arguments of a WGSL constructor, one for each of four terms. */
+function ofFour(entry: (term: number) => string): string {
+  return [0, 1, 2, 3].map(entry).join(", ");
+}
+
 /**
  * The vectors x and y of a tile's terms, by forward substitution. `vectors` holds R above L (unread if orthogonal), `dressed`
  * G R above Gᵀ L, and `expanded` gets x above y, all with one vector of `quads` vec4s a row. One invocation for each vec4 of each side.
  */
 export function expandTermsKernel(shape: TileShape): ExpandKernel {
+  // A paired move has weights for its slot, part 0, and for the next one, part 1.
+  const parts = shape.moves === "paired" ? [0, 1] : [0];
+  const startSums = (part: number): string => wgsl`
+    let weights${part} = transpose(mat4x4f(${ofFour((term) => `terms[at[${term}]].weights[${part}]`)}));
+    let ofDressed${part} = select(weights${part}[1], weights${part}[3], side == 1u);
+    let rows${part} = (side * TILE + slots + ${part}u) * quads + quad;
+    sums += mat4x4f(${ofFour((term) => `ofDressed${part}[${term}] * dressed[dressedStart + rows${part}[${term}]]`)});
+#if ${shape.moves !== "orthogonal"}
+    let ofBare${part} = select(weights${part}[0], weights${part}[2], side == 1u);
+    sums += mat4x4f(${ofFour((term) => `ofBare${part}[${term}] * vectors[bareStart + rows${part}[${term}]]`)});
+#endif`;
+  const sharesOf = (part: number): string =>
+    `ofDressed${part} * vec4f(${ofFour((term) => `factors[places[${term}] + ${2 * part}u]`)})`;
   return kernel({
     name: "tile vectors",
     buffers: {
@@ -31,42 +49,28 @@ export function expandTermsKernel(shape: TileShape): ExpandKernel {
   if (matrix >= given.count) { return; }
   let count = termCounts[matrix];
   let column = (2u * matrix + side) * TERMS * quads + quad;
-#if ${shape.moves === "orthogonal"}
-  // Four terms at a time share the reads of all earlier ones.
+  let dressedStart = 2u * matrix * TILE * quads;
+  let bareStart = 2u * (matrix / given.spins) * TILE * quads;
+  let factorStart = 2u * matrix * TERMS * TILE + 1u - side;
+  // Four terms at a time share the reads of all earlier ones. Column i of 'sums' belongs to term first + i.
   for (var first = 0u; first < count; first += 4u) {
-    let at = matrix * TERMS + min(vec4u(first) + vec4u(0u, 1u, 2u, 3u), vec4u(count - 1u));
-    let slots = vec4u(terms[at.x].slot, terms[at.y].slot, terms[at.z].slot, terms[at.w].slot);
-    let rows = ((2u * matrix + side) * TILE + slots) * quads + quad;
-    var current = mat4x4f(dressed[rows.x], dressed[rows.y], dressed[rows.z], dressed[rows.w]);
+    let at = matrix * TERMS + min(first + vec4u(0u, 1u, 2u, 3u), vec4u(count - 1u));
+    let slots = vec4u(${ofFour((term) => `terms[at[${term}]].slot`)});
+    var sums = mat4x4f();
+${parts.map(startSums).join("\n")}
     for (var earlier = 0u; earlier < min(first + 4u, count); earlier++) {
       var vector: vec4f;
       if (earlier < first) {
         vector = expanded[column + earlier * quads];
       } else {
-        let weights = terms[matrix * TERMS + earlier].weights[0];
-        vector = select(weights.y, weights.w, side == 1u) * (current * vec4f(vec4u(earlier - first) == vec4u(0u, 1u, 2u, 3u)));
+        vector = sums * vec4f(vec4u(earlier - first) == vec4u(0u, 1u, 2u, 3u));
         expanded[column + earlier * quads] = vector;
       }
-      let places = 2u * ((matrix * TERMS + earlier) * TILE + slots) + 1u - side;
-      current += mat4x4f(factors[places.x] * vector, factors[places.y] * vector, factors[places.z] * vector, factors[places.w] * vector);
+      let places = factorStart + 2u * (earlier * TILE + slots);
+      let shares = ${parts.map(sharesOf).join(" + ")};
+      sums += mat4x4f(${ofFour((term) => `shares[${term}] * vector`)});
     }
   }
-#else
-  for (var term = 0u; term < count; term++) {
-    var sum = vec4f();
-    for (var part = 0u; part < ${shape.moves === "paired" ? 2 : 1}u; part++) {
-      let slot = terms[matrix * TERMS + term].slot + part;
-      let weights = terms[matrix * TERMS + term].weights[part];
-      var current = dressed[((2u * matrix + side) * TILE + slot) * quads + quad];
-      for (var earlier = 0u; earlier < term; earlier++) {
-        current += factors[2u * ((matrix * TERMS + earlier) * TILE + slot) + 1u - side] * expanded[column + earlier * quads];
-      }
-      let own = select(weights.xy, weights.zw, side == 1u);
-      sum += own.x * vectors[((2u * (matrix / given.spins) + side) * TILE + slot) * quads + quad] + own.y * current;
-    }
-    expanded[column + term * quads] = sum;
-  }
-#endif
   for (var term = count; term % 4u != 0u; term++) { expanded[column + term * quads] = vec4f(); }`,
   });
 }

@@ -175,11 +175,12 @@ export class BatchedAlgebra {
         ...target.parameters("copy"),
         count,
         sources: original.place.count,
-        rows,
+        rows: quads(rows),
         quads: quads(columns),
         scaled: Number(factors !== undefined),
       },
-      invocations: count * rows * quads(columns),
+      invocations: count * quads(rows) * quads(columns),
+      traffic: 8 * count * rows * columns,
     });
   }
 
