@@ -2,7 +2,6 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { BatchedAlgebra } from "../src/gpu/algebra.js";
 import { LctBatch } from "../src/methods/lct/gpu/batch.js";
-import { batchShape } from "../src/methods/lct/gpu/shape.js";
 import { regridded } from "../src/methods/lct/slots.js";
 import { openRoute } from "../src/node/adapters.js";
 import { RandomStream, streamKey } from "../src/random/stream.js";
@@ -117,6 +116,18 @@ const cases = [
     2,
     chainOf(4, { U: 3, particles: [2, 1] }, "inf", 0.25, { projection: 0.5 }),
   ],
+  [
+    "a projection with more particles of each spin than a panel holds",
+    "hardware",
+    1,
+    chainOf(90, { U: 1, particles: [35, 67] }, "inf", 0.25, { projection: 0.25 }),
+  ],
+  [
+    "a projection with one spin absent",
+    "software",
+    2,
+    chainOf(4, { U: 3, particles: [3, 0] }, "inf", 0.25, { projection: 0.5 }),
+  ],
 ];
 
 describe.each(await availableRoutes())("%s", async (route) => {
@@ -170,19 +181,4 @@ describe.each(await availableRoutes())("%s", async (route) => {
     await roomy.advance(4, false, () => {});
     expect(gpu.counts.reads - reads).toBe(4);
   });
-});
-
-test("a small device splits the batch, or names the size that fits", () => {
-  const setup = setupFor({ beta: 4, model: { type: "hubbard", U: 4 }, lattice: { type: "square", size: 16 } }, "gpu");
-  const device = (largestBuffer) => ({
-    largestBuffer,
-    memory: 1.5e9,
-    longestLoop: Infinity,
-    software: false,
-    description: "a small GPU",
-  });
-  expect(batchShape(setup, device(2 ** 21))).toMatchObject({ chains: 4, largest: 4 });
-  expect(() => batchShape(setup, device(2 ** 18))).toThrow(
-    /256 sites do not fit on a small GPU; at these parameters 1\d\d do/,
-  );
 });

@@ -3,9 +3,11 @@ import { expect, test } from "vitest";
 import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
 import { transformWeights } from "../src/methods/fermions/quadrature.js";
+import { verticesOf } from "../src/methods/lct/slots.js";
 import reference from "./reference/fermions.js";
 import { exactDisplaced, pick } from "./support/ct-aux.js";
-import { setupFor } from "./support/lct.js";
+import { stream } from "./support/dense.js";
+import { chainFor, setupFor } from "./support/lct.js";
 import { exactValues, expectAgreement, expectRefusal, runTask } from "./support/runs.js";
 import { trotterValues } from "./support/trotter.js";
 
@@ -137,6 +139,25 @@ test("the projector finds a closed-shell ground state, and tells when the projec
   const short = await sample(hubbard({ U: 8 }, "inf", 2, { boundary: "open" }), { projection: 0.08 }, 12000);
   expect(short.warnings.join()).toMatch(/not yet the ground state/);
   expect(short.observables.energy.converged).toBe(false);
+});
+
+test("a projection carries only its occupied orbitals", () => {
+  const setup = setupFor({ ...hubbard({ U: 4, particles: [3, 2] }, "inf", 10), method: { projection: 1 } });
+  const stored = chainFor(setup, stream(1)).engine.pencils.allocate();
+  expect(stored.map(({ entries }) => entries.length)).toEqual([30, 20]);
+});
+
+test("a stage starts from the vertices of the one before, at the same imaginary times", () => {
+  const [warm, cold] = [2, 5].map((beta) => setupFor(hubbard({ U: 4 }, beta)));
+  const { chain } = chainFor(warm, stream(1));
+  for (let sweep = 0; sweep < 3; sweep++) chain.sweep(new Float64Array(warm.layout.length), true);
+  const before = verticesOf(chain.vertices).map(({ time, label }) => [2 * time, label]);
+  const after = verticesOf(chainFor(cold, stream(2), chain.save()).chain.vertices);
+  const repeated = [0, 2, 4].flatMap((lap) => before.map(([time, label]) => [lap + time, label]));
+  expect(before.length).toBeGreaterThan(8);
+  expect(after.map(({ time, label }) => [5 * time, label])).toEqual(
+    repeated.filter(([time]) => time < 5).map(([time, label]) => [expect.closeTo(time, 10), label]),
+  );
 });
 
 test("an open shell is filled differently for each spin, from the shell's own orbitals", () => {
