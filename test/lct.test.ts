@@ -82,6 +82,19 @@ describe.each([
   });
 });
 
+test("on a large lattice, rounding in f32 stays within the error bars, also in the charge at k = 0", async () => {
+  const job = {
+    ...cluster({ U: 0, mu: 0.37 }, 0.5, { type: "square", size: 14 }),
+    method: { timeDisplaced: true, times: 2, frequencies: 1 },
+  };
+  const run = { chains: 1, sweeps: 2, thermalization: 0 };
+  const [double, single] = await Promise.all(
+    ["cpu", "gpu"].map((backend) => runTask({ ...job, run: { ...run, backend } })),
+  );
+  const means = Object.entries(double.observables).map(([name, { mean }]) => [name, mean]);
+  expectAgreement(single, Object.fromEntries(means), 3e-5);
+});
+
 test("no result depends on κ, the tile or the interval", async () => {
   const job = cluster({ U: -5, mu: 0.4 }, 1, { type: "triangular", size: [2, 2] });
   const exact = await exactValues(job);

@@ -46,7 +46,7 @@ fn entries(chain: u32, row: u32, column: u32) -> vec2f {
     forth.y = parity * back.x;
     back.y = parity * forth.x;
 #endif
-    sums += vec4f(spinAndCharge(here, there, forth, back), 0.5 * (back.x * back.y + forth.x * forth.y), -0.5 * (forth.x + forth.y));
+    sums += vec4f(spinAndCharge(i, j, here, there, forth, back), 0.5 * (back.x * back.y + forth.x * forth.y), -0.5 * (forth.x + forth.y));
   }
   let start = chain * RECORD + ${shape.at.displaced}u + 4u * given.step * given.classes + kind;
   for (var part = 0u; part < 4u; part++) { records[start + part * given.classes] = signs[chain] * sums[part]; }

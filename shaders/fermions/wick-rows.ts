@@ -4,7 +4,7 @@ import { ROW_SUMS, type WickShape, wickFunctions } from "./wick.js";
 
 export type WickRowsKernel = Kernel<"stacked" | "siteData" | "hops" | "signs" | "rowSums" | "records", "count">;
 
-/** Each site's share of the scalars, and the density profile. One invocation for each site of each chain. */
+/** Each site's share of the scalars, and the density profile less its background. One invocation for each site of each chain. */
 export function wickRowsKernel(shape: WickShape): WickRowsKernel {
   return kernel({
     name: "measure",
@@ -63,6 +63,6 @@ fn oneBodyTerms(matrix: u32, i: u32) -> vec3f {
   let double = occupation.x * occupation.y;
   let formShift = site.formShift * (density - 0.5);
 ${ROW_SUMS.map((name, place) => `  rowSums[${ROW_SUMS.length}u * index + ${place}u] = ${name};`).join("\n")}
-  records[chain * RECORD + ${shape.at.profile}u + i] += signs[chain] * density;`,
+  records[chain * RECORD + ${shape.at.profile}u + i] += signs[chain] * (density - site.background);`,
   });
 }

@@ -27,14 +27,18 @@ export const ROW_SUMS = [
 export function correlationFunctions(shape: WickShape): string {
   return wgsl`${sizeConstants(shape)}
 const RECORD = ${shape.recordLength}u;
-struct Site { interaction: f32, onSite: f32, formShift: f32, mirrorSign: f32, staggering: f32 }
+struct Site { interaction: f32, onSite: f32, formShift: f32, mirrorSign: f32, staggering: f32, background: f32 }
 
-// Spin and charge correlation, from ⟨nᵢ⟩, ⟨nⱼ⟩, ⟨cᵢ c†ⱼ⟩ and ⟨c†ᵢ cⱼ⟩ of both spins.
-fn spinAndCharge(here: vec2f, there: vec2f, forth: vec2f, back: vec2f) -> vec2f {
+// Spin and charge correlation, from ⟨nᵢ⟩, ⟨nⱼ⟩, ⟨cᵢ c†ⱼ⟩ and ⟨c†ᵢ cⱼ⟩ of both spins. The charge correlation leaves out the
+// product of the two background densities.
+fn spinAndCharge(i: u32, j: u32, here: vec2f, there: vec2f, forth: vec2f, back: vec2f) -> vec2f {
   let exchange = dot(back, forth);
   let along = ((here.x - here.y) * (there.x - there.y) + exchange) / 4.0;
   let spin = ${shape.isotropic ? "along / 3.0 + dot(back, forth.yx) / 6.0" : "along"};
-  return vec2f(spin, (here.x + here.y) * (there.x + there.y) + exchange);
+  let backgrounds = vec2f(siteData[i].background, siteData[j].background);
+  let densities = vec2f(here.x + here.y, there.x + there.y);
+  let excess = densities - backgrounds;
+  return vec2f(spin, excess.x * densities.y + backgrounds.x * excess.y + exchange);
 }`;
 }
 
@@ -73,6 +77,6 @@ fn pairOf(chain: u32, i: u32, j: u32) -> Pair {
   let hopping = (back.x + back.y + 2.0 * same - forth.x - forth.y) / 4.0;
   let product = (here - 0.5) * (there - 0.5);
   let variance = exchange.x * (product.y + exchange.y) + exchange.y * product.x;
-  return Pair(vec4f(spinAndCharge(here, there, forth, back), pair, hopping), variance);
+  return Pair(vec4f(spinAndCharge(i, j, here, there, forth, back), pair, hopping), variance);
 }`;
 }

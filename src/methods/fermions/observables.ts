@@ -164,8 +164,9 @@ export function fermionMeasurements(
   };
 }
 
-/** What f32 leaves uncertain even where there is no noise. The specific heat is β² times a difference. */
-export function singlePrecisionRounding({ energyBound }: HubbardSystem, beta: number): (name: string) => number {
+/** What f32 leaves uncertain even where there is no noise. Long sums lose more, and the specific heat is β² times a difference. */
+export function singlePrecisionRounding({ energyBound, sites }: HubbardSystem, beta: number): (name: string) => number {
+  const usual = 5e-6 * Math.max(1, sites / 1024);
   return (name) =>
-    name === "sign" ? 0 : 5e-6 * (name === "specificHeat" ? Math.max(1, (beta * energyBound) ** 2 / 16) : 1);
+    name === "sign" ? 0 : usual * (name === "specificHeat" ? Math.max(1, (beta * energyBound) ** 2 / 16) : 1);
 }

@@ -9,6 +9,7 @@ import type { PairClasses } from "../../../lattice/pairs.js";
 import type { FermionLayout } from "../observables.js";
 import type { HubbardSystem } from "../system.js";
 import type { GreenBasis } from "../wick.js";
+import { DensityBackground } from "./background.js";
 
 /** Where each class starts, and then the pairs class by class. */
 export function classMembers({ classOf, sizes }: Pick<PairClasses, "classOf" | "sizes">): Uint32Array {
@@ -27,6 +28,8 @@ export function wickShape({ sites, spins, relation, isotropic }: HubbardSystem, 
 /** The estimators of ../wick.ts for a batch. Each call adds sign × estimator to the chains' records. */
 export class WickEstimators {
   readonly records: GPUBuffer;
+  /** What the records lack. */
+  readonly background: DensityBackground;
   /** U and room for G Uᵀ, if G comes in the eigenbasis. */
   private readonly rotation: { orbitals: Matrices; half: Matrices } | undefined;
   /** G above hG, in the site basis. */
@@ -59,12 +62,14 @@ export class WickEstimators {
           };
     this.stacked = algebra.matrices(chains * spins, 2 * side, sites);
     this.records = algebra.buffer(chains * layout.length);
+    this.background = new DensityBackground(system, layout, beta);
     const siteData = [...system.interaction].flatMap((U, site) => [
       U,
       system.onSite[site],
       system.formShift[site],
       system.mirrorSigns[site],
       system.staggering?.[site] ?? 0,
+      this.background.densities[site],
     ]);
     this.buffers = {
       siteData: algebra.buffer(Float32Array.from(siteData)),

@@ -273,6 +273,7 @@ export class LctBatch implements Batch<SavedLctBatch> {
       });
       for (let index = 0; index < record.length; index++)
         record[index] = records[chain * record.length + index] / (index >= at.displacedSign ? 1 : measured);
+      this.wick.background.addTo(record);
       // In f32 only a freshly rebuilt G is measured.
       record[at.sign] = record[at.wickSign];
       record[at.kinetic] = record[at.wickKinetic];
