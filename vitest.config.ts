@@ -27,6 +27,8 @@ export default defineConfig({
     // Dawn is a native add-on that wants a process of its own.
     pool: "forks",
     maxWorkers: 2,
+    // Every test would pay for the checks of a first contact with its adapter. Their own tests turn them on.
+    env: { ERGODIC_SKIP_KERNEL_CHECKS: "1" },
     server: { deps: { external: [/\/dist\//] } },
     globalSetup: ["test/support/build.ts", "test/support/swiftshader.ts"],
     projects: [

@@ -73,6 +73,15 @@ async function bundleCommand() {
   writeFileSync("dist/cli/LICENSES", BUNDLED.map(licenceOf).join("\n\n"));
 }
 
+/** The outcome of a device's kernel checks is kept under this hash, so that any change to the kernels brings new ones. */
+function writeDigest() {
+  const hash = createHash("sha256");
+  for (const folder of ["shaders", "src/gpu", "src/methods"])
+    for (const file of readdirSync(folder, { recursive: true }).sort())
+      if (file.endsWith(".ts")) hash.update(readFileSync(join(folder, file)));
+  writeFileSync("dist/src/build-digest.js", `export const BUILD_DIGEST = "${hash.digest("hex").slice(0, 16)}";\n`);
+}
+
 for (const folder of folders) await buildKernels(folder);
 if (process.argv.includes("--clean")) rmSync("dist", { recursive: true, force: true });
 const typescript = dirname(createRequire(import.meta.url).resolve("typescript/package.json"));
@@ -81,6 +90,7 @@ try {
 } catch {
   process.exit(1);
 }
+writeDigest();
 await bundleCommand();
 const command = "dist/cli/main.js";
 chmodSync(command, 0o755);

@@ -22,8 +22,6 @@ export interface KernelParts<BufferName extends string, Parameter extends string
   workgroupSize: number;
   /** Invocations for each problem, in a kernel that works in teams. */
   lanes?: number;
-  /** WGSL extensions that it uses, which the device must have. */
-  extensions?: readonly string[];
   /** Constants and functions. */
   declarations?: string;
   /**
@@ -35,7 +33,7 @@ export interface KernelParts<BufferName extends string, Parameter extends string
 }
 
 export interface Kernel<BufferName extends string = string, Parameter extends string = string>
-  extends Omit<KernelParts<BufferName, Parameter>, "extensions" | "declarations" | "body"> {
+  extends Omit<KernelParts<BufferName, Parameter>, "declarations" | "body"> {
   lanes: number;
   /** The device adds the function `signReceipt` and the constant LOOP_BUDGET. */
   source: string;
@@ -45,7 +43,7 @@ export interface Kernel<BufferName extends string = string, Parameter extends st
 export function kernel<BufferName extends string, Parameter extends string>(
   parts: KernelParts<BufferName, Parameter>,
 ): Kernel<BufferName, Parameter> {
-  const { extensions = [], declarations = "", body, ...shape } = parts;
+  const { declarations = "", body, ...shape } = parts;
   const fields = Object.entries(shape.parameters).map(([name, type]) => `${name}: ${type}`);
   // A long dispatch is launched in pieces, each of which learns here where its range of workgroups starts.
   fields.push("firstGroupOfPiece: u32");
@@ -53,7 +51,7 @@ export function kernel<BufferName extends string, Parameter extends string>(
     ([name, binding], index) =>
       `@group(0) @binding(${index + 1}) var<storage, ${binding.writes ? "read_write" : "read"}> ${name}: array<${binding.type}>;`,
   );
-  const source = wgsl`${extensions.map((name) => `enable ${name};\n`).join("")}struct Parameters { ${fields.join(", ")} }
+  const source = wgsl`struct Parameters { ${fields.join(", ")} }
 @group(0) @binding(0) var<uniform> given: Parameters;
 ${bindings.join("\n")}
 ${declarations}

@@ -19,6 +19,7 @@ export type { TaskPlan } from "./run/plan.js";
 export { parseResults } from "./run/read-results.js";
 export type { Store } from "./run/task-state.js";
 export type { Glimpse, Viewer } from "./run/viewer.js";
+export type { CheckOptions } from "./simulate.js";
 export { check, forecast, simulate, watch } from "./simulate.js";
 export { maximumEntropy } from "./spectra/spectrum.js";
 export { withSpectra } from "./spectra/stored.js";

@@ -2,7 +2,10 @@ import { platform } from "#platform";
 import type { JobInput } from "./formats/job.js";
 import { runSchema } from "./formats/job.js";
 import type { Results } from "./formats/results.js";
+import type { DeviceDescription } from "./gpu/adapter.js";
+import { describedCard, gigabytes } from "./gpu/memory.js";
 import { suggestion } from "./input/names.js";
+import { validate } from "./input/validate.js";
 import { catalogueWith, type Extensions } from "./job/catalogue.js";
 import type { Forecast } from "./run/forecast.js";
 import { JobRun, type SimulateOptions } from "./run/job-run.js";
@@ -31,9 +34,13 @@ function noteUnknownOptions(options: SimulateOptions): void {
   }
 }
 
-async function withRun<Value>(options: SimulateOptions, work: (run: JobRun) => Promise<Value>): Promise<Value> {
+async function withRun<Value>(
+  options: SimulateOptions,
+  work: (run: JobRun) => Promise<Value>,
+  described?: DeviceDescription,
+): Promise<Value> {
   noteUnknownOptions(options);
-  const run = new JobRun(platform, options);
+  const run = new JobRun(platform, options, described);
   try {
     return await work(run);
   } finally {
@@ -46,9 +53,16 @@ export function simulate(job: JobInput, options: SimulateOptions = {}): Promise<
   return withRun(options, async (run) => run.run(await run.calibrate(job, await run.plan(job))));
 }
 
+export interface CheckOptions extends SimulateOptions {
+  /** Plans for a graphics card of so many gigabytes, which need not be present, in place of this machine's GPU. */
+  gpuMemory?: number;
+}
+
 /** Checks a job as `simulate` would, and tells how each task would run. */
-export function check(job: JobInput, options: SimulateOptions = {}): Promise<TaskPlan[]> {
-  return withRun(options, (run) => run.plan(job));
+export async function check(job: JobInput, options: CheckOptions = {}): Promise<TaskPlan[]> {
+  const { gpuMemory, ...others } = options;
+  if (gpuMemory === undefined) return withRun(options, (run) => run.plan(job));
+  return withRun(others, (run) => run.plan(job), describedCard(validate(gigabytes, gpuMemory, "gpuMemory")));
 }
 
 /** Checks a job, and runs each task for a moment to predict its time and memory on this machine. */
@@ -60,6 +74,7 @@ export function forecast(job: JobInput, options: SimulateOptions = {}): Promise<
 export async function watch(job: JobInput, options: Extensions = {}): Promise<Viewer> {
   const [plan] = await check(job, options);
   const gpu = plan.backend === "gpu" ? await platform.openGpu({ allowSoftware: true }) : undefined;
+  if (gpu && plan.variants) gpu.variants = plan.variants;
   const viewer = new Viewer(catalogueWith(options), gpu, plan.device);
   await viewer.change(plan.job);
   return viewer;

@@ -84,6 +84,23 @@ describe("the workbench", () => {
     expect(await page.locator("figure", { hasText: "spinStructureFactor" }).textContent()).toContain("exact");
   });
 
+  test("a kernel that the browser compiles wrongly is refused, and the outcome outlasts a reload", async () => {
+    const pore = { beta: 1, model: { type: "pore", energies: [0, 1, 0] }, method: { type: "direct-dynamics" } };
+    const page = await visit(workbench({ ...pore, run: { backend: "cpu" } }), { webgpu: "with" });
+    await page.getByText("on the CPU").waitFor();
+    await page.workers()[0].evaluate(() => {
+      const { createShaderModule } = GPUDevice.prototype;
+      GPUDevice.prototype.createShaderModule = function ({ code }) {
+        return createShaderModule.call(this, { code: code.replace("high < chance.x", "high < chance.x / 2u") });
+      };
+    });
+    const refusal = page.getByText(/the kernels fail their check on .* first averages/).first();
+    await page.locator("textarea").fill(stringify({ ...pore, run: { backend: "gpu" } }));
+    await refusal.waitFor();
+    await page.reload();
+    await refusal.waitFor();
+  });
+
   test("a lost device is reported", async () => {
     const page = await visit(workbench({ ...dimer, run: { backend: "gpu", seconds: 100 } }), { webgpu: "with" });
     await page.getByText("on the GPU").waitFor();

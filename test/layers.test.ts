@@ -4,11 +4,11 @@ import { expect, test } from "vitest";
 
 /** From the bottom up, as in docs/architecture.md. A part of src/ may import only those before it. */
 const LAYERS = [
-  ...["version", "errors", "state", "numbers", "input", "random", "stats", "linalg", "gpu"],
+  ...["version", "build-digest", "errors", "state", "numbers", "input", "random", "stats", "linalg", "gpu"],
   ...["lattice", "particles", "models", "formats", "methods", "job", "run"],
   ...["spectra", "report", "import", "bench", "simulate", "index", "browser", "node"],
 ];
-const layerOf = (path) => path.split(sep)[1].replace(/\.[jt]s$/, "");
+const layerOf = (path) => path.split(sep)[1].replace(/(\.d)?\.[jt]s$/, "");
 
 const imports = readdirSync("src", { recursive: true })
   .filter((name) => name.endsWith(".ts"))

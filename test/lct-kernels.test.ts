@@ -1,52 +1,17 @@
 // The GPU's sweep against the f64 chain fed with the same random numbers: the same slots, decisions, G and measurements.
 import { afterAll, describe, expect, test } from "vitest";
 import { BatchedAlgebra } from "../src/gpu/algebra.js";
+import { Engine } from "../src/methods/lct/engine.js";
 import { LctBatch } from "../src/methods/lct/gpu/batch.js";
+import { TwinChain } from "../src/methods/lct/gpu/twin.js";
 import { regridded } from "../src/methods/lct/slots.js";
 import { openRoute } from "../src/node/adapters.js";
-import { RandomStream, streamKey } from "../src/random/stream.js";
-import { threefry } from "../src/random/threefry.js";
+import { streamKey } from "../src/random/stream.js";
 import { availableRoutes } from "./support/adapters.js";
 import { largestDifference } from "./support/dense.js";
-import { chainFor, setupFor } from "./support/lct.js";
+import { setupFor } from "./support/lct.js";
 
 const keysFor = (chains) => Array.from({ length: chains }, (_, chain) => streamKey({ seed: 5, task: 0, chain }));
-
-/** A CPU chain that draws what the shaders draw. */
-function twinOf(setup, key) {
-  const { first: intervals } = setup.intervals;
-  const place = { lists: -1, drawn: 0, decisions: 0, bits: [] };
-  const words = (index, purpose) =>
-    threefry(key, [Math.floor(place.lists / intervals), place.lists % intervals, index, purpose]);
-  const uniform = (word) => ((word >>> 9) + 0.5) / 2 ** 23;
-  const perMove = setup.scheme === "int" ? 1 : 2;
-  const device = {
-    exponential() {
-      place.bits = words(place.drawn++, 0);
-      return -Math.log(uniform(place.bits[0]));
-    },
-    below: (count) => place.bits[1] % count,
-    uniform: () => uniform(place.bits[2]),
-    uniform32: () => uniform(words(Math.floor(place.decisions / perMove), 1)[place.decisions++ % perMove]),
-  };
-  // The first fields and the moves between sweeps are the host's.
-  let source = new RandomStream(key);
-  const twin = chainFor(
-    setup,
-    Object.fromEntries(Object.keys(device).map((name) => [name, (count) => source[name](count)])),
-  );
-  const { drawSlots, flipSites } = twin.chain;
-  twin.chain.flipSites = () => {
-    source = new RandomStream(threefry(key, [Math.floor(place.lists / intervals), 0, 0, 2]));
-    return flipSites.call(twin.chain);
-  };
-  twin.chain.drawSlots = (interval) => {
-    source = device;
-    Object.assign(place, { lists: place.lists + 1, drawn: 0, decisions: 0 });
-    return drawSlots.call(twin.chain, interval);
-  };
-  return twin;
-}
 
 const uneven = (sites, scale, shift) => ({
   each: Array.from({ length: sites }, (_, site) => shift + scale * Math.cos(2.4 * site)),
@@ -150,7 +115,8 @@ describe.each(await availableRoutes())("%s", async (route) => {
     batch.dispose();
 
     keysFor(chains).forEach((key, index) => {
-      const { chain, engine } = twinOf(setup, key);
+      const engine = new Engine(setup);
+      const chain = new TwinChain(setup, engine, key);
       const record = new Float64Array(length);
       for (let sweep = 0; sweep < 2; sweep++) chain.sweep(record.fill(0), false);
       const [device, host] = [regridded(saved.chains[index], setup.intervals.first), chain.save().vertices];

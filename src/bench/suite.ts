@@ -5,6 +5,7 @@ import type { Gpu, Work } from "../gpu/gpu.js";
 import { BUILT_IN } from "../job/catalogue.js";
 import { checkJob, checkTask } from "../job/check.js";
 import type { Outcome, Sampling } from "../methods/method.js";
+import { roomOn } from "../run/placement.js";
 import type { Platform } from "../run/platform.js";
 import { cpuProductRate, gpuProductRate } from "../run/product-rate.js";
 import { rehearse, timedStageOf } from "../run/rehearsal.js";
@@ -75,7 +76,7 @@ export async function timeCase(family: Family, size: number, gpu: Gpu | undefine
   const [task] = checkJob({ ...family.job(size), run: { backend } }, BUILT_IN);
   const { problem, method } = checkTask(task.job, BUILT_IN);
   const sampling = (await timedStageOf(task, backend, BUILT_IN))?.sampling as Sampling;
-  const chains = (gpu && sampling.batchShape?.(gpu).chains) ?? 1;
+  const chains = gpu ? roomOn(gpu, sampling, 1, false).chains : 1;
   let readsBefore = 0;
   const { sweepSeconds, measuredSweeps, walker, bufferBytes } = await rehearse({ task, gpu, chains }, BUILT_IN, {
     warmUp: { sweeps: family.warmUp, seconds: seconds / 3 },

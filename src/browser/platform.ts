@@ -1,9 +1,17 @@
 import { describeAdapter, requestAdapter } from "../gpu/adapter.js";
 import { Gpu } from "../gpu/gpu.js";
+import { assumedMemory, type Pool } from "../gpu/memory.js";
 import type { Platform, Thread } from "../run/platform.js";
 import { connectHost } from "../run/remote.js";
 
-const CACHE_KEY = "ergodic.timings";
+/** Unlike localStorage, the Cache API serves workers too. */
+const openCache = (): Promise<Cache> => caches.open("ergodic");
+
+/** Only some browsers tell the machine's gigabytes, and none what is free. Half of them are taken to be. */
+function hostPool(): Pool {
+  const total = 2 ** 30 * ((navigator as { deviceMemory?: number }).deviceMemory ?? 4);
+  return { total, free: total / 2 };
+}
 
 function spawn(): Thread {
   const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
@@ -27,9 +35,10 @@ export const platform: Platform = {
   cores: Math.max(1, (navigator.hardwareConcurrency ?? 2) - 1),
   memory: 2 ** 31,
   processor: "browser",
+  runtime: navigator.userAgent,
   cache: {
-    read: async () => localStorage.getItem(CACHE_KEY) ?? undefined,
-    write: async (text) => localStorage.setItem(CACHE_KEY, text),
+    read: async (name) => (await (await openCache()).match(`/${name}.json`))?.text(),
+    write: async (name, text) => (await openCache()).put(`/${name}.json`, new Response(text)),
   },
   spawn: typeof Worker === "undefined" ? undefined : spawn,
   async openGpu({ allowSoftware }) {
@@ -37,6 +46,6 @@ export const platform: Platform = {
     if (!adapter) throw new Error("This browser offers none.");
     if (!allowSoftware && describeAdapter(adapter).software)
       throw new Error("This browser offers only a software adapter.");
-    return Gpu.open(adapter);
+    return Gpu.open(adapter, assumedMemory(hostPool()));
   },
 };

@@ -1,4 +1,7 @@
+import type { DeviceMemory } from "./memory.js";
+
 export interface AdapterFacts {
+  vendor: string;
   description: string;
   software: boolean;
   /** The most iterations that all loops of one invocation may add up to. */
@@ -6,11 +9,9 @@ export interface AdapterFacts {
 }
 
 /** All that a plan needs to know of a device, which need not be present. */
-export interface DeviceDescription extends AdapterFacts {
+export interface DeviceDescription extends Omit<AdapterFacts, "vendor">, DeviceMemory {
   /** Bytes in the largest buffer that a kernel can bind. */
   largestBuffer: number;
-  /** Bytes that the batches of a task may take. */
-  memory: number;
 }
 
 /** Under half of the 65,535 iterations after which llvmpipe silently ends an invocation's loops. */
@@ -34,7 +35,7 @@ export function describeAdapter({ info }: GPUAdapter): AdapterFacts {
     info.isFallbackAdapter || /llvmpipe|lavapipe|softpipe|swiftshader|software|basic.render|\bwarp\b/i.test(everything);
   // Browsers hide the driver's name, so a software adapter counts as llvmpipe unless it is known to be another.
   const endsLoops = software && !/swiftshader|basic.render|\bwarp\b/i.test(everything);
-  return { description, software, longestLoop: endsLoops ? LLVMPIPE_LOOP : Infinity };
+  return { vendor: info.vendor, description, software, longestLoop: endsLoops ? LLVMPIPE_LOOP : Infinity };
 }
 
 /** Compatibility mode is all the kernels need, and admits OpenGL ES and Direct3D 11 drivers too. */

@@ -1,5 +1,7 @@
 import type { Kernel } from "../../shaders/kernel.js";
+import { formatBytes } from "../numbers.js";
 import { type DeviceDescription, describeAdapter, loopBudget } from "./adapter.js";
+import { type DeviceMemory, USUAL_MEMORY } from "./memory.js";
 import { PARAMETER_BYTES, Program } from "./programs.js";
 import { Receipts } from "./receipts.js";
 import { type Call, type Overrides, Recording } from "./recording.js";
@@ -9,15 +11,17 @@ import { allVariants, type Products, type Variants } from "./variants.js";
 const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 } as const;
 const MAP_READ = 1;
 
-/** WebGPU does not tell how much memory a device has; nearly every one can spare this. */
-export const USUAL_MEMORY = 1.5e9;
-
 const PARAMETER_WORDS = PARAMETER_BYTES / 4;
 const DISPATCHES_PER_SUBMISSION = 256;
 /** A submission ends once it holds this share of `operationsPerDispatch`: some 20 ms on a weak integrated GPU. */
 const SUBMISSION_SHARE = 1 / 20;
 /** Under half a second on a weak integrated GPU, where a watchdog resets the driver after 2 s. */
 const OPERATIONS_PER_DISPATCH = 2e10;
+/** A card with more memory is at least so much faster, and needs longer dispatches to fill it. */
+const WEAK_CARD_MEMORY = 8e9;
+/** Plans only estimate their buffers. This much more still leaves some of a shared memory free. */
+const OVERDRAFT = 1.25;
+const UNKNOWN_MEMORY: DeviceMemory = { memory: USUAL_MEMORY, capacity: Infinity, memoryKind: "assumed" };
 /** WebGPU's limit along one axis. */
 const MOST_WORKGROUPS = 65_535;
 /** So few workgroups run side by side on any card, and a smaller piece of a dispatch would end no sooner. */
@@ -59,10 +63,11 @@ export class Gpu implements DeviceDescription {
   readonly software: boolean;
   readonly longestLoop: number;
   readonly largestBuffer: number;
-  memory = USUAL_MEMORY;
+  memory: number;
+  readonly capacity: number;
+  readonly memoryKind: DeviceMemory["memoryKind"];
   /** A dispatch with more operations is split into ranges of its workgroups, lest a watchdog reset the driver. */
-  operationsPerDispatch = OPERATIONS_PER_DISPATCH;
-  readonly hasSubgroups: boolean;
+  operationsPerDispatch: number;
   /** Running totals, and those of each kernel by its name. */
   readonly counts = { dispatches: 0, submissions: 0, reads: 0, bytes: 0 };
   readonly work = new Map<string, Work>();
@@ -91,27 +96,29 @@ export class Gpu implements DeviceDescription {
   private frees = 0;
   private failure: string | undefined;
 
-  static async open(adapter: GPUAdapter): Promise<Gpu> {
+  static async open(adapter: GPUAdapter, memory: DeviceMemory = UNKNOWN_MEMORY): Promise<Gpu> {
     const requiredLimits = Object.fromEntries(
       Object.entries(WANTED_LIMITS).map(([name, wanted]) => [
         name,
         Math.min(wanted, adapter.limits[name as keyof typeof WANTED_LIMITS]),
       ]),
     );
-    const requiredFeatures: GPUFeatureName[] = adapter.features.has("subgroups") ? ["subgroups"] : [];
-    return new Gpu(adapter, await adapter.requestDevice({ requiredLimits, requiredFeatures }));
+    return new Gpu(adapter, await adapter.requestDevice({ requiredLimits }), memory);
   }
 
   private constructor(
     adapter: GPUAdapter,
     readonly device: GPUDevice,
+    memory: DeviceMemory,
   ) {
+    ({ memory: this.memory, capacity: this.capacity, memoryKind: this.memoryKind } = memory);
+    const strength = memory.memoryKind === "card" ? Math.max(1, memory.memory / WEAK_CARD_MEMORY) : 1;
+    this.operationsPerDispatch = strength * OPERATIONS_PER_DISPATCH;
     ({
       description: this.description,
       software: this.software,
       longestLoop: this.longestLoop,
     } = describeAdapter(adapter));
-    this.hasSubgroups = device.features.has("subgroups");
     this.largestBuffer = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize, 2 ** 31);
     this.parameterBuffer = device.createBuffer({
       size: this.parameterWords.byteLength,
@@ -135,6 +142,10 @@ export class Gpu implements DeviceDescription {
     const size = 16 * Math.max(1, Math.ceil((typeof content === "number" ? content : content.length) / 4));
     if (size > this.largestBuffer)
       throw new Error(`A buffer of ${size} bytes exceeds this GPU's limit of ${this.largestBuffer}. Lower run.batch.`);
+    if (this.counts.bytes + size > OVERDRAFT * this.capacity)
+      throw new Error(
+        `The buffers have outgrown the ${formatBytes(this.capacity)} that this GPU has for them. Lower run.chains.`,
+      );
     const buffer = this.device.createBuffer({ size, usage: USAGE.storage | USAGE.copySource | USAGE.copyTarget });
     this.liveBuffers.add(buffer);
     this.counts.bytes += size;

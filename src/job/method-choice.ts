@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import type { RunSettings } from "../formats/job.js";
+import type { Backend, RunSettings } from "../formats/job.js";
 import type { Method, Problem } from "../methods/method.js";
 import { formatBytes } from "../numbers.js";
 
@@ -22,30 +22,51 @@ interface Choice {
 
 const measuresTime = ({ method, problem }: Choice): boolean => method.measuresTime?.(problem) ?? false;
 
+/** What preparing a task takes at most, in a method that has `hostMemoryWithGpu`. */
+const PLANNING_BYTES_PER_SITE = 4096;
+
+export function tooLargeForHost({ method, problem }: Choice, needed: number, memory: number): InputError | undefined {
+  if (!(needed > memory)) return undefined;
+  const sizes = `${formatBytes(needed)} of memory and ${formatBytes(memory)} is available`;
+  return new InputError(
+    problem.lattice ? "lattice.size" : "model",
+    `too large for ${method.name}: it would need ${sizes}. Choose a smaller system or a smaller beta.`,
+  );
+}
+
+/** Under "auto" it is enough that one back end can take the job. The plan finds out whether the machine has it. */
+function objection(choice: Choice, { backend, memory }: Request): InputError | undefined {
+  const { backends } = choice.method;
+  if (backend !== "auto") return objectionOn(backend, choice, memory);
+  const refusal = objectionOn(backends[0], choice, memory);
+  return refusal && backends.slice(1).every((other) => objectionOn(other, choice, memory)) ? refusal : undefined;
+}
+
 /** Memory comes first, since `refuses` may walk the whole lattice. */
-function objection({ method, problem }: Choice, { backend, memory }: Request): InputError | undefined {
+export function objectionOn(backend: Backend, choice: Choice, memory: number): InputError | undefined {
+  const { method } = choice;
+  const { job } = choice.problem;
+  const problem = { ...choice.problem, job: { ...job, run: { ...job.run, backend } } };
   const { longRange } = problem.model;
   if (longRange && !method.longRange) {
     const reason = `it takes couplings on the lattice's bonds only, and ${longRange} couples distant sites.`;
     return new InputError("method.type", `${method.name} cannot treat this job: ${reason}`);
   }
-  const needed = method.memory(problem);
-  if (needed > memory) {
-    const sizes = `${formatBytes(needed)} of memory and ${formatBytes(memory)} is available`;
-    return new InputError(
-      problem.lattice ? "lattice.size" : "model",
-      `too large for ${method.name}: it would need ${sizes}. Choose a smaller system or a smaller beta.`,
-    );
-  }
+  // A job that can be planned meets the limits that tell the size which fits: the method's own, and those of its GPU.
+  const withGpu = method.hostMemoryWithGpu?.(problem);
+  const canPlan = withGpu !== undefined && PLANNING_BYTES_PER_SITE * (problem.lattice?.siteCount ?? 0) <= memory;
+  const tooLarge = tooLargeForHost(choice, (backend === "gpu" ? withGpu : undefined) ?? method.memory(problem), memory);
+  if (tooLarge && !canPlan) return tooLarge;
   const reason = method.refuses(problem);
   if (reason) return new InputError("method.type", `${method.name} cannot treat this job: ${reason}`);
+  if (tooLarge && backend === "cpu") return tooLarge;
   if (problem.job.run.tempering && !method.tempers?.(problem)) {
     return new InputError(
       "run.tempering",
       `${method.name} cannot swap configurations between temperatures here. Remove this key.`,
     );
   }
-  if (backend === "auto" || method.backends.includes(backend)) return undefined;
+  if (method.backends.includes(backend)) return undefined;
   return new InputError("run.backend", `${method.name} has no ${backend} back end. Set run.backend = "auto".`);
 }
 

@@ -11,6 +11,7 @@ import type { RandomStream } from "../random/stream.js";
 import type { Words } from "../random/threefry.js";
 import type { State } from "../state.js";
 import type { Axis, Estimate, Measurements } from "../stats/observable.js";
+import type { KernelCheck } from "./kernel-check.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** A checked task. */
@@ -70,7 +71,9 @@ export interface BatchShape {
   chains: number;
   /** The most chains that fit in one batch on this device; more are split over several batches. */
   largest: number;
-  /** The device's memory for each chain, from a method that gives `Sampling.operations`. */
+  /** The most chains that the device's memory holds, in all batches together. */
+  most?: number;
+  /** The device's memory for each chain. */
   bytes?: number;
 }
 
@@ -86,6 +89,8 @@ export interface Sampling {
   createChain?(random: RandomStream, previous?: State): Chain;
   /** Throws InputError, with the size that fits, if not even one chain does. */
   batchShape?(device: DeviceDescription): BatchShape;
+  /** Proves the kernels that `createBatch` will use, before the first job on a device. */
+  kernelCheck?(): Promise<KernelCheck>;
   /** `keys` holds the stream key of each chain. */
   createBatch?(gpu: Gpu, keys: Words[], previous?: State): Promise<Batch>;
   /** The particles in the state that a CPU chain saved, for writing them to a file. */
@@ -203,6 +208,11 @@ export interface Method<Built extends Model = Model, Options = unknown> {
   refuses(problem: Problem<Built, Options>): string | undefined;
   /** Bytes that one CPU chain (or a solver) needs. Must be cheap for any size. */
   memory(problem: Problem<Built, Options>): number;
+  /**
+   * The host's bytes while the chains are on a GPU, if those are far fewer. Then `prepare` and `batchShape` may take
+   * memory only in proportion to the sites, so that a job of any size can be planned.
+   */
+  hostMemoryWithGpu?(problem: Problem<Built, Options>): number;
   /** With no `method.type`, the accepting method of highest priority runs. Absent or 0: only when named. */
   priority?(problem: Problem<Built, Options>): number;
   /** Whether it answers a question about physical time rather than equilibrium. A refusal suggests only methods that agree in this. */

@@ -1,10 +1,10 @@
 import { execFile } from "node:child_process";
 import { createRequire } from "node:module";
 import { promisify } from "node:util";
-import { InputError } from "../errors.js";
-import type { AdapterFacts } from "../gpu/adapter.js";
+import { type AdapterFacts, describeAdapter } from "../gpu/adapter.js";
 import { Gpu } from "../gpu/gpu.js";
 import { connect, ROUTES, type Route } from "./dawn.js";
+import { memoryOf } from "./gpu-memory.js";
 
 export interface Probe {
   route: Route;
@@ -53,13 +53,8 @@ export async function bestProbe(): Promise<Probe | undefined> {
 }
 
 export async function openRoute(route: Route): Promise<Gpu> {
-  const given = process.env.ERGODIC_GPU_MEMORY;
-  const gigabytes = given ? Number(given) : undefined;
-  if (gigabytes !== undefined && !(gigabytes >= 0.1 && gigabytes <= 1000))
-    throw new InputError("ERGODIC_GPU_MEMORY", `is "${given}", but must be a number of gigabytes from 0.1 to 1000.`);
-  const gpu = await Gpu.open(await connect(route));
-  if (gigabytes) gpu.memory = 1e9 * gigabytes;
-  return gpu;
+  const adapter = await connect(route);
+  return Gpu.open(adapter, memoryOf(describeAdapter(adapter)));
 }
 
 export async function openGpu({ allowSoftware }: { allowSoftware: boolean }): Promise<Gpu> {

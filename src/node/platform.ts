@@ -1,8 +1,9 @@
 import { createRequire } from "node:module";
-import { availableParallelism, cpus, totalmem } from "node:os";
+import { availableParallelism, cpus } from "node:os";
 import { Worker } from "node:worker_threads";
 import type { Platform, Thread } from "../run/platform.js";
 import { connectHost } from "../run/remote.js";
+import { totalHostMemory } from "./host-memory.js";
 
 function spawn(): Thread {
   // Flags such as --input-type belong to the caller's script and would break the worker's.
@@ -18,12 +19,16 @@ function spawn(): Thread {
 
 export const platform: Platform = {
   cores: availableParallelism(),
-  // A container or a batch system may allow less than the machine has.
-  memory: 0.8 * Math.min(totalmem(), process.constrainedMemory() || Infinity),
+  memory: 0.8 * totalHostMemory(),
   processor: cpus()[0]?.model.trim() || "CPU",
+  // The adapter's description has the driver's version, and the version of Dawn is that of the package.
+  runtime: `Node on ${process.platform}`,
+  get skipsKernelChecks() {
+    return process.env.ERGODIC_SKIP_KERNEL_CHECKS === "1";
+  },
   cache: {
-    read: async () => (await import("./cache.js")).readCache(),
-    write: async (text) => (await import("./cache.js")).writeCache(text),
+    read: async (name) => (await import("./cache.js")).readCache(name),
+    write: async (name, text) => (await import("./cache.js")).writeCache(name, text),
   },
   spawn,
   openGpu: async (options) => (await import("./adapters.js")).openGpu(options),

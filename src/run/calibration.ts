@@ -4,9 +4,11 @@
 import type { Backend } from "../formats/job.js";
 import { endsByClock } from "../formats/run-limits.js";
 import { productKinds } from "../gpu/variants.js";
-import { canonical, isTable } from "../input/table.js";
+import { canonical } from "../input/table.js";
 import { checkTask, type TaskDescription } from "../job/check.js";
 import { VERSION } from "../version.js";
+import { CachedTable } from "./cached-table.js";
+import { roomOn } from "./placement.js";
 import { planTask, type Resources, type TaskPlan } from "./plan.js";
 import { rehearse, timedStageOf } from "./rehearsal.js";
 import type { Tuning } from "./task-state.js";
@@ -31,7 +33,6 @@ const MOST_OPERATIONS = { hardware: 1e12, software: 2e9 };
 /** Beyond this a CPU sweep takes seconds, and is not timed. */
 const MOST_CPU_OPERATIONS = 2e9;
 const USUAL_WARM_UP = 64;
-const MOST_TIMINGS = 2000;
 const PHASES = { warmUp: { sweeps: 3, seconds: 0.15 }, measuring: { sweeps: 1, seconds: 0.25 } };
 
 /** Measured sweeps in a run of so many seconds: chains × (n − warm-up) for long runs, and never negative. */
@@ -66,14 +67,16 @@ function describe({ backend, chains, tuning }: Setting): string {
 }
 
 export class Calibration {
-  private timings: Record<string, unknown> | undefined;
+  private readonly timings: CachedTable;
   private readonly said = new Set<string>();
 
   constructor(
     private readonly resources: Resources,
     private readonly signal?: AbortSignal,
     private readonly onNotice?: (notice: string) => void,
-  ) {}
+  ) {
+    this.timings = new CachedTable(resources.platform, "timings");
+  }
 
   /** `task` is as the job gives it, and `plan` what the fixed rules made of it. */
   async revise(task: TaskDescription, plan: TaskPlan): Promise<TaskPlan> {
@@ -92,7 +95,7 @@ export class Calibration {
     const { problem, method } = checkTask(task.job, resources.catalogue);
     const planFor = ({ backend, chains }: Pick<Setting, "backend"> & { chains?: number }): Promise<TaskPlan> =>
       planTask({ ...task, job: { ...task.job, run: { ...run, backend, chains } } }, undefined, resources);
-    const largest = Math.ceil((sampling?.batchShape?.(gpu).largest ?? 1) / (task.rungs?.length ?? 1));
+    const largest = sampling ? roomOn(gpu, sampling, task.rungs?.length ?? 1, false).largest : 1;
     const onGpu =
       (change: (best: Setting) => Partial<Setting>) =>
       (best: Setting): Setting =>
@@ -115,6 +118,7 @@ export class Calibration {
     const budget = Math.min(LONGEST_BUDGET, BUDGET_SHARE * seconds);
     const judge = async (setting: Setting): Promise<{ merit: number; spent: number }> => {
       if (this.signal?.aborted) return { merit: 0, spent: Infinity };
+      if (setting.backend === "gpu" && !(await this.isSound(task, setting.tuning))) return { merit: 0, spent: 0 };
       const [sweep, spent] = await this.time(task, plan.device, setting);
       const turns = setting.backend === "cpu" ? Math.ceil(setting.chains / (plan.job.run.threads ?? 1)) : 1;
       return { merit: yieldOf(setting.chains, turns * sweep, task.job), spent };
@@ -140,6 +144,15 @@ export class Calibration {
     };
   }
 
+  /** Whether the kernels of this tuning pass their check on the device. */
+  private async isSound(task: TaskDescription, { options, products }: Tuning): Promise<boolean> {
+    const { catalogue, firstContact } = this.resources;
+    const job = { ...task.job, method: { ...task.job.method, ...options } };
+    const timed = await timedStageOf({ ...task, job }, "gpu", catalogue);
+    if (timed && !(await firstContact.allows(timed.sampling, products))) return false;
+    return !products || productKinds((await this.resources.gpu(true)).variants).includes(products);
+  }
+
   /** Of one CPU chain, or of a batch. Jobs that differ only in couplings, or little in temperature, share their timings. */
   private async time(task: TaskDescription, device: string, setting: Setting): Promise<Timing> {
     const { platform, catalogue } = this.resources;
@@ -155,8 +168,7 @@ export class Calibration {
     ];
     const machine = [VERSION, backend === "gpu" ? device : platform.processor];
     const key = canonical([...machine, task.job.model.type, task.job.method, ...size, chains, tuning]);
-    const timings = await this.storedTimings();
-    const known = timings[key];
+    const known = await this.timings.get(key);
     if (Array.isArray(known) && known.length === 2 && known.every((entry) => typeof entry === "number" && entry > 0))
       return known as Timing;
 
@@ -167,21 +179,8 @@ export class Calibration {
     const rehearsed = await rehearse({ task, gpu, chains, tuning }, catalogue, PHASES).catch(() => undefined);
     if (!rehearsed) return [Infinity, Infinity];
     const timing: Timing = [rehearsed.sweepSeconds, (performance.now() - start) / 1000];
-    timings[key] = timing;
-    await platform.cache
-      ?.write(JSON.stringify(Object.fromEntries(Object.entries(timings).slice(-MOST_TIMINGS))))
-      .catch(() => undefined);
+    await this.timings.set(key, timing);
     return timing;
-  }
-
-  private async storedTimings(): Promise<Record<string, unknown>> {
-    if (this.timings) return this.timings;
-    const stored: unknown = await this.resources.platform.cache
-      ?.read()
-      .then((text) => JSON.parse(text ?? "{}"))
-      .catch(() => undefined);
-    this.timings = isTable(stored) ? stored : {};
-    return this.timings;
   }
 
   private say(notice: string): void {

@@ -1,5 +1,6 @@
 import { messageOf } from "../errors.js";
 import { type Results, RunError, type TaskResult } from "../formats/results.js";
+import type { DeviceDescription } from "../gpu/adapter.js";
 import { describeScan } from "../input/scan.js";
 import type { Table } from "../input/table.js";
 import { BUILT_IN, catalogueWith, type Extensions } from "../job/catalogue.js";
@@ -54,14 +55,17 @@ export class JobRun {
   constructor(
     private readonly platform: Platform,
     private readonly options: SimulateOptions,
+    described?: DeviceDescription,
   ) {
     this.catalogue = catalogueWith(options);
-    this.machine = new Machine(platform);
+    this.machine = new Machine(platform, this.catalogue, options.onNotice);
     this.resources = {
       catalogue: this.catalogue,
       platform,
       shard: options.shard,
       gpu: (allow) => this.machine.gpu(allow),
+      firstContact: this.machine.firstContact,
+      described,
     };
   }
 

@@ -1,13 +1,22 @@
 import type { Gpu } from "../gpu/gpu.js";
+import type { Catalogue } from "../job/check.js";
+import { FirstContact } from "./first-contact.js";
 import type { Platform, Thread } from "./platform.js";
 
 /** The threads and the GPU of one job. They start when first needed and serve task after task. */
 export class Machine {
+  readonly firstContact: FirstContact;
   private readonly idle: Thread[] = [];
   private opened: Gpu | undefined;
   private noHardware: unknown;
 
-  constructor(private readonly platform: Platform) {}
+  constructor(
+    private readonly platform: Platform,
+    catalogue: Catalogue,
+    onNotice?: (notice: string) => void,
+  ) {
+    this.firstContact = new FirstContact(platform, catalogue, () => this.gpu(true), onNotice);
+  }
 
   /** A device that has failed is replaced, so that one failure does not take later tasks with it. */
   async gpu(allowSoftware: boolean): Promise<Gpu> {
@@ -20,6 +29,7 @@ export class Machine {
       this.noHardware = error;
       throw error;
     }
+    this.opened.variants = this.firstContact.variants ?? this.opened.variants;
     return this.opened;
   }
 

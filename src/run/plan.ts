@@ -1,12 +1,16 @@
 // Decides, before any sampling, where each task runs and with which chains.
-import { InputError, messageOf } from "../errors.js";
+import { InputError } from "../errors.js";
 import type { Backend } from "../formats/job.js";
 import { endsByClock, errorTargets } from "../formats/run-limits.js";
+import type { DeviceDescription } from "../gpu/adapter.js";
 import type { Gpu } from "../gpu/gpu.js";
-import { type Catalogue, type CheckedTask, checkTask, type TaskDescription } from "../job/check.js";
+import type { Variants } from "../gpu/variants.js";
+import { type Catalogue, checkTask, type TaskDescription } from "../job/check.js";
 import type { Sampling } from "../methods/method.js";
 import { formatBytes } from "../numbers.js";
 import { checkContinues } from "./continuation.js";
+import type { FirstContact } from "./first-contact.js";
+import { memoryRefusal, type Placement, placeTask, withRoomFor } from "./placement.js";
 import type { Platform } from "./platform.js";
 import type { TaskState, Tuning } from "./task-state.js";
 
@@ -31,6 +35,10 @@ export interface TaskPlan extends TaskDescription {
   walkers: { firstChain: number; chains: number }[];
   /** Bytes of host memory while it runs. */
   memory: number;
+  /** On a GPU: the bytes that its buffers will take, and those that the device has for them. */
+  gpuMemory?: { needed: number; available: number };
+  /** On a GPU whose kernels have been checked: the variants that are left. */
+  variants?: Variants;
   notices: string[];
   tuning?: Tuning;
   /** What `run.sweeps` counts, if not sweeps. */
@@ -43,28 +51,13 @@ export interface Resources {
   shard: Shard | undefined;
   /** Opens the GPU once and then returns the same one. */
   gpu(allowSoftware: boolean): Promise<Gpu>;
+  firstContact: FirstContact;
+  /** A card to plan for in place of this machine's. Nothing can run on it. */
+  described?: DeviceDescription;
 }
 
 /** Independent of the machine, so that a job with a fixed length gives the same numbers everywhere. */
 const REPRODUCIBLE_CHAINS = 4;
-
-async function gpuFor(
-  { problem, method }: CheckedTask,
-  stored: TaskState | undefined,
-  resources: Resources,
-): Promise<Gpu | undefined> {
-  const backend = stored?.backend ?? (method.backends.length === 1 ? method.backends[0] : problem.job.run.backend);
-  if (backend === "cpu") return undefined;
-  if (backend === "auto" && !method.suitsGpu?.(problem)) return undefined;
-  return resources.gpu(backend === "gpu").catch((error: unknown) => {
-    if (error instanceof InputError) throw error;
-    if (backend === "auto") return undefined;
-    throw new InputError(
-      "run.backend",
-      `"gpu" needs a WebGPU adapter. ${messageOf(error)} Or set run.backend = "cpu".`,
-    );
-  });
-}
 
 function defaultCpuChains(
   { job: { run }, place }: TaskDescription,
@@ -103,20 +96,23 @@ function shareOf<Entry>(walkers: Entry[], { place }: TaskDescription, whole: boo
   });
 }
 
-function batchShapeOn(
-  gpu: Gpu | undefined,
-  sampling: Sampling,
+/** Throws if the walkers do not fit on the device together. */
+function gpuMemoryFor(
+  { gpu, sampling }: Placement,
+  walkers: TaskPlan["walkers"],
   rungs: number,
-  optional: boolean,
-): { chains: number; largest: number } | undefined {
-  try {
-    const shape = gpu && sampling.batchShape?.(gpu);
-    // The rungs of a ladder share the device.
-    return shape && { chains: Math.ceil(shape.chains / rungs), largest: Math.ceil(shape.largest / rungs) };
-  } catch (error) {
-    if (optional && error instanceof InputError) return undefined;
-    throw error;
+): TaskPlan["gpuMemory"] {
+  if (!gpu) return undefined;
+  const { device, room } = gpu;
+  const chains = walkers.reduce((sum, walker) => sum + walker.chains, 0);
+  if (chains > room.most) {
+    const place = `the ${formatBytes(device.capacity)} that ${device.description} has for them`;
+    const refusal = new InputError("run.chains", `${chains} chains do not fit in ${place}. At most ${room.most} do.`);
+    throw memoryRefusal(refusal, device);
   }
+  // A method that adapts to the memory takes less for each of more chains.
+  const needed = Math.min(device.capacity, rungs * chains * (sampling.batchShape?.(device).bytes ?? 0));
+  return { needed, available: needed > device.memory ? device.capacity : device.memory };
 }
 
 export async function planTask(
@@ -154,12 +150,20 @@ export async function planTask(
     };
   }
 
-  const gpu = await gpuFor(checked, stored, resources);
   const firstStage = implementation.nextStage?.(problem, []);
   // A method may have an outer loop for some jobs only.
   const hasStages = firstStage?.sweeps !== undefined;
   const input = (stored?.stage ?? firstStage)?.input;
-  const sampling = implementation.prepare(problem, { backend: gpu ? "gpu" : "cpu", input });
+  const prepare = (backend: Backend): Sampling => {
+    const options = { ...(problem.options as object), ...stored?.tuning?.options };
+    const tuned = { ...problem, options };
+    const sampling = implementation.prepare(tuned, { backend, input });
+    const later = backend === "gpu" && hasStages ? implementation.outlook?.(tuned)?.timed : undefined;
+    return later ? withRoomFor(sampling, implementation.prepare(tuned, { backend, input: later.input })) : sampling;
+  };
+  const placement = await placeTask({ checked, stored, rungs, prepare }, resources);
+  const { sampling, gpu } = placement;
+  const room = gpu?.room;
   errorTargets(
     run.targetError,
     Object.keys(hasStages ? method.observables(problem.model.type) : sampling.measurements.observables),
@@ -167,47 +171,44 @@ export async function planTask(
   const unit = sampling.measurements.trials;
   if (unit && run.thermalization !== "auto" && run.thermalization > 0)
     throw new InputError("run.thermalization", `does not apply, since ${unit} are independent. Remove it.`);
-  const shape = batchShapeOn(
-    gpu,
-    sampling,
-    rungs,
-    run.backend === "auto" && !stored && method.backends.includes("cpu"),
-  );
-  const notices = [...checked.remarks];
+  const notices = [...checked.remarks, ...placement.notices];
   // The same job may find a GPU on another machine.
-  if (run.batch !== undefined && !shape) notices.push("run.batch has no effect, since this task runs on the CPU.");
-  if (run.batch !== undefined && shape && run.batch > shape.largest) {
+  if (run.batch !== undefined && !room) notices.push("run.batch has no effect, since this task runs on the CPU.");
+  if (run.batch !== undefined && room && run.batch > room.largest) {
     throw new InputError(
       "run.batch",
-      `is ${run.batch}, but at most ${shape.largest} chains fit in a batch on this device.`,
+      `is ${run.batch}, but at most ${room.largest} chains fit in a batch on this device.`,
     );
   }
-  if (shape && gpu?.software)
-    notices.push(`${gpu.description} is a software adapter: it runs the GPU code on the CPU, slowly.`);
+  if (gpu?.device.software)
+    notices.push(`${gpu.device.description} is a software adapter: it runs the GPU code on the CPU, slowly.`);
 
-  const chains = run.chains ?? stored?.job.run.chains ?? shape?.chains ?? defaultCpuChains(task, perChain, resources);
-  const batch = shape ? (run.batch ?? Math.ceil(chains / Math.ceil(chains / shape.largest))) : 1;
+  const chains = run.chains ?? stored?.job.run.chains ?? room?.chains ?? defaultCpuChains(task, perChain, resources);
+  const batch = room ? (run.batch ?? Math.ceil(chains / Math.ceil(chains / room.batch))) : 1;
   const walkers = shareOf(layOut(chains, batch, run.seed, stored), task, hasStages, resources);
-  const memory = shape ? 0 : walkers.length * perChain;
-  if (memory > platform.memory) {
+  const gpuMemory = gpuMemoryFor(placement, walkers, rungs);
+  const memory = gpu ? (method.hostMemoryWithGpu?.(problem) ?? 0) : walkers.length * perChain;
+  if (!gpu && memory > platform.memory) {
     const sizes = `${formatBytes(memory)} of memory and ${formatBytes(platform.memory)} is available`;
     throw new InputError(
       "run.chains",
       `${chains} chains need ${sizes}. At most ${Math.floor(platform.memory / perChain)} fit.`,
     );
   }
-  if (!shape && run.chains === undefined && chains < threads && task.place.count === 1 && !resources.shard) {
+  if (!gpu && run.chains === undefined && chains < threads && task.place.count === 1 && !resources.shard) {
     notices.push(
       `${chains} chains keep ${chains} of ${threads} threads busy. Set run.chains = ${threads} to use them all.`,
     );
   }
-  const where = shape && gpu ? ({ backend: "gpu", device: gpu.description } as const) : onCpu;
+  const where = gpu ? ({ backend: "gpu", device: gpu.device.description } as const) : onCpu;
   return {
     ...system,
     ...where,
     job: { ...task.job, run: { ...run, chains, threads } },
     walkers,
     memory,
+    ...(gpuMemory && { gpuMemory }),
+    ...(gpu && { variants: resources.firstContact.variants }),
     notices,
     ...(stored?.tuning && { tuning: stored.tuning }),
     ...(unit && { unit }),

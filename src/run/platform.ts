@@ -17,8 +17,12 @@ export interface Platform {
   /** Bytes that a job may use. */
   memory: number;
   processor: string;
-  /** Keeps a text between runs. Failures are ignored. */
-  cache?: { read(): Promise<string | undefined>; write(text: string): Promise<void> };
+  /** Names what compiles the kernels, as far as the adapter's description does not. */
+  runtime?: string;
+  /** Takes the GPU's kernels on trust. */
+  skipsKernelChecks?: boolean;
+  /** Keeps named texts between runs. Failures are ignored. */
+  cache?: { read(name: string): Promise<string | undefined>; write(name: string, text: string): Promise<void> };
   /** Absent where everything runs on the calling thread. */
   spawn?(): Thread;
   /** The best adapter, hardware first. Rejects, saying how to get one, if there is none. */

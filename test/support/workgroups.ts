@@ -8,8 +8,8 @@ import { runTask } from "./runs.js";
 export function withDriver(runs) {
   const open = Gpu.open.bind(Gpu);
   onTestFinished(() => vi.restoreAllMocks());
-  vi.spyOn(Gpu, "open").mockImplementation(async (adapter) => {
-    const gpu = await open(adapter);
+  vi.spyOn(Gpu, "open").mockImplementation(async (...input) => {
+    const gpu = await open(...input);
     const createEncoder = gpu.device.createCommandEncoder.bind(gpu.device);
     gpu.device.createCommandEncoder = () => {
       const encoder = createEncoder();

@@ -14,6 +14,8 @@ import {
 /** A GPU thread keeps a site's probabilities, and its share of the sums, in registers. */
 const MOST_GPU_STATES = 32;
 const LARGE_FOR_GPU = 4096;
+/** With more bonds a site there are so many colours, or such long lists, that a GPU is mostly idle. */
+const DENSE_FOR_GPU = 200;
 
 function graphMemory({ lattice }: ClusterProblem): number {
   return 64 * lattice.siteCount + 56 * lattice.bondCount;
@@ -55,7 +57,9 @@ const shared = {
   observables: () => CLASSICAL_OBSERVABLES,
   tempers: () => true,
   suitsGpu: ({ model, job }: ClusterProblem) =>
-    model.q <= MOST_GPU_STATES && model.lattice.siteCount * (job.run.chains ?? 1) >= LARGE_FOR_GPU,
+    model.q <= MOST_GPU_STATES &&
+    model.lattice.bondCount <= DENSE_FOR_GPU * model.lattice.siteCount &&
+    model.lattice.siteCount * (job.run.chains ?? 1) >= LARGE_FOR_GPU,
   analyses: [binderCrossings],
 };
 

@@ -51,6 +51,7 @@ function onGraph(
     },
     batchShape: (gpu) =>
       batchShape(gpu, model, model.lattice.siteCount * (model.q > 0 ? 1 : 4), 4 * model.lattice.bondCount),
+    kernelCheck: async () => (await import("./gpu/check.js")).graphCheck(problem),
     async createBatch(gpu, keys, previous) {
       const { graphBatch } = await import("./gpu/graph.js");
       return graphBatch(
@@ -77,6 +78,7 @@ function packed(problem: LocalProblem): Sampling {
       return new SpinChain(spins, kernels().updateWith(random), kernels(), new Totals(model), beta);
     },
     batchShape: (gpu) => batchShape(gpu, model, torus.words, 0),
+    kernelCheck: async () => (await import("./gpu/check.js")).packedCheck(problem, torus),
     createBatch: async (gpu, keys, previous) =>
       (await import("./gpu/packed.js")).packedBatch(gpu, torus, keys, problem, previous),
   };

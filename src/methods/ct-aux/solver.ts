@@ -45,6 +45,7 @@ export function solverSampling(
     operations: sweepOperations(setup),
     createChain: (random, previous) => new CtChain(setup, random, previous as SavedChain | undefined),
     batchShape: (gpu) => batchShape(setup, gpu),
+    kernelCheck: async () => (await import("./gpu/check.js")).solverCheck(setup),
     async createBatch(gpu, keys, previous) {
       const [{ CtBatch }, { BatchedAlgebra }] = await Promise.all([
         import("./gpu/batch.js"),

@@ -21,6 +21,7 @@ function lifetimeSampling(problem: KineticProblem): Sampling {
       return new EscapeChain(subject, (record) => lifetimes.write(record, process.clock, usage));
     },
     batchShape: (gpu) => escapeBatchShape(gpu, problem),
+    kernelCheck: async () => (await import("./gpu/check.js")).escapeCheck(problem),
     async createBatch(gpu, keys) {
       const Kind = problem.options.block
         ? (await import("./gpu/blocks.js")).BlockBatch

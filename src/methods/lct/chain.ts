@@ -35,7 +35,7 @@ export class LctChain implements Chain<SavedLctChain> {
   /** G(τ) of each simulated spin, in the eigenbasis of h. */
   readonly greens: Matrix[];
   vertices: Slots;
-  private readonly tuning: Tuning;
+  protected readonly tuning: Tuning;
   private readonly visitor: Visitor;
   private readonly cache: BoundaryCache<StoredPencils>;
   /** The vertices of the sweep before, in its direction of time. */
@@ -161,7 +161,7 @@ export class LctChain implements Chain<SavedLctChain> {
   }
 
   /** Merges an interval of the last sweep, read backwards, with a Poisson process of empty slots. */
-  private drawSlots(source: number): number {
+  protected drawSlots(source: number): number {
     const { earlier, slots, random, tuning } = this;
     const { beta, termsByStrength, width } = this.setup;
     const meanGap = tuning.intervals / (beta * tuning.candidateRate * termsByStrength.total);
@@ -210,7 +210,7 @@ export class LctChain implements Chain<SavedLctChain> {
   }
 
   /** Call straight after the last refresh. Returns the number of accepted flips, after which the cache is out of date. */
-  private flipSites(): number {
+  protected flipSites(): number {
     const { engine, random, cache } = this;
     const { system, table, siteFlips } = this.setup;
     let present = logWeightOf(this.determinants);

@@ -32,6 +32,8 @@ const USUAL_PROJECTION = 48;
 const RECORDS_KEPT = 256;
 /** In the lists of two sweeps, with room to grow, and in a checkpoint. */
 const BYTES_PER_VERTEX = 60;
+/** While the chains are on a GPU: the eigenstates in f64 and their upload, the classes of pairs, and the starting pencils. */
+const HOST_BYTES_PER_PAIR = 40;
 const MOST_FIELDS = 2 ** 26;
 
 /** A bound that takes both spins to be simulated. */
@@ -120,6 +122,7 @@ function latticeMethod(
       refusesTolerance(problem) ??
       (problem.job.run.backend === "gpu" ? undefined : tooLargeForCpu(scheme, problem)),
     memory: (problem) => memoryOf(scheme, problem),
+    hostMemoryWithGpu: ({ model }) => HOST_BYTES_PER_PAIR * model.lattice.siteCount ** 2,
     // Below this size the GPU waits on dispatches.
     suitsGpu: (problem) => problem.lattice.siteCount >= 64 && beyondSinglePrecision(problem) === undefined,
     alternatives: { tile: [16, 32, 64] },
@@ -150,6 +153,7 @@ export const lctAux: Method<AuxProblem["model"], LctOptions> = {
     (problem.model.type === "anderson" ? refusesOnStar(problem.options) : undefined) ??
     auxOnLattice.refuses(asLattice(problem)),
   memory: (problem) => auxOnLattice.memory(asLattice(problem)),
+  hostMemoryWithGpu: (problem) => auxOnLattice.hostMemoryWithGpu?.(asLattice(problem)) ?? 0,
   suitsGpu: (problem) => auxOnLattice.suitsGpu?.(asLattice(problem)) ?? true,
   priority: ({ model }) => (model.type === "hubbard" ? 3 : 0),
   async load() {

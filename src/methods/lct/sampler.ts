@@ -79,6 +79,7 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
       return new LctChain(setup, engine, random, previous as SavedLctChain | undefined);
     },
     batchShape: (gpu) => batchShape(setup, gpu),
+    kernelCheck: async () => (await import("./gpu/check.js")).lctCheck(setup, problem),
     async createBatch(gpu, keys, previous) {
       const [{ LctBatch }, { BatchedAlgebra }] = await Promise.all([
         import("./gpu/batch.js"),

@@ -1,4 +1,6 @@
+import { gigabytes } from "../../gpu/memory.js";
 import { describeScan } from "../../input/scan.js";
+import { validate } from "../../input/validate.js";
 import { BUILT_IN } from "../../job/catalogue.js";
 import { checkTask } from "../../job/check.js";
 import { formatBytes, formatDuration } from "../../numbers.js";
@@ -13,6 +15,7 @@ interface CheckOptions {
   set?: string[];
   json?: boolean;
   timing: boolean;
+  gpuMemory?: string;
 }
 
 const rounded = (value: number): number => Number(value.toPrecision(2));
@@ -28,6 +31,14 @@ function describeForecast({ plan, seconds, atLeast, sweepSeconds, sweeps, bytes,
   ];
   const remark = sweeps === 0 ? " The warm-up will not end in that time: raise run.seconds." : "";
   return `Expect ${parts.filter(Boolean).join(", ")}.${remark}`;
+}
+
+function describeGpuMemory({ gpuMemory, memory }: Forecast["plan"]): string | undefined {
+  if (!gpuMemory) return undefined;
+  const [needed, available, onHost] = [gpuMemory.needed, gpuMemory.available, memory].map((bytes) =>
+    formatBytes(rounded(bytes)),
+  );
+  return `Expect ${needed} on the GPU, which has ${available} for a task${memory > 0 ? `, and ${onHost} on the host` : ""}.`;
 }
 
 function describeCourse({ job, backend, device, walkers, unit }: Forecast["plan"]): string {
@@ -46,13 +57,24 @@ export async function check(path: string, options: CheckOptions): Promise<void> 
   const notices = new Set<string>();
   const input = await loadJob(path, options.set);
   const listening = { onNotice: (notice: string) => void notices.add(notice) };
-  const forecasts = options.timing ? await forecast(input, listening) : undefined;
-  const plans = forecasts?.map(({ plan }) => plan) ?? (await checkJob(input, listening));
+  const gpuMemory = validate(gigabytes.optional(), options.gpuMemory, "--gpu-memory");
+  const forecasts = options.timing && !gpuMemory ? await forecast(input, listening) : undefined;
+  const plans = forecasts?.map(({ plan }) => plan) ?? (await checkJob(input, { ...listening, gpuMemory }));
   const entries = plans.flatMap((plan, index) => {
     for (const notice of checkTask(plan.job, BUILT_IN).notices) notices.add(notice);
     const { job, hamiltonian, backend, device, sites, bonds, memory, unit } = plan;
     const expected = forecasts?.[index];
-    const shared = { hamiltonian, method: job.method.type, backend, device, sites, bonds, memory, unit };
+    const shared = {
+      hamiltonian,
+      method: job.method.type,
+      backend,
+      device,
+      sites,
+      bonds,
+      memory,
+      gpuMemory: plan.gpuMemory,
+      unit,
+    };
     return (plan.rungs ?? [plan]).map(({ job: rungJob, scan }) => {
       const task = {
         job: { ...rungJob, run: job.run },
@@ -66,7 +88,7 @@ export async function check(path: string, options: CheckOptions): Promise<void> 
         hamiltonian,
         describeSystem(task),
         describeCourse(plan),
-        expected && describeForecast(expected),
+        expected ? describeForecast(expected) : describeGpuMemory(plan),
       ];
       return { task, text: lines.filter(Boolean).join("\n") };
     });

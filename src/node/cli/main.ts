@@ -24,6 +24,10 @@ jobCommand("run", "run a job, or continue it")
 
 jobCommand("check", "check a job, show how it would run, and predict its time and memory")
   .option("--no-timing", "only check; do not run the tasks for a moment to predict their time")
+  .option(
+    "--gpu-memory <gigabytes>",
+    "plan for a graphics card of this size, which need not be present; nothing is timed",
+  )
   .option("--json", "print the plan as JSON")
   .action(async (job, options) => (await import("./check.js")).check(job, options));
 

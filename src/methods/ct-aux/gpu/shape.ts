@@ -1,6 +1,6 @@
 import { InputError } from "../../../errors.js";
 import { type DeviceDescription, loopBudget } from "../../../gpu/adapter.js";
-import { USUAL_MEMORY } from "../../../gpu/gpu.js";
+import { USUAL_MEMORY } from "../../../gpu/memory.js";
 import { largestMagnitude } from "../../fermions/limits.js";
 import type { BatchShape } from "../../method.js";
 import { capacityFor } from "../settings.js";
@@ -48,5 +48,10 @@ export function batchShape(setup: CtSetup, gpu: DeviceDescription): BatchShape {
   const wanted = gpu.software
     ? Math.min(32, Math.max(2, 2 ** 18 / capacity ** 2))
     : Math.min(256, (gpu.memory / USUAL_MEMORY) * Math.max(8, 2 ** 25 / capacity ** 2));
-  return { chains: Math.min(largest, Math.round(wanted)), largest, bytes: bytes / GROWTH ** 2 };
+  return {
+    chains: Math.min(largest, Math.round(wanted)),
+    largest,
+    most: Math.floor(byMemory),
+    bytes: bytes / GROWTH ** 2,
+  };
 }

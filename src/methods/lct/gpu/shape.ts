@@ -1,8 +1,8 @@
 // How many chains a device holds, and how many cached pencils each of them may keep.
 import { InputError } from "../../../errors.js";
 import type { DeviceDescription } from "../../../gpu/adapter.js";
-import { USUAL_MEMORY } from "../../../gpu/gpu.js";
 import { quads } from "../../../gpu/matrices.js";
+import { USUAL_MEMORY } from "../../../gpu/memory.js";
 import { copiesNeeded, copiesWithin } from "../../fermions/boundary-cache.js";
 import type { BatchShape } from "../../method.js";
 import { mostSites, resized } from "../memory.js";
@@ -98,5 +98,5 @@ export function batchShape(setup: LctSetup, device: DeviceDescription): BatchSha
     copiesNeeded(setup.intervals.first, 1),
     Math.max(room, copiesWithin(setup.intervals.first, 0)),
   );
-  return { chains, largest: inBatch, bytes: shared / chains + working + copies * copy };
+  return { chains, largest: inBatch, most: inAll, bytes: shared / chains + working + copies * copy };
 }

@@ -17,7 +17,8 @@ const HYBRID_THRESHOLD = 1;
 /** A GPU thread sends all events of a site, and its loops must stay short. */
 const MOST_GPU_EVENTS = 600;
 
-export function isingClusters({ model, beta, options }: Problem<ClassicalModel, ClusterOptions>): Sampling {
+export function isingClusters(problem: Problem<ClassicalModel, ClusterOptions>): Sampling {
+  const { model, beta, options } = problem;
   const sites = model.lattice.siteCount;
   const table = once(() => model.J.table());
   const threshold = options.hybrid === "auto" ? HYBRID_THRESHOLD : options.hybrid || Infinity;
@@ -65,6 +66,7 @@ export function isingClusters({ model, beta, options }: Problem<ClassicalModel, 
         );
       return shape;
     },
+    kernelCheck: async () => (await import("../../classical/gpu/check.js")).longRangeCheck(problem),
     createBatch: async (gpu, keys, previous) =>
       (await import("./gpu.js")).clusterBatch(gpu, model, new EventRates(table(), beta), start, keys, previous),
   };
