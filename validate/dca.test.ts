@@ -47,7 +47,8 @@ describe("the cubic lattice at U = 8 and T = 0.5, on the clusters of Gull et al.
 
 test.each(["cpu", "gpu"])("a doped chain on the %s has the energy, density and D of a long ring", async (backend) => {
   const job = { beta: 1.5, model: { type: "hubbard", U: 4, tPrime: -0.2, density: 0.8 } };
-  const run = backend === "cpu" ? { sweeps: 3000, chains: 2 } : { sweeps: 160, chains: 16, thermalization: 16 };
+  // The noise of the bath widens the errors by a factor that is itself random, from 1 to about 6.
+  const run = backend === "cpu" ? { sweeps: 9000, chains: 2 } : { sweeps: 160, chains: 16, thermalization: 16 };
   const cluster = await runTask({
     ...job,
     lattice: { type: "chain", size: 16 },
