@@ -36,7 +36,7 @@ test.each([
       family: name,
       size,
       backend: "cpu",
-      timed: await timeCase({ ...each, warmUp: 4 * each.warmUp }, size, undefined, 0.2),
+      timed: await timeCase({ ...each, warmUp: 4 * each.warmUp }, size, undefined, 0, 32),
     });
   expect(cases.map(({ timed }) => timed.verified)).toEqual([true, false]);
   expect(faultsOf({ cases })[0]).toMatch(new RegExp(`^${name}, .* is .*, not from`));

@@ -71,7 +71,14 @@ function meansOf({ measurements }: Sampling, { measured, diagnostics }: WalkerSt
   return { observables: Object.fromEntries(estimates), diagnostics };
 }
 
-export async function timeCase(family: Family, size: number, gpu: Gpu | undefined, seconds: number): Promise<Timed> {
+/** Measures for so many seconds, and for at least `sweeps`. */
+export async function timeCase(
+  family: Family,
+  size: number,
+  gpu: Gpu | undefined,
+  seconds: number,
+  sweeps = 1,
+): Promise<Timed> {
   const backend = gpu ? "gpu" : "cpu";
   const [task] = checkJob({ ...family.job(size), run: { backend } }, BUILT_IN);
   const { problem, method } = checkTask(task.job, BUILT_IN);
@@ -80,7 +87,7 @@ export async function timeCase(family: Family, size: number, gpu: Gpu | undefine
   let readsBefore = 0;
   const { sweepSeconds, measuredSweeps, walker, bufferBytes } = await rehearse({ task, gpu, chains }, BUILT_IN, {
     warmUp: { sweeps: family.warmUp, seconds: seconds / 3 },
-    measuring: { sweeps: 1, seconds },
+    measuring: { sweeps, seconds },
     onMeasuring() {
       gpu?.work.clear();
       readsBefore = gpu?.counts.reads ?? 0;
