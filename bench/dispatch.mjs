@@ -9,8 +9,6 @@ import { streamKey } from "../dist/src/random/stream.js";
 import { cpuSeconds } from "./support.mjs";
 
 const CHAINS = 8;
-/** Vertices and empty slots for each unit of β U V. */
-const SLOTS = 2.75;
 
 const instance = create(["backend=null"]);
 const gpu = await Gpu.open(await instance.requestAdapter());
@@ -19,7 +17,9 @@ const { problem, method } = checkTask(job, BUILT_IN);
 const keys = Array.from({ length: CHAINS }, (_, chain) => streamKey({ seed: 1, task: 0, chain }));
 const batch = await (await method.load()).prepare(problem, { backend: "gpu" }).createBatch(gpu, keys);
 const { intervals } = batch.lists;
-const sweep = () => batch.queueSweep(new Array(intervals).fill((SLOTS * 16 * 256) / intervals), false);
+// An interval has as many empty slots as vertices, and the longest list of the batch sets the number of tiles.
+const slots = (2 * (batch.setup.decoupling.kappa + 0.375) * 16 * 256) / intervals;
+const sweep = () => batch.queueSweep(new Array(intervals).fill(slots + 2 * Math.sqrt(slots)), false);
 
 /** CPU time, with the submissions and the collection of garbage, in the best of several rounds. */
 async function report(label, work) {

@@ -1,4 +1,4 @@
-// node bench/precision.mjs [small] [cold] [methods] [large]
+// node bench/precision.mjs [small] [cold] [bss] [lct-int] [models] [large]
 // Where single precision holds for the determinant methods. "Doped" is μ = −|U|/4.
 import { platform } from "../dist/src/node/platform.js";
 import { singlePrecisionErrors } from "./single-precision.mjs";
@@ -22,7 +22,7 @@ async function compare(warmUp, cases) {
       const figures = [drift, worst, rebuilt, diagnostics.typicalDrift].map((value) => value.toExponential(1));
       const intervals = [firstInterval, diagnostics.stabilizationInterval].map((value) => value.toPrecision(2));
       console.log(
-        `${label}: drift ${figures[0]} (worst ${figures[1]}), rebuilt ${figures[2]}, monitor ${figures[3]}; interval ${intervals.join(" → ")}`,
+        `${label}: drift ${figures[0]} (worst ${figures[1]}), rebuilt ${figures[2]}, monitor ${figures[3]}; interval ${intervals.join(" → ")}, ${Math.round(diagnostics.vertices)} vertices`,
       );
     } catch (error) {
       console.log(`${label}: ${error.message}`);
@@ -58,23 +58,34 @@ await runParts({
       [16, 12, 5],
       [16, -8, 8, true],
     ]),
-  methods: () =>
+  bss: () =>
     compare(8, [
-      ...["bss", "lct-int"].flatMap((type) => [
-        [8, 8, 16, false, { method: { type } }],
-        [16, 4, 16, false, { method: { type } }],
-        [12, -8, 12, true, { method: { type } }],
-      ]),
+      [8, 8, 16, true, { method: { type: "bss" } }],
+      [12, -8, 12, true, { method: { type: "bss" } }],
+      [16, 4, 4, false, { method: { type: "bss" } }],
+      [16, 4, 16, false, { method: { type: "bss" } }],
+    ]),
+  // Its pair moves take long to bring in the vertices.
+  "lct-int": () =>
+    compare(150, [
+      [8, 8, 16, false, { method: { type: "lct-int" } }],
+      [8, -8, 16, true, { method: { type: "lct-int" } }],
+    ]),
+  models: () =>
+    compare(8, [
       [8, 4, "inf", false, { method: { projection: 10 }, model: { particles: [32, 32] } }],
       [16, 4, "inf", false, { method: { projection: 5 }, model: { particles: [128, 128] } }],
       [9, 4, "inf", false, { method: { projection: 10 }, model: { particles: [81, 81] }, type: "honeycomb" }],
       [8, 4, 12, false, { model: { V: 0.5 } }],
+      [6, 8, 8, false, { type: "cubic" }],
     ]),
   large: () =>
-    compare(5, [
-      [24, 4, 12],
-      [32, 4, 4],
-      [10, 8, 2, false, { type: "cubic" }],
-    ]),
+    compare(
+      5,
+      bothFillings([
+        [24, 4, 12],
+        [32, 4, 4],
+      ]),
+    ),
 });
 gpu.destroy();

@@ -61,7 +61,7 @@ export interface CheckOptions extends SimulateOptions {
 /** Checks a job as `simulate` would, and tells how each task would run. */
 export async function check(job: JobInput, options: CheckOptions = {}): Promise<TaskPlan[]> {
   const { gpuMemory, ...others } = options;
-  if (gpuMemory === undefined) return withRun(options, (run) => run.plan(job));
+  if (gpuMemory === undefined) return withRun(others, (run) => run.plan(job));
   return withRun(others, (run) => run.plan(job), describedCard(validate(gigabytes, gpuMemory, "gpuMemory")));
 }
 

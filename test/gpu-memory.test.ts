@@ -4,7 +4,7 @@ import { dirname } from "node:path";
 import fc from "fast-check";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { Gpu } from "../src/gpu/gpu.js";
-import { assumedMemory, cardMemory, sharedMemory } from "../src/gpu/memory.js";
+import { assumedMemory, cardMemory, describedCard, sharedMemory } from "../src/gpu/memory.js";
 import { check } from "../src/index.js";
 import { bestProbe } from "../src/node/adapters.js";
 import { connect } from "../src/node/dawn.js";
@@ -199,6 +199,20 @@ test("auto takes the card for a job that fits only there, and names both limits 
   );
   vi.spyOn(platform, "openGpu").mockRejectedValue(new Error("None was found."));
   await expect(check(large("cubic", 20, 3))).rejects.toThrow(/No graphics card was found/);
+});
+
+test("auto takes a card only where single precision was measured, even if the CPU cannot hold the job", async () => {
+  vi.spyOn(platform, "openGpu").mockResolvedValue({ ...describedCard(80), destroy() {} });
+  const backendOf = async (job) => (await check(job))[0].backend;
+  expect(await backendOf(large("square", 16, 8))).toBe("gpu");
+  expect(await backendOf(large("square", 16, 9))).toBe("cpu");
+  await expect(check(large("cubic", 20, 3))).rejects.toThrow(/takes no GPU for this job.*set run\.backend = "gpu"/);
+});
+
+test("check without a described card has no remark on its options", async () => {
+  const notices = [];
+  await check(large("square", 4, 1), { gpuMemory: undefined, onNotice: (notice) => notices.push(notice) });
+  expect(notices.join()).not.toMatch(/gpuMemory/);
 });
 
 test("auto takes the CPU for a job that fits only there, and says so", async () => {

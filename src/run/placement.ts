@@ -161,8 +161,11 @@ export async function placeTask(request: PlacementRequest, resources: Resources)
   }
   const placement = await placeOn(device, request, resources);
   if (!(placement instanceof InputError)) {
-    const notice = "The job is too large for the CPU, so it takes the GPU, which auto would otherwise avoid for it.";
-    return suits ? placement : { ...placement, notices: [notice] };
+    if (suits) return placement;
+    const reason = `is "auto", which takes no GPU for this job, and the CPU cannot hold it. It fits on ${device.description}: set run.backend = "gpu".`;
+    // A plan for a described card answers whether the job fits there.
+    if (resources.described) return { ...placement, notices: [`run.backend ${reason}`] };
+    throw new InputError("run.backend", reason);
   }
   const reason = withoutRemedy(placement, "cpu");
   if (!cpuRefusal) return onCpu(`The job runs on the CPU, since ${reason}`);

@@ -1,6 +1,7 @@
 // Bounds that cost nothing at any lattice size, for the registry entries.
 import type { HubbardModel } from "../../models/hubbard.js";
 import { formatBytes } from "../../numbers.js";
+import type { Scheme } from "./vertex.js";
 
 export function largestMagnitude(values: readonly number[]): number {
   return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
@@ -28,22 +29,35 @@ export function beyondAddressSpace(bytes: number): string | undefined {
   return `a chain would need ${formatBytes(bytes)} of memory, and WebAssembly addresses 4 GB. Lower lattice.size or beta.`;
 }
 
-/** Where f32 agrees with f64 (docs/devices.md): |U|/t, and for up to so many sites, β max(|U|, 4t). */
+/**
+ * Where f32 was measured to agree with f64 (docs/methods/stabilisation.md): |U|/t, and for up to so many sites,
+ * β max(|U|, 4t).
+ */
 const STRONGEST_COUPLING = 12;
 const COLDEST = [
   [16, 256],
-  [144, 64],
-  [256, 32],
+  [64, 128],
+  [144, 96],
+  [256, 64],
+  [576, 48],
   [1024, 16],
 ];
+/** The other samplers were measured on fewer sites. */
+const MOST_SITES = { aux: Infinity, bss: 256, int: 64, projector: 256 };
 
-/** What lies outside that range, if anything. The ground state does. */
-export function beyondSinglePrecision({ model, beta }: { model: HubbardModel; beta: number }): string | undefined {
+/** What lies outside that range, if anything. In a projection, `beta` is its whole length, or Infinity if that is still open. */
+export function beyondSinglePrecision(
+  scheme: Scheme,
+  model: HubbardModel,
+  beta: number,
+  projecting: boolean,
+): string | undefined {
   const [sites, U] = [model.lattice.siteCount, interactionScale(model)];
   const hopping = largestMagnitude(model.t.distinct) || U;
   const coldest = COLDEST.find(([most]) => sites <= most)?.[1];
-  if (coldest === undefined) return `${sites} sites`;
+  if (coldest === undefined || sites > MOST_SITES[projecting ? "projector" : scheme]) return `${sites} sites`;
   if (U > STRONGEST_COUPLING * hopping) return `|U| above ${STRONGEST_COUPLING} t`;
   const limit = coldest / Math.max(U, 4 * hopping);
-  return beta > limit ? `beta above ${Number(limit.toPrecision(3))} at this size and coupling` : undefined;
+  if (beta <= limit) return undefined;
+  return `${projecting ? "3 × method.projection above" : "beta above"} ${Number(limit.toPrecision(3))} at this size and coupling`;
 }

@@ -43,13 +43,15 @@ function extentOf({ model, options, beta }: LctProblem): Extent {
   return { sites, spins: 2, particles, displaced: options.timeDisplaced };
 }
 
+/** β, or the length 6θ of the stage that checks a given projection time θ. Infinity if θ is left open. */
+function longestProduct({ beta, options }: LctProblem): number {
+  return beta === Infinity && typeof options.projection === "number" ? 6 * options.projection : beta;
+}
+
 function memoryOf(scheme: Scheme, problem: LctProblem): number {
-  const { model, options } = problem;
-  const projection = typeof options.projection === "number" ? 6 * options.projection : undefined;
-  const beta =
-    problem.beta < Infinity
-      ? problem.beta
-      : (projection ?? USUAL_PROJECTION / (largestMagnitude(model.t.distinct) || 1));
+  const { model } = problem;
+  const longest = longestProduct(problem);
+  const beta = longest < Infinity ? longest : USUAL_PROJECTION / (largestMagnitude(model.t.distinct) || 1);
   if (scheme === "bss" && tooManyFields({ ...problem, beta })) return 0;
   const { intervals, grid, decoupling } = lctSettings(scheme, { ...problem, beta }, "cpu", bandEdge(model));
   const records = grid ? 8 * RECORDS_KEPT * 4 * grid.steps * displacementCount(model.lattice) : 0;
@@ -124,7 +126,9 @@ function latticeMethod(
     memory: (problem) => memoryOf(scheme, problem),
     hostMemoryWithGpu: ({ model }) => HOST_BYTES_PER_PAIR * model.lattice.siteCount ** 2,
     // Below this size the GPU waits on dispatches.
-    suitsGpu: (problem) => problem.lattice.siteCount >= 64 && beyondSinglePrecision(problem) === undefined,
+    suitsGpu: (problem) =>
+      problem.lattice.siteCount >= 64 &&
+      !beyondSinglePrecision(scheme, problem.model, longestProduct(problem), problem.beta === Infinity),
     alternatives: { tile: [16, 32, 64] },
     load: async () => (await import("./sampler.js")).samplerFor(scheme),
   };

@@ -26,7 +26,7 @@ const FEWEST_ODD_ORDERS = 64;
 const SPIKY_REPULSION = 16;
 const INTEGRATED = /^green(Real|Imaginary)$|Susceptibility$/;
 
-function notices({ decoupling, trial, backend, system }: LctSetup, problem: LctProblem): string[] {
+function notices({ scheme, decoupling, trial, backend, system, beta }: LctSetup, problem: LctProblem): string[] {
   const { options, model } = problem;
   const found: string[] = [];
   const hopping = largestMagnitude(model.t.distinct);
@@ -35,8 +35,11 @@ function notices({ decoupling, trial, backend, system }: LctSetup, problem: LctP
       `At U ≥ ${SPIKY_REPULSION}t the exchange enters through rare spikes, and a run that has seen none has errors that are too small. Confirm with one ten times as long.`,
     );
   }
-  const beyond = backend === "gpu" ? beyondSinglePrecision(problem) : undefined;
-  if (beyond) found.push(`With ${beyond}, single precision may not be enough. Confirm with run.backend = "cpu".`);
+  const beyond = backend === "gpu" ? beyondSinglePrecision(scheme, model, beta, trial !== undefined) : undefined;
+  if (beyond)
+    found.push(
+      `With ${beyond}, the job lies beyond the range in which single precision was compared with double. Its drift is monitored all the same.`,
+    );
   if (decoupling.scheme === "bss" && Math.abs(decoupling.timeStep / (options.timeStep ?? 0) - 1) > 1e-8)
     found.push(`method.timeStep does not divide beta, so the step is ${decoupling.timeStep.toPrecision(6)}.`);
   if (model.particles?.some((count) => hasOpenShell(system, count))) {

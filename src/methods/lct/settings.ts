@@ -96,12 +96,12 @@ function gridFor(
  * Rebuilds of G per unit of imaginary time, to start the tuning from. The factors are those that give a typical drift near the tuning's target.
  */
 function rebuildRate(scheme: Scheme, backend: Backend, { beta, sites, U, energyBound }: Scales): number {
-  // Time slices are gentler than vertices at random times.
-  const roughness = scheme === "bss" ? U / 2 : U;
-  if (backend === "cpu") return Math.max(roughness / 2, energyBound / (scheme === "bss" ? 4 : 3));
+  if (backend === "cpu") return scheme === "bss" ? Math.max(U, energyBound) / 4 : Math.max(U / 2, energyBound / 3);
+  // Time slices and reflections are gentler than auxiliary fields at random times.
+  const scale = scheme === "aux" ? Math.max(U, energyBound) : Math.max(U / 2, 0.6 * energyBound);
   // G grows with β and with the size, and its rounding errors with it. At 16×16, U = 4 and β = 4 this is 1.
   const growth = ((beta * Math.max(U, energyBound)) / 16) ** 0.28 * (sites / 256) ** 0.14;
-  return Math.max(roughness, energyBound) * Math.min(2, Math.max(1, growth));
+  return scale * Math.min(2, Math.max(1, growth));
 }
 
 /** `energyBound` bounds the eigenvalues of h. In a projection, `beta` is its whole length. */
@@ -119,8 +119,9 @@ export function lctSettings(
   const admit = (least: number): number =>
     admitted(Math.max(least, model.particles ? FEWEST_PROJECTED_INTERVALS : 1), grid?.steps ?? 1, slices);
   const first = Math.max(1, Math.ceil(beta * rebuildRate(scheme, backend, { beta, sites, U, energyBound })));
-  // At the fewest, e^(τE) must stay far inside the range of the numbers.
-  const fewest = Math.max(1, Math.ceil((beta * energyBound) / (backend === "gpu" ? 3 : 10)), Math.ceil(first / 4));
+  // At the fewest, e^(τE) must stay far inside the range of the numbers, and rare large errors must stay rare.
+  const [longestDecay, mostStretch] = backend === "gpu" ? [3, 2] : [10, 4];
+  const fewest = Math.max(1, Math.ceil((beta * energyBound) / longestDecay), Math.ceil(first / mostStretch));
   const fixed = options.stabilization === "auto" ? undefined : admit(Math.ceil(beta / options.stabilization - 1e-9));
   // Fewer and stronger vertices sample as well, but make G drift more. A sign, cold or strong coupling leave no room for that.
   const isMild = signFree && U <= 1.5 * energyBound && beta * Math.max(U, energyBound) <= 24;
