@@ -38,7 +38,7 @@ test("exact solves an impurity, and lct-aux agrees from the table of its bath wi
     beta: 3,
     model: tabulated,
     method: { type: "lct-aux", ...grid },
-    run: { sweeps: 800, chains: 2 },
+    run: { sweeps: 2400, chains: 2 },
   });
   expect(task.warnings).toEqual([]);
   expectAgreement(task, wanted, { selfEnergyReal: 0.06, selfEnergyImaginary: 0.06, default: 0.015 });

@@ -25,12 +25,12 @@ export interface Problem<Built extends Model = Model, Options = unknown> extends
 export interface Chain<Saved extends State = State> {
   /**
    * Advances by one sweep and adds its measurements to `record`, which arrives zeroed.
-   * Settings may tune themselves only while `warming`, when only the scalars of the record are read.
+   * Settings may tune themselves only while `warming`, when only the scalars of the record are read. Such sweeps never count.
    */
   sweep(record: Float64Array, warming: boolean): void;
   /** With `Measurements.trials`: true if the last `sweep` left its trial unfinished, and wrote no record. */
   unfinished?(): boolean;
-  /** False while tuning is still under way, which prolongs an automatic warm-up. */
+  /** False while tuning is still under way. Otherwise an automatic warm-up may end the tuning after 32 sweeps. */
   settled?(): boolean;
   diagnostics(): Diagnostics;
   /** A copy of everything that later sweeps depend on, apart from the random stream. */
@@ -87,6 +87,11 @@ export interface Sampling {
    * its couplings or temperature.
    */
   createChain?(random: RandomStream, previous?: State): Chain;
+  /**
+   * Pools the tuning of CPU chains. It gets the states that they saved at the end of this stage, and returns the
+   * `previous` of each for the next. A batch on a GPU has one tuning for all its chains.
+   */
+  share?(saved: State[]): State[];
   /** Throws InputError, with the size that fits, if not even one chain does. */
   batchShape?(device: DeviceDescription): BatchShape;
   /** Proves the kernels that `createBatch` will use, before the first job on a device. */

@@ -9,6 +9,7 @@ import type { Resources, TaskPlan } from "./plan.js";
 import { cpuProductRate, gpuProductRate } from "./product-rate.js";
 import { type Rehearsed, rehearse, timedStageOf } from "./rehearsal.js";
 import { statusOf } from "./walker.js";
+import { expectedWarmUp } from "./warm-up.js";
 
 export interface Forecast {
   plan: TaskPlan;
@@ -34,9 +35,6 @@ const LONGEST_SWEEP = 0.3;
 const PATIENCE = 20;
 /** A sampler that has had fewer sweeps may not have reached its full size. */
 const GROWN = 24;
-const SHORTEST_WARM_UP = { few: 64, many: 32 };
-/** An automatic warm-up typically takes so many times the shortest, which matters beside short stages. */
-const USUAL_WARM_UP = 4;
 
 /** The pace of one walker. */
 type Pace = Omit<Rehearsed, "walker" | "measuredSweeps"> & Partial<Pick<Rehearsed, "walker">>;
@@ -70,8 +68,8 @@ class Forecaster {
     const threads = onGpu ? 1 : Math.min(run.threads ?? 1, plan.walkers.length);
     const overhead = OVERHEAD.process + (onGpu ? OVERHEAD.driver : run.threads === 1 ? 0 : threads * OVERHEAD.worker);
     const timed = await timedStageOf(plan, plan.backend, catalogue);
+    const { problem, method } = checkTask(plan.job, catalogue);
     if (!timed) {
-      const { problem, method } = checkTask(plan.job, catalogue);
       return { plan, seconds: ((await method.load()) as Solver).seconds?.(problem), bytes: overhead + plan.memory };
     }
 
@@ -92,10 +90,11 @@ class Forecaster {
     const legs = trials && status ? (status.work * status.chains) / status.total : 1;
     if (!Number.isFinite(legs)) return { plan, seconds: run.seconds, ...memory };
     const sweepSeconds = turns * legs * pace.sweepSeconds;
-    const least = plan.walkers[0].chains < 4 ? SHORTEST_WARM_UP.few : SHORTEST_WARM_UP.many;
-    const automatic = pace.settled ? pace.warmUpSweeps : Math.max(least, 2 * pace.warmUpSweeps);
+    const chainBytes = (plan.rungs?.length ?? 1) * method.memory(problem);
+    const expected = expectedWarmUp({ chains: plan.walkers[0].chains, chainBytes, taskChains: run.chains ?? 1 });
+    const automatic = pace.settled ? pace.warmUpSweeps : Math.max(expected.least, 2 * pace.warmUpSweeps);
     const warmUp = run.thermalization === "auto" ? (stage.thermalization ?? automatic) : run.thermalization;
-    const usual = run.thermalization === "auto" ? Math.max(automatic, USUAL_WARM_UP * least) : warmUp;
+    const usual = run.thermalization === "auto" ? Math.max(automatic, expected.usual) : warmUp;
     const earlier = outlook ? outlook.sweeps + outlook.warmUps * usual : 0;
     const before = turns * pace.startSeconds + (earlier + warmUp) * sweepSeconds;
     const forTargets =

@@ -17,7 +17,7 @@ import {
 } from "./walker.js";
 
 /** One thread's share of a stage. */
-export interface Assignment extends Omit<WalkerSetup, "rungs" | "gpu" | "revision"> {
+export interface Assignment extends Omit<WalkerSetup, "rungs" | "gpu" | "revision" | "chainBytes"> {
   tasks: { job: Job; stream: number }[];
   input: State;
   tuning?: Tuning;
@@ -47,15 +47,16 @@ export function createHost(catalogue: Catalogue, gpu?: Gpu): Host {
   return {
     async open({ tasks, input, tuning, walkers: states, ...setup }) {
       if (gpu) gpu.products = tuning?.products;
-      let revision = 1;
+      const own = { revision: 1, chainBytes: 0 };
       const prepare = async ({ job, stream }: (typeof tasks)[number]): Promise<Rung> => {
         const { problem, method } = checkTask({ ...job, method: { ...job.method, ...tuning?.options } }, catalogue);
-        revision = revisionOf(method);
+        own.revision = revisionOf(method);
+        own.chainBytes += method.memory(problem);
         const sampling = ((await method.load()) as Sampler).prepare(problem, { backend: gpu ? "gpu" : "cpu", input });
         return { sampling, beta: problem.beta, task: stream };
       };
       const rungs = await Promise.all(tasks.map(prepare));
-      walkers = states.map((state) => new Walker({ ...setup, rungs, gpu, revision }, state));
+      walkers = states.map((state) => new Walker({ ...setup, ...own, rungs, gpu }, state));
     },
 
     async advance(goal, milliseconds) {

@@ -14,6 +14,8 @@ export interface Part {
 
 /** A chain in its first trial counts as having data: to drop it would keep the quick chains only. */
 const workOf = (walker: WalkerState): number => statusOf(walker).work;
+/** A later copy of a walker may hold fewer measured sweeps, if it has cut some. */
+const ageOf = (walker: WalkerState): number => workOf(walker) + (walker.watch?.dropped ?? 0);
 const chainsIn = (walkers: WalkerState[]): number => walkers.reduce((sum, walker) => sum + walker.chains, 0);
 const streamsOf = ({ seed, firstChain, chains }: WalkerState): string[] =>
   Array.from({ length: chains }, (_, index) => `chain ${firstChain + index} of seed ${seed}`);
@@ -93,7 +95,7 @@ export function mergeTask(
   const candidates = current.flatMap(({ state }) => state.walkers.filter((walker) => workOf(walker) > 0));
   const isEarlier = (walker: WalkerState): number => Number(earlier?.state.walkers.includes(walker) ?? false);
   const walkers = candidates
-    .sort((first, second) => workOf(second) - workOf(first) || isEarlier(second) - isEarlier(first))
+    .sort((first, second) => ageOf(second) - ageOf(first) || isEarlier(second) - isEarlier(first))
     .filter(
       (walker) =>
         !streamsOf(walker).some((stream) => taken.has(stream)) &&

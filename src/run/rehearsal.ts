@@ -88,7 +88,7 @@ export async function rehearse(
     while (!isOver(phases.warmUp, status.warmUpSweeps + status.work, started))
       status = await advance(ENDLESS, ROUND_MILLISECONDS);
     const { warmUpSweeps, warm: settled, work } = status;
-    walker.warm = true;
+    Object.assign(walker, { warm: true, watch: undefined });
     phases.onMeasuring?.();
     const start = now();
     do status = await advance(ENDLESS, ROUND_MILLISECONDS);

@@ -8,23 +8,30 @@ import { openTask } from "./stored-task.js";
 import type { TaskState } from "./task-state.js";
 import { rungsOf, temperingWarnings } from "./tempering.js";
 import { analyseTrials, stallMessage } from "./trials.js";
-import type { WalkerState } from "./walker.js";
+import { statusOf, type WalkerState } from "./walker.js";
 
-function tracesOf(measurements: Measurements, names: string[], parts: Series[]): Record<string, Trace> {
+/** Along a walker's first chain: its warm-up, and then its measured sweeps. */
+function tracesOf(measurements: Measurements, names: string[], walker: WalkerState): Record<string, Trace> {
+  const pointsOf = (series: Series, start: number): { sweep: number; mean: Float64Array }[] =>
+    series.bins.map((bin, index) => {
+      const length = lengthOfBin(series, index);
+      const mean = bin.slice(0, series.scalarCount).map((sum) => sum / length);
+      return { sweep: start + index * series.binLength + length, mean };
+    });
+  const { warmUpSweeps } = statusOf(walker);
+  const points = [
+    ...pointsOf(walker.warmUp[0], 0).filter(({ sweep }) => sweep <= warmUpSweeps),
+    ...pointsOf(walker.measured[0], warmUpSweeps),
+  ];
   const traces: Record<string, Trace> = {};
   for (const name of names) {
     const value = reweighted(measurements, measurements.observables[name]);
     const trace: Trace = { sweep: [], value: [] };
-    let sweep = 0;
-    for (const series of parts) {
-      series.bins.forEach((bin, index) => {
-        const length = lengthOfBin(series, index);
-        const entry = value(bin.slice(0, series.scalarCount).map((sum) => sum / length))[0];
-        sweep += length;
-        if (!Number.isFinite(entry)) return;
-        trace.sweep.push(sweep);
-        trace.value.push(Number(entry.toPrecision(6)) + 0);
-      });
+    for (const { sweep, mean } of points) {
+      const entry = value(mean)[0];
+      if (!Number.isFinite(entry)) continue;
+      trace.sweep.push(sweep);
+      trace.value.push(Number(entry.toPrecision(6)) + 0);
     }
     traces[name] = trace;
   }
@@ -58,19 +65,22 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
     const remark = `${chains - measured.length} of ${chains} chains had not finished their warm-up and are left out.`;
     (2 * measured.length < chains ? doubts : warnings).push(remark);
   }
+  const restless = started.filter(({ watch }) => watch?.restless).length;
+  if (!provisional && restless > 0 && 2 * restless >= started.length)
+    doubts.push("The chains drift, or change too slowly, for the warm-up to be judged. Run for longer.");
 
   const first = started[0];
   const diagnostics = mergeDiagnostics(started.map((walker) => walker.diagnostics));
   if (first && !unit)
-    diagnostics.warmUpSweeps = started.reduce((sum, walker) => sum + walker.warmUp[0].count, 0) / started.length;
+    diagnostics.warmUpSweeps = started.reduce((sum, walker) => sum + statusOf(walker).warmUpSweeps, 0) / started.length;
   const review = sampling.review?.({ observables, diagnostics, sweeps });
   doubts.push(...(review?.doubts ?? []));
   if (doubts.length > 0) markUnconverged(observables);
   // Trials have no warm-up and no autocorrelation to show.
   const history = first &&
     !unit && {
-      warmUpSweeps: first.warmUp[0].count,
-      traces: tracesOf(measurements, Object.keys(binning), [first.warmUp[0], first.measured[0]]),
+      warmUpSweeps: statusOf(first).warmUpSweeps,
+      traces: tracesOf(measurements, Object.keys(binning), first),
       binning,
     };
   const all = [...doubts, ...warnings, ...(review?.warnings ?? []), ...temperingWarnings(diagnostics)];
@@ -119,6 +129,13 @@ export function emptyResult({ problem, method, hamiltonian, notices }: CheckedTa
   };
 }
 
+/** Of the sweeps that were measured, the share that was not cut afterwards. */
+function keptShare(walkers: WalkerState[]): number {
+  const kept = walkers.reduce((sum, walker) => sum + statusOf(walker).total, 0);
+  const dropped = walkers.reduce((sum, { chains, watch }) => sum + chains * (watch?.dropped ?? 0), 0);
+  return dropped > 0 ? kept / (kept + dropped) : 1;
+}
+
 /** The result of a sampled task, given the sampling of its present stage. */
 export function sampledResult(
   checked: CheckedTask,
@@ -137,6 +154,7 @@ export function sampledResult(
   if (state.stalled) doubts.unshift(stallMessage(summary.unit));
   const result = {
     ...base,
+    seconds: base.seconds * keptShare(state.walkers),
     ...summary,
     ...amended,
     warnings: [...base.warnings, ...doubts, ...summary.warnings, ...warnings],

@@ -5,8 +5,9 @@ import type { CheckedTask } from "../job/check.js";
 import type { Sampler, Sampling } from "../methods/method.js";
 import { lacksQuantities } from "../stats/series.js";
 import type { Crew } from "./crew.js";
+import type { SavedChain } from "./samplers.js";
 import { ErrorWatch } from "./stopping.js";
-import { inPresentLayout } from "./stored-task.js";
+import { inPresentLayout, revisionOf } from "./stored-task.js";
 import { sampledResult, summariseStage } from "./summary.js";
 import type { TaskState } from "./task-state.js";
 import { rungsOf } from "./tempering.js";
@@ -15,6 +16,7 @@ import {
   type Detail,
   type Goal,
   hasReached,
+  isOutdated,
   newWalker,
   statusOf,
   type WalkerState,
@@ -219,12 +221,24 @@ export class TaskRun {
     return rungsOf(state).map((part, rung) => sampledResult(checked[rung], sampler, this.samplings[rung], part));
   }
 
+  /** Every chain has made the same sweeps whatever the threads, and a task with stages is never split over shards. */
+  private shareTuning(): void {
+    const { share } = this.samplings[0];
+    if (!share || this.state.backend === "gpu") return;
+    const revision = revisionOf(this.context.checked[0].method);
+    const saved = this.state.walkers.flatMap((walker) =>
+      walker.sampler && !isOutdated(walker, revision) ? [walker.sampler as SavedChain] : [],
+    );
+    for (const [index, chain] of share(saved.map(({ chain }) => chain)).entries()) saved[index].chain = chain;
+  }
+
   private enterNextStage(): void {
     const { state, context } = this;
     const { observables, diagnostics, sweeps } = summariseStage(this.samplings[0], state.walkers);
     const seconds = state.history.reduce((rest, stage) => rest - stage.seconds, state.elapsed);
     state.history.push({ stage: state.stage, observables, diagnostics, sweeps, seconds });
     state.stage = context.sampler.nextStage?.(context.checked[0].problem, state.history) ?? {};
+    this.shareTuning();
     state.walkers = state.walkers.map(({ seed, firstChain, chains, sampler, revision }) => ({
       ...newWalker(seed, firstChain, chains, sampler),
       revision,

@@ -1,10 +1,10 @@
 import { type Diagnostics, mergeDiagnostics } from "../formats/results.js";
-import type { Batch } from "../methods/method.js";
+import type { Batch, Emit } from "../methods/method.js";
 import type { State } from "../state.js";
 import type { LayoutNames } from "../stats/observable.js";
 import { addRecord, binCapacity, emptySeries, type Series, scalarsOf } from "../stats/series.js";
-import { isStationary } from "../stats/stationarity.js";
 import { createSampler, type SamplerSetup } from "./samplers.js";
+import { applyCut, earliestStart, lookAt, nextLook, type Watch, warmUpSeries } from "./warm-up.js";
 
 /**
  * One sampler (a CPU chain or a GPU batch) with its warm-up and its bins. Its course depends on nothing but its
@@ -23,9 +23,10 @@ export type WalkerState = {
   warm: boolean;
   /** What the series hold. Undefined before the first sweep, and for bins of format 1. */
   layout?: LayoutNames;
-  /** The scalars during the warm-up, one series for each rung and chain. Only the first chain's are kept afterwards. */
+  /** The scalars during the warm-up and the watch, one series for each rung and chain. Only the first chain's are kept afterwards. */
   warmUp: Series[];
   measured: Series[];
+  watch?: Watch;
   diagnostics: Diagnostics;
   /** Those of replaced samplers, which still speak for their bins. */
   formerDiagnostics?: Diagnostics;
@@ -64,11 +65,12 @@ export interface WalkerStatus {
   work: number;
 }
 
-export function statusOf({ chains, warm, warmUp, measured, legs }: WalkerState): WalkerStatus {
+export function statusOf({ chains, warm, warmUp, watch, measured, legs }: WalkerState): WalkerStatus {
   const counts = measured.slice(0, chains).map(({ count }) => count);
   const sweeps = counts.reduce((least, count) => Math.min(least, count), counts[0] ?? 0);
   const total = counts.reduce((sum, count) => sum + count, 0);
-  return { chains, warm, warmUpSweeps: warmUp[0]?.count ?? 0, sweeps, total, work: legs ?? sweeps };
+  const warmUpSweeps = watch ? watch.tuned + watch.dropped : (warmUp[0]?.count ?? 0);
+  return { chains, warm, warmUpSweeps, sweeps, total, work: legs ?? sweeps };
 }
 
 export function hasReached({ warm, warmUpSweeps, sweeps }: WalkerStatus, goal: Goal): boolean {
@@ -80,6 +82,8 @@ export type Detail = "scalars" | "bins" | "everything";
 
 export interface WalkerSetup extends SamplerSetup {
   revision: number;
+  /** The memory of one chain on all its rungs, which stands for the cost of a sweep. */
+  chainBytes: number;
   thermalization: number | "auto";
   /** What the stage offers in place of an automatic warm-up. */
   stageThermalization?: number;
@@ -118,19 +122,24 @@ export class Walker {
     const { state } = this;
     do {
       const warming = !state.warm;
-      const series = warming ? state.warmUp : state.measured;
-      const end = warming ? Math.min(this.nextWarmUpCheck(), goal.warmUpLimit) : goal.sweeps;
+      const { warmUp, measured } = state;
+      const watched = warming || state.watch?.open;
+      const untilLook = watched ? this.nextLook() - warmUp[0].count : Infinity;
+      const untilGoal = warming ? goal.warmUpLimit - warmUp[0].count : goal.sweeps - this.status.sweeps;
       const start = performance.now();
       const affordable = Math.max(1, Math.ceil((deadline - start) / this.sweepTime) || 1);
-      const sweeps = Math.min(end - (warming ? series[0].count : this.status.sweeps), affordable, 2 * this.chunk);
-      await sampler.advance(sweeps, warming, (chain, record) => addRecord(series[chain], record), end);
+      const sweeps = Math.min(untilLook, untilGoal, affordable, 2 * this.chunk);
+      const emit: Emit = (chain, record) => {
+        if (watched) addRecord(warmUp[chain], record);
+        if (!warming) addRecord(measured[chain], record);
+      };
+      await sampler.advance(sweeps, warming, emit, goal.sweeps);
       if (state.legs !== undefined) state.legs += sweeps;
       const spent = performance.now() - start;
       this.chunk = Math.max(this.chunk, sweeps);
       this.sweepTime = spent / sweeps;
       if (!warming) this.measuringTime += spent;
-      else if (this.warmUpIsOver(sampler))
-        Object.assign(state, { warm: true, warmUp: state.warmUp.filter((_, index) => index % state.chains === 0) });
+      if (sweeps === untilLook) this.judgeWarmUp(sampler);
     } while (performance.now() < deadline && !hasReached(this.status, goal));
   }
 
@@ -173,9 +182,8 @@ export class Walker {
   private beginWarmUp(): void {
     const { state } = this;
     const { layout, trials } = this.setup.rungs[0].sampling.measurements;
-    // Pooled chains need fewer bins each to judge the warm-up, and so can end it sooner.
-    const capacity = state.chains < 4 ? 64 : 32;
-    state.warmUp = state.measured.map(() => emptySeries(layout.scalarCount, layout.scalarCount, capacity));
+    state.warmUp = state.measured.map(() => warmUpSeries(layout.scalarCount, state.chains));
+    delete state.watch;
     state.warm = this.thermalization === 0 || trials !== undefined;
   }
 
@@ -184,24 +192,37 @@ export class Walker {
     return thermalization === "auto" && !this.state.cold ? (stageThermalization ?? "auto") : thermalization;
   }
 
-  /** An automatic warm-up is judged whenever its bins are full, at lengths that double. */
-  private nextWarmUpCheck(): number {
-    if (this.thermalization !== "auto") return this.thermalization;
-    const { capacity, binLength, count } = this.state.warmUp[0];
-    return capacity * binLength * (count === capacity * binLength ? 2 : 1);
+  private nextLook(): number {
+    const [series] = this.state.warmUp;
+    return this.thermalization === "auto" ? nextLook(series, series.count + 1) : this.thermalization;
   }
 
-  private warmUpIsOver(sampler: Batch): boolean {
-    const { warmUp } = this.state;
-    const { capacity, binLength, count } = warmUp[0];
-    if (this.thermalization !== "auto") return count >= this.thermalization;
-    if (count !== capacity * binLength || sampler.settled?.() === false) return false;
-    const { layout, watched } = this.setup.rungs[0].sampling.measurements;
-    const indices =
-      watched?.map((name) => layout.at[name]) ?? Array.from({ length: layout.scalarCount }, (_, index) => index);
-    const { chains } = this.state;
-    return this.setup.rungs.every((_, rung) =>
-      indices.every((index) => isStationary(warmUp.slice(rung * chains, (rung + 1) * chains), index)),
+  private judgeWarmUp(sampler: Batch): void {
+    const { state, setup } = this;
+    const { warmUp, chains, watch } = state;
+    if (this.thermalization !== "auto") {
+      this.endWarmUp();
+      return;
+    }
+    const { layout, watched = layout.names.scalars } = setup.rungs[0].sampling.measurements;
+    const look = lookAt(
+      setup.rungs.map((_, rung) => warmUp.slice(rung * chains, (rung + 1) * chains)),
+      watched.map((name) => layout.at[name]),
+      setup.taskChains,
     );
+    const sweeps = warmUp[0].count;
+    if (!watch && sampler.settled?.() === false) return;
+    if (watch) state.measured = applyCut(watch, state.measured, look, sweeps);
+    if (look.proven && !watch?.restless) this.endWarmUp();
+    else if (!watch && look.calm && sweeps >= earliestStart({ ...setup, chains }) && state.measured[0].count === 0) {
+      // A cut takes the earliest bins, so a walker that holds those of an earlier sampler must wait for proof.
+      Object.assign(state, { warm: true, watch: { tuned: sweeps, dropped: 0, open: true } });
+    }
+  }
+
+  private endWarmUp(): void {
+    const { state } = this;
+    Object.assign(state, { warm: true, warmUp: state.warmUp.filter((_, index) => index % state.chains === 0) });
+    if (state.watch) state.watch.open = false;
   }
 }

@@ -70,13 +70,24 @@ export function scalarsOf(series: Series): Series {
   return { ...series, width: series.scalarCount, bins: cut(series.bins), samples: cut(series.samples) };
 }
 
-/** The later half of the bins. The levels still cover the whole series. */
-export function laterHalf(series: Series): Series {
-  const dropped = Math.floor(series.bins.length / 2);
+/**
+ * The levels cannot forget records, and the dropped ones would inflate the scatter that τ is measured against. So they
+ * start again from the samples that are kept. Unless those are all the records, they stand for the lowest level only.
+ */
+export function withoutFirstBins(series: Series, dropped: number): Series {
+  if (dropped === 0) return series;
+  const samples = series.samples.slice(dropped);
+  const levels: Level[] = [];
+  for (const sample of samples) addToLevels(levels, sample, series.scalarCount);
   return {
     ...series,
     count: series.count - dropped * series.binLength,
     bins: series.bins.slice(dropped),
-    samples: series.samples.slice(dropped),
+    samples,
+    levels: series.binLength === 1 ? levels : levels.slice(0, 1),
   };
+}
+
+export function laterHalf(series: Series): Series {
+  return withoutFirstBins(series, Math.floor(series.bins.length / 2));
 }

@@ -30,10 +30,11 @@ export interface MeronPlan {
 }
 
 const PROPOSALS_PER_MEASUREMENT = 8;
-const TUNING_SWEEPS = 64;
+/** The weight is tuned until the share of time without merons, over about `memory` sweeps, lies within `tolerance` of ½. */
+const TUNING = { fewestSweeps: 32, mostSweeps: 1024, memory: 16, tolerance: 0.15 };
 
 /** `logWeight` is the extra weight of sets with two merons. */
-type Tuning = Record<"logWeight" | "warmUpSweeps" | "sweeps" | "free", number>;
+type Tuning = Record<"logWeight" | "warmUpSweeps" | "sweeps" | "free", number> & { imbalance?: number };
 type Saved = { graphs: number[]; times: number[]; tuning: Tuning };
 
 export class MeronChain implements Chain<Saved> {
@@ -66,8 +67,17 @@ export class MeronChain implements Chain<Saved> {
       this.measure(record, 1 / measurements, measurement === 0 && !warming);
     }
     const free = record[this.plan.layout.at.free];
-    if (warming) tuning.logWeight = Math.min(0, tuning.logWeight + (8 * (free - 0.5)) / (++tuning.warmUpSweeps + 8));
+    if (warming) this.tune(free - 0.5);
     else Object.assign(tuning, { sweeps: tuning.sweeps + 1, free: tuning.free + free });
+  }
+
+  private tune(excessFree: number): void {
+    const { tuning } = this;
+    tuning.logWeight = Math.min(0, tuning.logWeight + (8 * excessFree) / (++tuning.warmUpSweeps + 8));
+    // At a weight of 1, merons are rare of themselves and nothing is left to tune.
+    const imbalance = tuning.logWeight === 0 ? 0 : excessFree;
+    const earlier = tuning.imbalance ?? 0;
+    tuning.imbalance = earlier + (imbalance - earlier) / TUNING.memory;
   }
 
   /** Inserts a graph at a random time, or removes one. */
@@ -147,7 +157,8 @@ export class MeronChain implements Chain<Saved> {
   }
 
   settled(): boolean {
-    return this.tuning.warmUpSweeps >= TUNING_SWEEPS;
+    const { warmUpSweeps, imbalance = 0 } = this.tuning;
+    return warmUpSweeps >= (Math.abs(imbalance) < TUNING.tolerance ? TUNING.fewestSweeps : TUNING.mostSweeps);
   }
 
   diagnostics(): Diagnostics {

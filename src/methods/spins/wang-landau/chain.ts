@@ -7,17 +7,29 @@ import { type ExtendedString, TALLY } from "./extended-string.js";
 
 /** The order changes by about √n in a pass, and a record is much longer than the string. */
 const PASSES_PER_SWEEP = 8;
-const WARM_UP_PASSAGES = 6;
+/** Crossings of the whole range of orders, over all chains, from which the weights are learned. */
+export const WARM_UP_PASSAGES = 6;
 /** An order that has hardly been seen borrows this many visits from the one below. */
 const BORROWED = 8;
 
-type Saved = {
+export type Saved = {
   start: Int8Array;
   string: ReturnType<ExtendedString["save"]>;
   loops: State;
   learned: Float64Array;
   passages: number[];
 };
+
+/** Each chain keeps its configuration, and gets the tallies of all and the credit for their passages. */
+export function pooled(chains: Saved[]): Saved[] {
+  const learned = chains[0]?.learned.map((_, index) => chains.reduce((sum, chain) => sum + chain.learned[index], 0));
+  const total = chains.reduce((sum, { passages }) => sum + passages[0], 0);
+  return chains.map((chain) => {
+    // The parity of its own count tells which end a chain is heading for.
+    const passages = total + ((total - chain.passages[0]) % 2);
+    return { ...chain, learned, passages: [passages, passages] };
+  });
+}
 
 /** Its record is the order, and then the tallies. */
 export class WangLandauChain implements Chain<Saved> {
@@ -31,6 +43,7 @@ export class WangLandauChain implements Chain<Saved> {
     private readonly string: ExtendedString,
     private readonly loops: LoopUpdate,
     private readonly scratch: Float64Array,
+    private readonly passagesToLearn: number,
   ) {
     this.learned = new Float64Array(TALLY.width * string.boosts.length);
     this.flatten();
@@ -69,7 +82,7 @@ export class WangLandauChain implements Chain<Saved> {
   }
 
   settled(): boolean {
-    return this.string.passages >= WARM_UP_PASSAGES && (this.loops.settled?.() ?? true);
+    return this.string.passages >= this.passagesToLearn && (this.loops.settled?.() ?? true);
   }
 
   diagnostics(): Diagnostics {

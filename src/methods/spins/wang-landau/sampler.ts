@@ -1,4 +1,5 @@
 // A short canonical run finds the order that the job's β needs. The extended ensemble then covers all orders up to it.
+// Several chains first learn its weights together, in a stage of their own.
 import { type Observable, RecordLayout, simpleAxis } from "../../../stats/observable.js";
 import type { Problem, Sampler, Sampling } from "../../method.js";
 import { Observer } from "../observer.js";
@@ -7,7 +8,7 @@ import { energyScale } from "../order.js";
 import { measurementPlan } from "../plan.js";
 import { sampling, stringRecipe } from "../samplers.js";
 import { siteModelOf } from "../site-model.js";
-import { WangLandauChain } from "./chain.js";
+import { pooled, type Saved, WARM_UP_PASSAGES, WangLandauChain } from "./chain.js";
 import { reportedBy, type WangLandauModel, type WangLandauOptions } from "./entry.js";
 import { ExtendedString, TALLY } from "./extended-string.js";
 import { logCoefficients, type Quantity, quantitiesAt } from "./thermodynamics.js";
@@ -21,7 +22,11 @@ function cutoffFor(operators: number): number {
   return Math.ceil(operators + 9 * Math.sqrt(operators) + 16);
 }
 
-function prepare(task: Task, cutoff: number | undefined): Sampling {
+/** The cutoff, which the canonical stage has yet to find. In the stage that learns the weights, also each chain's part in that. */
+type Input = undefined | number | { cutoff: number; passages: number };
+
+function prepare(task: Task, input: Input): Sampling {
+  const { cutoff, passages } = typeof input === "object" ? input : { cutoff: input, passages: WARM_UP_PASSAGES };
   const { model, beta, options, lattice } = task;
   const sites = siteModelOf(model);
   const recipe = stringRecipe(model, sites);
@@ -61,11 +66,15 @@ function prepare(task: Task, cutoff: number | undefined): Sampling {
   ]);
   return {
     measurements: { layout, observables, internal: ["cutoffWeight"], watched: [] },
-    createChain(random) {
+    createChain(random, previous) {
       const lines = new WorldLines(links);
       const string = new ExtendedString(lines, plan, cutoff, random);
-      return new WangLandauChain(lines, string, create(lines, random), new Float64Array(plan.layout.length));
+      const scratch = new Float64Array(plan.layout.length);
+      const chain = new WangLandauChain(lines, string, create(lines, random), scratch, passages);
+      if ((previous as Partial<Saved> | undefined)?.learned) chain.load(previous as Saved);
+      return chain;
     },
+    share: (saved) => pooled(saved as Saved[]),
     review({ observables: { cutoffWeight }, diagnostics: { roundTrips } }) {
       const doubts: string[] = [];
       if (roundTrips < FEWEST_ROUND_TRIPS)
@@ -82,10 +91,14 @@ function prepare(task: Task, cutoff: number | undefined): Sampling {
 }
 
 export const wangLandauSampler: Sampler<Task> = {
-  prepare: (task, { input }) => prepare(task, input as number | undefined),
-  nextStage(_, [canonical]) {
+  prepare: (task, { input }) => prepare(task, input as Input),
+  nextStage({ job: { run } }, [canonical, learning]) {
     if (!canonical) return { sweeps: 64, thermalization: 128 };
-    return { input: cutoffFor(canonical.diagnostics.operators) };
+    const cutoff = cutoffFor(canonical.diagnostics.operators);
+    const { chains = 1, thermalization } = run;
+    if (learning || chains === 1 || thermalization !== "auto") return { input: cutoff };
+    // Two passages bring a chain back to order 0, where it has forgotten its start.
+    return { input: { cutoff, passages: Math.max(2, Math.ceil(WARM_UP_PASSAGES / chains)) }, sweeps: 2 };
   },
   // The weights take several automatic warm-ups to learn.
   outlook: ({ beta, model, lattice }) => ({
