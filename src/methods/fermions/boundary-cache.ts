@@ -16,10 +16,14 @@ export function copiesNeeded(intervals: number, spacing: number): number {
   return spacing === 1 ? kept : kept + spacing + 1;
 }
 
+/** Ends the search for a job with absurdly many intervals, whose memory is asked for before it is refused. */
+const WIDEST_SPACING = 2 ** 16;
+
 /** The smallest spacing that needs no more than `room` copies, or else the one that needs the fewest. */
 export function spacingWithin(intervals: number, room: number): number {
   let best = 1;
-  for (let spacing = 2; spacing <= Math.sqrt(intervals) + 1 && copiesNeeded(intervals, best) > room; spacing++)
+  const widest = Math.min(Math.sqrt(intervals) + 1, WIDEST_SPACING);
+  for (let spacing = 2; spacing <= widest && copiesNeeded(intervals, best) > room; spacing++)
     if (copiesNeeded(intervals, spacing) < copiesNeeded(intervals, best)) best = spacing;
   return best;
 }
