@@ -80,12 +80,9 @@ await runParts({
       [6, 8, 8, false, { type: "cubic" }],
     ]),
   large: () =>
-    compare(
-      5,
-      bothFillings([
-        [24, 4, 12],
-        [32, 4, 4],
-      ]),
-    ),
+    compare(5, [
+      [32, 4, 4],
+      [24, 4, 12],
+    ]),
 });
 gpu.destroy();

@@ -12,6 +12,7 @@ import { memoryOf } from "../src/node/gpu-memory.js";
 import { cgroupPools } from "../src/node/host-memory.js";
 import { platform } from "../src/node/platform.js";
 import { ergodic, scratch, writeJob } from "./support/cli.js";
+import { memoryStore } from "./support/runs.js";
 
 const GIB = 2 ** 30;
 afterEach(() => {
@@ -175,7 +176,7 @@ test("the command plans for a described card, and times nothing", async () => {
   const job = writeJob(scratch()("job.json"), cluster);
   const { stdout } = await ergodic("check", job, "--gpu-memory", "80");
   expect(stdout).toMatch(/ct-aux on the GPU \(a described card of 80 GB\)/);
-  expect(stdout).toMatch(/Expect [\d.]+ GB on the GPU, which has 70 GB for a task\./);
+  expect(stdout).toMatch(/Expect [\d.]+ GB on the GPU, which has 70 GB for a task, and \d+ MB on the host\./);
   const { code, stderr } = await ergodic("check", job, "--gpu-memory", "80GB");
   expect([code, stderr]).toEqual([2, expect.stringMatching(/--gpu-memory: must be a number of gigabytes/)]);
 });
@@ -206,7 +207,33 @@ test("auto takes a card only where single precision was measured, even if the CP
   const backendOf = async (job) => (await check(job))[0].backend;
   expect(await backendOf(large("square", 16, 8))).toBe("gpu");
   expect(await backendOf(large("square", 16, 9))).toBe("cpu");
+  expect(await backendOf(large("square", 24, 2))).toBe("gpu");
+  expect(await backendOf({ ...large("square", 24, 2), model: { type: "hubbard", U: 8, mu: -1 } })).toBe("cpu");
   await expect(check(large("cubic", 20, 3))).rejects.toThrow(/takes no GPU for this job.*set run\.backend = "gpu"/);
+});
+
+test("a full card leaves no memory rather than less than none, and auto takes the CPU", async () => {
+  const full = cardMemory({ total: 80e9, free: 1e8 });
+  expect(full.memory).toBe(0);
+  vi.spyOn(platform, "openGpu").mockResolvedValue({ ...describedCard(80), ...full, destroy() {} });
+  const notices = [];
+  const [{ backend }] = await check(large("square", 8, 2), { onNotice: (notice) => notices.push(notice) });
+  expect([backend, notices[0]]).toEqual(["cpu", expect.stringMatching(/little memory free\. ERGODIC_GPU_MEMORY/)]);
+});
+
+test("long records get few enough chains and bins for a checkpoint, or a refusal", async () => {
+  const job = (size, run) => ({
+    ...large("square", size, 12, { backend: "gpu", ...run }),
+    method: { timeDisplaced: true },
+  });
+  const options = { gpuMemory: 80, store: memoryStore() };
+  const [{ job: planned, memory }] = await check(job(16), options);
+  expect(planned.run.chains).toBeGreaterThan(16);
+  expect(memory).toSatisfy((bytes) => bytes > 0.5e9 && bytes < 1.1e9);
+  await expect(check(job(16, { chains: 256 }), options)).rejects.toThrow(
+    /a checkpoint holds 1\.9 GB\. Set run\.chains = \d+/,
+  );
+  await expect(check(job(70, { chains: 1 }), options)).rejects.toThrow(/measure fewer arrays/);
 });
 
 test("check without a described card has no remark on its options", async () => {

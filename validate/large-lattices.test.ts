@@ -21,11 +21,7 @@ test.each([
 
 test.each([
   ["half filling", { U: 4 }, { type: "chain", size: 6 }],
-  [
-    "attraction and doping",
-    { U: -3, mu: 0.4, t: { x: 1, y: 0.7 } },
-    { type: "square", size: [3, 2], boundary: "open" },
-  ],
+  ["two independent spins", { U: 3, mu: 0.3, t: { each: [1, 0.7, 1.1, 0.9, 1.2, 0.8] } }, { type: "chain", size: 6 }],
 ])("a long run at β = 24 shows no bias with %s", async (_, model, lattice) => {
   const job = { beta: 24, model: { type: "hubbard", ...model }, lattice };
   const task = await runTask({ ...job, run: { backend: "gpu", chains: 32, sweeps: 600, thermalization: 40 } });

@@ -26,7 +26,8 @@ const SHARED = { ofTotal: 1 / 2, ofFree: 3 / 4 };
 
 /** Default numbers of chains follow the memory, so it is rounded down to eighths of the pool, which seldom change. */
 function inEighths(allowed: number, total: number): number {
-  return (Math.floor((8 * allowed) / total) * total) / 8 || Math.max(0, allowed);
+  const eighths = Math.floor((8 * allowed) / total);
+  return eighths > 0 ? (eighths * total) / 8 : Math.max(0, allowed);
 }
 
 export function cardMemory({ total, free }: Pool): DeviceMemory {

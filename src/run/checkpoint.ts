@@ -5,6 +5,8 @@ import { VERSION } from "../version.js";
 import type { TaskState } from "./task-state.js";
 
 export const CHECKPOINT_FORMAT = 2;
+/** The checksum takes under 2 GiB. The rest of that is left for the configurations. */
+export const MOST_BYTES_OF_BINS = 1.9e9;
 const MAGIC = new TextEncoder().encode("ERGODIC\n");
 const HEADER = 44;
 
@@ -29,7 +31,7 @@ export async function encodeCheckpoint(state: TaskState): Promise<Uint8Array> {
 
 /** Format 1 knew no revisions and no layouts. The layout needs the method, and so is found when the task is opened. */
 function fromFormat1(state: TaskState): TaskState {
-  return { ...state, walkers: state.walkers.map((walker) => ({ revision: 1, ...walker })) };
+  return { ...state, walkers: state.walkers.map((walker) => ({ revision: 1, firstFormat: 1, ...walker })) };
 }
 
 /** Throws, with the cause, unless the bytes are exactly what was written. */

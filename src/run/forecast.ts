@@ -4,7 +4,7 @@ import { errorTargets } from "../formats/run-limits.js";
 import { checkTask } from "../job/check.js";
 import type { Sampling, Solver } from "../methods/method.js";
 import { analyse } from "../stats/analysis.js";
-import { binCapacity } from "../stats/series.js";
+import { bytesOfBins } from "../stats/series.js";
 import type { Resources, TaskPlan } from "./plan.js";
 import { cpuProductRate, gpuProductRate } from "./product-rate.js";
 import { type Rehearsed, rehearse, timedStageOf } from "./rehearsal.js";
@@ -75,9 +75,9 @@ class Forecaster {
 
     const { stage, sampling, outlook } = timed;
     const chains = plan.walkers.reduce((sum, walker) => sum + walker.chains, 0);
-    const bins = (plan.rungs?.length ?? 1) * chains * Math.min(run.sweeps ?? Infinity, binCapacity(chains));
-    // Sums and single records, and a copy of both for the analysis.
-    const bytes = overhead + plan.memory + 32 * bins * sampling.measurements.layout.length;
+    const bins = bytesOfBins(chains, (plan.rungs?.length ?? 1) * sampling.measurements.layout.length, run.sweeps);
+    // The analysis copies the bins. A plan for the GPU has counted the originals already.
+    const bytes = overhead + plan.memory + (onGpu ? 1 : 2) * bins;
     const pace = await this.paceOf(plan, sampling);
     if (!pace) return { plan, seconds: run.seconds, bytes };
     const gpuBytes = plan.walkers.length * pace.bufferBytes;

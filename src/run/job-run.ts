@@ -65,6 +65,7 @@ export class JobRun {
       shard: options.shard,
       gpu: (allow) => this.machine.gpu(allow),
       firstContact: this.machine.firstContact,
+      stores: options.store !== undefined,
       described,
     };
   }

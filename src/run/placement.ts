@@ -37,6 +37,8 @@ export interface PlacementRequest {
 const CHECK_ADVICE = "Update the driver, which brings a new check";
 const MEMORY_ADVICE =
   "The device does not tell its memory. In Node, ERGODIC_GPU_MEMORY gives the gigabytes that a task may take.";
+const FULL_CARD_ADVICE =
+  "This card, or another of its kind, has little memory free. ERGODIC_GPU_MEMORY gives the gigabytes that a task may take.";
 
 function shapeOn(sampling: Sampling, device: DeviceDescription): BatchShape {
   if (!sampling.batchShape) throw new InputError("run.backend", 'this job has no GPU path. Set run.backend = "cpu".');
@@ -85,8 +87,9 @@ export function roomOn(device: DeviceDescription, sampling: Sampling, rungs: num
   return { chains: perRung(usual.chains), batch: alike ? perRung(usual.largest) : largest, largest, most };
 }
 
-/** Adds what to do if the device is larger than we could tell. */
-export function memoryRefusal({ key, reason }: InputError, { memoryKind }: DeviceDescription): InputError {
+/** Adds what to do if the device is larger than we could tell, or if it seems full. */
+export function memoryRefusal({ key, reason }: InputError, { memoryKind, memory }: DeviceDescription): InputError {
+  if (memoryKind === "card" && memory < USUAL_MEMORY) return new InputError(key, `${reason} ${FULL_CARD_ADVICE}`);
   return new InputError(key, memoryKind === "assumed" ? `${reason} ${MEMORY_ADVICE}` : reason);
 }
 

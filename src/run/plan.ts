@@ -8,6 +8,8 @@ import type { Variants } from "../gpu/variants.js";
 import { type Catalogue, checkTask, type TaskDescription } from "../job/check.js";
 import type { Sampling } from "../methods/method.js";
 import { formatBytes } from "../numbers.js";
+import { bytesOfBins, chainsWithinBinBudget } from "../stats/series.js";
+import { MOST_BYTES_OF_BINS } from "./checkpoint.js";
 import { checkContinues } from "./continuation.js";
 import type { FirstContact } from "./first-contact.js";
 import { memoryRefusal, type Placement, placeTask, withRoomFor } from "./placement.js";
@@ -52,6 +54,8 @@ export interface Resources {
   /** Opens the GPU once and then returns the same one. */
   gpu(allowSoftware: boolean): Promise<Gpu>;
   firstContact: FirstContact;
+  /** Checkpoints will be written. */
+  stores?: boolean;
   /** A card to plan for in place of this machine's. Nothing can run on it. */
   described?: DeviceDescription;
 }
@@ -96,6 +100,19 @@ function shareOf<Entry>(walkers: Entry[], { place }: TaskDescription, whole: boo
   });
 }
 
+/** Throws if a checkpoint could not hold the bins, whose records have `width` numbers. */
+function checkStorable(bytes: number, chains: number, width: number): void {
+  if (bytes <= MOST_BYTES_OF_BINS) return;
+  const sizes = `${formatBytes(bytes)}, and a checkpoint holds ${formatBytes(MOST_BYTES_OF_BINS)}`;
+  const fewer = chainsWithinBinBudget(width);
+  if (bytesOfBins(fewer, width) <= MOST_BYTES_OF_BINS)
+    throw new InputError("run.chains", `the bins of ${chains} chains would take ${sizes}. Set run.chains = ${fewer}.`);
+  throw new InputError(
+    "lattice.size",
+    `the bins would take ${sizes}. Choose a smaller system, measure fewer arrays, or run without checkpoints.`,
+  );
+}
+
 /** Throws if the walkers do not fit on the device together. */
 function gpuMemoryFor(
   { gpu, sampling }: Placement,
@@ -107,7 +124,13 @@ function gpuMemoryFor(
   const chains = walkers.reduce((sum, walker) => sum + walker.chains, 0);
   if (chains > room.most) {
     const place = `the ${formatBytes(device.capacity)} that ${device.description} has for them`;
-    const refusal = new InputError("run.chains", `${chains} chains do not fit in ${place}. At most ${room.most} do.`);
+    const together = walkers[0].chains;
+    // A new batch is cut to the room that there is, so only a stored one can exceed it.
+    const remedy =
+      together > room.most
+        ? `The stored run has ${together} in one batch, which stay together: continue it on a device with more free memory.`
+        : `At most ${room.most} do.`;
+    const refusal = new InputError("run.chains", `${chains} chains do not fit in ${place}. ${remedy}`);
     throw memoryRefusal(refusal, device);
   }
   // A method that adapts to the memory takes less for each of more chains.
@@ -154,12 +177,15 @@ export async function planTask(
   // A method may have an outer loop for some jobs only.
   const hasStages = firstStage?.sweeps !== undefined;
   const input = (stored?.stage ?? firstStage)?.input;
+  const tuned = { ...problem, options: { ...(problem.options as object), ...stored?.tuning?.options } };
+  const laterSampling = (backend: Backend): Sampling | undefined => {
+    const later = hasStages ? implementation.outlook?.(tuned)?.timed : undefined;
+    return later && implementation.prepare(tuned, { backend, input: later.input });
+  };
   const prepare = (backend: Backend): Sampling => {
-    const options = { ...(problem.options as object), ...stored?.tuning?.options };
-    const tuned = { ...problem, options };
     const sampling = implementation.prepare(tuned, { backend, input });
-    const later = backend === "gpu" && hasStages ? implementation.outlook?.(tuned)?.timed : undefined;
-    return later ? withRoomFor(sampling, implementation.prepare(tuned, { backend, input: later.input })) : sampling;
+    const later = backend === "gpu" ? laterSampling(backend) : undefined;
+    return later ? withRoomFor(sampling, later) : sampling;
   };
   const placement = await placeTask({ checked, stored, rungs, prepare }, resources);
   const { sampling, gpu } = placement;
@@ -183,11 +209,19 @@ export async function planTask(
   if (gpu?.device.software)
     notices.push(`${gpu.device.description} is a software adapter: it runs the GPU code on the CPU, slowly.`);
 
-  const chains = run.chains ?? stored?.job.run.chains ?? room?.chains ?? defaultCpuChains(task, perChain, resources);
+  // An outer loop may measure more in its last stage than in its first.
+  const last = (gpu || resources.stores ? laterSampling(gpu ? "gpu" : "cpu") : undefined) ?? sampling;
+  const width = rungs * Math.max(sampling.measurements.layout.length, last.measurements.layout.length);
+  const usualChains = room
+    ? Math.min(room.chains, chainsWithinBinBudget(width))
+    : defaultCpuChains(task, perChain, resources);
+  const chains = run.chains ?? stored?.job.run.chains ?? usualChains;
+  const bins = bytesOfBins(chains, width, run.sweeps);
+  if (resources.stores) checkStorable(bins, chains, width);
   const batch = room ? (run.batch ?? Math.ceil(chains / Math.ceil(chains / room.batch))) : 1;
   const walkers = shareOf(layOut(chains, batch, run.seed, stored), task, hasStages, resources);
   const gpuMemory = gpuMemoryFor(placement, walkers, rungs);
-  const memory = gpu ? (method.hostMemoryWithGpu?.(problem) ?? 0) : walkers.length * perChain;
+  const memory = gpu ? (method.hostMemoryWithGpu?.(problem) ?? 0) + bins : walkers.length * perChain;
   if (!gpu && memory > platform.memory) {
     const sizes = `${formatBytes(memory)} of memory and ${formatBytes(platform.memory)} is available`;
     throw new InputError(

@@ -4,6 +4,7 @@ import type { Outcome, Sampler, Sampling, Solution } from "../methods/method.js"
 import { analyse, markUnconverged, reweighted } from "../stats/analysis.js";
 import type { Estimate, Measurements } from "../stats/observable.js";
 import { laterHalf, lengthOfBin, type Series } from "../stats/series.js";
+import { markFormat1Faults } from "./format-1.js";
 import { openTask } from "./stored-task.js";
 import type { TaskState } from "./task-state.js";
 import { rungsOf, temperingWarnings } from "./tempering.js";
@@ -74,7 +75,11 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
   if (first && !unit)
     diagnostics.warmUpSweeps = started.reduce((sum, walker) => sum + statusOf(walker).warmUpSweeps, 0) / started.length;
   const review = sampling.review?.({ observables, diagnostics, sweeps });
-  doubts.push(...(review?.doubts ?? []));
+  // The bins of a replaced sampler are still there, so a better one does not lift the doubts about them.
+  const former = started.map((walker) => walker.formerDiagnostics).filter((entry) => entry !== undefined);
+  const formerReview =
+    former.length > 0 ? sampling.review?.({ observables, diagnostics: mergeDiagnostics(former), sweeps }) : undefined;
+  doubts.push(...new Set([...(formerReview?.doubts ?? []), ...(review?.doubts ?? [])]));
   if (doubts.length > 0) markUnconverged(observables);
   // Trials have no warm-up and no autocorrelation to show.
   const history = first &&
@@ -163,6 +168,7 @@ export function sampledResult(
   if (doubts.length > 0) markUnconverged(result.observables);
   for (const name of sampling.measurements.biased ?? [])
     if (name in result.observables) result.observables[name].converged = false;
+  if (state.walkers.some(({ firstFormat }) => firstFormat === 1)) markFormat1Faults(result);
   return result;
 }
 

@@ -18,6 +18,8 @@ export type WalkerState = {
   revision?: number;
   /** How often a sampler of another revision was replaced. Each new one has random streams of its own. */
   restarts?: number;
+  /** The checkpoint format in which its first bins were stored, if that is an earlier one. */
+  firstFormat?: number;
   /** It started without the configuration that its stage expects, and so needs a full warm-up. */
   cold?: boolean;
   warm: boolean;
@@ -106,7 +108,7 @@ export class Walker {
     const { layout, trials } = setup.rungs[0].sampling.measurements;
     state.layout = layout.names;
     state.measured = Array.from({ length: setup.rungs.length * state.chains }, () =>
-      emptySeries(layout.length, layout.scalarCount, binCapacity(setup.taskChains)),
+      emptySeries(layout.length, layout.scalarCount, binCapacity(setup.taskChains, setup.rungs.length * layout.length)),
     );
     if (trials) state.legs = 0;
     this.beginWarmUp();

@@ -21,9 +21,30 @@ export function emptySeries(width: number, scalarCount: number, capacity: number
   return { width, scalarCount, capacity, binLength: 1, count: 0, bins: [], samples: [], levels: [] };
 }
 
-/** Enough bins for 256 over all chains, between 8 and 128 a chain. */
-export function binCapacity(chains: number): number {
-  return Math.min(128, Math.max(8, 2 ** Math.ceil(Math.log2(512 / chains))));
+const FEWEST_BINS = 8;
+/** Bins stay within this, as far as the analysis and the chains that a job asks for allow. */
+const BIN_BUDGET = 1e9;
+
+/** A bin holds a sum and a sample, each of `width` numbers. */
+function bytesOfBin(width: number): number {
+  return 16 * width;
+}
+
+/** Enough bins for 256 over all chains, between 8 and 128 a chain. Very long records get fewer, down to 32 over all chains. */
+export function binCapacity(chains: number, width: number): number {
+  const perChain = (inAll: number): number => 2 ** Math.ceil(Math.log2((2 * inAll) / chains));
+  const affordable = 2 ** Math.floor(Math.log2(BIN_BUDGET / (chains * bytesOfBin(width))));
+  return Math.min(128, Math.max(FEWEST_BINS, perChain(32), Math.min(perChain(256), affordable)));
+}
+
+/** What the bins of so many chains take at most, in a run of so many sweeps. */
+export function bytesOfBins(chains: number, width: number, sweeps = Infinity): number {
+  return chains * Math.min(sweeps, binCapacity(chains, width)) * bytesOfBin(width);
+}
+
+/** The most chains whose bins stay within the budget, or 1. */
+export function chainsWithinBinBudget(width: number): number {
+  return Math.max(1, Math.floor(BIN_BUDGET / (FEWEST_BINS * bytesOfBin(width))));
 }
 
 function mergeNeighbours(series: Series): void {

@@ -1,4 +1,5 @@
 // Bounds that cost nothing at any lattice size, for the registry entries.
+import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { HubbardModel } from "../../models/hubbard.js";
 import { formatBytes } from "../../numbers.js";
 import type { Scheme } from "./vertex.js";
@@ -22,6 +23,14 @@ export function interactionScale({ lattice, U, V, interactions }: HubbardModel):
   return largestMagnitude(U.distinct) + neighbours + largestMagnitude([...further.values()]);
 }
 
+/** Repulsive and half filled, on a bipartite lattice with equal sublattices. */
+export function isHalfFilledBipartite({ lattice, mu, U, V, interactions, second, form }: HubbardModel): boolean {
+  const shift = form === "plain" ? (U.uniform ?? Number.NaN) / 2 : 0;
+  if (second || V.uniform !== 0 || interactions.length > 0) return false;
+  if (mu.uniform !== shift || !U.distinct.every((value) => value > 0)) return false;
+  return sublatticeSigns(lattice.siteCount, lattice.bonds)?.reduce((sum, sign) => sum + sign, 0) === 0;
+}
+
 export const ADDRESSABLE_BYTES = 4e9;
 
 export function beyondAddressSpace(bytes: number): string | undefined {
@@ -42,8 +51,8 @@ const COLDEST = [
   [576, 48],
   [1024, 16],
 ];
-/** The other samplers were measured on fewer sites. */
-const MOST_SITES = { aux: Infinity, bss: 256, int: 64, projector: 256 };
+/** Only lct-aux at half filling and a finite temperature was measured on all those sizes. */
+const MOST_SITES = { int: 64, others: 256 };
 
 /** What lies outside that range, if anything. In a projection, `beta` is its whole length, or Infinity if that is still open. */
 export function beyondSinglePrecision(
@@ -55,7 +64,9 @@ export function beyondSinglePrecision(
   const [sites, U] = [model.lattice.siteCount, interactionScale(model)];
   const hopping = largestMagnitude(model.t.distinct) || U;
   const coldest = COLDEST.find(([most]) => sites <= most)?.[1];
-  if (coldest === undefined || sites > MOST_SITES[projecting ? "projector" : scheme]) return `${sites} sites`;
+  if (coldest === undefined || (scheme === "int" && sites > MOST_SITES.int)) return `${sites} sites`;
+  if (sites > MOST_SITES.others && (scheme !== "aux" || projecting || !isHalfFilledBipartite(model)))
+    return `${sites} sites`;
   if (U > STRONGEST_COUPLING * hopping) return `|U| above ${STRONGEST_COUPLING} t`;
   const limit = coldest / Math.max(U, 4 * hopping);
   if (beta <= limit) return undefined;

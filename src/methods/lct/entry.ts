@@ -1,5 +1,4 @@
 import { displacementCount } from "../../lattice/correlations.js";
-import { sublatticeSigns } from "../../lattice/frustration.js";
 import { ANDERSON_OBSERVABLES, type AndersonModel } from "../../models/anderson.js";
 import { disconnectionOf, HUBBARD_OBSERVABLES, type HubbardModel, INTERACTIONS_REFUSED } from "../../models/hubbard.js";
 import { refusesTolerance } from "../fermions/density-tuning.js";
@@ -8,6 +7,7 @@ import {
   bandEdge,
   beyondSinglePrecision,
   interactionScale,
+  isHalfFilledBipartite,
   largestMagnitude,
 } from "../fermions/limits.js";
 import { REFERENCES } from "../fermions/references.js";
@@ -75,14 +75,6 @@ function tooManyFields({ beta, options, lattice }: LctProblem): boolean {
   return sliceCount(beta, options.timeStep ?? beta) * lattice.siteCount > MOST_FIELDS;
 }
 
-/** At half filling on a bipartite lattice with equal sublattices, a ground state has as many particles of each spin. */
-function fillingIsKnown({ lattice, mu, U, V, interactions, second, form }: HubbardModel): boolean {
-  const shift = form === "plain" ? (U.uniform ?? Number.NaN) / 2 : 0;
-  if (second || V.uniform !== 0 || interactions.length > 0) return false;
-  if (mu.uniform !== shift || !U.distinct.every((value) => value > 0)) return false;
-  return sublatticeSigns(lattice.siteCount, lattice.bonds)?.reduce((sum, sign) => sum + sign, 0) === 0;
-}
-
 function refusesGroundState(scheme: Scheme, { beta, model, options }: LctProblem): string | undefined {
   if (beta < Infinity)
     return typeof options.projection === "number"
@@ -90,9 +82,9 @@ function refusesGroundState(scheme: Scheme, { beta, model, options }: LctProblem
       : undefined;
   if (scheme !== "aux") return "it samples at finite temperature. Give a finite beta.";
   if (typeof options.siteFlips === "number") return "method.siteFlips applies at finite temperature. Remove it.";
-  // At half filling every part of the lattice is half filled too.
+  // At half filling the ground state has as many particles of each spin, and every part of the lattice is half filled too.
   const half = model.lattice.siteCount / 2;
-  if (fillingIsKnown(model) && (model.particles ?? []).every((count) => count === half)) return undefined;
+  if (isHalfFilledBipartite(model) && (model.particles ?? []).every((count) => count === half)) return undefined;
   if (model.particles) return disconnectionOf(model);
   return "its projector works at fixed particle numbers. Give model.particles = [up, down].";
 }
