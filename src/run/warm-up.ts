@@ -12,7 +12,7 @@ const PROVEN = 0.5;
 const CALM = 0.65;
 const DRIFTING = 0.85;
 const SHORTEST_PROOF = 64;
-/** A walker waits for proof while its memory in bytes, times its sweeps, is below this. That is mostly under a second of work. */
+/** A walker waits for proof while its memory in bytes, times its sweeps, is below this. That is seldom more than a few seconds. */
 const CHEAP_WORK = 2 ** 27;
 const FEWEST_BINS = 32;
 const BINS_BETWEEN_LOOKS = 8;
