@@ -171,7 +171,7 @@ test("beyond the range of single precision auto takes the CPU, and the GPU warns
     lattice: { type: "square", size: 8 },
     run: { backend, sweeps: 1 },
   });
-  const jobs = [job(8, 8), job(8, 9), job(2, 17), job(13, 1), job(4, "inf")];
+  const jobs = [job(8, 16), job(8, 17), job(2, 33), job(13, 1), job(4, "inf")];
   expect(await Promise.all(jobs.map(async (each) => (await check(each))[0].backend))).toEqual([
     "gpu",
     "cpu",
@@ -179,9 +179,9 @@ test("beyond the range of single precision auto takes the CPU, and the GPU warns
     "cpu",
     "cpu",
   ]);
-  const { problem, method } = checkTask(job(8, 9, "gpu"), BUILT_IN);
+  const { problem, method } = checkTask(job(8, 17, "gpu"), BUILT_IN);
   const sampling = (await method.load()).prepare(problem, { backend: "gpu" });
   const reviewAt = (typicalDrift) => sampling.review({ diagnostics: { typicalDrift, meanDrift: 3 * typicalDrift } });
-  expect(reviewAt(1e-4)).toEqual({ doubts: [], warnings: [expect.stringMatching(/beta above 8 .*"cpu"/)] });
+  expect(reviewAt(1e-4)).toEqual({ doubts: [], warnings: [expect.stringMatching(/beta above 16 .*single precision/)] });
   expect(reviewAt(3e-3).doubts).toEqual([expect.stringMatching(/drifts by/)]);
 });

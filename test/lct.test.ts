@@ -132,6 +132,6 @@ test("about 68% of repeated runs fall within one error", async () => {
 test("a lattice too large for memory is refused", async () => {
   await expectRefusal(
     cluster({ U: 4 }, 4, { type: "square", size: 1000 }),
-    /lattice\.size: too large for lct-aux.*memory/,
+    /memory.*takes up to \d{4} sites\. Lower lattice\.size/,
   );
 });
