@@ -101,7 +101,10 @@ describe.each([
 
   test.each(["lct-aux", "bss", "ct-aux"])("%s: U = −20 does not freeze the density", async (type) => {
     const job = ring({ U: -20, mu: -0.15 }, 3, 4);
-    const task = await sample(job, { type, ...(type === "bss" && { timeStep: 0.05 }) }, 0.4);
+    // The first fields of lct-aux and bss have walls in imaginary time, which take some hundred sweeps to go.
+    const longer = backend === "gpu" && type !== "ct-aux" ? { sweeps: 320, thermalization: 300 } : {};
+    const method = { type, ...(type === "bss" && { timeStep: 0.05 }) };
+    const task = await runTask({ ...job, method, run: { backend, ...length(0.4), ...longer } });
     show(`${type} ${backend} attraction`, task, ["density"]);
     expectAgreement(task, pick(await exactValues(job), ["density"]), 0.025 * looser);
   });
