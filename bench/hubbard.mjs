@@ -98,15 +98,24 @@ await runParts({
       Array.from({ length: chains }, (_, chain) => streamKey({ seed: 1, task: 0, chain })),
     );
     await batch.advance(2, true, () => {});
-    const { dispatches } = gpu.counts;
-    const [start, cpuStart] = [performance.now(), cpuSeconds()];
-    await batch.advance(1, false, () => {});
-    const seconds = (performance.now() - start) / 1000;
-    const busy = ((cpuSeconds() - cpuStart) / seconds).toFixed(1);
-    const counted = `${seconds.toFixed(1)} s with ${busy} cores busy and ${gpu.counts.dispatches - dispatches} dispatches a sweep`;
+    const timed = [];
+    for (let round = 0; round < 7; round++) {
+      const [start, cpuStart, { dispatches }] = [performance.now(), cpuSeconds(), gpu.counts];
+      await batch.advance(1, false, () => {});
+      const seconds = (performance.now() - start) / 1000;
+      timed.push({
+        seconds,
+        busy: (cpuSeconds() - cpuStart) / seconds,
+        dispatches: gpu.counts.dispatches - dispatches,
+      });
+    }
+    timed.sort((first, second) => first.seconds - second.seconds);
     const ceiling = await gpuProductRate(gpu, 0.5);
-    const share = (chains * sampling.operations) / seconds / ceiling;
-    const sweep = `${counted}, ${(100 * share).toFixed(0)}% of the product's ${(ceiling / 1e9).toFixed(0)} GFLOP/s`;
+    const share = ({ seconds }) => `${((100 * chains * sampling.operations) / seconds / ceiling).toFixed(0)}%`;
+    const median = timed[3];
+    const sweep =
+      `a median sweep of ${median.seconds.toFixed(1)} s with ${median.busy.toFixed(1)} cores busy and ${median.dispatches} dispatches, ` +
+      `${share(median)} (${share(timed[6])} to ${share(timed[0])}) of the product's ${(ceiling / 1e9).toFixed(0)} GFLOP/s`;
     gpu.profile = new Map();
     await batch.advance(1, false, () => {});
     const memory = `${(gpu.counts.bytes / 1e6).toFixed(0)} MB of buffers, ${peakMemory()}`;

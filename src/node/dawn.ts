@@ -1,5 +1,6 @@
 // The ways in which Dawn, the WebGPU implementation for Node, can reach a driver.
 import { existsSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { requestAdapter } from "../gpu/adapter.js";
 
 export const ROUTES = {
@@ -18,6 +19,15 @@ const SWIFTSHADER_FOLDERS = [
   "/opt/google/chrome",
 ];
 
+/** Up to so many cores, llvmpipe accepts two threads for each. */
+const FEW_CORES = 8;
+
+function selectMesa(): void {
+  process.env.EGL_PLATFORM ??= "surfaceless";
+  // llvmpipe deals a dispatch out in one piece a thread. With a thread a core, short or uneven pieces leave cores idle.
+  if (availableParallelism() <= FEW_CORES) process.env.LP_NUM_THREADS ??= String(2 * availableParallelism());
+}
+
 function selectSwiftShader(): void {
   const manifests = [process.env.ERGODIC_SWIFTSHADER, ...SWIFTSHADER_FOLDERS].map(
     (folder) => folder && `${folder}/vk_swiftshader_icd.json`,
@@ -31,7 +41,7 @@ function selectSwiftShader(): void {
 const instances = new Map<Route, GPU>();
 
 export async function connect(route: Route): Promise<GPUAdapter> {
-  if (route === "gles") process.env.EGL_PLATFORM ??= "surfaceless";
+  if (route === "gles") selectMesa();
   if (route === "swiftshader") selectSwiftShader();
   const dawn = await import("webgpu").catch((error: Error) => {
     throw new Error(`Dawn (the npm package webgpu) did not load: ${error.message.split("\n")[0]}`);
