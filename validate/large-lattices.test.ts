@@ -1,7 +1,11 @@
 // Single precision where lattices are large and cold.
 import { afterAll, expect, test } from "vitest";
 import { singlePrecisionErrors } from "../bench/single-precision.mjs";
+import { BatchedAlgebra } from "../src/gpu/algebra.js";
+import { LctBatch } from "../src/methods/lct/gpu/batch.js";
 import { platform } from "../src/node/platform.js";
+import { streamKey } from "../src/random/stream.js";
+import { setupFor } from "../test/support/lct.js";
 import { exactValues, expectAgreement, runTask } from "../test/support/runs.js";
 
 const gpu = await platform.openGpu({ allowSoftware: true });
@@ -32,6 +36,17 @@ test.each([
     { energy, kinetic, doubleOccupancy, density, momentumDistribution },
     { energy: 0.001, doubleOccupancy: 6e-4, default: 0.002 },
   );
+});
+
+test("a sweep of 16×16 sites at U = 4 and β = 4 takes at most 2,500 dispatches", async () => {
+  const setup = setupFor({ beta: 4, model: { type: "hubbard", U: 4 }, lattice: { type: "square", size: 16 } }, "gpu");
+  const keys = Array.from({ length: 8 }, (_, chain) => streamKey({ seed: 1, task: 0, chain }));
+  const batch = new LctBatch(setup, new BatchedAlgebra(gpu), keys);
+  await batch.advance(4, true, () => {});
+  const before = gpu.counts.dispatches;
+  await batch.advance(1, false, () => {});
+  batch.dispose();
+  expect(gpu.counts.dispatches - before).toBeLessThanOrEqual(2500);
 });
 
 /** ln Z per site at half filling, to second order in t on a lattice with six neighbours; the higher orders are those of U = 0. */
