@@ -60,9 +60,10 @@ export interface CheckOptions extends SimulateOptions {
 
 /** Checks a job as `simulate` would, and tells how each task would run. */
 export async function check(job: JobInput, options: CheckOptions = {}): Promise<TaskPlan[]> {
+  if (!("gpuMemory" in options)) return withRun(options, (run) => run.plan(job));
   const { gpuMemory, ...others } = options;
-  if (gpuMemory === undefined) return withRun(others, (run) => run.plan(job));
-  return withRun(others, (run) => run.plan(job), describedCard(validate(gigabytes, gpuMemory, "gpuMemory")));
+  const card = gpuMemory === undefined ? undefined : describedCard(validate(gigabytes, gpuMemory, "gpuMemory"));
+  return withRun(others, (run) => run.plan(job), card);
 }
 
 /** Checks a job, and runs each task for a moment to predict its time and memory on this machine. */
