@@ -1,0 +1,48 @@
+// What samplers and the runner may tell the verdict. They report what they saw; `verdict.ts` holds the thresholds,
+// marks the estimates and words the advice.
+
+/** Something that the user can do. Keys are written as in a job file, such as "method.iterations". */
+export type Remedy =
+  | "longer"
+  | { raise: string }
+  | { lower: string }
+  | { set: string; to: string }
+  /** Other values of `method.type`. */
+  | { methods: readonly string[] }
+  /** Whatever else, as a clause in the imperative: "scan up to higher temperatures with run.tempering". */
+  | { action: string };
+
+/**
+ * A `what` or a `finding` is a clause with no capital and no full stop. The comment on each kind shows the sentence
+ * that it becomes.
+ */
+export type Finding =
+  /** A slow quantity that each chain must change often: "{The magnetization changed} only 3 times in a chain". */
+  | { kind: "changes"; what: string; perChain: number }
+  /** A range that each chain must cross often: "A chain made only 3 round trips {over the temperatures}". */
+  | { kind: "roundTrips"; what: string; perChain: number }
+  /** Few sweeps that carry much of an estimate, in all chains: "Only 3 sweeps {had an odd number of vertices}". */
+  | { kind: "carriers"; what: string; count: number }
+  /** The only way in which the chain moves: "Only 0.0001 of {the trials} were accepted". */
+  | { kind: "acceptance"; what: string; share: number }
+  /** Work that was abandoned, and left the chain as it was: "Most {sweeps} were undone". */
+  | { kind: "undone"; what: string; share: number }
+  /** A numerical error, beside what the arithmetic or the truncation should keep to: "{The fit's misfit} is 0.1". */
+  | { kind: "deviation"; what: string; size: number; tolerance: number }
+  /** The estimates break a relation that holds exactly in equilibrium. */
+  | { kind: "contradiction"; finding: string }
+  /** A warm-up or an outer loop has not done its work. A longer run may do it. */
+  | { kind: "unfinished"; finding: string }
+  /** A bias of unknown size that no length of run removes. `targetError` does not wait for such estimates to converge. */
+  | { kind: "approximation"; finding: string }
+  /** A bias whose size can be estimated, for each observable or for each of its entries. It joins the error bar, silently. */
+  | { kind: "systematic"; errors: Readonly<Record<string, number | readonly number[]>> }
+  /** Worth knowing, but no reason to doubt any number. */
+  | { kind: "remark"; finding: string };
+
+export type Evidence = Finding & {
+  /** The observables that it bears on; all of them if left out. */
+  about?: readonly string[];
+  /** In order of preference. If left out, the kind's usual remedy. */
+  remedies?: readonly Remedy[];
+};
