@@ -1,4 +1,5 @@
 // beta = "inf" for methods that sample at a finite temperature: β doubles until the estimates stop moving.
+import type { Evidence } from "../stats/evidence.js";
 import type { Estimate } from "../stats/observable.js";
 import type { FinishedStage, Outcome, Problem, Sampler, Stage } from "./method.js";
 
@@ -102,10 +103,12 @@ export function withGroundState<Task extends Problem>(
         ? `${moved.join(", ")} still moved`
         : "the estimates had not yet been seen to stand still";
       const [key, value] = cooling.setting?.(beta) ?? ["beta", beta];
-      const doubt =
-        `This may not be the ground state: at the last doubling, to ${key} = ${value}, ${finding}. ` +
-        `Set ${key} to a larger number and compare.`;
-      return { diagnostics, doubts: [doubt] };
+      const unfinished: Evidence = {
+        kind: "unfinished",
+        finding: `this may not be the ground state: at the last doubling, to ${key} = ${value}, ${finding}`,
+        remedies: [{ action: `set ${key} to a larger number and compare` }],
+      };
+      return { diagnostics, evidence: [unfinished] };
     },
   };
 }

@@ -1,4 +1,5 @@
 // What a method must supply. Warm-up, bins, errors, stopping and storage are the runner's work.
+
 import type { z } from "zod";
 import type { ScanAnalysis } from "../formats/figure.js";
 import type { Backend, Job } from "../formats/job.js";
@@ -10,6 +11,7 @@ import type { Frame } from "../particles/xyz.js";
 import type { RandomStream } from "../random/stream.js";
 import type { Words } from "../random/threefry.js";
 import type { State } from "../state.js";
+import type { Evidence } from "../stats/evidence.js";
 import type { Axis, Estimate, Measurements } from "../stats/observable.js";
 import type { KernelCheck } from "./kernel-check.js";
 import type { Snapshot } from "./snapshot.js";
@@ -84,9 +86,10 @@ export interface Sampling {
   operations?: number;
   /**
    * `previous` is the state that the same chain saved at the end of the stage before, or before a viewer changed
-   * its couplings or temperature.
+   * its couplings or temperature. `index` counts the chains of the task from 0. Chains that start afresh should start as far
+   * apart as they can, by that index, so that a trap shows as a disagreement. A task of one chain has only start 0.
    */
-  createChain?(random: RandomStream, previous?: State): Chain;
+  createChain?(random: RandomStream, previous?: State, index?: number): Chain;
   /**
    * Pools the tuning of CPU chains. It gets the states that they saved at the end of this stage, and returns the
    * `previous` of each for the next. A batch on a GPU has one tuning for all its chains.
@@ -96,12 +99,12 @@ export interface Sampling {
   batchShape?(device: DeviceDescription): BatchShape;
   /** Proves the kernels that `createBatch` will use, before the first job on a device. */
   kernelCheck?(): Promise<KernelCheck>;
-  /** `keys` holds the stream key of each chain. */
-  createBatch?(gpu: Gpu, keys: Words[], previous?: State): Promise<Batch>;
+  /** `keys` holds the stream key of each chain, and `firstIndex` is the `index` of the first. */
+  createBatch?(gpu: Gpu, keys: Words[], previous?: State, firstIndex?: number): Promise<Batch>;
   /** The particles in the state that a CPU chain saved, for writing them to a file. */
   frame?(saved: State): Frame;
-  /** Warnings drawn from the finished run. `doubts` also mark every observable as not converged. */
-  review?(outcome: Outcome & { sweeps: number }): { warnings?: string[]; doubts?: string[] };
+  /** What the run so far says about its own reliability, beyond what its bins show. */
+  review?(outcome: Outcome & { sweeps: number }): Evidence[];
 }
 
 export interface Outcome {
@@ -147,7 +150,7 @@ export interface Sampler<Task extends Problem = Problem> {
     history: FinishedStage[],
     /** `sweeps` are the measured ones, over all chains. */
     outcome: Outcome & { sweeps: number },
-  ): Partial<Outcome> & { warnings?: string[]; doubts?: string[] };
+  ): Partial<Outcome> & { evidence?: Evidence[] };
 }
 
 /** The first sampler for the tasks that pass the test, and the second for the others. */

@@ -1,7 +1,9 @@
 // Finds chains that keep an order from their common start which the couplings are too weak to hold, as on uncoupled parts
 // of a graph. All chains then agree, so no statistical test can.
+
 import type { Lattice } from "../lattice/lattice.js";
 import { RandomStream } from "../random/stream.js";
+import type { Evidence } from "../stats/evidence.js";
 import type { Estimate, ScalarEstimate } from "../stats/observable.js";
 import { once } from "./once.js";
 
@@ -53,7 +55,7 @@ function percolatedSquare({ lattice, beta, couplings, fields }: Magnet, random: 
  * The Fortuin-Kasteleyn bonds of Ising, Potts and O(n) spins, also in a transverse field, are rarer than independent ones,
  * so percolation bounds ⟨m²⟩ from above. Returns a test for estimates that exceed the bound. Huge lattices are not tested.
  */
-export function orderBound(magnet: Magnet): (observables: Record<string, Estimate>) => string | undefined {
+export function orderBound(magnet: Magnet): (observables: Record<string, Estimate>) => Evidence | undefined {
   const bound = once(() => {
     const length = Math.min(MOST_SAMPLES, Math.floor(BUDGET / (magnet.lattice.siteCount + magnet.lattice.bondCount)));
     if (length < FEWEST_SAMPLES) return Infinity;
@@ -67,6 +69,7 @@ export function orderBound(magnet: Magnet): (observables: Record<string, Estimat
     const square = observables.magnetizationSquared as ScalarEstimate | undefined;
     const least = square ? square.mean - SIGNIFICANT * square.error : 0;
     if (least <= MARGIN || least <= bound()) return undefined;
-    return `The couplings allow ⟨m²⟩ at most ${bound().toFixed(2)}, so parts of the system are still frozen in their first direction.`;
+    const finding = `the couplings allow ⟨m²⟩ at most ${bound().toFixed(2)}, so parts of the system are still frozen in their first direction`;
+    return { kind: "contradiction", finding };
   };
 }

@@ -1,8 +1,10 @@
 // Checkpoints of format 1 hold their bins without names. This is what each method recorded then, in order.
 // The table describes files that exist, so it never follows a change to a method.
+
 import type { TaskResult } from "../formats/results.js";
 import type { Method } from "../methods/method.js";
 import { METHODS } from "../methods/registry.js";
+import type { Evidence } from "../stats/evidence.js";
 import type { LayoutNames } from "../stats/observable.js";
 import type { Series } from "../stats/series.js";
 
@@ -106,9 +108,9 @@ export function format1Layout(method: Method, today: LayoutNames, { scalarCount,
 /** Bins of format 1 from a GPU hold ⟨nᵢnⱼ⟩ summed in f32, which leaves up to this × sites² in its transform at k = 0. */
 const CHARGE_ROUNDING = 4e-9;
 
-/** Marks the estimates that bins of format 1 cannot give to within their errors. */
-export function markFormat1Faults({ backend, sites, job, observables, warnings }: TaskResult): void {
-  if (backend !== "gpu") return;
+/** The estimates that bins of format 1 cannot give to within their errors. */
+export function format1Evidence({ backend, sites, job, observables }: TaskResult): Evidence[] {
+  if (backend !== "gpu") return [];
   const atEqualTimes = CHARGE_ROUNDING * sites ** 2;
   const beta = Number(job.beta ?? 1 / Number(job.temperature));
   const bounds = {
@@ -120,9 +122,8 @@ export function markFormat1Faults({ backend, sites, job, observables, warnings }
   const spoilt = Object.entries(bounds)
     .filter(([name, bound]) => [observables[name]?.error ?? Infinity].flat()[0] < bound)
     .map(([name]) => name);
-  for (const name of spoilt) observables[name].converged = false;
-  if (spoilt.length > 0)
-    warnings.push(
-      `At k = 0, ${spoilt.join(", ")} may be off by more than the error, from rounding in the release that stored these bins. Run the job again in a new folder.`,
-    );
+  const finding = `at k = 0, ${spoilt.join(", ")} may be off by more than the error, from rounding in the release that stored these bins`;
+  return [
+    { kind: "approximation", finding, about: spoilt, remedies: [{ action: "run the job again in a new folder" }] },
+  ];
 }

@@ -7,7 +7,7 @@ import { BUILT_IN, catalogueWith, type Extensions } from "../job/catalogue.js";
 import { type Catalogue, checkJob, checkTask } from "../job/check.js";
 import { joinLadders } from "../job/ladders.js";
 import type { Sampler } from "../methods/method.js";
-import { markUnconverged } from "../stats/analysis.js";
+import { judge } from "../stats/verdict.js";
 import { analysedResults } from "./analyses.js";
 import { Calibration } from "./calibration.js";
 import { checkSameScan } from "./continuation.js";
@@ -282,8 +282,8 @@ export class JobRun {
       .then((stored) => stored && this.storedResults(stored))
       .catch(() => undefined);
     return (salvaged ?? this.emptyResults(plan)).map((result) => {
-      markUnconverged(result.observables);
-      return { ...result, status: "failed", warnings: [`This task failed: ${messageOf(error)}`, ...result.warnings] };
+      const finding = `this task failed: ${messageOf(error).replace(/\.$/, "")}`;
+      return { ...result, ...judge(result, [{ kind: "unfinished", finding, remedies: [] }]), status: "failed" };
     });
   }
 

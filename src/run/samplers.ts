@@ -73,10 +73,10 @@ export async function createSampler(
     );
   const create = async ({ sampling, task }: Rung): Promise<Batch> => {
     const keys = keysOf(task, stage + offset);
-    if (gpu && sampling.createBatch) return sampling.createBatch(gpu, keys, state.previous);
+    if (gpu && sampling.createBatch) return sampling.createBatch(gpu, keys, state.previous, state.firstChain);
     if (gpu || !sampling.createChain) throw new Error("The method declares a back end for which it has no sampler.");
     const random = new RandomStream(keys[0]);
-    const chain = sampling.createChain(random, (state.previous as SavedChain | undefined)?.chain);
+    const chain = sampling.createChain(random, (state.previous as SavedChain | undefined)?.chain, state.firstChain);
     return batchOfOne(chain, random, new Float64Array(sampling.measurements.layout.length));
   };
   const samplers = await Promise.all(rungs.map(create));

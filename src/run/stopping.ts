@@ -11,11 +11,9 @@ export class ErrorWatch {
   projected: number | undefined;
   private firstMet = Infinity;
 
-  /** It does not wait for `biased` observables to converge, since they never do. */
   constructor(
     private readonly targets: Record<string, number>,
     sweepsSoFar: number,
-    private readonly biased: readonly string[] = [],
   ) {
     this.nextCheck = Object.keys(targets).length > 0 ? Math.max(FIRST_CHECK, sweepsSoFar) : Infinity;
   }
@@ -26,7 +24,7 @@ export class ErrorWatch {
       Object.entries(this.targets).map(([name, target]) => {
         const estimate: Estimate | undefined = observables[name];
         const error = [estimate?.error ?? Infinity].flat().reduce((most, entry) => Math.max(most, entry));
-        return { shortfall: (error / target) ** 2, converged: estimate?.converged || this.biased.includes(name) };
+        return { shortfall: (error / target) ** 2, converged: estimate?.converged || estimate?.approximate };
       }),
     );
     const shortfall = Math.max(...watched.map((entry) => entry.shortfall));

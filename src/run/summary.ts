@@ -1,14 +1,16 @@
 import { mergeDiagnostics, type TaskResult, type Trace } from "../formats/results.js";
 import type { Catalogue, CheckedTask } from "../job/check.js";
 import type { Outcome, Sampler, Sampling, Solution } from "../methods/method.js";
-import { analyse, markUnconverged, reweighted } from "../stats/analysis.js";
+import { analyse, reweighted } from "../stats/analysis.js";
+import type { Evidence } from "../stats/evidence.js";
 import type { Estimate, Measurements } from "../stats/observable.js";
 import { laterHalf, lengthOfBin, type Series } from "../stats/series.js";
-import { markFormat1Faults } from "./format-1.js";
+import { judge } from "../stats/verdict.js";
+import { format1Evidence } from "./format-1.js";
 import { openTask } from "./stored-task.js";
 import type { TaskState } from "./task-state.js";
-import { rungsOf, temperingWarnings } from "./tempering.js";
-import { analyseTrials, stallMessage } from "./trials.js";
+import { rungsOf, temperingEvidence } from "./tempering.js";
+import { analyseTrials, stallEvidence } from "./trials.js";
 import { statusOf, type WalkerState } from "./walker.js";
 
 /** Along a walker's first chain: its warm-up, and then its measured sweeps. */
@@ -56,31 +58,32 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
     ? analyseTrials(measurements, started)
     : analyse(measurements, provisional ? started.flatMap((walker) => walker.warmUp.map(laterHalf)) : measured);
   const { observables, binning } = analysis;
-  const warnings = provisional ? [] : analysis.warnings;
-  const doubts: string[] = [];
+  const evidence: Evidence[] = [];
   if (provisional) {
-    doubts.push(
-      "The run ended during the warm-up. Any estimates come from its later half and are provisional. Run for longer.",
-    );
+    const finding = "the run ended during the warm-up. Any estimates come from its later half and are provisional";
+    evidence.push({ kind: "unfinished", finding });
   } else if (measured.length < chains && sweeps > 0 && !unit) {
-    const remark = `${chains - measured.length} of ${chains} chains had not finished their warm-up and are left out.`;
-    (2 * measured.length < chains ? doubts : warnings).push(remark);
+    const finding = `${chains - measured.length} of ${chains} chains had not finished their warm-up and are left out`;
+    evidence.push({ kind: 2 * measured.length < chains ? "unfinished" : "remark", finding });
   }
   const restless = started.filter(({ watch }) => watch?.restless).length;
   if (!provisional && restless > 0 && 2 * restless >= started.length)
-    doubts.push("The chains drift, or change too slowly, for the warm-up to be judged. Run for longer.");
+    evidence.push({
+      kind: "unfinished",
+      finding: "the chains drift, or change too slowly, for the warm-up to be judged",
+    });
 
   const first = started[0];
   const diagnostics = mergeDiagnostics(started.map((walker) => walker.diagnostics));
   if (first && !unit)
     diagnostics.warmUpSweeps = started.reduce((sum, walker) => sum + statusOf(walker).warmUpSweeps, 0) / started.length;
-  const review = sampling.review?.({ observables, diagnostics, sweeps });
   // The bins of a replaced sampler are still there, so a better one does not lift the doubts about them.
   const former = started.map((walker) => walker.formerDiagnostics).filter((entry) => entry !== undefined);
-  const formerReview =
-    former.length > 0 ? sampling.review?.({ observables, diagnostics: mergeDiagnostics(former), sweeps }) : undefined;
-  doubts.push(...new Set([...(formerReview?.doubts ?? []), ...(review?.doubts ?? [])]));
-  if (doubts.length > 0) markUnconverged(observables);
+  if (former.length > 0) {
+    const formerReview = sampling.review?.({ observables, diagnostics: mergeDiagnostics(former), sweeps }) ?? [];
+    evidence.push(...formerReview.filter(({ kind }) => kind !== "systematic"));
+  }
+  evidence.push(...(sampling.review?.({ observables, diagnostics, sweeps }) ?? []), ...temperingEvidence(diagnostics));
   // Trials have no warm-up and no autocorrelation to show.
   const history = first &&
     !unit && {
@@ -88,11 +91,9 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
       traces: tracesOf(measurements, Object.keys(binning), first),
       binning,
     };
-  const all = [...doubts, ...warnings, ...(review?.warnings ?? []), ...temperingWarnings(diagnostics)];
   return {
-    observables,
+    ...judge({ observables, warnings: provisional ? [] : analysis.warnings }, evidence),
     diagnostics,
-    warnings: all,
     chains: unit ? chains : measured.length || chains,
     sweeps,
     ...(unit && { unit }),
@@ -150,26 +151,20 @@ export function sampledResult(
 ): TaskResult {
   const base = emptyResult(checked, state);
   const summary = summariseStage(sampling, state.walkers);
-  const { warnings = [], doubts = [], ...amended } = sampler.conclude?.(checked.problem, state.history, summary) ?? {};
-  if (state.stage.sweeps !== undefined) {
-    doubts.unshift(
-      `The run ended in preparatory stage ${state.history.length + 1}, so the estimates are provisional. Run for longer.`,
-    );
-  }
-  if (state.stalled) doubts.unshift(stallMessage(summary.unit));
-  const result = {
-    ...base,
-    seconds: base.seconds * keptShare(state.walkers),
-    ...summary,
-    ...amended,
-    warnings: [...base.warnings, ...doubts, ...summary.warnings, ...warnings],
+  const { evidence: concluded = [], ...amended } = sampler.conclude?.(checked.problem, state.history, summary) ?? {};
+  const result = { ...base, seconds: base.seconds * keptShare(state.walkers), ...summary, ...amended };
+  const preparing: Evidence = {
+    kind: "unfinished",
+    finding: `the run ended in preparatory stage ${state.history.length + 1}, so the estimates are provisional`,
   };
-  for (const name of sampling.measurements.internal ?? []) delete result.observables[name];
-  if (doubts.length > 0) markUnconverged(result.observables);
-  for (const name of sampling.measurements.biased ?? [])
-    if (name in result.observables) result.observables[name].converged = false;
-  if (state.walkers.some(({ firstFormat }) => firstFormat === 1)) markFormat1Faults(result);
-  return result;
+  const { observables, warnings } = judge(result, [
+    ...(state.stalled ? [stallEvidence(summary.unit)] : []),
+    ...(state.stage.sweeps === undefined ? [] : [preparing]),
+    ...concluded,
+    ...(state.walkers.some(({ firstFormat }) => firstFormat === 1) ? format1Evidence(result) : []),
+  ]);
+  for (const name of sampling.measurements.internal ?? []) delete observables[name];
+  return { ...result, observables, warnings: [...base.warnings, ...warnings] };
 }
 
 async function summariseRung(stored: TaskState, catalogue: Catalogue): Promise<TaskResult> {

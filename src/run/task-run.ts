@@ -117,7 +117,6 @@ export class TaskRun {
     const watch = new ErrorWatch(
       targets,
       statuses.reduce((most, status) => Math.max(most, status.sweeps), 0),
-      this.samplings[0].measurements.biased,
     );
     const identity = {
       stage: state.history.length,

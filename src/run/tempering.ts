@@ -4,6 +4,7 @@ import type { Diagnostics } from "../formats/results.js";
 import type { Batch, Emit } from "../methods/method.js";
 import { threefry, type Words } from "../random/threefry.js";
 import type { State } from "../state.js";
+import type { Evidence } from "../stats/evidence.js";
 import type { TaskState } from "./task-state.js";
 import type { WalkerState } from "./walker.js";
 
@@ -147,17 +148,9 @@ export function rungsOf({ rungs, ...state }: TaskState): TaskState[] {
 }
 
 /** Without round trips the cold rungs have never been refreshed from the hot end, which is what tempering is for. */
-export function temperingWarnings({ swapRate, roundTrips }: Diagnostics): string[] {
+export function temperingEvidence({ swapRate, roundTrips }: Diagnostics): Evidence[] {
   return [
-    ...(swapRate < 0.02
-      ? [
-          `Only ${(100 * swapRate).toFixed(1)}% of the swaps at this temperature are accepted. Add temperatures next to it.`,
-        ]
-      : []),
-    ...(roundTrips < 2
-      ? [
-          "Configurations made fewer than two round trips over the temperatures, so tempering has not helped. Run for longer.",
-        ]
-      : []),
+    { kind: "swaps", share: swapRate },
+    { kind: "tempering", roundTrips },
   ];
 }

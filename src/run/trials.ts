@@ -1,7 +1,10 @@
 // Records that are independent trials of unknown length, such as escapes. docs/statistics.md has the argument.
-import { type Analysis, analyse, markUnconverged } from "../stats/analysis.js";
+
+import { type Analysis, analyse } from "../stats/analysis.js";
+import type { Evidence } from "../stats/evidence.js";
 import type { Measurements } from "../stats/observable.js";
 import type { Series } from "../stats/series.js";
+import { judge } from "../stats/verdict.js";
 import type { WalkerState } from "./walker.js";
 
 /** With so many trials a chain on average, exponential ones leave a chain empty once in 3000. */
@@ -46,13 +49,14 @@ export function analyseTrials(measurements: Measurements, walkers: WalkerState[]
       return run.map((series) => withWeight(series, count));
     }),
   );
-  if (runs.some((run) => meanCount(run) < SAFE_TRIALS && run.some(({ count }) => count !== run[0].count))) {
-    analysis.warnings.push(
-      `The run was cut off at fewer than ${SAFE_TRIALS} ${trials} a chain, when only a lucky run has estimates at all. Run for longer, or fix their number with run.sweeps.`,
-    );
-    markUnconverged(analysis.observables);
-  }
-  return analysis;
+  if (!runs.some((run) => meanCount(run) < SAFE_TRIALS && run.some(({ count }) => count !== run[0].count)))
+    return analysis;
+  const cutOff: Evidence = {
+    kind: "unfinished",
+    finding: `the run was cut off at fewer than ${SAFE_TRIALS} ${trials} a chain, when only a lucky run has estimates at all`,
+    remedies: ["longer", { action: "fix their number with run.sweeps" }],
+  };
+  return { ...analysis, ...judge(analysis, [cutOff]) };
 }
 
 /** Tells when a run with no time limit should stop waiting for a trial to end. Times are in seconds. */
@@ -72,6 +76,10 @@ export class StallWatch {
   }
 }
 
-export function stallMessage(trials = "trials"): string {
-  return `The run gave up, since none of the ${trials} ended in over ${PATIENCE_SECONDS} s and perhaps none ever will. To wait longer, set run.seconds: it continues where it stopped.`;
+export function stallEvidence(trials = "trials"): Evidence {
+  return {
+    kind: "unfinished",
+    finding: `the run gave up, since none of the ${trials} ended in over ${PATIENCE_SECONDS} s and perhaps none ever will`,
+    remedies: [{ action: "to wait longer, set run.seconds: it continues where it stopped" }],
+  };
 }

@@ -4,6 +4,7 @@ import { cutBlocks, Jackknife, type Resampled } from "./jackknife.js";
 import { projectedVariance } from "./levels.js";
 import type { Estimate, Measurements, Observable } from "./observable.js";
 import { lacksQuantities, type Series } from "./series.js";
+import { judge } from "./verdict.js";
 
 /** The error as it would be judged from bins of each length. It levels off once bins are independent. */
 export interface BinningCurve {
@@ -21,8 +22,6 @@ export interface Analysis {
 const FEW_BLOCKS = 24;
 const MANY_BLOCKS = 96;
 const FEWEST_BLOCKS = 16;
-/** What rounding leaves of the variance of a constant, once it is scaled to a specific heat. */
-const ROUNDED_VARIANCE = 1e-9;
 
 type Fault = "short" | "drift" | "chains";
 type Value = (mean: Float64Array) => ArrayLike<number>;
@@ -149,32 +148,6 @@ function advice(fault: Fault, names: string[], sweepsPerChain: number, tau: numb
   return `The run is too short for a reliable error on ${list} (${Math.round(sweepsPerChain)} sweeps a chain, autocorrelation time ${tau.toPrecision(2)} or more). Run at least four times as long.`;
 }
 
-/** An error of zero is right for a conserved quantity, but is also what a frozen chain or an unseen event leaves. */
-function reviewConstants({ observables, warnings }: Analysis, measurements: Measurements, chains: number): void {
-  const { rare = [], freezes, rounding } = measurements;
-  const names = Object.keys(observables);
-  const isConstant = (name: string): boolean => {
-    const { mean, error } = observables[name];
-    const floor = freezes
-      ? (rounding?.(name) ?? 0) * Math.max(1, Math.abs(Number(mean)) || 0) + ROUNDED_VARIANCE
-      : 1e-13;
-    return sumOfSquares([error].flat()) < floor ** 2;
-  };
-  if ((chains === 1 || freezes) && names.length > 0 && names.every(isConstant)) {
-    warnings.push(
-      chains === 1
-        ? "Nothing changed in the only chain, which may be frozen. Raise run.chains to see whether all agree."
-        : "Nothing changed in any chain. Either excitations are too rare to be seen, or all are frozen in a state that is not the lowest. Compare with a higher temperature, or with another method.",
-    );
-    markUnconverged(observables);
-  }
-  const unseen = rare.filter(
-    (name) => name in observables && Math.abs(Number(observables[name].mean)) < ROUNDED_VARIANCE && isConstant(name),
-  );
-  if (unseen.length > 0)
-    warnings.push(`Nothing that counts towards ${unseen.join(", ")} occurred, so 0 ± 0 means too small to resolve.`);
-}
-
 /** Series that hold only scalars give only the observables that depend on nothing else. */
 export function analyse(measurements: Measurements, allChains: Series[]): Analysis {
   const chains = allChains.filter((series) => series.count > 0);
@@ -183,7 +156,7 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
   if (sweeps < 2)
     return { ...result, warnings: ["Fewer than two sweeps were measured, so there are no estimates. Run for longer."] };
 
-  const { layout, weight, rounding, trials, internal = [] } = measurements;
+  const { layout, weight, rounding, grain, trials, internal = [] } = measurements;
   const analyser = new Analyser(chains, trials !== undefined);
   const complete = chains[0].width === layout.length;
   const faults = new Map<Fault, string[]>();
@@ -202,7 +175,14 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
       if (complete && !internal.includes(name)) undefinedNames.push(name);
       continue;
     }
-    const total = Array.from(error, (entry, index) => Math.hypot(entry, floor(mean[index])));
+    const divided = reweighted(measurements, { value: (mean) => grain?.(name, mean) ?? 0 } as Observable);
+    const found = divided(analyser.coarse.mean);
+    const grains = found.length === 1 ? found[0] : found;
+    const total = Array.from(error, (entry, index) => {
+      const event = typeof grains === "number" ? grains : grains[index];
+      const bound = (2 * event * Math.max(1, 2 * tau)) / sweeps;
+      return Math.hypot(entry, floor(mean[index]), entry < 4 * bound ? bound : 0);
+    });
     const quality = { tau, converged: !fault };
     result.observables[name] = observable.axis
       ? { mean: Array.from(mean, (entry) => entry + 0), error: total, ...quality, axis: observable.axis }
@@ -230,20 +210,11 @@ export function analyse(measurements: Measurements, allChains: Series[]): Analys
     );
   }
 
-  reviewConstants(result, measurements, chains.length);
-
-  // A ratio's error is near Gaussian only while its denominator is well away from zero.
   const norm = weight && analyser.coarse.of((mean) => [mean[layout.at[weight.name]]]);
-  if (weight && norm && !(Math.abs(norm.mean[0]) > 8 * norm.error[0])) {
-    const figure = `${norm.mean[0].toPrecision(2)} ± ${norm.error[0].toPrecision(2)}`;
-    result.warnings.unshift(
-      `The average ${weight.name} (${figure}) is lost in noise, so no estimate can be trusted. ${weight.advice}`,
-    );
-    markUnconverged(result.observables);
-  }
-  return result;
+  if (!weight || !norm) return result;
+  return { ...result, ...judge(result, [{ kind: "weight", ...weight, mean: norm.mean[0], error: norm.error[0] }]) };
 }
 
-export function markUnconverged(observables: Record<string, Estimate>): void {
+function markUnconverged(observables: Record<string, Estimate>): void {
   for (const estimate of Object.values(observables)) estimate.converged = false;
 }

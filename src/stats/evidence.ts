@@ -21,6 +21,11 @@ export type Finding =
   | { kind: "changes"; what: string; perChain: number }
   /** A range that each chain must cross often: "A chain made only 3 round trips {over the temperatures}". */
   | { kind: "roundTrips"; what: string; perChain: number }
+  /** With tempering: each chain's round trips over the temperatures, and the share of one rung's swaps that are accepted. */
+  | { kind: "tempering"; roundTrips: number }
+  | { kind: "swaps"; share: number }
+  /** The mean of the sign, or of whatever else all estimates are divided by. */
+  | { kind: "weight"; name: string; mean: number; error: number }
   /** Few sweeps that carry much of an estimate, in all chains: "Only 3 sweeps {had an odd number of vertices}". */
   | { kind: "carriers"; what: string; count: number }
   /** The only way in which the chain moves: "Only 0.0001 of {the trials} were accepted". */

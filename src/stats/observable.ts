@@ -1,3 +1,4 @@
+import type { Remedy } from "./evidence.js";
 /** Labels the entries of an array observable: `points[i]` holds the coordinates of entry i, named by `columns`. */
 export interface Axis {
   name: string;
@@ -72,9 +73,9 @@ export interface Measurements {
   observables: Record<string, Observable>;
   /**
    * For reweighting: the scalar that holds the sign (or any weight), by which the sampler has multiplied all others.
-   * `advice` is shown when its mean is lost in noise.
+   * `remedies` are advised when its mean is lost in noise.
    */
-  weight?: { name: string; advice: string };
+  weight?: { name: string; remedies?: readonly Remedy[] };
   /** The scalars whose settling ends the warm-up; all of them if left out. */
   watched?: readonly string[];
   /**
@@ -86,12 +87,12 @@ export interface Measurements {
   internal?: readonly string[];
   /** The trials have a fixed number of legs, so a run never gives up waiting for one. */
   fixedTrials?: boolean;
-  /** Observables with an unknown bias beyond their errors. They count as not converged, however long the run. */
-  biased?: readonly string[];
-  /** Observables that count events so rare that a run may see none, and read 0 ± 0. */
-  rare?: readonly string[];
-  /** Its estimators are never exact, so if no observable changes the chains count as frozen, even where all agree. */
-  freezes?: boolean;
+  /**
+   * What the least event that a run may miss (one flip, kink, winding or excitation) adds to an observable in the one sweep
+   * where it occurs, in the observable's own unit. Where few or none were seen, the error is then a bound from the number
+   * of sweeps. It is 0 for a quantity that is exact or conserved. An array may have one for each entry.
+   */
+  grain?(name: string, mean: Float64Array): number | ArrayLike<number>;
   /** Rounding error of the arithmetic, relative to max(1, |mean|), which is added to an observable's error bar. */
   rounding?(name: string): number;
 }
@@ -100,6 +101,8 @@ interface Quality {
   /** Integrated autocorrelation time in sweeps; ½ for independent sweeps. */
   tau: number;
   converged: boolean;
+  /** It has a bias of unknown size that no length of run removes, and so never converges. */
+  approximate?: true;
 }
 
 export interface ScalarEstimate extends Quality {

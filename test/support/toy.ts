@@ -62,7 +62,11 @@ export const toyMethod = {
   priority: () => 1,
   load: async () => ({
     prepare: (problem) => ({
-      measurements: { layout, observables, weight: { name: "sign", advice: "Use fewer negative weights." } },
+      measurements: {
+        layout,
+        observables,
+        weight: { name: "sign", remedies: [{ action: "use fewer negative weights" }] },
+      },
       createChain: (random) => createChain(problem.model, random),
     }),
   }),

@@ -148,7 +148,7 @@ export function pairingSampling(task: Task): Sampling {
         JzSquared: layout.scalar("JzSquared"),
         occupation: layout.array("occupation", simpleAxis("level", [...model.levels.keys()])),
       },
-      weight: { name: "closedConfigurations", advice: "The worm was diagonal too seldom. Run for longer." },
+      weight: { name: "closedConfigurations" },
       watched: ["lastKinks", "unpaired"],
     },
     createChain(random) {

@@ -83,8 +83,6 @@ export function classicalMeasurements({ lattice }: ClassicalModel, beta: number,
   const sites = lattice.siteCount;
   return {
     layout,
-    rare: ["specificHeat"],
-    freezes: true,
     observables: {
       energy: layout.scalar("energy"),
       specificHeat: { value: (mean) => beta * beta * sites * (mean[at.energySquared] - mean[at.energy] ** 2) },

@@ -1,18 +1,19 @@
 // Finds chains that are all stuck in one ordered state, which no statistical test can. A configuration and its images under the
 // symmetry of J differ in weight only by the field, and that bounds the magnetisation in equilibrium.
+
 import type { ClassicalModel } from "../../models/classical.js";
+import type { Remedy } from "../../stats/evidence.js";
 import type { ScalarEstimate } from "../../stats/observable.js";
 import type { Outcome, Sampling } from "../method.js";
 import { orderBound } from "../order-bound.js";
 
 const SIGNIFICANT = 5;
 const NEGLIGIBLE = 1e-6;
-const DOUBT =
-  "The magnetisation does not turn over as often as equilibrium in this field requires, so the estimates describe one ordered state only.";
-const REMEDY =
-  'Use method.type = "wolff" or "swendsen-wang" in a weak field, method.start = "ordered" in a strong one, or run.tempering.';
-const TRAPPED =
-  "The energy never changed, so the chains may be trapped among some of the low states. Scan up to higher temperatures with run.tempering.";
+export const TEMPERING: Remedy = { action: "scan up to higher temperatures with run.tempering" };
+const CLUSTERS: Remedy = { methods: ["wolff", "swendsen-wang"] };
+const UNTURNED =
+  "the magnetisation does not turn over as often as equilibrium in this field requires, so the estimates describe one ordered state only";
+const TRAPPED = "the energy never changed, so the chains may be trapped among some of the low states";
 
 type Range = [least: number, most: number];
 
@@ -68,18 +69,25 @@ function isTrapped({ J, h, lattice }: ClassicalModel, beta: number, { energy, sp
   return energy.tau === 0.5 && Math.abs(variance) < 1e-12 * energy.mean ** 2;
 }
 
-/** `remedy` replaces advice that names the keys of `local`. */
-export function reviewOf(model: ClassicalModel, beta: number, remedy?: string): Sampling["review"] {
+/** `remedies` replace those that name the keys of `local`. */
+export function reviewOf(model: ClassicalModel, beta: number, remedies?: Remedy[]): Sampling["review"] {
   const { lattice, J, h, longRange } = model;
   const excess = longRange
     ? undefined
     : orderBound({ lattice, beta, couplings: () => J.values, fields: () => h.values });
   return ({ observables }) => {
     if (defiesField(model, beta, observables) || missesReversal(model, beta, observables as Scalars))
-      return { doubts: [`${DOUBT} ${remedy ?? REMEDY}`] };
+      return [
+        {
+          kind: "contradiction",
+          finding: UNTURNED,
+          remedies: remedies ?? [CLUSTERS, { action: 'in a strong field set method.start = "ordered"' }, TEMPERING],
+        },
+      ];
     const frozen = excess?.(observables);
-    if (frozen)
-      return { doubts: [`${frozen} ${remedy ?? 'Use method.type = "wolff" or "swendsen-wang", or run.tempering.'}`] };
-    return isTrapped(model, beta, observables as Scalars) ? { doubts: [TRAPPED] } : {};
+    if (frozen) return [{ ...frozen, remedies: remedies ?? [CLUSTERS, TEMPERING] }];
+    return isTrapped(model, beta, observables as Scalars)
+      ? [{ kind: "unfinished", finding: TRAPPED, remedies: [TEMPERING] }]
+      : [];
   };
 }

@@ -6,7 +6,7 @@ import { CtChain, type SavedChain } from "./chain.js";
 import type { SavedBatch } from "./gpu/batch.js";
 import { batchShape } from "./gpu/shape.js";
 import type { CtSetup } from "./setup.js";
-import { residualDoubts } from "./tuning.js";
+import { residualEvidence } from "./tuning.js";
 
 /** What the interpolation of 𝒢 leaves uncertain. */
 const TABLE_ERROR = 1e-6;
@@ -53,6 +53,6 @@ export function solverSampling(
       ]);
       return new CtBatch(setup, new BatchedAlgebra(gpu), keys, previous as SavedBatch | undefined);
     },
-    review: ({ diagnostics }) => ({ doubts: residualDoubts(diagnostics, backend) }),
+    review: ({ diagnostics }) => [residualEvidence(diagnostics, backend)],
   };
 }

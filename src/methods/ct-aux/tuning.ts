@@ -1,5 +1,7 @@
 import type { Backend } from "../../formats/job.js";
 import type { Diagnostics } from "../../formats/results.js";
+import type { Evidence } from "../../stats/evidence.js";
+import { adviceOf } from "../../stats/verdict.js";
 import { interactionFrom } from "../fermions/decisions.js";
 import type { CtSetup } from "./setup.js";
 
@@ -17,8 +19,8 @@ export interface SweepTally {
 
 /** The mean residual above which the results are doubted. */
 const PRECISION = {
-  cpu: { most: 1e-5, remedy: "Raise method.K." },
-  gpu: { most: 0.1, remedy: 'The GPU has single precision only: raise method.K, or set run.backend = "cpu".' },
+  cpu: { most: 1e-5, remedies: [{ raise: "method.K" }] },
+  gpu: { most: 0.1, remedies: [{ raise: "method.K" }, { set: "run.backend", to: '"cpu" for double precision' }] },
 } as const;
 
 /** The first rate is good to about 0.1, as is the count of one sweep at this action β Σ|U|. */
@@ -68,7 +70,7 @@ export class Tuning {
     const { kappa, action } = this.setup;
     if (!tally.residuals.every(Number.isFinite))
       throw new Error(
-        `Numerical precision was lost: the matrix N overflowed or is not a number. ${PRECISION[this.setup.backend].remedy}`,
+        `Numerical precision was lost: the matrix N overflowed or is not a number. ${adviceOf(PRECISION[this.setup.backend].remedies)}`,
       );
     state.sweeps++;
     if (warming && action > 0) {
@@ -102,10 +104,8 @@ export class Tuning {
   }
 }
 
-export function residualDoubts({ meanResidual }: Diagnostics, backend: Backend): string[] {
-  const { most, remedy } = PRECISION[backend];
-  if (!(meanResidual > most)) return [];
-  return [
-    `The matrix N strays by ${meanResidual.toExponential(1)} on average between corrections, which may bias the results. ${remedy}`,
-  ];
+export function residualEvidence({ meanResidual }: Diagnostics, backend: Backend): Evidence {
+  const { most, remedies } = PRECISION[backend];
+  const what = "the mean error of the matrix N between corrections";
+  return { kind: "deviation", what, size: meanResidual, tolerance: most, remedies };
 }

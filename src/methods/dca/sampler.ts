@@ -1,5 +1,7 @@
 // The self-consistency loop. Each iteration is a stage, whose chains go on from where the last one left them.
+
 import { errorTargets } from "../../formats/run-limits.js";
+import type { Evidence } from "../../stats/evidence.js";
 import { type ArrayEstimate, type Estimate, simpleAxis } from "../../stats/observable.js";
 import type { FinishedStage, Outcome, Outlook, Sampler, Stage } from "../method.js";
 import { Convergence, type Iteration, iterationOf, PLATEAU } from "./convergence.js";
@@ -137,13 +139,12 @@ function byIteration(values: { mean: number; error: number }[]): ArrayEstimate {
   };
 }
 
-function densityWarnings({ model }: DcaProblem, density: Estimate): string[] {
+function densityEvidence({ model }: DcaProblem, density: Estimate): Evidence[] {
   if (model.density === undefined || density.axis) return [];
   const miss = density.mean - model.density;
   if (Math.abs(miss) <= 4 * density.error + DENSITY_SLACK) return [];
-  return [
-    `The density misses model.density by ${miss.toPrecision(2)}, through the noise of the iterations. Raise method.iterationSweeps.`,
-  ];
+  const finding = `the density misses model.density by ${miss.toPrecision(2)}, through the noise of the iterations`;
+  return [{ kind: "unfinished", finding, remedies: [{ raise: "method.iterationSweeps" }] }];
 }
 
 function conclude(
@@ -161,7 +162,7 @@ function conclude(
   if (history.length === 0) return { diagnostics };
   if (convergence.contraction !== undefined) diagnostics.contraction = convergence.contraction;
 
-  const doubts: string[] = [];
+  const evidence: Evidence[] = [];
   const final = over && settled ? iterationOf(problem, plateauMean(iterations), outcome, outcome.sweeps) : undefined;
   if (final) {
     const { reproduced, factors } = convergence.verdictOn(final);
@@ -173,15 +174,18 @@ function conclude(
     }
     Object.assign(diagnostics, { bathErrorFactor: factors[0], selfConsistent: Number(reproduced) });
     if (!reproduced)
-      doubts.push(
-        "The final run did not reproduce the self-energy of its bath, so the loop had not converged. Raise method.iterationSweeps.",
-      );
+      evidence.push({
+        kind: "unfinished",
+        finding: "the final run did not reproduce the self-energy of its bath, so the loop had not converged",
+        remedies: [{ raise: "method.iterationSweeps" }],
+      });
+    evidence.push(...densityEvidence(problem, observables.density));
   } else if (over && !settled) {
-    doubts.push(
-      `The self-energy was not seen to settle in ${history.length} iterations. ` +
-        `That takes ${2 * PLATEAU} or more, and many near a transition. ` +
-        "Raise method.iterations; if it oscillates, lower method.mixing.",
-    );
+    evidence.push({
+      kind: "unfinished",
+      finding: `the self-energy was not seen to settle in ${history.length} iterations. That takes ${2 * PLATEAU} or more, and many near a transition`,
+      remedies: [{ raise: "method.iterations" }, { action: "lower method.mixing if it oscillates" }],
+    });
   }
   observables.iterationChange = byIteration(
     iterations.map((iteration) => ({ mean: convergence.change(iteration), error: 0 })),
@@ -193,7 +197,7 @@ function conclude(
     const values = history.flatMap((stage) => stage.observables[source] ?? []) as { mean: number; error: number }[];
     if (values.length === history.length) observables[name] = byIteration(values);
   }
-  return { observables, diagnostics, doubts, warnings: final ? densityWarnings(problem, observables.density) : [] };
+  return { observables, diagnostics, evidence };
 }
 
 export const sampler: Sampler<DcaProblem> = {

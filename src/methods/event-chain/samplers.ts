@@ -46,12 +46,14 @@ function samplingOf(plan: Plan, motion: MotionMaker, clusters: boolean): Samplin
     createChain: (random, previous) =>
       new FactorChain(plan, motion, clusters, random, previous as SavedChain | undefined),
     frame: frame && ((saved) => frame((saved as SavedChain).positions)),
-    review: ({ diagnostics: { acceptance } }) => ({
-      doubts:
-        acceptance < 1e-3
-          ? [`Only ${acceptance.toPrecision(1)} of the trials were accepted. Lower method.step, or leave it out.`]
-          : [],
-    }),
+    review: ({ diagnostics: { acceptance } }) => [
+      {
+        kind: "acceptance",
+        what: "the trials",
+        share: acceptance,
+        remedies: [{ lower: "method.step" }, { action: "leave it out" }],
+      },
+    ],
   };
 }
 

@@ -137,8 +137,9 @@ export function withDensityTuning<Task extends Tunable>(sampler: Sampler<Task>):
       const searched =
         problem.options.densityTolerance === "auto" ? trialOf(problem, 0, history[history.length - 1]).error : 0;
       if (Math.abs(miss) <= toleranceOf(problem) + CLEAR * Math.hypot(error, searched)) return { diagnostics };
-      const finding = `The density misses model.density by ${miss.toPrecision(2)}, more than method.densityTolerance.`;
-      return { diagnostics, doubts: [`${finding} Set model.mu near the reported chemicalPotential and run again.`] };
+      const finding = `the density misses model.density by ${miss.toPrecision(2)}, more than method.densityTolerance`;
+      const remedies = [{ action: "set model.mu near the reported chemicalPotential and run again" }];
+      return { diagnostics, evidence: [{ kind: "unfinished", finding, remedies }] };
     },
   };
 }

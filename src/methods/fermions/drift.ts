@@ -1,14 +1,16 @@
 import type { Backend } from "../../formats/job.js";
 import type { Diagnostics } from "../../formats/results.js";
+import type { Evidence } from "../../stats/evidence.js";
+import { adviceOf } from "../../stats/verdict.js";
 
 /** Bounds on the typical drift: the geometric mean, over rebuilds, of the largest |updated G − rebuilt G|. */
 const PRECISION = {
-  cpu: { target: 1e-8, slack: 1e5, failure: 1e-4, remedy: "Raise method.kappa, or lower U or beta." },
+  cpu: { target: 1e-8, slack: 1e5, failure: 1e-4, remedies: [{ raise: "method.kappa" }, { lower: "U or beta" }] },
   gpu: {
     target: 2e-4,
     slack: 40,
     failure: 1e-2,
-    remedy: 'The GPU has single precision only: set run.backend = "cpu".',
+    remedies: [{ set: "run.backend", to: '"cpu" for double precision' }],
   },
 } as const;
 
@@ -103,15 +105,16 @@ export class DriftMonitor {
     let first = "";
     if (range.most === range.fewest) first = "Lower method.stabilization or leave it out. ";
     else if (state.intervals < range.most) first = "A longer warm-up lets the stabilisation tune itself. ";
-    throw new Error(`Numerical precision was lost: ${symptom}. ${first}${PRECISION[this.backend].remedy}`);
+    throw new Error(`Numerical precision was lost: ${symptom}. ${first}${adviceOf(PRECISION[this.backend].remedies)}`);
   }
 }
 
 /** The tuning could not bring the typical drift near its target, or rare large errors are not rare enough. */
-export function driftDoubts({ typicalDrift, meanDrift }: Diagnostics, backend: Backend): string[] {
-  const { failure, remedy } = PRECISION[backend];
-  if (!(typicalDrift > failure / 10 || meanDrift > 2 * failure)) return [];
+export function driftEvidence({ typicalDrift, meanDrift }: Diagnostics, backend: Backend): Evidence[] {
+  const { failure, remedies } = PRECISION[backend];
+  const what = "drift of the Green's function between rebuilds";
   return [
-    `The Green's function drifts by ${meanDrift.toExponential(1)} on average between rebuilds, which may bias the results. ${remedy}`,
+    { kind: "deviation", what: `the typical ${what}`, size: typicalDrift, tolerance: failure / 10, remedies },
+    { kind: "deviation", what: `the mean ${what}`, size: meanDrift, tolerance: 2 * failure, remedies },
   ];
 }

@@ -1,5 +1,7 @@
 // The record of the determinantal lattice methods, and the observables made from it.
+
 import { momentumAxis } from "../../lattice/pairs.js";
+import type { Remedy } from "../../stats/evidence.js";
 import { type Measurements, type Observable, RecordLayout, simpleAxis } from "../../stats/observable.js";
 import type { HubbardSystem } from "./system.js";
 
@@ -53,9 +55,13 @@ export function densityProducts({ pairs }: HubbardSystem, layout: FermionLayout,
   return products;
 }
 
-const SIGN_ADVICE =
-  "This is the fermion sign problem: run for longer, or lower beta, U or the size. " +
-  "Half filling on a bipartite lattice and U < 0 are free of it.";
+const SIGN_REMEDIES: Remedy[] = [
+  "longer",
+  {
+    lower:
+      "beta, U or the size: this is the fermion sign problem, of which half filling on a bipartite lattice and U < 0 are free",
+  },
+];
 
 function arrayObservables(system: HubbardSystem, layout: FermionLayout): Record<string, Observable> {
   const { pairs, sites, model } = system;
@@ -159,7 +165,7 @@ export function fermionMeasurements(
   return {
     layout,
     observables: Object.fromEntries(Object.entries(all).filter(([name]) => everything || valid.includes(name))),
-    weight: { name: "sign", advice: SIGN_ADVICE },
+    weight: { name: "sign", remedies: SIGN_REMEDIES },
     watched: ["sign", "kinetic", "density", "interaction", ...(twoParticle ? ["staggered"] : [])],
   };
 }

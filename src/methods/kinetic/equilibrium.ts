@@ -1,6 +1,8 @@
 // Time averages under a physical dynamics.
+
 import type { ClassicalModel } from "../../models/classical.js";
 import type { SphereModel } from "../../models/spheres.js";
+import type { Evidence } from "../../stats/evidence.js";
 import { RecordLayout, scalarObservables } from "../../stats/observable.js";
 import { classicalMeasurements, staggeringOf, Totals } from "../classical/observables.js";
 import { reviewOf } from "../classical/review.js";
@@ -13,7 +15,7 @@ import { attemptsBy } from "./process.js";
 import { subjectsOf } from "./processes.js";
 import { linkCouplings, vectorEnergy } from "./vector-spins.js";
 
-const FROZEN = "No move was accepted, so the estimates describe one configuration. Raise method.interval.";
+const FROZEN: Evidence = { kind: "acceptance", what: "the moves", share: 0, remedies: [{ raise: "method.interval" }] };
 
 function intervalOf(problem: KineticProblem): number {
   return attemptsBy(problem.options.interval ?? 1, sizeOf(problem.model), isContinuous(problem));
@@ -31,7 +33,7 @@ function ofSpins(problem: KineticProblem, spins: ClassicalModel): Sampling {
       layout,
       observables: { ...classical.observables, acceptance: layout.scalar("acceptance") },
     },
-    review: reviewOf(spins, beta, 'Use method.type = "wolff".'),
+    review: reviewOf(spins, beta, [{ methods: ["wolff"] }]),
     createChain(random) {
       system ??= new SpinSystem(spins, beta);
       const [shared, subject, totals] = [system, subjects(random), new Totals(spins)];
@@ -72,7 +74,6 @@ export function equilibriumSampling(problem: KineticProblem): Sampling {
     : ofSpins(problem, spinsOf(model) as ClassicalModel);
   return {
     ...sampling,
-    review: (outcome) =>
-      outcome.observables.acceptance?.mean === 0 ? { doubts: [FROZEN] } : (sampling.review?.(outcome) ?? {}),
+    review: (outcome) => (outcome.observables.acceptance?.mean === 0 ? [FROZEN] : (sampling.review?.(outcome) ?? [])),
   };
 }

@@ -1,5 +1,7 @@
 // lct-aux for an impurity, with the bath as sites: linear in β, where ct-aux is cubic.
+
 import type { AndersonModel } from "../../models/anderson.js";
+import type { Evidence } from "../../stats/evidence.js";
 import type { Observable } from "../../stats/observable.js";
 import { fitBath } from "../fermions/bath-fit.js";
 import { impurityObservables, starOf } from "../fermions/star.js";
@@ -31,18 +33,17 @@ export const impuritySampler: Sampler<Problem<AndersonModel, LctOptions>> = {
       name.startsWith("selfEnergy")
         ? inverseGreen * (rounding?.("greenReal") ?? 0) + bath.misfit
         : (rounding?.(name) ?? 0) + (name === "sign" ? 0 : bath.misfit);
-    const misfit = `The ${bath.energies.length} bath levels miss model.hybridization by ${bath.misfit.toExponential(0)}`;
+    const misfit: Evidence = {
+      kind: "deviation",
+      what: `model.hybridization is noisy or that of no bath: the misfit of ${bath.energies.length} bath levels`,
+      size: bath.misfit,
+      tolerance: LARGEST_MISFIT,
+      remedies: [{ methods: ["ct-aux"] }],
+    };
     return {
       ...sampling,
       measurements: { ...sampling.measurements, observables: Object.fromEntries(entries), rounding: floor },
-      review(outcome) {
-        const { doubts = [], warnings } = sampling.review?.(outcome) ?? {};
-        const unfit =
-          bath.misfit > LARGEST_MISFIT
-            ? [`${misfit}, so it is noisy or that of no bath. Use method.type = "ct-aux".`]
-            : [];
-        return { warnings, doubts: [...doubts, ...unfit] };
-      },
+      review: (outcome) => [...(sampling.review?.(outcome) ?? []), misfit],
     };
   },
 };

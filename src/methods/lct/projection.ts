@@ -60,8 +60,9 @@ export function withProjection(prepare: Sampler<LctProblem>["prepare"]): Sampler
       const diagnostics = { ...outcome.diagnostics, projection };
       const moved = history.length > 0 ? moving(coolingOf(problem).watched, history[0], outcome, CHECK_SIGMAS) : [];
       if (moved.length === 0) return { diagnostics };
-      const finding = `${moved.join(", ")} changed in a check at twice method.projection`;
-      return { diagnostics, doubts: [`This is not yet the ground state: ${finding}. Raise it, or leave it out.`] };
+      const finding = `this is not yet the ground state: ${moved.join(", ")} changed in a check at twice method.projection`;
+      const remedies = [{ raise: "method.projection" }, { action: "leave it out" }];
+      return { diagnostics, evidence: [{ kind: "unfinished", finding, remedies }] };
     },
   };
 }

@@ -1,8 +1,9 @@
 import type { Backend } from "../../formats/job.js";
 import type { Diagnostics } from "../../formats/results.js";
+import type { Evidence, Remedy } from "../../stats/evidence.js";
 import { withDensityTuning } from "../fermions/density-tuning.js";
 import { displacedObservables } from "../fermions/displaced-observables.js";
-import { driftDoubts } from "../fermions/drift.js";
+import { driftEvidence } from "../fermions/drift.js";
 import { beyondSinglePrecision, largestMagnitude } from "../fermions/limits.js";
 import { fermionMeasurements, singlePrecisionRounding } from "../fermions/observables.js";
 import type { Scheme } from "../fermions/vertex.js";
@@ -21,8 +22,9 @@ import { hasOpenShell } from "./trial-state.js";
 const SHARED_BYTES = 2 ** 27;
 /** What the integrals over the time grid leave uncertain. */
 const QUADRATURE_ERROR = 2e-5;
-const INT_ADVICE = 'With U > 0, lct-int has a severe sign problem away from half filling. Use method.type = "lct-aux".';
-const FEWEST_ODD_ORDERS = 64;
+const INT_REMEDIES: Remedy[] = [
+  { action: 'use method.type = "lct-aux": with U > 0, lct-int has a severe sign problem away from half filling' },
+];
 const SPIKY_REPULSION = 16;
 const INTEGRATED = /^green(Real|Imaginary)$|Susceptibility$/;
 
@@ -32,35 +34,33 @@ function notices({ scheme, decoupling, trial, backend, system, beta }: LctSetup,
   const hopping = largestMagnitude(model.t.distinct);
   if (hopping > 0 && model.U.distinct.some((U) => U >= SPIKY_REPULSION * hopping)) {
     found.push(
-      `At U ≥ ${SPIKY_REPULSION}t the exchange enters through rare spikes, and a run that has seen none has errors that are too small. Confirm with one ten times as long.`,
+      `At U ≥ ${SPIKY_REPULSION}t the exchange enters through rare spikes, and a run that has seen none has errors that are too small. Confirm with one ten times as long`,
     );
   }
   const beyond = backend === "gpu" ? beyondSinglePrecision(scheme, model, beta, trial !== undefined) : undefined;
   if (beyond)
     found.push(
-      `With ${beyond}, the job lies beyond the range in which single precision was compared with double. Its drift is monitored all the same.`,
+      `With ${beyond}, the job lies beyond the range in which single precision was compared with double. Its drift is monitored all the same`,
     );
   if (decoupling.scheme === "bss" && Math.abs(decoupling.timeStep / (options.timeStep ?? 0) - 1) > 1e-8)
-    found.push(`method.timeStep does not divide beta, so the step is ${decoupling.timeStep.toPrecision(6)}.`);
+    found.push(`method.timeStep does not divide beta, so the step is ${decoupling.timeStep.toPrecision(6)}`);
   if (model.particles?.some((count) => hasOpenShell(system, count))) {
     found.push(
-      "The free fermions have an open shell, so the trial state is one with no symmetry. If the ground state is degenerate, the correlations are those of one of its states.",
+      "The free fermions have an open shell, so the trial state is one with no symmetry. If the ground state is degenerate, the correlations are those of one of its states",
     );
   } else if (trial && system.relation === "independent" && system.terms.some(({ strength }) => strength !== 0)) {
     found.push(
-      "This is the lowest state with the total spin and the spatial symmetry of the free fermions, and no theorem makes it the ground state. To look for a higher spin, compare with model.particles = [up + 1, down − 1].",
+      "This is the lowest state with the total spin and the spatial symmetry of the free fermions, and no theorem makes it the ground state. To look for a higher spin, compare with model.particles = [up + 1, down − 1]",
     );
   }
   return found;
 }
 
 /** Near half filling the odd orders of lct-int weigh ∝ μ², but add a term ∝ μ to the density. */
-function oddOrderDoubts({ system }: LctSetup, { oddOrderFraction }: Diagnostics, sweeps: number): string[] {
-  const seen = Math.round(oddOrderFraction * sweeps);
-  if (!(seen < FEWEST_ODD_ORDERS) || system.interactingSites.length === 0 || system.isParticleHoleSymmetric) return [];
-  return [
-    `Only ${seen} sweeps had an odd number of vertices, and those carry much of the density's shift from half filling. Run for longer, or use method.type = "lct-aux".`,
-  ];
+function oddOrders({ system }: LctSetup, { oddOrderFraction }: Diagnostics, sweeps: number): Evidence[] {
+  if (system.interactingSites.length === 0 || system.isParticleHoleSymmetric) return [];
+  const what = "had an odd number of vertices, and those carry much of the density's shift from half filling";
+  return [{ kind: "carriers", what, count: oddOrderFraction * sweeps, remedies: ["longer", { methods: ["lct-aux"] }] }];
 }
 
 function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Sampling {
@@ -69,7 +69,7 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
   // At half filling lct-int never samples odd orders, which have no weight but do add to two-particle averages.
   const twoParticle = scheme !== "int";
   const measurements = fermionMeasurements(system, layout, beta, { timeAverages: scheme !== "int", twoParticle });
-  if (scheme === "int") measurements.weight = { name: "sign", advice: INT_ADVICE };
+  if (scheme === "int") measurements.weight = { name: "sign", remedies: INT_REMEDIES };
   if (grid) Object.assign(measurements.observables, displacedObservables(system, layout, beta, grid, twoParticle));
   const arithmetic = backend === "gpu" ? singlePrecisionRounding(system, beta) : () => 0;
   measurements.rounding = (name) => arithmetic(name) + (INTEGRATED.test(name) ? QUADRATURE_ERROR : 0);
@@ -92,10 +92,11 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
       const room = deviceCacheRoom(setup, gpu.memory, chains, keys.length);
       return new LctBatch(setup, new BatchedAlgebra(gpu), keys, room, previous as SavedLctBatch | undefined);
     },
-    review: ({ diagnostics, sweeps }) => ({
-      doubts: [...driftDoubts(diagnostics, backend), ...oddOrderDoubts(setup, diagnostics, sweeps)],
-      warnings: notices(setup, problem),
-    }),
+    review: ({ diagnostics, sweeps }) => [
+      ...driftEvidence(diagnostics, backend),
+      ...oddOrders(setup, diagnostics, sweeps),
+      ...notices(setup, problem).map((finding): Evidence => ({ kind: "remark", finding })),
+    ],
   };
 }
 

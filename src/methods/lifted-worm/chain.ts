@@ -17,7 +17,7 @@ export function wormMeasurements(sites: number, beta: number): Measurements {
     magnetizationSquared: layout.scalar("square"),
     susceptibility: { value: (mean) => beta * sites * mean[at.square] },
   };
-  return { layout, observables, rare: ["specificHeat"] };
+  return { layout, observables };
 }
 
 /**

@@ -6,7 +6,7 @@ import type { RandomStream } from "../../random/stream.js";
 import type { Measurements } from "../../stats/observable.js";
 import { classicalMeasurements, componentsOf, staggeringOf } from "../classical/observables.js";
 import { startsOrdered } from "../classical/options.js";
-import { reviewOf } from "../classical/review.js";
+import { reviewOf, TEMPERING } from "../classical/review.js";
 import type { Problem, Sampler, Sampling } from "../method.js";
 import { once } from "../once.js";
 import { wormSampler } from "../worm/sampler.js";
@@ -84,7 +84,7 @@ export const clockSampler: Sampler<ClockProblem> = {
     const ordered = startsOrdered({ model, options });
     const rules = { ordered, dynamics: "metropolis", reverses: true, signed: false } as const;
     const judgeFor = (random: RandomStream): Judge => new ClockJudge(new Clock(boxes(), random));
-    const review = reviewOf(model, beta, "Scan up to higher temperatures with run.tempering.");
+    const review = reviewOf(model, beta, [TEMPERING]);
     return { ...inEquilibrium(movingSpins({ ...problem, model }, rules, table, judgeFor), beta), review };
   },
 };
@@ -125,7 +125,7 @@ export const treeSampler: Sampler<TreeProblem> = {
     const moving = movingOf(problem);
     if (options.protocol === "equilibrium") {
       const review = isSpinProblem(problem)
-        ? reviewOf(problem.model, beta, 'Use method.type = "clock", or run.tempering.')
+        ? reviewOf(problem.model, beta, [{ methods: ["clock"] }, TEMPERING])
         : undefined;
       return { ...inEquilibrium(moving, beta), review };
     }

@@ -61,7 +61,6 @@ function measurementsOf(sites: number, beta: number, staggered: boolean): Measur
       }),
     },
     watched: ["energy", "square", "staggeredSquare"],
-    rare: ["transverseMagnetization", "specificHeat"],
   };
 }
 
@@ -116,7 +115,7 @@ export function transverseSampling(
     measurements: measurementsOf(N, beta, staggering !== undefined),
     review({ observables }) {
       const frozen = excess?.(observables);
-      return frozen ? { doubts: [`${frozen} Use method.type = "loop".`] } : {};
+      return frozen ? [{ ...frozen, remedies: [{ methods: ["loop"] }] }] : [];
     },
     createChain(random): Chain<{ lines: Lines; counts: Counts }> {
       const update = updateFor(random);

@@ -31,7 +31,7 @@ export const meronSampler: Sampler<Problem<SpinlessModel, MeronOptions>> = {
     if (classes) observables.densityCorrelation = { axis: classes.axis, value: correlation };
     if (transform)
       observables.densityStructureFactor = { axis: momenta, value: (mean) => transform(correlation(mean)) };
-    const weight = { name: "free", advice: "Sets of graphs without merons were too rare. Run for longer." };
+    const weight = { name: "free" };
     return {
       measurements: { layout, observables, weight, watched: ["graphs", "staggeredSquare"] },
       createChain: (random) => new MeronChain(plan, random),

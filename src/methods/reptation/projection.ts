@@ -1,7 +1,9 @@
 // Whether the path is long enough: three probes, read at its ends, halfway in and on the central stretch.
+
 import { adjacency } from "../../lattice/graph.js";
 import type { Lattice } from "../../lattice/lattice.js";
 import { total } from "../../linalg/vectors.js";
+import type { Evidence } from "../../stats/evidence.js";
 import type { Observable, ScalarEstimate } from "../../stats/observable.js";
 import type { Outcome } from "../method.js";
 import type { PathLayout } from "./estimators.js";
@@ -78,13 +80,12 @@ export function needsLongerTrial(outcome: Outcome, spread: number): boolean {
 }
 
 /** Each end with an amplitude c in a slow level shifts a probe by up to c × memory × its standard deviation. */
-export function projectionDoubts(outcome: Outcome, spread: number): string[] {
+export function projectionEvidence(outcome: Outcome, spread: number): Evidence[] {
   const shift = (readings: Readings): number =>
     2 * admixtureOf(outcome, spread) * memoryOf(readings, 4) * Math.sqrt(readings.variance.mean);
   const probe = failingProbe(outcome, (readings) => drifts(readings, 4) || shift(readings) > 3 * readings.pure.error);
   if (!probe) return [];
   const projection = Number(outcome.diagnostics.projection.toPrecision(3));
-  return [
-    `This may not be the ground state: ${probe} still feels the ends of the path at projection = ${projection}. Set method.projection to twice that and compare.`,
-  ];
+  const finding = `this may not be the ground state: ${probe} still feels the ends of the path at projection = ${projection}`;
+  return [{ kind: "unfinished", finding, remedies: [{ set: "method.projection", to: String(2 * projection) }] }];
 }

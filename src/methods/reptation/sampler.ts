@@ -2,6 +2,7 @@ import { Correlations } from "../../lattice/correlations.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { State } from "../../state.js";
+import type { Evidence } from "../../stats/evidence.js";
 import { type Estimate, simpleAxis } from "../../stats/observable.js";
 import type { Sampler, Sampling } from "../method.js";
 import { ReptationChain } from "./chain.js";
@@ -11,7 +12,7 @@ import { PathEstimators, type PathPlan, pathLayout } from "./estimators.js";
 import { type HopSystem, hopSystemOf } from "./hop-system.js";
 import { Jastrow, shellsOf } from "./jastrow.js";
 import { pathMeasurements } from "./observables.js";
-import { longWave, projectionDoubts } from "./projection.js";
+import { longWave, projectionEvidence } from "./projection.js";
 import { Reptile } from "./reptile.js";
 import { type Calibration, energyScaleOf, inputOf, nextStage, outlook, type StageInput } from "./stages.js";
 import { type SavedState, VariationalChain, variationalMeasurements } from "./variational.js";
@@ -22,8 +23,11 @@ const HOPS_PER_LINK = 4;
 const LARGEST_SPREAD = 0.4;
 const MOST_LINKS = 2 ** 20;
 
-const FIXED_NODE =
-  "Fixed-node approximation: the results belong to the lowest state with the nodes of the trial state. The energy is an upper bound, and no error bar includes this bias.";
+const FIXED_NODE: Evidence = {
+  kind: "approximation",
+  finding:
+    "fixed-node approximation: the results belong to the lowest state with the nodes of the trial state. The energy is an upper bound, and no error bar includes this bias",
+};
 
 function channelsOf({ model, options: { offDiagonal, correlations, moments } }: ReptationProblem): Channel[] {
   const channels: Channel[] = offDiagonal && correlations !== "none" ? ["pairs"] : [];
@@ -96,10 +100,10 @@ function prepare(problem: ReptationProblem, input: StageInput): Sampling {
         path.start(firstState(random, previous).levels);
         return new ReptationChain(path, plan, options, estimators, random);
       },
-      review: (outcome) => ({
-        doubts: projectionDoubts(outcome, input.calibration.spread),
-        warnings: outcome.diagnostics.droppedHops > 0 ? [FIXED_NODE] : [],
-      }),
+      review: (outcome) => [
+        ...projectionEvidence(outcome, input.calibration.spread),
+        ...(outcome.diagnostics.droppedHops > 0 ? [FIXED_NODE] : []),
+      ],
     };
   }
   const optimises = input.task === "optimise" && options.jastrow === "auto";

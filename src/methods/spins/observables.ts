@@ -202,6 +202,5 @@ export function measurementsFrom(plan: MeasurementPlan, candidates: Candidates):
     layout: plan.layout,
     observables,
     watched: ["energy", "uniform", "uniformSquare", "staggeredSquare"],
-    rare: ["stiffness", "superfluidFraction"],
   };
 }

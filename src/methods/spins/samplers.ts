@@ -3,6 +3,7 @@
 import type { XxzModel } from "../../models/xxz.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { State } from "../../state.js";
+import type { Evidence, Remedy } from "../../stats/evidence.js";
 import { withGroundState } from "../ground-state.js";
 import { eitherSampler, type Outcome, type Problem, type Sampler, type Sampling } from "../method.js";
 import { type LoopUpdate, type SavedChain, WorldLineChain } from "./chain.js";
@@ -37,10 +38,9 @@ interface LoopRecipe {
   /** Each sweep also offers to turn all spins over. */
   reverses?: boolean;
   build(plan: MeasurementPlan): { links: Links; create(lines: WorldLines, random: RandomStream): LoopUpdate };
-  review(outcome: Outcome): { warnings?: string[]; doubts?: string[] };
+  review(outcome: Outcome): Evidence[];
 }
 
-const FEWEST_MAGNETIZATION_CHANGES = 32;
 const MOST_BOUNCES = 0.6;
 
 export function startedChain(chain: WorldLineChain, random: RandomStream, previous: State): WorldLineChain {
@@ -50,21 +50,16 @@ export function startedChain(chain: WorldLineChain, random: RandomStream, previo
 }
 
 /** With frustrated binding, the updates count the changes of |M|. */
-export function frozenMagnetization(
-  { diagnostics }: Outcome,
-  frustrated: boolean,
-  remedy: string,
-): { doubts?: string[] } {
-  const changes = diagnostics.magnetizationChanges;
-  if (!(changes < FEWEST_MAGNETIZATION_CHANGES)) return {};
-  const finding = `The ${frustrated ? "size of the " : ""}magnetization changed only ${Math.round(changes)} times in a chain.`;
-  const cause = frustrated ? "where the coupling along z is frustrated" : "in a field that competes with the exchange";
-  return { doubts: [`${finding} Loop clusters freeze ${cause}. ${remedy}`] };
+export function magnetizationChanges({ diagnostics }: Outcome, frustrated: boolean, remedies: Remedy[]): Evidence {
+  const what = frustrated
+    ? "loop clusters freeze where the coupling along z is frustrated: the size of the magnetization changed"
+    : "loop clusters freeze in a field that competes with the exchange: the magnetization changed";
+  return { kind: "changes", what, perChain: diagnostics.magnetizationChanges, remedies };
 }
 
 function clusters(model: WorldLineModel, sites: SiteModel): LoopRecipe {
   const frustrated = bindingIsFrustrated(model);
-  const remedy = `Use method.type = ${model.type === "tfim" ? '"wang-landau"' : '"directed-loop" or "sse"'}.`;
+  const remedies = [{ methods: model.type === "tfim" ? ["wang-landau"] : ["directed-loop", "sse"] }];
   return {
     transverse: model.type === "xxz" && !bindsLoops(sites) && sites.field.every((field) => field === 0),
     build(plan) {
@@ -74,7 +69,8 @@ function clusters(model: WorldLineModel, sites: SiteModel): LoopRecipe {
         create: (lines, random) => new ClusterUpdate(lines, tables, plan, random, frustrated),
       };
     },
-    review: (outcome) => (frustrated || fieldCompetes(model) ? frozenMagnetization(outcome, frustrated, remedy) : {}),
+    review: (outcome) =>
+      frustrated || fieldCompetes(model) ? [magnetizationChanges(outcome, frustrated, remedies)] : [],
   };
 }
 
@@ -95,11 +91,15 @@ function worms(
       return { links: tables.links, create: (lines, random) => new Worms(lines, tables, plan, settings, random) };
     },
     review({ diagnostics: { bounceFraction, abortedSweepFraction } }) {
-      const warnings: string[] = [];
-      if (easyAxis && bounceFraction > MOST_BOUNCES)
-        warnings.push('Most steps bounce, so ordered domains may be frozen. Compare with method.type = "loop".');
-      const undone = "Most sweeps were undone, so the chains may be stuck. Raise method.longestLoop.";
-      return { warnings, doubts: abortedSweepFraction > 0.5 ? [undone] : [] };
+      const bounces: Evidence = {
+        kind: "remark",
+        finding: "most steps bounce, so ordered domains may be frozen",
+        remedies: [{ action: 'compare with method.type = "loop"' }],
+      };
+      return [
+        { kind: "undone", what: "sweeps", share: abortedSweepFraction, remedies: [{ raise: "method.longestLoop" }] },
+        ...(easyAxis && bounceFraction > MOST_BOUNCES ? [bounces] : []),
+      ];
     },
   };
 }
@@ -189,7 +189,7 @@ const cooledDirectedLoops = withGroundState<Task<DirectedLoopOptions>>((task) =>
         create: (lines, random) => new BosonFlights(lines, rule, plan, options, random),
       };
     };
-    return sampling(task, sites, "poisson", { transverse: true, build, review: () => ({}) });
+    return sampling(task, sites, "poisson", { transverse: true, build, review: () => [] });
   }
   const mixed = locksWinding(sites);
   const rule = coarseGrainedRule((sites.levels - 1) / 2, mixed);

@@ -1,11 +1,14 @@
 import type { Diagnostics } from "../../formats/results.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { RandomStream } from "../../random/stream.js";
+import type { Remedy } from "../../stats/evidence.js";
 import { type Measurements, RecordLayout } from "../../stats/observable.js";
 import { defiesField } from "../classical/review.js";
 import type { Chain, Sampling } from "../method.js";
 import type { Network } from "./network.js";
 import type { Piece } from "./pieces.js";
+
+const REMEDIES: Remedy[] = [{ raise: "method.bondDimension" }];
 
 const layout = new RecordLayout(["sign", "energy", "energySquared", "along", "square"]);
 const { at } = layout;
@@ -23,13 +26,13 @@ export function networkMeasurements({ lattice }: ClassicalModel, beta: number): 
   // Nearly exact projectors leave errors as small as the rounding in their ill-conditioned bases.
   const rounding = (name: string): number =>
     name === "sign" ? 0 : ["specificHeat", "susceptibility"].includes(name) ? 1e-9 * scale : 1e-9;
-  return { layout, observables, rounding, weight: { name: "sign", advice: "Raise method.bondDimension." } };
+  return { layout, observables, rounding, weight: { name: "sign", remedies: REMEDIES } };
 }
 
 export function networkReview(model: ClassicalModel, beta: number): Sampling["review"] {
-  const doubt =
-    "The magnetisation is one that this field rules out, so rare subsets that matter were missed. Raise method.bondDimension.";
-  return ({ observables }) => (defiesField(model, beta, observables) ? { doubts: [doubt] } : {});
+  const finding = "the magnetisation is one that this field rules out, so rare subsets that matter were missed";
+  return ({ observables }) =>
+    defiesField(model, beta, observables) ? [{ kind: "contradiction", finding, remedies: REMEDIES }] : [];
 }
 
 type Saved = { subsets: number[][]; proposed: number; accepted: number };

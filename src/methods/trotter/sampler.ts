@@ -10,7 +10,6 @@ import { type SlicedModel, slicedModel } from "./slices.js";
 import { WindingLoop } from "./winding.js";
 
 const layout = new RecordLayout(["energy", "uniform", "uniformSquare", "staggeredSquare"]);
-const FEWEST_CHANGES = 32;
 
 type Kind = keyof SlicedModel["moves"];
 /** The factors that a move touches, and the bits that it flips in each. */
@@ -139,14 +138,17 @@ export const trotterSampler: Sampler<TrotterProblem> = {
         return new TrotterChain(problem, sliced, shared.moves, signs, random);
       },
       review({ diagnostics: { timeStep, magnetizationChanges, windingChanges } }) {
-        const stuck = Object.entries({ magnetization: magnetizationChanges, "winding number": windingChanges })
-          .filter(([, changes]) => changes < FEWEST_CHANGES)
-          .map(
-            ([name]) =>
-              `The ${name} hardly changed, so only part of the ensemble was sampled. Use method.type = "loop".`,
-          );
-        const bias = `These results have an error ∝ Δτ² from the time step ${Number((timeStep ?? beta / stepsOf(problem)).toPrecision(3))}. Scan method.timeStep to extrapolate.`;
-        return { doubts: stuck, warnings: [bias] };
+        const remedies = [{ methods: ["loop"] }];
+        const step = Number((timeStep ?? beta / stepsOf(problem)).toPrecision(3));
+        return [
+          { kind: "changes", what: "the magnetization changed", perChain: magnetizationChanges, remedies },
+          { kind: "changes", what: "the winding number changed", perChain: windingChanges, remedies },
+          {
+            kind: "remark",
+            finding: `these results have an error ∝ Δτ² from the time step ${step}`,
+            remedies: [{ action: "scan method.timeStep to extrapolate" }],
+          },
+        ];
       },
     };
   },

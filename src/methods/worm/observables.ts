@@ -144,10 +144,9 @@ export function reviewOf({ system: { links, element } }: Estimators): Sampling["
   return ({ observables: { kinetic, density } }) => {
     const mobile =
       links.t.some((t) => t > 0) && Number(density?.mean) > 0 && Number(density?.mean) < element.length - 2;
-    if (!mobile || kinetic?.mean !== 0) return {};
-    return {
-      warnings: ["No measured configuration had a kink, so the hopping energy is too small for this run to resolve."],
-    };
+    if (!mobile || kinetic?.mean !== 0) return [];
+    const finding = "no measured configuration had a kink, so the hopping energy is too small for this run to resolve";
+    return [{ kind: "unfinished", finding, about: ["kinetic"] }];
   };
 }
 
@@ -156,9 +155,7 @@ export function measurementsOf(estimators: Estimators): Measurements {
   return {
     layout: estimators.layout,
     observables: spin === undefined ? bosonObservables(estimators) : spinObservables(estimators, spin),
-    weight: { name: "closedConfigurations", advice: "The worm has closed too seldom. Warm up and run for longer." },
+    weight: { name: "closedConfigurations" },
     watched: ["lastKinks", "lastParticles"],
-    rare: ["stiffness", "superfluidFraction"],
-    freezes: true,
   };
 }

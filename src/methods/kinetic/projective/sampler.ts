@@ -1,4 +1,5 @@
 import type { ClassicalModel } from "../../../models/classical.js";
+import type { Evidence } from "../../../stats/evidence.js";
 import { type Axis, type Observable, RecordLayout, simpleAxis } from "../../../stats/observable.js";
 import type { Sampler, Sampling } from "../../method.js";
 import { EscapeChain } from "../chains.js";
@@ -39,14 +40,24 @@ function targetsOf(problem: KineticProblem, table: SpinClasses): Target[] {
   });
 }
 
-function approximations({ options: { wallSpeed, reuse, doublings } }: KineticProblem): string[] {
+/** No test on one run can tell how large these biases are. */
+function approximations({ options: { wallSpeed } }: KineticProblem, names: string[]): Evidence[] {
+  const wall: Evidence = {
+    kind: "approximation",
+    finding: "a forcing wall biases the lifetime beyond its error bar, by decades if it is fast",
+    about: names.filter((name) => name !== "passageTime"),
+    remedies: [{ lower: "method.wallSpeed until the lifetime levels off" }],
+  };
+  const approximate = (name: string, reason: string): Evidence => ({
+    kind: "approximation",
+    finding: `${name} is approximate: ${reason}`,
+    about: [name],
+  });
   return [
-    wallSpeed &&
-      "A forcing wall biases the lifetime beyond its error bar, by decades if it is fast, " +
-        "so it is marked as not converged. Lower method.wallSpeed until the lifetime levels off.",
-    reuse && "reusedLifetime is approximate: its error bar leaves out the change of the class populations.",
-    doublings && "doubledLifetime is approximate: it treats the halves of a lattice as independent.",
-  ].filter((text) => typeof text === "string");
+    ...(wallSpeed ? [wall] : []),
+    approximate("reusedLifetime", "its error bar leaves out the change of the class populations"),
+    approximate("doubledLifetime", "it treats the halves of a lattice as independent"),
+  ];
 }
 
 function prepare(problem: KineticProblem): Sampling {
@@ -124,14 +135,9 @@ function prepare(problem: KineticProblem): Sampling {
     };
   }
 
-  // No test on one run can tell whether its wall was slow enough.
-  const biased = options.wallSpeed
-    ? Object.keys(observables).filter((name) => name !== "passageTime")
-    : ["reusedLifetime", "doubledLifetime"];
-
   return {
-    measurements: { layout, observables, biased, trials: "escapes" },
-    review: () => ({ warnings: approximations(problem) }),
+    measurements: { layout, observables, trials: "escapes" },
+    review: () => approximations(problem, Object.keys(observables)),
     createChain(random) {
       const process = new ProjectedWalk(table, chances, options, { random, goal, continuous: true });
       const bath = equilibriumSpins ? new FixedMagnetization(table, random) : undefined;

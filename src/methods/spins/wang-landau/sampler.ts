@@ -16,7 +16,8 @@ import { logCoefficients, type Quantity, quantitiesAt } from "./thermodynamics.j
 type Task = Problem<WangLandauModel, WangLandauOptions>;
 
 const PLAIN = { correlations: "none", timeSlices: 4 } as const;
-const FEWEST_ROUND_TRIPS = 8;
+/** The weight that the last order of the series may have at the lowest temperature. */
+const NEGLIGIBLE_WEIGHT = 1e-6;
 
 function cutoffFor(operators: number): number {
   return Math.ceil(operators + 9 * Math.sqrt(operators) + 16);
@@ -75,18 +76,16 @@ function prepare(task: Task, input: Input): Sampling {
       return chain;
     },
     share: (saved) => pooled(saved as Saved[]),
-    review({ observables: { cutoffWeight }, diagnostics: { roundTrips } }) {
-      const doubts: string[] = [];
-      if (roundTrips < FEWEST_ROUND_TRIPS)
-        doubts.push(
-          `A chain went only ${Math.floor(roundTrips)} times from the lowest order to the highest and back. Run for longer.`,
-        );
-      if (Number(cutoffWeight?.mean) > 1e-6)
-        doubts.push(
-          "The series is cut off too early for the lowest temperature. Raise beta, and read the curves above it.",
-        );
-      return { doubts };
-    },
+    review: ({ observables: { cutoffWeight }, diagnostics: { roundTrips } }) => [
+      { kind: "roundTrips", what: "from the lowest order to the highest and back", perChain: roundTrips },
+      {
+        kind: "deviation",
+        what: "the series is cut off too early for the lowest temperature: the weight of its last order",
+        size: Number(cutoffWeight?.mean),
+        tolerance: NEGLIGIBLE_WEIGHT,
+        remedies: [{ action: "raise beta, and read the curves above it" }],
+      },
+    ],
   };
 }
 

@@ -1,3 +1,4 @@
+import type { Evidence, Remedy } from "../../../stats/evidence.js";
 import type { Measurements, Observable } from "../../../stats/observable.js";
 import { withGroundState } from "../../ground-state.js";
 import type { Outcome, Problem, Sampler, Sampling } from "../../method.js";
@@ -8,7 +9,7 @@ import { type Candidates, Formulas, measurementsFrom } from "../observables.js";
 import { WorldLines } from "../operators.js";
 import { type MeasurementOptions, type MeasurementPlan, measurementPlan } from "../plan.js";
 import { PoissonPlacement, thinningOf } from "../poisson.js";
-import { frozenMagnetization, startedChain } from "../samplers.js";
+import { magnetizationChanges, startedChain } from "../samplers.js";
 import type { SiteModel } from "../site-model.js";
 import { type Decomposition, decompose, type WiredModel } from "./decomposition.js";
 import { WiredObserver } from "./observer.js";
@@ -17,8 +18,10 @@ import { WiredUpdate } from "./update.js";
 
 type Task = Problem<WiredModel, MeasurementOptions>;
 
-const SIGN_ADVICE =
-  'Raise the temperature. At half filling with V ≥ 2|t| on a bipartite lattice, use method.type = "meron".';
+const SIGN_REMEDIES: Remedy[] = [
+  { raise: "the temperature" },
+  { action: 'at half filling with V ≥ 2|t| on a bipartite lattice use method.type = "meron"' },
+];
 
 /** The sites as the observer reads them. It needs no couplings, since the energy comes from the number of operators. */
 function sitesOf({ lattice, axial }: WiredModel, { colours, strands, linesPerSite, step }: Decomposition): SiteModel {
@@ -67,17 +70,13 @@ function measurementsOf({ type }: WiredModel, plan: MeasurementPlan): Measuremen
     densityCorrelation: spins.spinCorrelation,
     densityStructureFactor: spins.structureFactor,
   });
-  return { ...fermions, weight: { name: "sign", advice: SIGN_ADVICE } };
+  return { ...fermions, weight: { name: "sign", remedies: SIGN_REMEDIES } };
 }
 
-const FEWEST_SWEEPS_WITH_KINKS = 32;
-
 /** The first kinks need two graphs on one bond whose colours match, which is rare if there are many colours. */
-function missingKinks({ diagnostics: { sweepsWithKinks } }: Outcome): string[] {
-  if (!(sweepsWithKinks < FEWEST_SWEEPS_WITH_KINKS)) return [];
-  return [
-    `Colours were exchanged in only ${Math.round(sweepsWithKinks)} sweeps of a chain, too few to weigh the exchange. Run for longer, or lower model.N.`,
-  ];
+function exchanges({ diagnostics: { sweepsWithKinks } }: Outcome): Evidence {
+  const remedies: Remedy[] = ["longer", { lower: "model.N" }];
+  return { kind: "changes", what: "a sweep held an exchange of colours", perChain: sweepsWithKinks, remedies };
 }
 
 function prepare({ model, beta, options }: Task): Sampling {
@@ -99,12 +98,10 @@ function prepare({ model, beta, options }: Task): Sampling {
       const update = new WiredUpdate(lines, tables, plan.sites.field, beta, random, frustrated);
       return startedChain(new WorldLineChain(lines, placement, update, observer), random, previous);
     },
-    review: (outcome) => ({
-      doubts: [
-        ...(frozenMagnetization(outcome, frustrated, "Run for longer, or at a higher temperature.").doubts ?? []),
-        ...(tables.rates.length > 0 ? missingKinks(outcome) : []),
-      ],
-    }),
+    review: (outcome) => [
+      magnetizationChanges(outcome, frustrated, ["longer", { raise: "the temperature" }]),
+      ...(tables.rates.length > 0 ? [exchanges(outcome)] : []),
+    ],
   };
 }
 

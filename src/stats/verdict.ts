@@ -1,0 +1,151 @@
+// The one policy of trust: which evidence marks an estimate as not converged, and what the user is told.
+// docs/statistics.md lists the rules.
+import type { Evidence, Finding, Remedy } from "./evidence.js";
+import type { Estimate } from "./observable.js";
+
+const FEWEST_CHANGES = 32;
+const FEWEST_ROUND_TRIPS = 8;
+/** Tempering only refreshes chains that sample by themselves, so it needs fewer round trips than a walk that is the sampler. */
+const FEWEST_LADDER_TRIPS = 2;
+const LOWEST_SWAP_RATE = 0.02;
+const FEWEST_CARRIERS = 64;
+const LOWEST_ACCEPTANCE = 1e-3;
+const MOST_UNDONE = 0.5;
+/** A ratio's error is near Gaussian only while its denominator is so many errors from zero. */
+const CLEAR_OF_ZERO = 8;
+const NAMES_SHOWN = 4;
+
+export interface Judged {
+  observables: Record<string, Estimate>;
+  /** Those that mark an estimate come first. */
+  warnings: string[];
+}
+
+interface Ruling {
+  /** Without its capital and full stop. */
+  finding: string;
+  marks: boolean;
+  /** Unless the evidence brings its own. */
+  remedies?: Remedy[];
+}
+
+const LONGER: Remedy[] = ["longer"];
+
+function doubtIf(doubtful: boolean, finding: () => string, remedies: Remedy[] = LONGER): Ruling | undefined {
+  return doubtful ? { finding: finding(), marks: true, remedies } : undefined;
+}
+
+export function listOf(names: readonly string[]): string {
+  const shown = NAMES_SHOWN - 1;
+  return names.length > NAMES_SHOWN
+    ? `${names.slice(0, shown).join(", ")} and ${names.length - shown} more`
+    : names.join(", ");
+}
+
+/** Undefined if there is nothing to say. A count that was never taken is NaN or undefined, and so casts no doubt. */
+function rulingOn(found: Finding): Ruling | undefined {
+  switch (found.kind) {
+    case "changes":
+      return doubtIf(
+        found.perChain < FEWEST_CHANGES,
+        () => `${found.what} only ${Math.round(found.perChain)} times in a chain`,
+      );
+    case "roundTrips":
+      return doubtIf(
+        found.perChain < FEWEST_ROUND_TRIPS,
+        () => `a chain made only ${Math.floor(found.perChain)} round trips ${found.what}`,
+      );
+    case "tempering":
+      return doubtIf(
+        found.roundTrips < FEWEST_LADDER_TRIPS,
+        () => "configurations made fewer than two round trips over the temperatures, so tempering has not helped",
+      );
+    case "swaps":
+      if (!(found.share < LOWEST_SWAP_RATE)) return undefined;
+      return {
+        finding: `only ${(100 * found.share).toFixed(1)}% of the swaps at this temperature are accepted`,
+        marks: false,
+        remedies: [{ action: "add temperatures next to it" }],
+      };
+    case "carriers":
+      return doubtIf(found.count < FEWEST_CARRIERS, () => `only ${Math.round(found.count)} sweeps ${found.what}`);
+    case "acceptance":
+      return doubtIf(found.share < LOWEST_ACCEPTANCE, () =>
+        found.share === 0
+          ? `none of ${found.what} was accepted, so the estimates describe one configuration`
+          : `only ${found.share.toPrecision(1)} of ${found.what} were accepted`,
+      );
+    case "undone":
+      return doubtIf(found.share > MOST_UNDONE, () => `most ${found.what} were undone, so the chains may be stuck`);
+    case "deviation":
+      return doubtIf(
+        found.size > found.tolerance,
+        () => `${found.what} is ${found.size.toExponential(1)}, which may bias the results`,
+        [],
+      );
+    case "weight":
+      return doubtIf(!(Math.abs(found.mean) > CLEAR_OF_ZERO * found.error), () => {
+        const figure = `${found.mean.toPrecision(2)} ± ${found.error.toPrecision(2)}`;
+        return `the average ${found.name} (${figure}) is lost in noise, so no estimate can be trusted`;
+      });
+    case "contradiction":
+    case "unfinished":
+      return { finding: found.finding, marks: true, remedies: LONGER };
+    case "approximation":
+      return { finding: found.finding, marks: true };
+    case "remark":
+      return { finding: found.finding, marks: false };
+    case "systematic":
+      return undefined;
+  }
+}
+
+function clauseOf(remedy: Remedy): string {
+  if (remedy === "longer") return "run for longer";
+  if ("raise" in remedy) return `raise ${remedy.raise}`;
+  if ("lower" in remedy) return `lower ${remedy.lower}`;
+  if ("set" in remedy) return `set ${remedy.set} = ${remedy.to}`;
+  if ("methods" in remedy) return `use method.type = ${remedy.methods.map((name) => `"${name}"`).join(" or ")}`;
+  return remedy.action;
+}
+
+/** Names of keys and observables, which have a capital or a dot inside, keep their spelling at the start of a sentence. */
+function sentenceOf(clause: string): string {
+  const startsWithName = /^[a-z]+[A-Z.]/.test(clause);
+  return `${startsWithName ? clause[0] : clause[0].toUpperCase()}${clause.slice(1)}.`;
+}
+
+/** "Run for longer, or raise method.K." */
+export function adviceOf(remedies: readonly Remedy[]): string {
+  const clauses = remedies.map(clauseOf);
+  return sentenceOf(clauses.length > 1 ? `${clauses.slice(0, -1).join(", ")}, or ${clauses.at(-1)}` : clauses[0]);
+}
+
+function widened(estimate: Estimate, bias: number | readonly number[]): Estimate {
+  const biasAt = (entry: number): number => (typeof bias === "number" ? bias : bias[entry]);
+  return estimate.axis
+    ? { ...estimate, error: estimate.error.map((error, entry) => Math.hypot(error, biasAt(entry))) }
+    : { ...estimate, error: Math.hypot(estimate.error, biasAt(0)) };
+}
+
+/** The estimates and warnings in the light of further evidence. Evidence about observables that are absent is passed over. */
+export function judge(before: Judged, evidence: readonly Evidence[]): Judged {
+  const observables = { ...before.observables };
+  const doubts: string[] = [];
+  const remarks: string[] = [];
+  for (const entry of evidence) {
+    if (entry.kind === "systematic")
+      for (const [name, bias] of Object.entries(entry.errors))
+        if (name in observables) observables[name] = widened(observables[name], bias);
+    const ruling = rulingOn(entry);
+    const concerned = entry.about?.filter((name) => name in observables);
+    if (!ruling || concerned?.length === 0) continue;
+    const remedies = entry.remedies ?? ruling.remedies ?? [];
+    const text = [sentenceOf(ruling.finding), ...(remedies.length > 0 ? [adviceOf(remedies)] : [])].join(" ");
+    (ruling.marks ? doubts : remarks).push(text);
+    if (!ruling.marks) continue;
+    const mark = { converged: false, ...(entry.kind === "approximation" && { approximate: true as const }) };
+    for (const name of concerned ?? Object.keys(observables)) observables[name] = { ...observables[name], ...mark };
+  }
+  return { observables, warnings: [...new Set([...doubts, ...before.warnings, ...remarks])] };
+}
