@@ -25,7 +25,7 @@ const methodOf = ({ method }) => methods.find(({ name }) => name === method.type
 const resultsOf = async (bytes) =>
   (await summarise(await decodeCheckpoint(bytes), BUILT_IN)).map(({ result }) => result);
 
-/** Later releases may add observables and change verdicts. Every number that was reported must still be. */
+/** Later releases may add observables, change verdicts and widen errors. Every mean that was reported must still be. */
 function expectWhole(results, released) {
   expect(results.map(({ sweeps, chains }) => [sweeps, chains])).toEqual(
     released.map(({ sweeps, chains }) => [sweeps, chains]),
@@ -34,16 +34,14 @@ function expectWhole(results, released) {
     for (const [name, { mean, error, axis }] of Object.entries(observables)) {
       const found = results[rung].observables[name];
       expect(found, name).toBeDefined();
-      const [numbers, wanted] = [[found.mean, found.error].flat(), [mean, error].flat()];
-      expect([numbers.length, found.axis?.points.length], name).toEqual([wanted.length, axis?.points.length]);
-      const pairs = [numbers, wanted].map((values, side) => [
-        ...values,
-        ...([found.axis, axis][side]?.points.flat() ?? []),
-      ]);
-      const strays = pairs[1].filter(
-        (value, index) => !(Math.abs(pairs[0][index] - value) <= 1e-9 * Math.max(1, Math.abs(value))),
-      );
+      const tolerance = (value) => 1e-9 * Math.max(1, Math.abs(value));
+      const [numbers, wanted] = [found, { mean, axis }].map((each) => [each.mean, each.axis?.points ?? []].flat(2));
+      expect(numbers.length, name).toBe(wanted.length);
+      const strays = wanted.filter((value, index) => !(Math.abs(numbers[index] - value) <= tolerance(value)));
       expect(strays, name).toEqual([]);
+      const errors = [found.error].flat();
+      const shrunk = [error].flat().filter((value, index) => !(errors[index] >= value - tolerance(value)));
+      expect(shrunk, name).toEqual([]);
     }
   });
 }

@@ -45,6 +45,7 @@ export interface ScanAnalysis {
   title: string;
   /** How it was obtained, and any doubts. */
   notes: string[];
-  values: Record<string, { mean: number; error: number }>;
+  /** `converged` is false if a value rests on an estimate that is not. */
+  values: Record<string, { mean: number; error: number; converged?: boolean }>;
   figures: Figure[];
 }

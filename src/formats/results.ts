@@ -1,6 +1,6 @@
 import type { Table } from "../input/table.js";
-import type { BinningCurve } from "../stats/analysis.js";
-import type { Estimate } from "../stats/observable.js";
+import type { BinningCurve } from "../stats/error-bar.js";
+import type { Estimate, Phase } from "../stats/observable.js";
 import { VERSION } from "../version.js";
 import type { ScanAnalysis } from "./figure.js";
 import type { Backend, Job } from "./job.js";
@@ -33,6 +33,8 @@ export interface TaskResult {
   /** Whether the job's limit was reached, the run ended before that, or the task failed. */
   status: "finished" | "unfinished" | "failed";
   observables: Record<string, Estimate>;
+  /** If the chains stayed in two different states: the estimates of each. */
+  phases?: Phase[];
   diagnostics: Diagnostics;
   warnings: string[];
   references: string[];

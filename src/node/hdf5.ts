@@ -22,9 +22,9 @@ function store(group: Group, name: string, rows: ArrayLike<number>[], shape: num
 const safeName = (name: string): string => name.replaceAll("/", "∕");
 
 function writeEstimates(group: Group, task: TaskResult): Map<string, Group> {
-  const { observables, history: _, job, scan, diagnostics, warnings, references, ...plain } = task;
+  const { observables, history: _, phases = [], job, scan, diagnostics, warnings, references, ...plain } = task;
   for (const [name, value] of Object.entries(plain)) group.create_attribute(name, value);
-  for (const [name, value] of Object.entries({ job, scan, diagnostics, warnings, references }))
+  for (const [name, value] of Object.entries({ job, scan, diagnostics, warnings, references, phases }))
     group.create_attribute(name, JSON.stringify(value));
   const parent = group.create_group("observables");
   const groups = new Map<string, Group>();

@@ -11,7 +11,7 @@ import { Html, html } from "./html.js";
 import { scalarNames, scanFigures } from "./scan-figures.js";
 import { REPORT_STYLE } from "./style.js";
 import { historyFigures, taskFigures } from "./task-figures.js";
-import { describeRun, describeSystem } from "./text.js";
+import { describePhase, describeRun, describeSystem } from "./text.js";
 
 export interface ReportOptions {
   /** Any DOM; the plots are built in it. */
@@ -45,12 +45,14 @@ function taskBody(task: TaskResult, options: ReportOptions): Html {
     BUILT_IN.methods.find(({ name }) => name === task.method)?.observables(String(task.job.model?.type)) ?? {};
   // Independent trials, such as escapes, have no autocorrelation time.
   const unlessTrials = <Entry>(entry: Entry): Entry[] => (task.unit ? [] : [entry]);
+  const { phases = [] } = task;
   const rows = scalarNames([task]).map((name): Cell[] => {
     const estimate = task.observables[name];
     const noisy = (estimate.error as number) > 1e-12 * Math.abs(estimate.mean as number);
     return [
       name,
       estimateCell(estimate),
+      ...phases.map((phase) => estimateCell(phase.observables[name])),
       ...unlessTrials(noisy ? Number(estimate.tau.toPrecision(2)) : ""),
       html`<span class="faint">${meanings[name]}</span>`,
     ];
@@ -62,7 +64,7 @@ function taskBody(task: TaskResult, options: ReportOptions): Html {
   );
   return html`<p class="formula">${task.hamiltonian}</p><p>${describeSystem(task)}</p><p class="faint">${describeRun(task)}</p>
 ${task.warnings.map((warning) => html`<p class="warning">${warning}</p>`)}
-${rows.length > 0 && table(["Observable", "Value", ...unlessTrials("τ (sweeps)"), "Definition"], rows)}
+${rows.length > 0 && table(["Observable", "Value", ...phases.map(describePhase), ...unlessTrials("τ (sweeps)"), "Definition"], rows)}
 ${arrays && html`<h3>Correlations and profiles</h3>${arrays}`}
 ${evidence && html`<h3>Warm-up and error analysis</h3>${evidence}`}
 ${diagnostics.length > 0 && html`<p class="faint">${diagnostics.join(" · ")}</p>`}
@@ -89,7 +91,7 @@ ${warned > 0 && html`<p class="warning">There are warnings for ${warned} of the 
 function analysisSection({ title, notes, values, figures }: ScanAnalysis, options: ReportOptions): Html {
   const rows = Object.entries(values).map(([name, value]): Cell[] => [
     name,
-    estimateCell({ ...value, tau: 0, converged: true }),
+    estimateCell({ converged: true, ...value, tau: 0 }),
   ]);
   const paragraphs = notes.map((note) => html`<p>${note}</p>`);
   return html`<h2>${title}</h2>${paragraphs}${rows.length > 0 && table(["Quantity", "Value"], rows)}${figureGrid(figures, options)}`;

@@ -2,7 +2,9 @@ import type { ScanAnalysis } from "../formats/figure.js";
 import type { Results, TaskResult } from "../formats/results.js";
 import { describeScan } from "../input/scan.js";
 import { formatDuration, formatEstimate } from "../numbers.js";
-import type { ArrayEstimate } from "../stats/observable.js";
+import type { ArrayEstimate, Phase } from "../stats/observable.js";
+
+const NOT_CONVERGED = "NOT CONVERGED";
 
 /** Left-aligned columns, two spaces apart. */
 export function formatColumns(rows: string[][], indent = ""): string {
@@ -37,6 +39,10 @@ export function describeRun({ method, backend, device, chains, sweeps, unit, sec
   return `${method} on the ${backend.toUpperCase()} (${device}): ${work}${formatDuration(seconds)}${state}`;
 }
 
+export function describePhase({ chains }: Phase, index: number): string {
+  return `Phase ${index + 1} (${chains} ${chains > 1 ? "chains" : "chain"})`;
+}
+
 function signed(mean: number, error: number): string {
   const text = formatEstimate(mean, error);
   return text.startsWith("-") ? text : ` ${text}`;
@@ -58,8 +64,8 @@ function highlight({ mean, error, axis }: ArrayEstimate): string[] {
   return [signed(mean[best], error[best]), `at ${place} (${nearest ? "nearest" : "largest"} of ${mean.length})`];
 }
 
-export function formatTask(task: TaskResult): string {
-  const rows = Object.entries(task.observables)
+function estimateRows(observables: TaskResult["observables"], withTau: boolean): string[][] {
+  return Object.entries(observables)
     .filter(([, estimate]) => !estimate.axis || estimate.mean.length > 0)
     .sort(([, first], [, second]) => Number(Boolean(first.axis)) - Number(Boolean(second.axis)))
     .map(([name, estimate]) => {
@@ -67,12 +73,16 @@ export function formatTask(task: TaskResult): string {
         ? highlight(estimate)
         : [
             signed(estimate.mean, estimate.error),
-            !task.unit && estimate.error > 1e-12 * Math.abs(estimate.mean)
+            withTau && estimate.error > 1e-12 * Math.abs(estimate.mean)
               ? `τ = ${Number(estimate.tau.toPrecision(2))}`
               : "",
           ];
-      return [name, value, [remark, estimate.converged ? "" : "NOT CONVERGED"].filter(Boolean).join("  ")];
+      return [name, value, [remark, estimate.converged ? "" : NOT_CONVERGED].filter(Boolean).join("  ")];
     });
+}
+
+export function formatTask(task: TaskResult): string {
+  const rows = estimateRows(task.observables, !task.unit);
   const scan = describeScan(task.scan ?? {});
   if (scan && rows.length === 0 && task.status === "unfinished") return `[${scan}] no estimates yet`;
   return [
@@ -81,13 +91,21 @@ export function formatTask(task: TaskResult): string {
     describeSystem(task),
     describeRun(task),
     rows.length > 0 && `\n${formatColumns(rows, "  ")}`,
+    ...(task.phases ?? []).map(
+      (phase, index) =>
+        `\n${describePhase(phase, index)}\n${formatColumns(estimateRows(phase.observables, true), "  ")}`,
+    ),
   ]
     .filter(Boolean)
     .join("\n");
 }
 
 function formatAnalysis({ title, values, notes }: ScanAnalysis): string {
-  const rows = Object.entries(values).map(([name, { mean, error }]) => [name, signed(mean, error)]);
+  const rows = Object.entries(values).map(([name, { mean, error, converged = true }]) => [
+    name,
+    signed(mean, error),
+    converged ? "" : NOT_CONVERGED,
+  ]);
   return [title, formatColumns(rows, "  "), ...notes].filter(Boolean).join("\n");
 }
 

@@ -37,6 +37,7 @@ const task = z.looseObject({
   seconds: z.number(),
   status: z.string().default("finished"),
   observables: z.record(z.string(), estimate),
+  phases: z.array(z.looseObject({ chains: z.number(), observables: z.record(z.string(), estimate) })).optional(),
   diagnostics: z.record(z.string(), z.number()),
   warnings: texts,
   references: texts.default([]),

@@ -43,7 +43,7 @@ function tracesOf(measurements: Measurements, names: string[], walker: WalkerSta
 
 export interface StageSummary
   extends Outcome,
-    Pick<TaskResult, "chains" | "sweeps" | "unit" | "warnings" | "history"> {}
+    Pick<TaskResult, "chains" | "sweeps" | "unit" | "warnings" | "history" | "phases"> {}
 
 /** The estimates of one stage. Until most chains are warm, they come from the warm-up and are marked as not converged. */
 export function summariseStage(sampling: Sampling, walkers: WalkerState[]): StageSummary {
@@ -92,7 +92,7 @@ export function summariseStage(sampling: Sampling, walkers: WalkerState[]): Stag
       binning,
     };
   return {
-    ...judge({ observables, warnings: provisional ? [] : analysis.warnings }, evidence),
+    ...judge(provisional ? { observables, warnings: [] } : analysis, evidence),
     diagnostics,
     chains: unit ? chains : measured.length || chains,
     sweeps,
@@ -157,14 +157,14 @@ export function sampledResult(
     kind: "unfinished",
     finding: `the run ended in preparatory stage ${state.history.length + 1}, so the estimates are provisional`,
   };
-  const { observables, warnings } = judge(result, [
+  const judged = judge(result, [
     ...(state.stalled ? [stallEvidence(summary.unit)] : []),
     ...(state.stage.sweeps === undefined ? [] : [preparing]),
     ...concluded,
     ...(state.walkers.some(({ firstFormat }) => firstFormat === 1) ? format1Evidence(result) : []),
   ]);
-  for (const name of sampling.measurements.internal ?? []) delete observables[name];
-  return { ...result, observables, warnings: [...base.warnings, ...warnings] };
+  for (const name of sampling.measurements.internal ?? []) delete judged.observables[name];
+  return { ...result, ...judged, warnings: [...base.warnings, ...judged.warnings] };
 }
 
 async function summariseRung(stored: TaskState, catalogue: Catalogue): Promise<TaskResult> {

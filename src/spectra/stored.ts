@@ -1,4 +1,5 @@
 // The spectra of a stored task: every observable with an axis of imaginary time, from the covariance of its bins.
+
 import { InputError } from "../errors.js";
 import type { TaskResult } from "../formats/results.js";
 import { findName, suggestion } from "../input/names.js";
@@ -10,9 +11,11 @@ import { type PlacedResult, summarise } from "../run/summary.js";
 import type { TaskState } from "../run/task-state.js";
 import { rungsOf } from "../run/tempering.js";
 import { reweighted } from "../stats/analysis.js";
+import type { Evidence } from "../stats/evidence.js";
 import { cutBlocks, Jackknife } from "../stats/jackknife.js";
 import type { ArrayEstimate, Measurements } from "../stats/observable.js";
 import type { Series } from "../stats/series.js";
+import { judge } from "../stats/verdict.js";
 import type { SpectrumKind } from "./kernels.js";
 import {
   DOUBTS,
@@ -109,23 +112,32 @@ function addSpectrum(
   const kind = KINDS[name] ?? "symmetric";
   const reach = maxFrequency ?? Number(Math.max(...data.map((one) => frequencyReach(one, kind, beta))).toPrecision(2));
   const spectra = data.map((one) => spectrumOf(one, kind, beta, reach, points));
-  const doubts = (Object.keys(DOUBTS) as Doubt[]).flatMap((doubt) => {
+  const doubts = (Object.keys(DOUBTS) as Doubt[]).flatMap((doubt): Evidence[] => {
     const affected = spectra.filter((spectrum) => spectrum.doubts.includes(doubt)).length;
     const where = spectra.length > 1 ? ` at ${affected} of ${spectra.length} points` : "";
-    return affected > 0 ? [`${label} is doubtful${where}: ${DOUBTS[doubt]}.`] : [];
+    return affected > 0
+      ? [
+          {
+            kind: "unfinished",
+            finding: `${label} is doubtful${where}: ${DOUBTS[doubt]}`,
+            about: [label],
+            remedies: [],
+          },
+        ]
+      : [];
   });
-  result.warnings.push(...doubts);
   result.observables[label] = {
     mean: spectra.flatMap(({ values }) => values),
     error: spectra.flatMap(({ errors }) => errors),
     tau: estimate.tau,
-    converged: estimate.converged && doubts.length === 0,
+    converged: estimate.converged,
     axis: {
       name: "spectrum",
       columns: [...columns, "frequency"],
       points: channels.flatMap(({ point }) => spectra[0].frequencies.map((frequency) => [...point, frequency])),
     },
   };
+  Object.assign(result, judge(result, doubts));
 }
 
 /** As `summarise`, with the spectra among the observables. */

@@ -1,33 +1,30 @@
 // From the chains' bins to estimates with errors, autocorrelation times and a verdict. docs/statistics.md has the rules.
-import { disagreement, drifts } from "./convergence.js";
-import { cutBlocks, Jackknife, type Resampled } from "./jackknife.js";
-import { projectedVariance } from "./levels.js";
-import type { Estimate, Measurements, Observable } from "./observable.js";
+import { type BinningCurve, Blocking, type ErrorBar, type Fault, sumOfSquares, type Value } from "./error-bar.js";
+import type { Evidence } from "./evidence.js";
+import type { Estimate, Measurements, Observable, Phase } from "./observable.js";
+import { twoPhases } from "./phases.js";
 import { lacksQuantities, type Series } from "./series.js";
-import { judge } from "./verdict.js";
+import { type Judged, judge } from "./verdict.js";
 
-/** The error as it would be judged from bins of each length. It levels off once bins are independent. */
-export interface BinningCurve {
-  binLength: number[];
-  error: number[];
-}
-
-export interface Analysis {
-  observables: Record<string, Estimate>;
+export interface Analysis extends Judged {
   binning: Record<string, BinningCurve>;
-  warnings: string[];
 }
 
-/** Few long blocks are safe against autocorrelation; many short ones give a steadier error. */
-const FEW_BLOCKS = 24;
-const MANY_BLOCKS = 96;
-const FEWEST_BLOCKS = 16;
-
-type Fault = "short" | "drift" | "chains";
-type Value = (mean: Float64Array) => ArrayLike<number>;
+/** What double precision leaves uncertain after the sums of a run, relative to the terms of an observable. */
+const ARITHMETIC = 1e-12;
+/**
+ * An estimate is as uncertain as so many events that may have been missed. A run sees none of 6 expected ones, which
+ * would put it 3 errors off, once in 400.
+ */
+const MISSED_EVENTS = 2;
+/** From so many events on, their own scatter is error enough. */
+const ENOUGH_EVENTS = 64;
 
 /** The observable as a function of the raw means. Arrays that a series leaves out read as NaN. */
-export function reweighted({ layout, weight }: Measurements, observable: Observable): Value {
+export function reweighted(
+  { layout, weight }: Measurements,
+  observable: { value(mean: Float64Array): number | ArrayLike<number> },
+): Value {
   const weightAt = weight ? layout.at[weight.name] : -1;
   const divided = new Float64Array(layout.length).fill(Number.NaN);
   return (mean) => {
@@ -38,183 +35,134 @@ export function reweighted({ layout, weight }: Measurements, observable: Observa
   };
 }
 
-function sumOfSquares(values: ArrayLike<number>): number {
-  return Float64Array.from(values).reduce((sum, value) => sum + value * value, 0);
+interface Reading extends ErrorBar {
+  name: string;
+  observable: Observable;
+  gradient?: Float64Array;
+  curve?: BinningCurve;
 }
 
-class Analyser {
-  readonly coarse: Jackknife;
-  private readonly fine: Jackknife;
-  /** Every chain is one block, so the blocks are independent however short they are. */
-  private readonly wholeChains: boolean;
-
-  constructor(
-    private readonly chains: Series[],
-    private readonly independent: boolean,
-  ) {
-    this.coarse = new Jackknife(cutBlocks(chains, independent ? MANY_BLOCKS : FEW_BLOCKS));
-    this.fine = independent ? this.coarse : new Jackknife(cutBlocks(chains, MANY_BLOCKS, 4));
-    this.wholeChains = this.coarse.blocks.length === chains.length;
-  }
-
-  /** The binning curve of the linearised function; undefined if it depends on arrays. */
-  binningCurve(value: Value): BinningCurve | undefined {
-    const { chains, coarse } = this;
-    const mean = coarse.mean.slice(0, chains[0].scalarCount);
-    const blank = new Float64Array(coarse.mean.length).fill(Number.NaN);
-    const valueAt = (index: number, step: number): number => {
-      blank.set(mean);
-      blank[index] += step;
-      return value(blank)[0];
-    };
-    const gradient = mean.map((centre, index) => {
-      const scatter = coarse.blocks.reduce(
-        (most, block) => Math.max(most, Math.abs(block.sum[index] / block.length - centre)),
-        0,
-      );
-      const step = Math.max(1e-2 * scatter, 1e-7 * Math.abs(centre)) || 1e-9;
-      return (valueAt(index, step) - valueAt(index, -step)) / (2 * step);
-    });
-    if (mean.length === 0 || !gradient.every(Number.isFinite)) return undefined;
-    const curve: BinningCurve = { binLength: [], error: [] };
-    for (let depth = 0; ; depth++) {
-      const { variance, count } = projectedVariance(
-        chains.flatMap((series) => series.levels[depth] ?? []),
-        gradient,
-      );
-      if (count < (depth === 0 ? 2 : FEWEST_BLOCKS)) return curve;
-      curve.binLength.push(2 ** depth);
-      curve.error.push(Math.sqrt((variance * 2 ** depth) / coarse.length));
-    }
-  }
-
-  /** Σ error² over the components if sweeps were independent, from a selection of single records. */
-  private naiveVarianceFromSamples(value: Value): number {
-    const { mean, length } = this.coarse;
-    const all = this.chains.flatMap((series) => series.samples);
-    const samples = all.filter((_, index) => index % Math.ceil(all.length / 256) === 0);
-    const centre = Float64Array.from(value(mean));
-    const step = 1 / length;
-    let squares = 0;
-    for (const sample of samples) {
-      const moved = value(mean.map((entry, index) => entry + step * (sample[index] - entry)));
-      squares += sumOfSquares(centre.map((entry, index) => (moved[index] - entry) / step));
-    }
-    return squares / samples.length / length;
-  }
-
-  /** `noise` is the error below which a value counts as constant. */
-  estimate(
-    value: Value,
-    curve: BinningCurve | undefined,
-    noise: (mean: number) => number,
-  ): Resampled & { tau: number; fault?: Fault } {
-    const { coarse, fine } = this;
-    const long = coarse.of(value);
-    const enough = coarse.blocks.length >= FEWEST_BLOCKS;
-    if (this.independent || long.error.every((error, index) => error <= noise(long.mean[index])))
-      return { ...long, tau: 0.5, fault: enough ? undefined : "short" };
-
-    const short = fine.of(value);
-    const naive = curve ? curve.error[0] ** 2 : this.naiveVarianceFromSamples(value);
-    const tauOf = ({ error }: Resampled): number => (naive > 0 ? (0.5 * sumOfSquares(error)) / naive : 0.5);
-    const tau = Math.max(tauOf(long), 0.5);
-    const stillRising = !this.wholeChains && sumOfSquares(long.error) > 2.4 * sumOfSquares(short.error);
-    const chosen = !this.wholeChains && !stillRising && fine.length / fine.blocks.length >= 64 * tau ? short : long;
-    const tooShort = !enough || stillRising || coarse.length / coarse.blocks.length < (this.wholeChains ? 4 : 8) * tau;
-    const result = { ...chosen, tau: tauOf(chosen), fault: tooShort ? ("short" as const) : undefined };
-
-    // Of an array, the component with the largest error is tested.
-    const noisiest = long.error.indexOf(long.error.reduce((most, error) => Math.max(most, error)));
-    const residuals = short.residuals.map((residual) => residual[noisiest]);
-    const scatter = disagreement(fine.blocks, residuals);
-    if (scatter !== undefined) {
-      const widening = Math.max(1, scatter / long.error[noisiest]);
-      const widened = { ...long, error: long.error.map((error) => error * widening) };
-      return { ...widened, tau: tauOf(widened), fault: "chains" };
-    }
-    return drifts(fine.blocks, residuals, Math.max(long.error[noisiest], short.error[noisiest]))
-      ? { ...result, fault: "drift" }
-      : result;
-  }
+/** The rounding error that the sampler declares for an entry of this size. */
+function roundingOf({ rounding, unit }: Measurements, name: string, mean: number): number {
+  return (rounding?.(name) ?? 0) * Math.max(unit?.(name) ?? 1, Math.abs(mean));
 }
 
-function advice(fault: Fault, names: string[], sweepsPerChain: number, tau: number): string {
-  const list = names.length > 4 ? `${names.slice(0, 3).join(", ")} and ${names.length - 3} more` : names.join(", ");
-  if (fault === "chains") {
-    return `The chains disagree on ${list}, so the error comes from their scatter, and any error may be too small. The run is too short, or they are stuck in different states: run for longer, or try another method.`;
+function read(measurements: Measurements, blocking: Blocking, name: string): Reading {
+  const observable = measurements.observables[name];
+  const value = reweighted(measurements, observable);
+  const { mean } = blocking.coarse;
+  const gradient = observable.axis ? undefined : blocking.gradientOf(value);
+  const curve = gradient && blocking.binningCurve(gradient);
+  // A variance is rounded as the two terms of its difference are, and an entry of an array as the whole array is.
+  const terms = Math.sqrt(sumOfSquares(gradient?.map((slope, index) => slope * mean[index]) ?? value(mean)));
+  const noise = (entry: number): number =>
+    Math.max(roundingOf(measurements, name, entry), ARITHMETIC * Math.max(Math.abs(entry), terms));
+  return { name, observable, gradient, curve, ...blocking.errorBar(value, curve, noise) };
+}
+
+/** For each entry, the error that stands for events too rare for the run. `trials` counts its independent sweeps. */
+function boundsOf(measurements: Measurements, { name, error }: Reading, mean: Float64Array, trials: number): number[] {
+  const grains = reweighted(measurements, { value: (divided) => measurements.grain?.(name, divided) ?? 0 })(mean);
+  return Array.from(error, (scatter, entry) => {
+    const oneEvent = Math.abs(grains[grains.length === 1 ? 0 : entry]) / trials;
+    return scatter < Math.sqrt(ENOUGH_EVENTS) * oneEvent ? MISSED_EVENTS * oneEvent : 0;
+  });
+}
+
+function estimateOf(measurements: Measurements, reading: Reading, bounds: number[]): Estimate {
+  const { name, observable, tau } = reading;
+  const mean = Array.from(reading.mean, (entry) => entry + 0);
+  const error = mean.map((value, entry) =>
+    Math.hypot(reading.error[entry], roundingOf(measurements, name, value), bounds[entry]),
+  );
+  return observable.axis
+    ? { mean, error, tau, converged: true, axis: observable.axis }
+    : { mean: mean[0], error: error[0], tau, converged: true };
+}
+
+function evidenceOfBlocks(readings: Reading[], chains: Series[], sweeps: number, trials?: string): Evidence[] {
+  const having = (fault: Fault): Reading[] => readings.filter((reading) => reading.fault === fault);
+  const [short, drifting, disagreeing] = [having("short"), having("drift"), having("chains")];
+  const namesOf = (some: Reading[]): string[] => some.map(({ name }) => name);
+  const tau = Math.max(...short.map((reading) => reading.tau));
+  const evidence: Evidence[] = [
+    trials
+      ? { kind: "fewTrials", what: trials, count: sweeps, about: namesOf(short) }
+      : { kind: "short", perChain: sweeps / chains.length, tau, about: namesOf(short) },
+    { kind: "drift", about: namesOf(drifting) },
+  ];
+  if (disagreeing.length > 0) {
+    // Chains in different states agree on a variance, such as the specific heat, that is none of theirs.
+    const spreads = disagreeing.some(({ observable }) => !observable.axis);
+    const names = namesOf(disagreeing);
+    evidence.push({ kind: "disagreement", names, ...(!spreads && { about: names }) });
   }
-  if (fault === "drift") return `The start of the run differs from the rest in ${list}. Raise run.thermalization.`;
-  return `The run is too short for a reliable error on ${list} (${Math.round(sweepsPerChain)} sweeps a chain, autocorrelation time ${tau.toPrecision(2)} or more). Run at least four times as long.`;
+  if (chains.length === 1 && readings.length > 0 && readings.every(({ constant }) => constant))
+    evidence.push({ kind: "frozen" });
+  return evidence;
+}
+
+/** The two groups of chains, by the scalar that sets them furthest apart. */
+function phasesOf(measurements: Measurements, chains: Series[], readings: Reading[]): [string, Phase[]] | undefined {
+  const splits = readings.flatMap(({ name, fault, gradient }) => {
+    const split = fault === "chains" && gradient && twoPhases(chains, gradient);
+    return split ? [{ name, ...split }] : [];
+  });
+  if (splits.length === 0) return undefined;
+  const { name, groups } = splits.reduce((best, split) => (split.separation > best.separation ? split : best));
+  const phaseOf = (group: Series[]): Phase => {
+    const { observables } = analyse(measurements, group, { phases: false });
+    for (const internal of measurements.internal ?? []) delete observables[internal];
+    return { chains: group.length, observables };
+  };
+  return [name, groups.map(phaseOf)];
 }
 
 /** Series that hold only scalars give only the observables that depend on nothing else. */
-export function analyse(measurements: Measurements, allChains: Series[]): Analysis {
+export function analyse(measurements: Measurements, allChains: Series[], wanted = { phases: true }): Analysis {
   const chains = allChains.filter((series) => series.count > 0);
-  const result: Analysis = { observables: {}, binning: {}, warnings: [] };
   const sweeps = chains.reduce((sum, series) => sum + series.count, 0);
-  if (sweeps < 2)
-    return { ...result, warnings: ["Fewer than two sweeps were measured, so there are no estimates. Run for longer."] };
+  if (sweeps < 2) {
+    const finding = "fewer than two sweeps were measured, so there are no estimates";
+    return { ...judge({ observables: {}, warnings: [] }, [{ kind: "unfinished", finding }]), binning: {} };
+  }
 
-  const { layout, weight, rounding, grain, trials, internal = [] } = measurements;
-  const analyser = new Analyser(chains, trials !== undefined);
+  const { layout, weight, trials, internal = [] } = measurements;
+  const blocking = new Blocking(chains, trials !== undefined);
+  const { mean } = blocking.coarse;
   const complete = chains[0].width === layout.length;
-  const faults = new Map<Fault, string[]>();
-  const undefinedNames: string[] = [];
-  for (const [name, observable] of Object.entries(measurements.observables)) {
-    if (observable.axis && !complete) continue;
-    const applies = reweighted(measurements, { value: (mean) => Number(observable.applies?.(mean) ?? true) });
-    if (!applies(analyser.coarse.mean)[0]) continue;
-    const value = reweighted(measurements, observable);
-    const curve = observable.axis ? undefined : analyser.binningCurve(value);
-    const floor = (mean: number): number => (rounding?.(name) ?? 0) * Math.max(1, Math.abs(mean));
-    const scale = observable.axis ? Math.sqrt(sumOfSquares(value(analyser.coarse.mean))) : 0;
-    const noise = (mean: number): number => Math.max(floor(mean), 1e-12 * Math.max(Math.abs(mean), scale), 1e-15);
-    const { mean, error, tau, fault } = analyser.estimate(value, curve, noise);
-    if (![...mean, ...error, tau].every(Number.isFinite)) {
-      if (complete && !internal.includes(name)) undefinedNames.push(name);
-      continue;
-    }
-    const divided = reweighted(measurements, { value: (mean) => grain?.(name, mean) ?? 0 } as Observable);
-    const found = divided(analyser.coarse.mean);
-    const grains = found.length === 1 ? found[0] : found;
-    const total = Array.from(error, (entry, index) => {
-      const event = typeof grains === "number" ? grains : grains[index];
-      const bound = (2 * event * Math.max(1, 2 * tau)) / sweeps;
-      return Math.hypot(entry, floor(mean[index]), entry < 4 * bound ? bound : 0);
-    });
-    const quality = { tau, converged: !fault };
-    result.observables[name] = observable.axis
-      ? { mean: Array.from(mean, (entry) => entry + 0), error: total, ...quality, axis: observable.axis }
-      : { mean: mean[0] + 0, error: total[0], ...quality };
-    if (internal.includes(name)) continue;
-    if (curve) result.binning[name] = curve;
-    if (fault) faults.set(fault, [...(faults.get(fault) ?? []), name]);
-  }
-  for (const [fault, names] of faults) {
-    const slowest = Math.max(...names.map((name) => result.observables[name].tau));
-    result.warnings.push(
-      trials
-        ? `${Math.round(sweeps)} ${trials} are too few for reliable errors. Run for longer.`
-        : advice(fault, names, sweeps / chains.length, slowest),
-    );
-  }
-  // Chains in different states agree on a variance, such as the specific heat, that is none of theirs.
-  if (faults.get("chains")?.some((name) => !result.observables[name].axis)) markUnconverged(result.observables);
-  if (undefinedNames.length > 0) {
-    const list = undefinedNames.join(", ");
-    result.warnings.push(
-      chains.some(lacksQuantities)
-        ? `The bins of an earlier release lack what is needed for ${list}. A run in a new folder has it.`
-        : `These data leave ${list} undefined. A longer run may help.`,
-    );
+  const applies = ({ applies }: Observable): boolean =>
+    reweighted(measurements, { value: (divided) => Number(applies?.(divided) ?? true) })(mean)[0] === 1;
+  const attempts = Object.entries(measurements.observables)
+    .filter(([, observable]) => (complete || !observable.axis) && applies(observable))
+    .map(([name]) => read(measurements, blocking, name));
+  const isDefined = ({ mean, error, tau }: Reading): boolean => [...mean, ...error, tau].every(Number.isFinite);
+  const isShown = ({ name }: Reading): boolean => !internal.includes(name);
+  const readings = attempts.filter(isDefined);
+  const shown = readings.filter(isShown);
+
+  // How long an unseen event would have lasted is unknown, so the slowest scalar speaks for it.
+  const slowest = Math.max(0.5, ...shown.map(({ observable, tau }) => (observable.axis ? 0 : tau)));
+  const observables: Record<string, Estimate> = {};
+  const bounded: string[] = [];
+  for (const reading of readings) {
+    const bounds = boundsOf(measurements, reading, mean, sweeps / (2 * slowest));
+    observables[reading.name] = estimateOf(measurements, reading, bounds);
+    if (reading.constant && bounds.some((bound) => bound > 0) && isShown(reading)) bounded.push(reading.name);
   }
 
-  const norm = weight && analyser.coarse.of((mean) => [mean[layout.at[weight.name]]]);
-  if (!weight || !norm) return result;
-  return { ...result, ...judge(result, [{ kind: "weight", ...weight, mean: norm.mean[0], error: norm.error[0] }]) };
-}
-
-function markUnconverged(observables: Record<string, Estimate>): void {
-  for (const estimate of Object.values(observables)) estimate.converged = false;
+  const evidence = evidenceOfBlocks(shown, chains, sweeps, trials);
+  if (weight) {
+    const norm = blocking.coarse.of((raw) => [raw[layout.at[weight.name]]]);
+    evidence.unshift({ kind: "weight", ...weight, mean: norm.mean[0], error: norm.error[0] });
+  }
+  const [divider, phases] = (wanted.phases && phasesOf(measurements, chains, shown)) || [];
+  if (divider && phases) evidence.unshift({ kind: "phases", divider, phases });
+  const missing = complete ? attempts.filter((reading) => !isDefined(reading) && isShown(reading)) : [];
+  evidence.push(
+    { kind: "unseen", about: bounded },
+    { kind: "undefined", names: missing.map(({ name }) => name), unrecorded: chains.some(lacksQuantities) },
+  );
+  const binning = Object.fromEntries(shown.flatMap(({ name, curve }) => (curve ? [[name, curve]] : [])));
+  return { ...judge({ observables, warnings: [] }, evidence), binning, ...(phases && { phases }) };
 }

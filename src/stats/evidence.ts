@@ -1,6 +1,8 @@
 // What samplers and the runner may tell the verdict. They report what they saw; `verdict.ts` holds the thresholds,
 // marks the estimates and words the advice.
 
+import type { Phase } from "./observable.js";
+
 /** Something that the user can do. Keys are written as in a job file, such as "method.iterations". */
 export type Remedy =
   | "longer"
@@ -24,8 +26,6 @@ export type Finding =
   /** With tempering: each chain's round trips over the temperatures, and the share of one rung's swaps that are accepted. */
   | { kind: "tempering"; roundTrips: number }
   | { kind: "swaps"; share: number }
-  /** The mean of the sign, or of whatever else all estimates are divided by. */
-  | { kind: "weight"; name: string; mean: number; error: number }
   /** Few sweeps that carry much of an estimate, in all chains: "Only 3 sweeps {had an odd number of vertices}". */
   | { kind: "carriers"; what: string; count: number }
   /** The only way in which the chain moves: "Only 0.0001 of {the trials} were accepted". */
@@ -45,7 +45,22 @@ export type Finding =
   /** Worth knowing, but no reason to doubt any number. */
   | { kind: "remark"; finding: string };
 
-export type Evidence = Finding & {
+/** What `analysis.ts` finds in the bins. */
+export type FindingInBins =
+  /** The mean of the sign, or of whatever else all estimates are divided by. */
+  | { kind: "weight"; name: string; mean: number; error: number }
+  | { kind: "short"; perChain: number; tau: number }
+  | { kind: "fewTrials"; what: string; count: number }
+  | { kind: "drift" }
+  | { kind: "disagreement"; names: readonly string[] }
+  /** `divider` names the scalar that tells them apart best. */
+  | { kind: "phases"; divider: string; phases: readonly Phase[] }
+  | { kind: "frozen" }
+  | { kind: "unseen" }
+  /** `unrecorded`: the bins are from a release that recorded fewer quantities. */
+  | { kind: "undefined"; names: readonly string[]; unrecorded: boolean };
+
+export type Evidence = (Finding | FindingInBins) & {
   /** The observables that it bears on; all of them if left out. */
   about?: readonly string[];
   /** In order of preference. If left out, the kind's usual remedy. */

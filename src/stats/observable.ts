@@ -93,8 +93,10 @@ export interface Measurements {
    * of sweeps. It is 0 for a quantity that is exact or conserved. An array may have one for each entry.
    */
   grain?(name: string, mean: Float64Array): number | ArrayLike<number>;
-  /** Rounding error of the arithmetic, relative to max(1, |mean|), which is added to an observable's error bar. */
+  /** Rounding error of the arithmetic, relative to max(unit, |mean|), which is added to an observable's error bar. */
   rounding?(name: string): number;
+  /** For `rounding`: the natural size of an observable, such as the largest coupling for an energy. 1 if left out. */
+  unit?(name: string): number;
 }
 
 interface Quality {
@@ -118,3 +120,9 @@ export interface ArrayEstimate extends Quality {
 }
 
 export type Estimate = ScalarEstimate | ArrayEstimate;
+
+/** The estimates from those chains alone that stayed in one of two states. */
+export interface Phase {
+  chains: number;
+  observables: Record<string, Estimate>;
+}

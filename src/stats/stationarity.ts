@@ -32,7 +32,7 @@ export function settlingOf(chains: Series[], index: number): Settling {
     });
   }
   const variance = squares / (chains.length * (bins - 1));
-  const rounding = 1e-10 * Math.max(largest, 1e-3);
+  const rounding = 1e-10 * largest;
   const { binLength } = chains[0];
   const displaced = displacedBins(chains, index, centre, Math.sqrt(variance / chains.length) + rounding);
   // A single sweep can displace the last of those bins.

@@ -1,7 +1,9 @@
 // The one policy of trust: which evidence marks an estimate as not converged, and what the user is told.
 // docs/statistics.md lists the rules.
-import type { Evidence, Finding, Remedy } from "./evidence.js";
-import type { Estimate } from "./observable.js";
+
+import { formatEstimate } from "../numbers.js";
+import type { Evidence, Remedy } from "./evidence.js";
+import type { Estimate, Phase } from "./observable.js";
 
 const FEWEST_CHANGES = 32;
 const FEWEST_ROUND_TRIPS = 8;
@@ -19,6 +21,7 @@ export interface Judged {
   observables: Record<string, Estimate>;
   /** Those that mark an estimate come first. */
   warnings: string[];
+  phases?: Phase[];
 }
 
 interface Ruling {
@@ -35,15 +38,31 @@ function doubtIf(doubtful: boolean, finding: () => string, remedies: Remedy[] = 
   return doubtful ? { finding: finding(), marks: true, remedies } : undefined;
 }
 
-export function listOf(names: readonly string[]): string {
+function listOf(names: readonly string[]): string {
   const shown = NAMES_SHOWN - 1;
   return names.length > NAMES_SHOWN
     ? `${names.slice(0, shown).join(", ")} and ${names.length - shown} more`
     : names.join(", ");
 }
 
+function describePhases({ divider, phases }: Evidence & { kind: "phases" }): string {
+  const names = [...new Set([divider, "energy"])];
+  const groups = phases.map(({ chains, observables }) => {
+    const values = names.flatMap((name) => {
+      const estimate = observables[name];
+      return estimate && !estimate.axis ? [`${name} ${formatEstimate(estimate.mean, estimate.error)}`] : [];
+    });
+    return `${chains} ${chains === 1 ? "has" : "have"} ${values.join(" and ")}`;
+  });
+  return (
+    `two phases coexist, or a state is metastable: of the chains, ${groups.join(", while ")}. ` +
+    "The results give each phase by itself. The overall estimates weigh the two by their chains, and not as equilibrium does"
+  );
+}
+
 /** Undefined if there is nothing to say. A count that was never taken is NaN or undefined, and so casts no doubt. */
-function rulingOn(found: Finding): Ruling | undefined {
+function rulingOn(found: Evidence): Ruling | undefined {
+  const list = listOf(found.about ?? []);
   switch (found.kind) {
     case "changes":
       return doubtIf(
@@ -88,6 +107,43 @@ function rulingOn(found: Finding): Ruling | undefined {
         const figure = `${found.mean.toPrecision(2)} ± ${found.error.toPrecision(2)}`;
         return `the average ${found.name} (${figure}) is lost in noise, so no estimate can be trusted`;
       });
+    case "short":
+      return {
+        finding: `the run is too short for a reliable error on ${list} (${Math.round(found.perChain)} sweeps a chain, autocorrelation time ${found.tau.toPrecision(2)} or more)`,
+        marks: true,
+        remedies: [{ action: "run at least four times as long" }],
+      };
+    case "fewTrials":
+      return doubtIf(true, () => `${Math.round(found.count)} ${found.what} are too few for reliable errors`);
+    case "drift":
+      return doubtIf(true, () => `the start of the run differs from the rest in ${list}`, [
+        { raise: "run.thermalization" },
+      ]);
+    case "disagreement":
+      return {
+        finding: `the chains disagree on ${listOf(found.names)}, so the error comes from their scatter, and any error may be too small. The run is too short, or they are stuck in different states`,
+        marks: true,
+        remedies: ["longer", { action: "try another method" }],
+      };
+    case "phases":
+      return { finding: describePhases(found), marks: true };
+    case "frozen":
+      return doubtIf(true, () => "nothing changed in the only chain, which may be frozen", [
+        { raise: "run.chains to see whether all agree" },
+      ]);
+    case "unseen":
+      return {
+        finding: `no event that would change ${list} occurred, so the error is a bound from the length of the run`,
+        marks: false,
+      };
+    case "undefined":
+      if (found.names.length === 0) return undefined;
+      return {
+        finding: found.unrecorded
+          ? `the bins of an earlier release lack what is needed for ${found.names.join(", ")}. A run in a new folder has it`
+          : `these data leave ${found.names.join(", ")} undefined. A longer run may help`,
+        marks: false,
+      };
     case "contradiction":
     case "unfinished":
       return { finding: found.finding, marks: true, remedies: LONGER };
@@ -147,5 +203,21 @@ export function judge(before: Judged, evidence: readonly Evidence[]): Judged {
     const mark = { converged: false, ...(entry.kind === "approximation" && { approximate: true as const }) };
     for (const name of concerned ?? Object.keys(observables)) observables[name] = { ...observables[name], ...mark };
   }
-  return { observables, warnings: [...new Set([...doubts, ...before.warnings, ...remarks])] };
+  const phases = before.phases?.map((phase) => ({
+    ...phase,
+    observables: judge({ observables: phase.observables, warnings: [] }, evidence).observables,
+  }));
+  return {
+    observables,
+    warnings: [...new Set([...doubts, ...before.warnings, ...remarks])],
+    ...(phases && { phases }),
+  };
+}
+
+/** A number that is drawn from estimates, as by a fit, is in doubt if one of them is. */
+export function derivedFrom<Value>(
+  sources: readonly { converged: boolean }[],
+  value: Value,
+): Value & { converged: boolean } {
+  return { ...value, converged: sources.every(({ converged }) => converged) };
 }

@@ -5,6 +5,7 @@ import { groupTasks } from "../../formats/groups.js";
 import type { TaskResult } from "../../formats/results.js";
 import { atScan } from "../../input/scan.js";
 import type { ScalarEstimate } from "../../stats/observable.js";
+import { derivedFrom } from "../../stats/verdict.js";
 
 const SIZE_KEYS = ["lattice.size", "lattice.superlattice"];
 /** Each side of a crossing must show its sign by this many errors. */
@@ -84,7 +85,8 @@ function analyse(tasks: TaskResult[], name: string, key: string, sizeKey: string
         : { x, value: large.y[at] - small.y[other], error: Math.hypot(large.error[at], small.error[other]) };
     });
     const zero = zeroOf(differences, Boolean(tasks[0].job.run.tempering));
-    if (zero) result.values[`${key} (${small.label} and ${large.label})`] = zero;
+    const sources = [...sizes[index], ...sizes[index + 1]].map((task) => task.observables[name]);
+    if (zero) result.values[`${key} (${small.label} and ${large.label})`] = derivedFrom(sources, zero);
     else result.notes.push(`The curves of ${small.label} and ${large.label} do not clearly cross in this range.`);
   });
   const found = Object.values(result.values);

@@ -1,8 +1,10 @@
 // Straight-line extrapolations across the tasks of a scan.
+
 import type { CurveFigure, ScanAnalysis } from "../../formats/figure.js";
 import { groupTasks } from "../../formats/groups.js";
 import type { TaskResult } from "../../formats/results.js";
 import { fitLine } from "../../stats/line-fit.js";
+import { derivedFrom } from "../../stats/verdict.js";
 
 /** The tasks of one method that differ only in these scanned keys, each group with a description of the other keys. */
 export function groupsOf(
@@ -47,13 +49,14 @@ export function extrapolate(
     const estimates = sorted
       .map((task) => task.observables[name])
       .flatMap((estimate) => (estimate && !estimate.axis ? [estimate] : []));
-    if (estimates.length < sorted.length || estimates.some(({ error }) => !(error > 1e-10))) continue;
+    if (estimates.length < sorted.length || estimates.some(({ mean, error }) => !(error > 1e-10 * Math.abs(mean))))
+      continue;
     const points = estimates.map(({ mean, error }, index) => ({ x: variableOf(sorted[index]), y: mean, error }));
     const { intercept, slope, chiSquared, freedom, errorAt } = fitLine(points);
-    analysis.values[name] = {
+    analysis.values[name] = derivedFrom(estimates, {
       mean: intercept,
       error: errorAt(0) * Math.sqrt(Math.max(1, freedom > 0 ? chiSquared / freedom : 1)),
-    };
+    });
     if (freedom > 0 && chiSquared > freedom + MISFIT * Math.sqrt(2 * freedom) + MISFIT)
       analysis.notes.push(
         `${name} scatters about its line (χ² = ${chiSquared.toFixed(1)} for ${freedom} degrees of freedom), which has widened its error.`,

@@ -6,6 +6,7 @@ import type { TaskResult } from "../../../formats/results.js";
 import { atScan } from "../../../input/scan.js";
 import { type FitPoint, fitLine } from "../../../stats/line-fit.js";
 import type { ScalarEstimate } from "../../../stats/observable.js";
+import { derivedFrom } from "../../../stats/verdict.js";
 import { zeroOf } from "../../scans/crossings.js";
 
 const SIZE = "model.size";
@@ -39,7 +40,7 @@ function fitSizes(members: TaskResult[], fixed: Record<string, unknown>): ScanAn
   const shift = other.length > 1 ? slopeOf(other).mean - fit.mean : 0;
   return {
     title: `Luttinger parameter${atScan(fixed)}`,
-    values: { luttingerParameter: { mean: fit.mean, error: Math.hypot(fit.error, shift) } },
+    values: { luttingerParameter: derivedFrom(orders, { mean: fit.mean, error: Math.hypot(fit.error, shift) }) },
     notes: [
       `Minus the slope of ln⟨m⟩ against ln N for N = ${sizes.slice(first).join(", ")}.`,
       other.length > 1

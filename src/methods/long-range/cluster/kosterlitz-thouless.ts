@@ -1,5 +1,6 @@
 // The inverse-square chain has a Kosterlitz-Thouless transition, near which ℓ (2J m²/T − 1) = F(t ℓ²) with
 // t = T/T_KT − 1 and ℓ = ln(L/L₀). F is taken as a cubic, and fitted together with T_KT and L₀.
+
 import { inverse, Matrix, solve } from "ml-matrix";
 import type { ScanAnalysis } from "../../../formats/figure.js";
 import { groupTasks } from "../../../formats/groups.js";
@@ -7,6 +8,7 @@ import type { TaskResult } from "../../../formats/results.js";
 import { atScan } from "../../../input/scan.js";
 import { formatEstimate } from "../../../numbers.js";
 import type { ScalarEstimate } from "../../../stats/observable.js";
+import { derivedFrom } from "../../../stats/verdict.js";
 
 export interface JumpPoint {
   size: number;
@@ -114,8 +116,8 @@ export function jumpFits(all: TaskResult[]): ScanAnalysis[] {
     if (!found) notes.push("The fit finds no transition among these temperatures.");
     else if (chiSquared > 2 * freedom + 10) notes.push("That is poor: leave out small sizes and distant temperatures.");
     if (found) notes.push(sizeNote(points, sizes));
-    if (members.some(({ observables }) => !observables.magnetizationSquared.converged))
-      notes.push("Some of the points are not converged.");
+    const sources = members.map(({ observables }) => observables.magnetizationSquared);
+    if (sources.some(({ converged }) => !converged)) notes.push("Some of the points are not converged.");
     const curves = sizes.map((size) => {
       const own = points.filter((point) => point.size === size);
       const places = own.map((point) => scaled(point, [temperature.mean, logLength.mean]));
@@ -123,7 +125,9 @@ export function jumpFits(all: TaskResult[]): ScanAnalysis[] {
       return { label: String(size), x: places.map(({ x }) => x), y: times("mean"), error: times("error") };
     });
     const figure = { title: "Scaling of m²", x: { label: "t ℓ²" }, y: { label: "ℓ (2J m²/T − 1)" }, curves };
-    const values: ScanAnalysis["values"] = found ? { temperature, "ln L₀": logLength } : {};
+    const values: ScanAnalysis["values"] = found
+      ? { temperature: derivedFrom(sources, temperature), "ln L₀": derivedFrom(sources, logLength) }
+      : {};
     const title = `Kosterlitz-Thouless fit${atScan(fixed)}`;
     return { title, notes, values, figures: found ? [figure] : [] };
   });
