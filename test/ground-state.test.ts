@@ -28,6 +28,6 @@ test("a plateau above the weakest coupling is not mistaken for the ground state"
 test("estimates that never settle, or move again at the end, are doubted", () => {
   const restless = cool(Math.log);
   expect(restless.diagnostics.doublings).toBe(MOST_DOUBLINGS);
-  expect(restless.doubts.join()).toMatch(/may not be the ground state/);
-  expect(cool((beta) => Number(beta >= 8)).doubts.join()).toMatch(/beta = 8, energy still moved/);
+  expect(restless.evidence[0].finding).toMatch(/may not be the ground state/);
+  expect(cool((beta) => Number(beta >= 8)).evidence[0].finding).toMatch(/beta = 8, energy still moved/);
 });

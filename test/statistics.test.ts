@@ -1,7 +1,10 @@
 import { describe, expect, test } from "vitest";
+import { RandomStream } from "../src/random/stream.js";
+import { formatTask } from "../src/report/text.js";
 import { analyse } from "../src/stats/analysis.js";
 import { RecordLayout } from "../src/stats/observable.js";
 import { addRecord, emptySeries } from "../src/stats/series.js";
+import { judge } from "../src/stats/verdict.js";
 import { expectAgreement, runTask } from "./support/runs.js";
 import { toy, toyJob } from "./support/toy.js";
 
@@ -56,19 +59,29 @@ describe("verdicts", () => {
     expect(task.warnings.join("\n")).toMatch(pattern);
   });
 
-  test("a rare event that never occurs is not passed off as exactly zero", async () => {
-    const ring = (beta) => ({
-      model: { type: "bose-hubbard", t: 1, U: 2, mu: 0.5 },
-      lattice: { type: "chain", size: [8] },
-      method: { type: "worm" },
-      beta,
-      run: { sweeps: 300, chains: 2 },
-    });
-    expect((await runTask(ring(0.05))).warnings.join()).toMatch(/towards stiffness.* too small to resolve/);
-    expect((await runTask(ring(4))).warnings.join()).not.toMatch(/too small to resolve/);
-    const cold = { beta: 3, model: { type: "ising" }, lattice: { type: "square", size: 2 }, run: { sweeps: 200 } };
-    expect((await runTask(cold)).warnings.join()).toMatch(/towards specificHeat/);
+  test("chains in two states give both phases, and chains that merely differ do not", async () => {
+    const task = await run({ split: 10 }, { chains: 5, sweeps: 3000 });
+    expect(task.observables.x.converged).toBe(false);
+    expect(task.warnings[0]).toMatch(/Two phases coexist.* 3 have x -?0\.0.* 2 have x (9\.9|10\.0)/);
+    expectAgreement(task.phases[0], { x: 0, variance: 1 }, 0.04);
+    expectAgreement(task.phases[1], { x: 10, variance: 1 }, 0.04);
+    expect(formatTask(task)).toMatch(/Phase 2 \(2 chains\)\n +x +(9\.9|10\.0)/);
+    const close = await run({ split: 1 }, { chains: 4, sweeps: 3000 });
+    expect([close.phases, close.observables.x.converged]).toEqual([undefined, false]);
   });
+
+  test.each([{ memory: 0.99, start: 30 }, { memory: 0.5 }, { stuck: 0.3 }])(
+    "do not depend on the unit: %o",
+    async (parameters) => {
+      const inUnit = async (unit) => {
+        const task = await run({ ...parameters, unit }, { chains: 2, sweeps: 1500, thermalization: "auto" });
+        const { x, variance } = task.observables;
+        return [task.diagnostics.warmUpSweeps, task.warnings, x.converged, x.error / unit, variance.error / unit ** 2];
+      };
+      const plain = await inUnit(1);
+      for (const unit of [2 ** -70, 2 ** 30]) expect(await inUnit(unit)).toEqual(plain);
+    },
+  );
 
   test("stuck chains get the error of their scatter", async () => {
     const { observables } = await run({ stuck: 0.5 }, { chains: 8, sweeps: 5000 });
@@ -88,6 +101,78 @@ describe("verdicts", () => {
     expectAgreement(slow, { x: 0, variance: 1 }, 0.05);
     const quick = await run({ memory: 0 }, { chains: 4, sweeps: 100, thermalization: "auto" });
     expect(quick.diagnostics.warmUpSweeps).toBeLessThanOrEqual(128);
+  });
+});
+
+describe("evidence", () => {
+  const estimate = { mean: 1, error: 0.3, tau: 1, converged: true };
+  const before = { observables: { x: estimate, y: estimate }, warnings: [] };
+  const marked = (...evidence) =>
+    Object.entries(judge(before, evidence).observables).flatMap(([name, { converged }]) => (converged ? [] : [name]));
+
+  test("marks what it is about, and only past its threshold", () => {
+    const changes = (perChain, about) => ({ kind: "changes", what: "it changed", perChain, about });
+    expect(marked(changes(31))).toEqual(["x", "y"]);
+    expect(marked(changes(31, ["y", "absent"]))).toEqual(["y"]);
+    expect(marked(changes(32), changes(undefined), { kind: "remark", finding: "note this" })).toEqual([]);
+    expect(marked({ kind: "tempering", roundTrips: 1.5 })).toEqual(["x", "y"]);
+    expect(judge(before, [changes(0, ["absent"])]).warnings).toEqual([]);
+  });
+
+  test("is worded with its remedies, doubts before remarks", () => {
+    const remedies = ["longer", { raise: "method.K" }, { methods: ["sse", "loop"] }];
+    const evidence = [
+      { kind: "remark", finding: "model.t is odd" },
+      { kind: "carriers", what: "had a kink", count: 3, remedies },
+    ];
+    expect(judge(before, evidence).warnings).toEqual([
+      'Only 3 sweeps had a kink. Run for longer, raise method.K, or use method.type = "sse" or "loop".',
+      "model.t is odd.",
+    ]);
+  });
+
+  test("of a systematic error joins the error bar", () => {
+    const { observables, warnings } = judge(before, [{ kind: "systematic", errors: { x: 0.4 } }]);
+    expect([observables, warnings]).toEqual([{ x: { ...estimate, error: 0.5 }, y: estimate }, []]);
+  });
+});
+
+describe("rare events and long tails", () => {
+  const layout = new RecordLayout(["x", "y"]);
+  const observables = { x: layout.scalar("x"), ratio: { value: (mean) => mean[1] / mean[0] } };
+  const analysed = (draw, more) => {
+    const chains = Array.from({ length: 4 }, () => emptySeries(2, 2, 128));
+    for (const series of chains) while (series.count < 300) addRecord(series, [draw(), 0]);
+    return analyse({ layout, observables, ...more }, chains);
+  };
+  /** The misses of 400 runs, in their own errors. */
+  const missesOf = (draw, exact, more) => {
+    const random = new RandomStream([1, 2, 3, 4]);
+    return Array.from({ length: 400 }, () => {
+      const { mean, error } = analysed(() => draw(random), more).observables.x;
+      return Math.abs(mean - exact) / error;
+    });
+  };
+  const rms = (misses) => Math.sqrt(mean(misses.map((miss) => miss ** 2)));
+
+  test("an event that never occurred leaves a bound, and a ratio to it is undefined", () => {
+    const { observables, warnings } = analysed(() => 0, { grain: () => 6 });
+    expect(observables).toEqual({ x: { mean: 0, error: expect.closeTo(0.01, 12), tau: 0.5, converged: true } });
+    expect(warnings).toEqual([
+      expect.stringMatching(/change x occurred.* a bound/),
+      expect.stringMatching(/ratio undefined/),
+    ]);
+  });
+
+  test.each([0.5, 3, 10])("errors cover the rate if %d events are expected", (expected) => {
+    const misses = missesOf((random) => Number(random.chance(expected / 1200)), expected / 1200, { grain: () => 1 });
+    expect(misses.filter((miss) => miss > 3).length).toBeLessThanOrEqual(1);
+    expect(rms(misses)).toBeGreaterThan(0.2);
+  });
+
+  test("errors of an estimator without variance are widened, and Gaussian ones are not", () => {
+    expect(rms(missesOf((random) => Math.exp(random.exponential() / 1.5), 3))).toBeLessThan(1.25);
+    expect(rms(missesOf((random) => random.normal(), 0))).toBeCloseTo(1, 0.8);
   });
 });
 

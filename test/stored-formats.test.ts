@@ -5,9 +5,10 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { decodeCheckpoint, encodeCheckpoint, methods, parseResults, RecordLayout, simulate } from "../src/index.js";
 import { BUILT_IN } from "../src/job/catalogue.js";
 import { CHECKPOINT_FORMAT } from "../src/run/checkpoint.js";
-import { markFormat1Faults } from "../src/run/format-1.js";
+import { format1Evidence } from "../src/run/format-1.js";
 import { summarise } from "../src/run/summary.js";
 import { taskId } from "../src/run/task-state.js";
+import { judge } from "../src/stats/verdict.js";
 import { ergodic, readJson, scratch, writeJob } from "./support/cli.js";
 import { memoryStore } from "./support/runs.js";
 
@@ -125,7 +126,7 @@ test("a drift that marked the stored bins still does once a better sampler has a
   for (const walker of state.walkers) Object.assign(walker.diagnostics, { typicalDrift: 1.7e-3, meanDrift: 3e-2 });
   const store = memoryStore(new Map([[taskId(state), await encodeCheckpoint(state)]]));
   const [{ warnings }] = (await simulate({ ...job, run: { ...job.run, sweeps: 7 } }, { store })).tasks;
-  expect(warnings.join()).toMatch(/drifts by 3\.0e-2/);
+  expect(warnings.join()).toMatch(/mean drift .* is 3\.0e-2/);
 });
 
 test("charge correlations that the first release summed on a GPU are marked where its rounding exceeds their error", async () => {
@@ -133,8 +134,8 @@ test("charge correlations that the first release summed on a GPU are marked wher
   expect((await decodeCheckpoint(fixture("lct-aux-hubbard-gpu").bytes)).walkers[0].firstFormat).toBe(1);
   const convergedWith = (sites, backend) => {
     const chargeStructureFactor = { mean: [0.2], error: [1e-3], converged: true };
-    markFormat1Faults({ ...result, sites, backend, observables: { chargeStructureFactor }, warnings: [] });
-    return chargeStructureFactor.converged;
+    const changed = { ...result, sites, backend, observables: { chargeStructureFactor }, warnings: [] };
+    return judge(changed, format1Evidence(changed)).observables.chargeStructureFactor.converged;
   };
   expect([convergedWith(64, "gpu"), convergedWith(1024, "gpu"), convergedWith(1024, "cpu")]).toEqual([
     true,

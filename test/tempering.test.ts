@@ -129,7 +129,11 @@ describe("crossings", () => {
       );
     const [{ values }] = await binderCrossings(tasksAt(points));
     expect(values).toEqual({
-      "model.h (4×4 and 8×8)": { mean: expect.closeTo(2.03, 2), error: expect.toSatisfy((error) => error < 0.004) },
+      "model.h (4×4 and 8×8)": {
+        mean: expect.closeTo(2.03, 2),
+        error: expect.toSatisfy((error) => error < 0.004),
+        converged: true,
+      },
     });
     expect(await binderCrossings(tasksAt(points.slice(0, 5)))).toMatchObject([
       {

@@ -61,7 +61,7 @@ export function scanFigures(tasks: TaskResult[]): Figure[] {
       };
     });
     const values = curves.flatMap((curve) => curve.y);
-    if (values.every((value) => Math.abs(value - values[0]) < 1e-9)) return [];
+    if (values.every((value) => Math.abs(value - values[0]) <= 1e-9 * Math.abs(values[0]))) return [];
     const caption = curves.some((curve) => curve.doubtful?.includes(true))
       ? "Hollow points are not converged"
       : undefined;

@@ -47,8 +47,9 @@ const NOISE_FLOOR = { ofLargest: 1e-3, ofWeight: 1e-6 };
 /** Averages τ with β − τ where they are the same, and keeps as many times as the blocks can give a covariance for. */
 function reduced({ times, mean, deviations }: TimeData, mirror: number | undefined): TimeData {
   const groups = new Map<number, number[]>();
+  const tick = 2 ** (Math.ceil(Math.log2(Math.max(...times))) - 40);
   times.forEach((time, index) => {
-    const key = Number(Math.min(time, (mirror ?? Infinity) - time).toFixed(11));
+    const key = tick * Math.round(Math.min(time, (mirror ?? Infinity) - time) / tick);
     groups.set(key, [...(groups.get(key) ?? []), index]);
   });
   const sorted = [...groups].sort(([first], [second]) => first - second);

@@ -54,7 +54,7 @@ function read(measurements: Measurements, blocking: Blocking, name: string): Rea
   const gradient = observable.axis ? undefined : blocking.gradientOf(value);
   const curve = gradient && blocking.binningCurve(gradient);
   // A variance is rounded as the two terms of its difference are, and an entry of an array as the whole array is.
-  const terms = Math.sqrt(sumOfSquares(gradient?.map((slope, index) => slope * mean[index]) ?? value(mean)));
+  const terms = Math.sqrt(sumOfSquares(gradient?.map((slope, index) => slope && slope * mean[index]) ?? value(mean)));
   const noise = (entry: number): number =>
     Math.max(roundingOf(measurements, name, entry), ARITHMETIC * Math.max(Math.abs(entry), terms));
   return { name, observable, gradient, curve, ...blocking.errorBar(value, curve, noise) };

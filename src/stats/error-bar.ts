@@ -69,8 +69,8 @@ export class Blocking {
         0,
       );
       const step = Math.max(1e-2 * scatter, 1e-7 * Math.abs(centre));
-      // A quantity that was always 0 adds no noise, whatever its derivative.
-      return step === 0 ? 0 * valueAt(index, 0) : (valueAt(index, step) - valueAt(index, -step)) / (2 * step);
+      // A quantity that was always 0, or never recorded, adds no noise, whatever its derivative.
+      return step > 0 ? (valueAt(index, step) - valueAt(index, -step)) / (2 * step) : 0 * valueAt(index, 0);
     });
     return mean.length > 0 && gradient.every(Number.isFinite) ? gradient : undefined;
   }

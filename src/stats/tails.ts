@@ -5,15 +5,16 @@
 const NOTICEABLE_SKEWNESS = 0.1;
 /** After k Poisson events, whose skewness is 1/√k, the limit at 3 to 5σ lies 1 + (1.2 to 1.8)/√k times as far as a Gaussian's. */
 const WIDENING_BY_SKEWNESS = 1.5;
-/** A tail P(X > x) ∼ x^(−α) has a variance only for α above this. */
-const FINITE_VARIANCE_INDEX = 2;
-/** For α = 3/2, as of an estimator that is quadratic in a Green's function, this brings the r.m.s. miss from 1.8 errors to 1.1. */
-const WIDENING_WITHOUT_VARIANCE = 2;
+/**
+ * A tail P(X > x) ∼ x^(−α) has no variance for α ≤ 2. The factor grows in proportion to 1/α, from 1 at a light tail to 1.8
+ * at α = 3/2, which is that of an estimator quadratic in a Green's function.
+ */
+const POWER_TAIL = { lightIndex: 2.5, slope: 3, most: 3 };
 const TAIL_SHARE = 1 / 8;
 const FEWEST_BLOCKS = 48;
 
 /** Hill's estimate of α from the largest values, measured from the median. Infinity where there is no tail to judge. */
-export function tailIndex(values: ArrayLike<number>): number {
+function tailIndex(values: ArrayLike<number>): number {
   const falling = Float64Array.from(values).sort().reverse();
   const count = Math.round(TAIL_SHARE * falling.length);
   const median = falling[Math.floor(falling.length / 2)];
@@ -35,6 +36,10 @@ export function tailFactor(shares: Float64Array): number {
   const skewness = cubes / squares ** 1.5;
   // Fewer blocks have more skewness by chance.
   if (Math.abs(skewness) < NOTICEABLE_SKEWNESS * Math.max(1, 96 / shares.length)) return 1;
-  const endless = tailIndex(shares.map((share) => Math.sign(skewness) * share)) < FINITE_VARIANCE_INDEX;
-  return Math.max(1 + WIDENING_BY_SKEWNESS * Math.abs(skewness), endless ? WIDENING_WITHOUT_VARIANCE : 1);
+  const index = tailIndex(shares.map((share) => Math.sign(skewness) * share));
+  const { lightIndex, slope, most } = POWER_TAIL;
+  return Math.max(
+    1 + WIDENING_BY_SKEWNESS * Math.abs(skewness),
+    Math.min(most, 1 + slope * (1 / index - 1 / lightIndex)),
+  );
 }

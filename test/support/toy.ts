@@ -11,6 +11,10 @@ const parameters = z.strictObject({
   /** Probability of a negative weight. */
   negative: z.number().default(0),
   failAfter: z.number().optional(),
+  /** Even and odd chains stay this far apart. */
+  split: z.number().default(0),
+  /** Everything is recorded in this unit. */
+  unit: z.number().default(1),
 });
 
 const model = {
@@ -32,12 +36,12 @@ const observables = {
   powers: layout.array("powers", { name: "power", columns: ["power"], points: [[1], [3]] }),
 };
 
-function createChain({ memory, start, stuck, negative, failAfter }, random) {
-  let state = { x: start ?? random.normal(), offset: stuck * random.normal(), sweeps: 0 };
+function createChain({ memory, start, stuck, negative, failAfter, split, unit }, random, index) {
+  let state = { x: start ?? random.normal(), offset: stuck * random.normal() + split * (index % 2), sweeps: 0 };
   return {
     sweep(record) {
       state.x = memory * state.x + Math.sqrt(1 - memory * memory) * random.normal();
-      const x = ++state.sweeps > failAfter ? Number.NaN : state.x + state.offset;
+      const x = ++state.sweeps > failAfter ? Number.NaN : unit * (state.x + state.offset);
       const sign = random.uniform() < negative ? -1 : 1;
       record.set([sign, sign * x, sign * x * x, sign * x, sign * x ** 3]);
     },
@@ -67,7 +71,7 @@ export const toyMethod = {
         observables,
         weight: { name: "sign", remedies: [{ action: "use fewer negative weights" }] },
       },
-      createChain: (random) => createChain(problem.model, random),
+      createChain: (random, _, index) => createChain(problem.model, random, index),
     }),
   }),
 };

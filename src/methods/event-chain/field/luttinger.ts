@@ -86,7 +86,7 @@ function boundary(tasks: TaskResult[], key: string, fixed: Record<string, unknow
   return [
     {
       title: `Phase boundary${atScan(fixed)}`,
-      values: zero ? { [key]: zero } : {},
+      values: zero ? { [key]: derivedFrom(tasks.map(orderOf), zero) } : {},
       notes: [
         zero
           ? `Where the fitted K_R passes ${critical(tasks[0])}. The logarithmic corrections of the transition are not in the error.`

@@ -6,6 +6,7 @@ import { groupTasks } from "../../../formats/groups.js";
 import type { TaskResult } from "../../../formats/results.js";
 import { atScan } from "../../../input/scan.js";
 import type { ScalarEstimate } from "../../../stats/observable.js";
+import { derivedFrom } from "../../../stats/verdict.js";
 import { zeroOf } from "../../scans/crossings.js";
 
 export function shortTimeEstimates(all: TaskResult[]): ScanAnalysis[] {
@@ -16,8 +17,8 @@ export function shortTimeEstimates(all: TaskResult[]): ScanAnalysis[] {
   return groups.map(({ fixed, tasks: members }) => {
     const points = members
       .map(({ scan, observables }) => {
-        const { mean, error } = observables.relaxationCurvature as ScalarEstimate;
-        return { x: Number(scan[key]), value: mean, error };
+        const { mean, error, converged } = observables.relaxationCurvature as ScalarEstimate;
+        return { x: Number(scan[key]), value: mean, error, converged };
       })
       .sort((first, second) => first.x - second.x);
     const zero = zeroOf(points);
@@ -29,7 +30,7 @@ export function shortTimeEstimates(all: TaskResult[]): ScanAnalysis[] {
     return {
       title: `Short-time estimate of the critical point${atScan(fixed)}`,
       notes: [note],
-      values: zero ? { [key]: zero } : {},
+      values: zero ? { [key]: derivedFrom(points, zero) } : {},
       figures: [
         { title: "relaxationCurvature", x: { label: key }, y: { label: "" }, curves: [{ x, y, error }], marks },
       ],
