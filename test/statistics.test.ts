@@ -76,7 +76,13 @@ describe("verdicts", () => {
       const inUnit = async (unit) => {
         const task = await run({ ...parameters, unit }, { chains: 2, sweeps: 1500, thermalization: "auto" });
         const { x, variance } = task.observables;
-        return [task.diagnostics.warmUpSweeps, task.warnings, x.converged, x.error / unit, variance.error / unit ** 2];
+        return [
+          task.diagnostics.warmUpSweeps,
+          variance.converged,
+          x.converged,
+          x.error / unit,
+          variance.error / unit ** 2,
+        ];
       };
       const plain = await inUnit(1);
       for (const unit of [2 ** -70, 2 ** 30]) expect(await inUnit(unit)).toEqual(plain);
