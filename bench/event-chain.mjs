@@ -148,8 +148,11 @@ await runParts({
       console.log(`32 molecules, ${JSON.stringify(method)}: ${show(mean)} ± ${show(error)} Å`);
     }
   },
-  melting: () =>
-    gain("72 disks at η = 0.65", hardDisks(72, 0.65), "psi6Real", [{ distance: 8 }, 4], [{ trials: 100 }, 8]),
+  melting() {
+    // In a box that is exactly square, Re Ψ6 is recorded as 0.
+    const physics = { model: { ...hardDisks(72, 0.65).model, aspectRatio: 1 + 1e-9 } };
+    return gain("72 disks at η = 0.65", physics, "psi6Real", [{ distance: 8 }, 4], [{ trials: 100 }, 8]);
+  },
   needles: () =>
     gain(
       "96 needles at ρ = 6",

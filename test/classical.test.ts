@@ -184,7 +184,7 @@ describe.each(["cpu", "gpu"])("on the %s", (backend) => {
     async (name, order) => {
       const job = glass("potts", { q: 4, ...(order === "random" && { J: -0.8, h: 0.6 }) });
       expectAgreement(
-        await sample(job, { type: "local", kernel: name, order, ...(name === "shift" && { shift: 0.3 }) }),
+        await sample(job, { type: "local", mix: false, kernel: name, order, ...(name === "shift" && { shift: 0.3 }) }),
         enumerate(job),
         0.02,
       );
@@ -214,7 +214,7 @@ describe.each(["cpu", "gpu"])("on the %s", (backend) => {
     expectAgreement(
       await sample(
         job,
-        { type: "local", kernel: name },
+        { type: "local", mix: false, kernel: name },
         backend === "cpu" ? { sweeps: 200_000 } : { chains: 200, sweeps: 3200 },
       ),
       { energy },
@@ -289,6 +289,7 @@ test.each([
 
 describe("an ordered magnet in a weak field", () => {
   const magnet = (model) => ({ beta: 1.6, model, lattice: { type: "square", size: 4 }, run: { sweeps: 2000 } });
+  const unaided = { type: "local", mix: false };
 
   test.each([
     { type: "ising", h: -0.01 },
@@ -298,7 +299,7 @@ describe("an ordered magnet in a weak field", () => {
     const automatic = await runTask(magnet(model));
     expectAgreement(automatic, { magnetization }, 0.03);
     expect(automatic.observables.magnetization.converged).toBe(true);
-    const local = await runTask({ ...magnet(model), method: { type: "local" } });
+    const local = await runTask({ ...magnet(model), method: { ...unaided, start: "ordered" } });
     expect(local.observables.magnetization.converged).toBe(false);
     expect(local.warnings.join()).toMatch(/turn over/);
   });
@@ -309,7 +310,7 @@ describe("an ordered magnet in a weak field", () => {
       h: { each: Array.from({ length: 16 }, (_, site) => (site % 3 ? 0.37 : -0.6)) },
     });
     const [cold, warm] = await Promise.all(
-      [1.6, 0.3].map((beta) => runTask({ ...job, beta, method: { type: "local", start: "ordered" } })),
+      [1.6, 0.3].map((beta) => runTask({ ...job, beta, method: { ...unaided, start: "ordered" } })),
     );
     expect([cold, warm].map(({ warnings }) => /turn over/.test(warnings.join()))).toEqual([true, false]);
   });
@@ -318,7 +319,7 @@ describe("an ordered magnet in a weak field", () => {
     const job = magnet({ type: "ising", h: 0.5 });
     const { tasks } = await simulate({
       ...job,
-      method: { type: "local", start: "random" },
+      method: { ...unaided, start: "random" },
       run: { sweeps: 200, chains: 1, threads: 1 },
       scan: { "run.seed": [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12] },
     });

@@ -16,15 +16,15 @@ const twoRings = {
 const weakLinks = { each: [1, 1, 1, 0.002, 1, 1, 1, 0.002] };
 const halves = { each: Array.from({ length: 16 }, (_, site) => (site < 8 ? -1.6 : 1.68)) };
 const ordered = { start: "ordered" };
+const unaided = { ...ordered, mix: false };
 const kinetic = { measure: "equilibrium" };
 
 test.each([
-  ["local", "uncoupled parts", /allow ⟨m²⟩ at most 0.55/, 6, { type: "ising" }, twoRings],
-  ["local", "uncoupled Potts parts", /allow ⟨m²⟩/, 10, { type: "potts" }, twoRings],
-  ["clock", "parts in a transverse field", /allow ⟨m²⟩/, 8, { type: "tfim", gamma: 0.05 }, twoRings],
-  ["clock", "weak links", /allow ⟨m²⟩/, 7, { type: "ising", J: weakLinks }, ring(8)],
-  ["tree-metropolis", "weak links", /allow ⟨m²⟩/, 7, { type: "ising", J: weakLinks }, ring(8)],
-  ["n-fold", "weak links", /allow ⟨m²⟩/, 5, { type: "ising", J: weakLinks }, ring(8), kinetic],
+  ["local", "uncoupled parts", /allow ⟨m²⟩ at most 0.55/, 6, { type: "ising" }, twoRings, unaided],
+  ["local", "uncoupled Potts parts", /allow ⟨m²⟩/, 10, { type: "potts" }, twoRings, unaided],
+  ["clock", "parts in a transverse field", /allow ⟨m²⟩/, 8, { type: "tfim", gamma: 0.05 }, twoRings, ordered],
+  ["clock", "weak links", /allow ⟨m²⟩/, 7, { type: "ising", J: weakLinks }, ring(8), unaided],
+  ["tree-metropolis", "weak links", /allow ⟨m²⟩/, 7, { type: "ising", J: weakLinks }, ring(8), unaided],
   [
     "local",
     "a random field",
@@ -32,19 +32,9 @@ test.each([
     5,
     { type: "clock", q: 4, h: wavy(9, 0.3, -0.03) },
     square(3),
-    ordered,
+    unaided,
   ],
-  ["local", "a rare reversal", /does not turn over/, 0.6, { type: "ising", h: 0.4 }, square(4)],
-  ["local", "frustration", /energy never changed/, 8, { type: "ising", J: -1 }, { type: "triangular", size: [3, 4] }],
-  [
-    "wolff",
-    "a bad start",
-    /Nothing changed in any/,
-    8,
-    { type: "ising", J: -1, h: 3 },
-    { type: "triangular", size: [3, 3] },
-    ordered,
-  ],
+  ["local", "a rare reversal", /does not turn over/, 1, { type: "ising", h: 0.12 }, square(4), unaided],
   ["n-fold", "chains in different states", /chains disagree/, 8, { type: "ising", J: -1, h: 3.5 }, square(4), kinetic],
   ["worm", "attraction", /chains disagree/, 8, { type: "bose-hubbard", t: 0.1, U: -3, mu: -2.8, nMax: 3 }, ring(4)],
   ["worm", "an easy axis", /chains disagree/, 8, { type: "xxz", spin: 1, Jxy: 0.2, Jz: -0.2, D: -4, h: 0.02 }, ring(4)],

@@ -318,7 +318,6 @@ test("jobs that cannot escape, and keys without effect, are refused with the rem
     [ising([8, 8], 300, -0.1), { type: "mcamc" }, /or never come/],
     [{ ...pore(1e-3) }, { type: "n-fold" }, /or never come/],
     [{ ...small, model: { type: "anisotropic-heisenberg", h: -1 } }, { threshold: -1 }, /never reach/],
-    [small, { type: "n-fold", measure: "equilibrium" }, /make model.h positive/],
     [small, { type: "n-fold", measure: "relaxation" }, /sampleTimes/],
     [small, { type: "n-fold", interval: 2 }, /method.interval applies only/],
     [small, { type: "n-fold", stepSize: 0.1 }, /method.stepSize applies only/],

@@ -53,7 +53,7 @@ async function changeRecord(method, change) {
   if (!sampler.prepare) return;
   const prepare = (...input) => {
     const sampling = sampler.prepare(...input);
-    const { layout: old, observables } = sampling.measurements;
+    const { layout: old, observables, grain } = sampling.measurements;
     const layout = change(old.names);
     const asBefore = (mean) => {
       const before = new Float64Array(old.length).fill(Number.NaN);
@@ -64,7 +64,12 @@ async function changeRecord(method, change) {
       name,
       { axis, value: (mean) => value(asBefore(mean)), applies: applies && ((mean) => applies(asBefore(mean))) },
     ]);
-    return { ...sampling, measurements: { ...sampling.measurements, layout, observables: Object.fromEntries(moved) } };
+    const changed = {
+      layout,
+      observables: Object.fromEntries(moved),
+      grain: (name, mean) => grain?.(name, asBefore(mean)) ?? 0,
+    };
+    return { ...sampling, measurements: { ...sampling.measurements, ...changed } };
   };
   vi.spyOn(method, "load").mockResolvedValue({ ...sampler, prepare });
 }

@@ -1,4 +1,5 @@
-// What the cluster kernels share; the rules are those of src/methods/classical/reflections.ts and swendsen-wang.ts.
+// What the cluster kernels share; the rules are those of src/methods/classical/reflections.ts. But here the field is a
+// neighbour that never moves, so that a cluster joined to it stays as it is.
 import { wgsl } from "../kernel.js";
 import { random } from "../random.js";
 import { forestFunctions } from "./forest.js";
@@ -9,7 +10,7 @@ export interface ClusterKind extends SpinKind {
 }
 
 /** All sites of a chain derive the sweep's reflection from the same random `Mirror`. */
-export function reflectionFunctions(kind: ClusterKind): string {
+export function mirrorFunctions(kind: ClusterKind): string {
   const { type, q, recolouring } = kind;
   return wgsl`${spinDeclarations(kind)}
 ${random}
@@ -36,7 +37,9 @@ fn momentOf(mirror: Mirror, spin: Spin) -> f32 { return dot(spin, mirror); }
 #endif
 fn loss(mirror: Mirror, spin: Spin, other: Spin) -> f32 {
   return overlap(spin, other)${recolouring ? "" : " - overlap(reflected(mirror, spin), other)"};
+}`;
 }
 
-${forestFunctions}`;
+export function reflectionFunctions(kind: ClusterKind): string {
+  return `${mirrorFunctions(kind)}\n${forestFunctions}`;
 }

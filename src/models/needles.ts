@@ -22,7 +22,8 @@ export interface NeedleModel {
   needles: number;
   box: Box;
   stiffness: number;
-  start(random: RandomStream): Float64Array;
+  /** By default, chains start aligned and scattered in turn. */
+  start(random: RandomStream, chain?: number): Float64Array;
 }
 
 const needleParameters = z.strictObject({
@@ -30,11 +31,13 @@ const needleParameters = z.strictObject({
   density: positive.optional().describe("Needles per unit area, ρL²"),
   ...boxFields,
   stiffness: positive.default(100).describe("K, in kT"),
-  start: startField(["aligned", "random"]),
+  start: startField(["auto", "aligned", "random"]),
 });
 
 /** Random insertion slows down without bound as the needles get dense. */
 const DENSEST_RANDOM_NEEDLES = 10;
+/** Above this density needles are nematic, and a scattered start would only leave domains. */
+const DENSEST_ISOTROPIC = 7.5;
 
 /**
  * Each nearly along x in a strip of its own. Exactly parallel to an axis they would line tips up, which then meet head on
@@ -109,12 +112,14 @@ export const needlesModel: ModelDefinition<z.output<typeof needleParameters>, Ne
         `"random" finds no room above a density of ${DENSEST_RANDOM_NEEDLES}. Take "aligned".`,
       );
     const stored = frame && storedNeedles(frame, box, longest);
+    const alternates = start === "auto" && needles <= DENSEST_ISOTROPIC * box.volume;
+    const isScattered = (chain: number): boolean => start === "random" || (alternates && chain % 2 === 1);
     return {
       type: "needles",
       needles,
       box,
       stiffness,
-      start: (random) => stored?.slice() ?? placeNeedles(box, needles, start === "random", random),
+      start: (random, chain = 0) => stored?.slice() ?? placeNeedles(box, needles, isScattered(chain), random),
     };
   },
   hamiltonian: ({ needles, density, box, stiffness }) =>

@@ -14,7 +14,14 @@ import {
   type StartFile,
   startField,
 } from "../particles/placement.js";
-import { crystalPositions, DENSEST_RANDOM, findOverlap, looseDistance, randomPositions } from "../particles/starts.js";
+import {
+  crystalPositions,
+  DENSEST_RANDOM,
+  findOverlap,
+  fluidPositions,
+  looseDistance,
+  randomPositions,
+} from "../particles/starts.js";
 import type { RandomStream } from "../random/stream.js";
 import type { ModelDefinition } from "./model.js";
 
@@ -34,9 +41,19 @@ export interface SphereModel {
   potential: PairPotential;
   /** Hard particles only: the axes that end in hard walls, along which centres stay within [½, L − ½]. */
   walls: number[];
-  /** A new valid configuration inside the box, with three numbers a particle. */
-  start(random: RandomStream): Float64Array;
+  /** Whether the density is low enough for a fluid to compete with the crystal. */
+  mayMelt: boolean;
+  /** The start is a file's, and so may be a state of broken symmetry that was chosen on purpose. */
+  hasStoredStart: boolean;
+  /**
+   * A new valid configuration inside the box, with three numbers a particle. `chain` is the index of a chain in
+   * equilibrium: by default those start from the crystal and the fluid in turn.
+   */
+  start(random: RandomStream, chain?: number): Float64Array;
 }
+
+const BUILT_STARTS = ["auto", "lattice", "random"] as const;
+type BuiltStart = (typeof BUILT_STARTS)[number];
 
 interface Parameters {
   particles?: number;
@@ -46,7 +63,7 @@ interface Parameters {
   aspectRatio?: number;
   box?: number[];
   walls?: (typeof AXES)[number][];
-  start: "lattice" | "random" | StartFile;
+  start: BuiltStart | StartFile;
   epsilon: number;
   exponent: number;
   cutoff: number | "none";
@@ -84,7 +101,7 @@ function storedStart({ box, potential, walls }: Placed, stored: Float64Array): S
   return () => positions.slice();
 }
 
-function builtStart(model: Placed, kind: "lattice" | "random", densityKey: string): SphereModel["start"] {
+function builtStart(model: Placed, kind: BuiltStart, densityKey: string): SphereModel["start"] {
   const { box, particles, walls } = model;
   const hard = model.potential.kind === "hard";
   const packing = (particles * ballVolume(box.dimension)) / box.volume;
@@ -103,13 +120,34 @@ function builtStart(model: Placed, kind: "lattice" | "random", densityKey: strin
       `no lattice of ${particles} particles fits a box of ${box}; they fit up to a packing fraction of about ${reached}. Lower the density, change the number or the box's shape, or give a start file.`,
     );
   }
-  if (kind === "lattice") return (random) => crystalPositions(crystal, particles, random);
+  const distance = hard ? 1 : looseDistance(box, particles, 1);
+  if (kind !== "random") {
+    const isFluid = (chain: number): boolean => kind === "auto" && model.mayMelt && chain % 2 === 1;
+    return (random, chain = 0) =>
+      (isFluid(chain) && fluidPositions(box, particles, distance, random, walls)) ||
+      crystalPositions(crystal, particles, random);
+  }
   if (hard && packing > loosest + 1e-12)
     throw new InputError("model.start", `"random" jams above a packing fraction of ${loosest}. Take "lattice".`);
-  return (random) => randomPositions(box, particles, hard ? 1 : looseDistance(box, particles, 1), random, walls);
+  return (random) => randomPositions(box, particles, distance, random, walls);
 }
 
-function place(type: SphereModel["type"], potential: PairPotential, parameters: Parameters): SphereModel {
+/** By dimension, the packing fraction of hard particles above which only the crystal is stable. A line has no such limit. */
+const MELTING = [0.8, 0.722, 0.545];
+/** Covers the roughness of `hardDiameter`. */
+const SOFT_MARGIN = 1.04;
+
+/** Roughly, the diameter of the hard particles that freeze at the same density: where the repulsion has risen by about T. */
+function hardDiameter(potential: PairPotential, beta: number): number {
+  if (potential.kind === "hard") return 1;
+  const strength = beta * potential.epsilon;
+  if (potential.kind === "lennard-jones") return (0.5 + Math.sqrt(0.9 / (4 * strength))) ** (-1 / 6);
+  // A gentle power law freezes only where its neighbours repel with several T.
+  const { exponent, cutoff } = potential;
+  return ((0.5 + 150 / exponent ** 2) / strength + cutoff ** -exponent) ** (-1 / exponent);
+}
+
+function place(type: SphereModel["type"], potential: PairPotential, parameters: Parameters, beta = 1): SphereModel {
   const { dimension = 2, packingFraction, density, start } = parameters;
   const hard = potential.kind === "hard";
   const frame = readStart(start);
@@ -137,12 +175,12 @@ function place(type: SphereModel["type"], potential: PairPotential, parameters: 
   const walls = [...new Set(parameters.walls)].map((name) => AXES.indexOf(name)).sort();
   if (walls.some((axis) => axis >= dimension))
     throw new InputError("model.walls", `may name only ${AXES.slice(0, dimension).join(", ")}.`);
-  const model = { type, particles, box, potential, walls };
+  const packing = (particles * ballVolume(dimension) * hardDiameter(potential, beta) ** dimension) / box.volume;
+  const mayMelt = packing <= MELTING[dimension - 1] * (hard ? 1 : SOFT_MARGIN);
+  const model = { type, particles, box, potential, walls, mayMelt, hasStoredStart: frame !== undefined };
   return {
     ...model,
-    start: frame
-      ? storedStart(model, positionsIn(frame, dimension))
-      : builtStart(model, start as "lattice" | "random", boxKey),
+    start: frame ? storedStart(model, positionsIn(frame, dimension)) : builtStart(model, start as BuiltStart, boxKey),
   };
 }
 
@@ -166,7 +204,7 @@ const schema = (shape: z.ZodRawShape): z.ZodObject & z.ZodType<Parameters> =>
     particles: particlesField("particles"),
     ...shape,
     ...boxFields,
-    start: startField(["lattice", "random"]),
+    start: startField(BUILT_STARTS),
   } as z.ZodRawShape) as z.ZodObject & z.ZodType<Parameters>;
 
 const dimensionField = (fallback: number): z.ZodType<number> => count(1, 3).default(fallback).describe("Of space");
@@ -220,7 +258,7 @@ const softSpheres: ModelDefinition<Parameters, SphereModel> = {
   build(parameters, { beta }) {
     requireFiniteBeta(beta, "soft-spheres");
     const { epsilon, exponent, cutoff } = parameters;
-    return place("soft-spheres", { kind: "power", epsilon, exponent, cutoff: Number(cutoff) }, parameters);
+    return place("soft-spheres", { kind: "power", epsilon, exponent, cutoff: Number(cutoff) }, parameters, beta);
   },
   hamiltonian: (parameters) => softFormula(`ε (σ/r)^${parameters.exponent}`, parameters),
 };
@@ -245,6 +283,7 @@ const lennardJones: ModelDefinition<Parameters, SphereModel> = {
       "lennard-jones",
       { kind: "lennard-jones", epsilon, cutoff: cutoff === "none" ? Infinity : cutoff },
       parameters,
+      beta,
     );
   },
   hamiltonian: (parameters) => softFormula("4ε [(σ/r)¹² − (σ/r)⁶]", parameters),

@@ -26,6 +26,11 @@ export class Shells {
     );
   }
 
+  /** What one pair adds to each shell. None comes closer than `closest`. */
+  grain(share: number, closest = 0): Float64Array {
+    return this.weights.map((weight, shell) => ((shell + 1) * this.thickness > closest + 1e-9 ? share * weight : 0));
+  }
+
   /** Adds one pair. If `share` is 1 over the number of pairs looked at, independent points give g = 1. */
   add(histogram: Float64Array, distanceSquared: number, share: number): void {
     const shell = Math.floor(Math.sqrt(distanceSquared) / this.thickness);

@@ -1,6 +1,6 @@
 // First configurations of round particles.
 import type { RandomStream } from "../random/stream.js";
-import { type Box, ballVolume, type Triple } from "./box.js";
+import { Box, ballVolume, type Triple } from "./box.js";
 import { CellList } from "./cell-list.js";
 import { type Crystal, WALL_CLEARANCE } from "./crystals.js";
 
@@ -66,6 +66,19 @@ export function pushApart(
   return false;
 }
 
+function scatter(
+  box: Box,
+  count: number,
+  distance: number,
+  random: RandomStream,
+  walls: readonly number[],
+): Float64Array | undefined {
+  const positions = new Float64Array(3 * count).map((_, index) =>
+    index % 3 < box.dimension ? box.sides[index % 3] * random.uniform() : 0,
+  );
+  return pushApart(box, positions, distance, random, walls) ? positions : undefined;
+}
+
 /** Uniform points, pushed apart to `distance`. */
 export function randomPositions(
   box: Box,
@@ -75,12 +88,40 @@ export function randomPositions(
   walls: readonly number[] = [],
 ): Float64Array {
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-    const positions = new Float64Array(3 * count).map((_, index) =>
-      index % 3 < box.dimension ? box.sides[index % 3] * random.uniform() : 0,
-    );
-    if (pushApart(box, positions, distance, random, walls)) return positions;
+    const positions = scatter(box, count, distance, random, walls);
+    if (positions) return positions;
   }
   throw new Error('Random particles jammed before they were all apart. Set model.start = "lattice".');
+}
+
+/** The side of a tile, in mean distances between particles, by dimension. */
+const TILE_SIDE = [2048, 40, 10];
+
+/** A fluid of any size, as copies of one random tile along the periodic axes. Undefined if the tile jams. */
+export function fluidPositions(
+  box: Box,
+  count: number,
+  distance: number,
+  random: RandomStream,
+  walls: readonly number[],
+): Float64Array | undefined {
+  const { dimension, sides } = box;
+  const tileSide = TILE_SIDE[dimension - 1] * (box.volume / count) ** (1 / dimension);
+  const tiles = sides.map((side, axis) =>
+    axis < dimension && !walls.includes(axis) ? Math.max(1, Math.floor(side / tileSide)) : 1,
+  );
+  const tile = new Box(sides.slice(0, dimension).map((side, axis) => side / tiles[axis]));
+  const copies = tiles[0] * tiles[1] * tiles[2];
+  const points = scatter(tile, Math.ceil(count / copies), distance, random, walls);
+  if (!points) return undefined;
+  const forEach: Crystal["forEach"] = (visit) => {
+    for (let copy = 0; copy < copies; copy++) {
+      const place = [copy % tiles[0], Math.floor(copy / tiles[0]) % tiles[1], Math.floor(copy / (tiles[0] * tiles[1]))];
+      const [x, y, z] = place.map((index, axis) => index * tile.sides[axis]);
+      for (let at = 0; at < points.length; at += 3) visit(x + points[at], y + points[at + 1], z + points[at + 2]);
+    }
+  };
+  return crystalPositions({ spacing: distance, sites: (copies * points.length) / 3, forEach }, count, random);
 }
 
 /** A unit vector, uniform on the sphere. */

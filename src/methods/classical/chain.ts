@@ -1,7 +1,7 @@
 import type { Diagnostics } from "../../formats/results.js";
 import type { Chain } from "../method.js";
 import type { Snapshot } from "../snapshot.js";
-import type { Totals } from "./observables.js";
+import { freshMoments, type Moments, type Totals } from "./observables.js";
 
 type Spins = Uint8Array | Float64Array | Int32Array;
 
@@ -19,11 +19,16 @@ export interface Storage<Stored extends Spins = Spins> {
   snapshot(spins: Stored): Snapshot;
 }
 
-export type SavedSpins = { spins: Spins; counters: Counters };
+export function freshCounters(): Counters {
+  return { sweeps: 0, visits: 0, moves: 0, clusters: 0, clustersPerSweep: 1, meanSize: 0 };
+}
+
+export type SavedSpins = { spins: Spins; counters: Counters; moments?: Moments };
 
 /** What all classical chains on the CPU have in common. */
 export class SpinChain implements Chain<SavedSpins> {
-  private counters: Counters = { sweeps: 0, visits: 0, moves: 0, clusters: 0, clustersPerSweep: 1, meanSize: 0 };
+  private counters = freshCounters();
+  private moments = freshMoments();
 
   constructor(
     private spins: Spins,
@@ -40,6 +45,7 @@ export class SpinChain implements Chain<SavedSpins> {
     if (warming) counters.visits = counters.moves = counters.clusters = 0;
     this.storage.measure(spins, totals);
     totals.record(record);
+    totals.chooseSquare(record, this.moments, warming);
   }
 
   logWeightRatio(otherBeta: number): number {
@@ -59,10 +65,11 @@ export class SpinChain implements Chain<SavedSpins> {
   }
 
   save(): SavedSpins {
-    return { spins: this.spins.slice(), counters: { ...this.counters } };
+    return { spins: this.spins.slice(), counters: { ...this.counters }, moments: { ...this.moments } };
   }
 
-  load({ spins, counters }: SavedSpins): void {
+  load({ spins, counters, moments = freshMoments() }: SavedSpins): void {
+    this.moments = { ...moments };
     this.spins = spins.slice();
     this.counters = { ...counters };
   }

@@ -1,4 +1,3 @@
-import { sublatticeSigns } from "../../lattice/frustration.js";
 import { CLASSICAL_OBSERVABLES, CLASSICAL_TYPES, type ClassicalModel } from "../../models/classical.js";
 import type { Method } from "../method.js";
 import { binderCrossings } from "../scans/entries.js";
@@ -6,6 +5,7 @@ import {
   type ClusterProblem,
   canPack,
   clusterOptions,
+  isUnfrustrated,
   type LocalProblem,
   localOptions,
   spinsInWord,
@@ -33,18 +33,14 @@ function refuses({ model, job }: ClusterProblem): string | undefined {
 const WEAK_FIELD = 16;
 
 /**
- * Clusters percolate at the transition, and so help, only without frustration and with at most a weak field. In that they
- * also turn the magnet over, which single spins cannot. A ladder does so at its hot end, and needs one method on all rungs.
+ * Clusters percolate at the transition, and so help, only without frustration and with at most a weak field. A ladder
+ * needs one method on all rungs, so its choice must not depend on β.
  */
-function clustersHelp({ model: { type, J, h, lattice }, beta, job }: ClusterProblem): boolean {
+function clustersHelp({ model, beta, job }: ClusterProblem): boolean {
+  const { h, lattice } = model;
   const limit = job.run.tempering ? 0 : WEAK_FIELD / (beta * lattice.siteCount);
   if (h.distinct.some((field) => Math.abs(field) > limit) || lattice.siteCount > 2 ** 21) return false;
-  if (J.distinct.every((value) => value >= 0)) return true;
-  return (
-    type !== "potts" &&
-    J.distinct.every((value) => value <= 0) &&
-    sublatticeSigns(lattice.siteCount, lattice.bonds) !== undefined
-  );
+  return isUnfrustrated(model);
 }
 
 /** The words, and their copies in a checkpoint. */
@@ -53,6 +49,7 @@ function packedMemory({ lattice }: LocalProblem): number {
 }
 
 const shared = {
+  revision: 2,
   models: CLASSICAL_TYPES,
   observables: () => CLASSICAL_OBSERVABLES,
   tempers: () => true,

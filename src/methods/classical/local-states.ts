@@ -7,7 +7,7 @@ import type { SpinSystem } from "./spins.js";
 const LARGEST_TABLE = 2 ** 19;
 
 /** An alias table of the next state for every neighbourhood and present state. */
-interface Table {
+export interface Table {
   keep: Float64Array;
   alias: Uint8Array;
 }

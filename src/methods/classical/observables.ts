@@ -1,6 +1,6 @@
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { ClassicalModel } from "../../models/classical.js";
-import { type Measurements, RecordLayout } from "../../stats/observable.js";
+import { RecordLayout } from "../../stats/observable.js";
 
 const NAMES = [
   "energy",
@@ -29,6 +29,16 @@ export function staggeringOf(model: ClassicalModel): Int8Array | undefined {
 export function componentsOf({ type, q }: ClassicalModel): number {
   return { ising: 1, potts: q, clock: 2, xy: 2, heisenberg: 3 }[type];
 }
+
+/** Running means of m² and m⁴ over the later part of a warm-up, and the number of records in it. */
+export type Moments = { square: number; fourth: number; records: number };
+
+export function freshMoments(): Moments {
+  return { square: 0, fourth: 0, records: 0 };
+}
+
+/** Below this share of a Gaussian m's scatter, m² itself is less noisy than the clusters' estimate of it. */
+const LEAST_SCATTER = 0.4;
 
 /** What a sweep measures: the energy, and the sums of the spins' components over each sublattice. */
 export class Totals {
@@ -63,6 +73,22 @@ export class Totals {
     record[at.staggeredFourth] = staggered * staggered;
   }
 
+  /**
+   * Follows `record`. Clusters give the better estimate of ⟨m²⟩ in the disordered phase. In the ordered phase m² itself hardly
+   * varies, and only it fits ⟨|m|⟩ closely enough for their difference. The Binder ratio of the warm-up tells the two apart.
+   */
+  chooseSquare(record: Float64Array, moments: Moments, warming: boolean): void {
+    if (this.improvedSquare === undefined) return;
+    if (warming) {
+      const weight = Math.min(1, 3 / ++moments.records);
+      moments.square += weight * (record[at.square] - moments.square);
+      moments.fourth += weight * (record[at.fourth] - moments.fourth);
+    }
+    const freedom = this.model.type === "potts" ? this.components - 1 : this.components;
+    const scatter = ((moments.fourth / moments.square ** 2 - 1) * freedom) / 2;
+    if (scatter < LEAST_SCATTER) record[at.improvedSquare] = record[at.square];
+  }
+
   private square(secondSign: number): number {
     const { sums, components, model } = this;
     let squares = 0;
@@ -77,27 +103,4 @@ export class Totals {
       model.lattice.siteCount ** 2
     );
   }
-}
-
-export function classicalMeasurements({ lattice }: ClassicalModel, beta: number, staggered: boolean): Measurements {
-  const sites = lattice.siteCount;
-  return {
-    layout,
-    observables: {
-      energy: layout.scalar("energy"),
-      specificHeat: { value: (mean) => beta * beta * sites * (mean[at.energySquared] - mean[at.energy] ** 2) },
-      magnetization: layout.scalar("along"),
-      absoluteMagnetization: layout.scalar("absolute"),
-      magnetizationSquared: layout.scalar("improvedSquare"),
-      susceptibility: { value: (mean) => beta * sites * (mean[at.improvedSquare] - mean[at.along] ** 2) },
-      binderRatio: { value: (mean) => mean[at.fourth] / mean[at.square] ** 2 },
-      ...(staggered && {
-        staggeredMagnetizationSquared: layout.scalar("staggeredSquare"),
-        staggeredBinderRatio: {
-          value: (mean: Float64Array) => mean[at.staggeredFourth] / mean[at.staggeredSquare] ** 2,
-        },
-      }),
-    },
-    watched: ["energy", "along", "square", "staggeredSquare"],
-  };
 }

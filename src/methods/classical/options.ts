@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { choice, real } from "../../input/fields.js";
-import type { Coupling } from "../../lattice/couplings.js";
+import { choice, flag, real } from "../../input/fields.js";
+import { largest } from "../../lattice/couplings.js";
+import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { Problem } from "../method.js";
 
@@ -14,11 +15,18 @@ export const KERNELS = [
 ] as const;
 export type KernelName = (typeof KERNELS)[number];
 
-export const clusterOptions = z.strictObject({
+export const startOptions = z.strictObject({
   start: choice(["auto", "ordered", "random"])
     .default("auto")
-    .describe("The first configuration; auto is ordered unless some J < 0 or h has both signs"),
+    .describe("The first configuration; auto takes low and disordered states in turn, from chain to chain"),
 });
+export type StartOption = z.output<typeof startOptions>["start"];
+
+export const mixKey = flag
+  .optional()
+  .describe("Classical spins: add the moves that free what the method's own leave trapped; true if left out");
+
+export const clusterOptions = startOptions.extend({ mix: mixKey });
 
 export const localOptions = clusterOptions.extend({
   kernel: choice(["auto", ...KERNELS])
@@ -42,18 +50,32 @@ export function kernelOf({ model, options }: LocalProblem): { kernel: KernelName
   };
 }
 
-interface Starting {
-  model: { J: Coupling; h?: Coupling };
-  options: Pick<ClusterProblem["options"], "start">;
+/** A state that costs this much βΔE is too rare for any run to see. */
+export const NEGLIGIBLE_COST = 32;
+/** Up to so many sites, a reversal costs less than the bookkeeping of a sweep. */
+const FEW_SITES = 256;
+const SWEEPS_PER_RARE_REVERSAL = 16;
+
+/** The sweeps that offer to turn the whole magnet over. In a strong field, that only rescues a chain from a bad start. */
+export function reversesAt({ lattice, h }: ClassicalModel, beta: number): (sweep: number) => boolean {
+  const isWeak = 2 * beta * lattice.siteCount * largest(h) < NEGLIGIBLE_COST;
+  return (sweep) => isWeak || lattice.siteCount <= FEW_SITES || sweep % SWEEPS_PER_RARE_REVERSAL === 0;
 }
 
-/** Where terms compete, order may be a trap, and chains that start apart show it. */
-export function startsOrdered({ model: { J, h }, options: { start } }: Starting): boolean {
-  if (start !== "auto") return start === "ordered";
-  const fields = h?.distinct ?? [];
+/** Whether the bonds can all be satisfied at once, as far as that can be seen without a search for mixed signs. */
+export function isUnfrustrated({ type, J, lattice }: ClassicalModel): boolean {
+  if (J.distinct.every((value) => value >= 0)) return true;
   return (
-    J.distinct.every((value) => value >= 0) && !(fields.some((field) => field > 0) && fields.some((field) => field < 0))
+    type !== "potts" &&
+    J.distinct.every((value) => value <= 0) &&
+    sublatticeSigns(lattice.siteCount, lattice.bonds) !== undefined
   );
+}
+
+/** Clusters alone are quick only for Ising and Potts spins without frustration or field. Others need single spins to warm them. */
+export function clustersNeedLocal({ model, options }: ClusterProblem): boolean {
+  const isSimple = ["ising", "potts"].includes(model.type) && model.h.uniform === 0 && isUnfrustrated(model);
+  return options.mix !== false && !isSimple;
 }
 
 /** Whether Ising spins can be packed into bits: a uniform hypercubic torus with even sides, swept as a chequerboard. */

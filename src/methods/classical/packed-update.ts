@@ -5,7 +5,9 @@ import { binary } from "./binary.generated.js";
 import { type Counters, rejectionRate, type Storage, type Update } from "./chain.js";
 import { HEAT_BATH, isHeatBathSweep, type KernelChoice } from "./kernels.js";
 import type { Totals } from "./observables.js";
+import { reversesAt } from "./options.js";
 import type { PackedTorus } from "./packed.js";
+import { acceptsReflection } from "./reflections.js";
 
 /** The exports of assembly/index.ts, where they are described. */
 interface Kernels extends Record<"SHAPE" | "SEED" | "RULES" | "COUNTS", WebAssembly.Global> {
@@ -31,8 +33,8 @@ interface Rules {
   uncertain: number;
 }
 
-function rulesOf(torus: PackedTorus, choice: KernelChoice): Rules {
-  const classes = torus.flipClasses(choice).sort((first, second) => first.threshold - second.threshold);
+function rulesOf(torus: PackedTorus, choice: KernelChoice, beta: number): Rules {
+  const classes = torus.flipClasses(choice, beta).sort((first, second) => first.threshold - second.threshold);
   const words = classes.flatMap(({ opposed, state, threshold }) => {
     const planes = [0, 1, 2, 3].map((plane) => -((opposed >> plane) & 1));
     return [...planes, -(state ?? 0), state === undefined ? 0 : -1, threshold, 0];
@@ -48,13 +50,12 @@ function rulesOf(torus: PackedTorus, choice: KernelChoice): Rules {
 export class PackedKernels implements Storage<Int32Array> {
   private readonly kernels: Kernels;
   private readonly memory: Int32Array;
-  private readonly rules: [own: Rules, heatBath: Rules];
   /** Word indices into `memory`. */
   private readonly at: Record<"seed" | "rules" | "counts" | "spins" | "scratch", number>;
 
   constructor(
     private readonly torus: PackedTorus,
-    choice: KernelChoice,
+    private readonly choice: KernelChoice,
   ) {
     const memory = new WebAssembly.Memory({ initial: 2 + Math.ceil((torus.words + torus.shape[0]) / 2 ** 14) });
     const kernels = instantiate(memory);
@@ -62,7 +63,6 @@ export class PackedKernels implements Storage<Int32Array> {
     this.kernels = kernels;
     this.memory = new Int32Array(memory.buffer);
     this.memory.set(torus.shape, kernels.SHAPE.value / 4);
-    this.rules = [rulesOf(torus, choice), rulesOf(torus, HEAT_BATH)];
     this.at = {
       seed: kernels.SEED.value / 4,
       rules: kernels.RULES.value / 4,
@@ -72,8 +72,22 @@ export class PackedKernels implements Storage<Int32Array> {
     };
   }
 
-  updateWith(random: RandomStream): Update<Int32Array> {
-    return { sweep: (spins, counters) => this.sweep(spins, counters, random), diagnostics: rejectionRate };
+  /** With `reverses`, sweeps also offer to turn the whole magnet over. */
+  updateAt(beta: number, reverses: boolean, random: RandomStream): Update<Int32Array> {
+    const { torus } = this;
+    const [own, heatBath] = [this.choice, HEAT_BATH].map((choice) => rulesOf(torus, choice, beta));
+    const [field, isDue] = [torus.model.h.uniform ?? 0, reversesAt(torus.model, beta)];
+    return {
+      sweep: (spins, counters, totals) => {
+        if (reverses && field !== 0 && isDue(counters.sweeps)) {
+          this.measure(spins, totals);
+          if (acceptsReflection(2 * beta * field * (totals.sums[0] + totals.sums[1]), random))
+            for (let word = 0; word < spins.length; word++) spins[word] ^= torus.mask;
+        }
+        this.sweep(spins, counters, isHeatBathSweep(counters.sweeps) ? heatBath : own, random);
+      },
+      diagnostics: rejectionRate,
+    };
   }
 
   measure(spins: Int32Array, totals: Totals): void {
@@ -87,10 +101,9 @@ export class PackedKernels implements Storage<Int32Array> {
     return this.torus.snapshot(spins);
   }
 
-  private sweep(spins: Int32Array, counters: Counters, random: RandomStream): void {
+  private sweep(spins: Int32Array, counters: Counters, rules: Rules, random: RandomStream): void {
     const { memory, at } = this;
     const { words, shape, bits } = this.torus;
-    const rules = this.rules[Number(isHeatBathSweep(counters.sweeps))];
     for (let word = 0; word < 16; word++) memory[at.seed + word] = random.bits();
     memory.set(rules.words, at.rules);
     memory.set(spins, at.spins);

@@ -6,8 +6,12 @@ import type { RandomStream } from "../../random/stream.js";
 import type { Snapshot } from "../snapshot.js";
 import { boltzmann, type KernelChoice, transitionRow } from "./kernels.js";
 import type { Totals } from "./observables.js";
-import { spinsInWord } from "./options.js";
+import { NEGLIGIBLE_COST, spinsInWord } from "./options.js";
 import { snapshotOf } from "./spins.js";
+import { SpinStarts, type Start } from "./starts.js";
+
+/** Beyond this, a start is made without a list of bonds. */
+const MOST_UNPACKED = 2 ** 14;
 
 /** The spins that have `opposed` opposite neighbours flip with probability threshold / 2³². */
 export interface FlipClass {
@@ -29,6 +33,7 @@ export class PackedTorus {
   /** Sides of the lattice of words. */
   readonly shape: number[];
   readonly words: number;
+  private readonly starts: SpinStarts;
 
   constructor(
     readonly model: ClassicalModel,
@@ -37,24 +42,51 @@ export class PackedTorus {
     const size = model.lattice.supercell.size ?? [];
     const height = size[size.length - 1];
     const bits = spinsInWord(height);
+    this.starts = new SpinStarts(model, beta);
     this.bits = bits;
     this.mask = (-1 >>> (32 - bits)) | 0;
     this.shape = size.with(-1, height / bits);
     this.words = model.lattice.siteCount / bits;
   }
 
-  start(ordered: boolean, random: RandomStream): Int32Array {
-    const against = (this.model.h.uniform ?? 0) < 0;
-    return new Int32Array(this.words).map(() => this.mask & (ordered ? -Number(against) : random.bits()));
+  /** A small torus takes the starts of any graph. A large one has the same kinds, made a word at a time. */
+  start(start: Start, random: RandomStream): Int32Array {
+    const { J, h, lattice } = this.model;
+    const words = new Int32Array(this.words);
+    if (lattice.siteCount <= MOST_UNPACKED) {
+      const states = this.starts.spins(start, random);
+      for (let site = 0; site < states.length; site++)
+        words[site % this.words] |= states[site] << Math.floor(site / this.words);
+      return words;
+    }
+    const [coupling, field] = [J.uniform ?? 0, h.uniform ?? 0];
+    const staggered = start !== "ordered" && -2 * this.shape.length * coupling > Math.abs(field);
+    const reversed = start === "rival" && 2 * this.beta * lattice.siteCount * Math.abs(field) < NEGLIGIBLE_COST;
+    const down = Number(field < 0 !== reversed);
+    return words.map((_, word) => {
+      if (start === "random") return this.mask & random.bits();
+      // With only a quarter of the spins turned, one domain wins.
+      const turned = start === "disordered" ? random.bits() & random.bits() : 0;
+      return this.mask & (turned ^ -(staggered ? this.colourOf(word) : down));
+    });
   }
 
-  flipClasses(choice: KernelChoice): FlipClass[] {
+  private colourOf(word: number): number {
+    let [rest, parity] = [word, 0];
+    for (const side of this.shape) {
+      parity ^= rest & 1;
+      rest = Math.floor(rest / side);
+    }
+    return parity;
+  }
+
+  flipClasses(choice: KernelChoice, beta: number = this.beta): FlipClass[] {
     const [J, h, neighbours] = [this.model.J.uniform ?? 0, this.model.h.uniform ?? 0, 2 * this.shape.length];
     const row = new Float64Array(2);
     const classes = Array.from({ length: neighbours + 1 }, (_, opposed): FlipClass[] => {
       const [up, down] = [0, 1].map((state) => {
         const field = h + J * (1 - 2 * state) * (neighbours - 2 * opposed);
-        transitionRow(choice, boltzmann(Float64Array.of(-field, field), this.beta), state, row);
+        transitionRow(choice, boltzmann(Float64Array.of(-field, field), beta), state, row);
         return { opposed, state, threshold: Math.round(row[1 - state] * 2 ** 32) };
       });
       return up.threshold === down.threshold ? [{ ...up, state: undefined }] : [up, down];

@@ -1,6 +1,6 @@
 // Cluster updates embed an Ising model by a reflection R of the spins (U. Wolff, Phys. Rev. Lett. 62, 361). A bond joins its sites
 // with probability 1 − exp(−β × the energy that reflecting one of them alone would cost), if that is positive. The field
-// is a neighbour that never moves, so a cluster joined to it stays as it is.
+// joins nothing: its energy decides whether a finished cluster is reflected.
 import type { ClassicalModel } from "../../models/classical.js";
 import type { RandomStream } from "../../random/stream.js";
 import { componentsOf } from "./observables.js";
@@ -99,6 +99,11 @@ class VectorReflection implements Reflection<Float64Array> {
     const twice = 2 * this.moment(spins, site);
     for (let axis = 0; axis < 3; axis++) spins[3 * site + axis] -= twice * this.normal[axis];
   }
+}
+
+/** The heat bath between a cluster and its image, which costs βΔE in the field. */
+export function acceptsReflection(cost: number, random: RandomStream): boolean {
+  return random.uniform() * (1 + Math.exp(cost)) < 1;
 }
 
 export function reflectionOf(system: SpinSystem): Reflection {

@@ -13,7 +13,6 @@ export const TEMPERING: Remedy = { action: "scan up to higher temperatures with 
 const CLUSTERS: Remedy = { methods: ["wolff", "swendsen-wang"] };
 const UNTURNED =
   "the magnetisation does not turn over as often as equilibrium in this field requires, so the estimates describe one ordered state only";
-const TRAPPED = "the energy never changed, so the chains may be trapped among some of the low states";
 
 type Range = [least: number, most: number];
 
@@ -59,18 +58,11 @@ function missesReversal({ type, h, lattice }: ClassicalModel, beta: number, scal
   const size = absoluteMagnetization.mean;
   const scale = beta * lattice.siteCount;
   const missing = scale * (size / Math.cosh(scale * h.uniform * size)) ** 2;
-  return size - Math.abs(magnetization.mean) < 1e-12 && missing > Math.max(2 * susceptibility.error, NEGLIGIBLE);
-}
-
-/** Where terms compete, moves at constant energy need not connect the lowest states, nor even have found one. */
-function isTrapped({ J, h, lattice }: ClassicalModel, beta: number, { energy, specificHeat }: Scalars): boolean {
-  if (!energy || !specificHeat || (h.uniform !== undefined && J.distinct.every((value) => value >= 0))) return false;
-  const variance = specificHeat.mean / (beta ** 2 * lattice.siteCount);
-  return energy.tau === 0.5 && Math.abs(variance) < 1e-12 * energy.mean ** 2;
+  return size - Math.abs(magnetization.mean) < 1e-12 && missing > Math.max(2 * susceptibility.error, NEGLIGIBLE * beta);
 }
 
 /** `remedies` replace those that name the keys of `local`. */
-export function reviewOf(model: ClassicalModel, beta: number, remedies?: Remedy[]): Sampling["review"] {
+export function reviewOf(model: ClassicalModel, beta: number, remedies?: Remedy[]): NonNullable<Sampling["review"]> {
   const { lattice, J, h, longRange } = model;
   const excess = longRange
     ? undefined
@@ -81,13 +73,10 @@ export function reviewOf(model: ClassicalModel, beta: number, remedies?: Remedy[
         {
           kind: "contradiction",
           finding: UNTURNED,
-          remedies: remedies ?? [CLUSTERS, { action: 'in a strong field set method.start = "ordered"' }, TEMPERING],
+          remedies: remedies ?? [CLUSTERS, TEMPERING],
         },
       ];
     const frozen = excess?.(observables);
-    if (frozen) return [{ ...frozen, remedies: remedies ?? [CLUSTERS, TEMPERING] }];
-    return isTrapped(model, beta, observables as Scalars)
-      ? [{ kind: "unfinished", finding: TRAPPED, remedies: [TEMPERING] }]
-      : [];
+    return frozen ? [{ ...frozen, remedies: remedies ?? [CLUSTERS, TEMPERING] }] : [];
   };
 }

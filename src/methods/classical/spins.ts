@@ -30,17 +30,31 @@ export class SpinSystem {
     this.staggering = staggeringOf(model);
   }
 
-  /** An ordered start points where the total field does. */
-  start(ordered: boolean, random: RandomStream): Configuration {
-    const { q, type } = this.model;
-    const against = this.fields.reduce((sum, field) => sum + field) < 0;
-    if (q > 0) return new Uint8Array(this.sites).map(() => (ordered ? Number(against) * (q >> 1) : random.below(q)));
-    const spins = new Float64Array(3 * this.sites);
-    for (let at = 0; at < spins.length; at += 3) {
-      if (ordered) spins[at] = against ? -1 : 1;
-      else randomDirection(spins, at, type === "xy", random);
+  /** The same spins at another β. They share their lists. */
+  at(beta: number): SpinSystem {
+    return beta === this.beta ? this : Object.create(this, { beta: { value: beta } });
+  }
+
+  /** The sites of each part of two or more that bonds with J ≠ 0 hold together. */
+  connectedParts(): Int32Array[] {
+    const { start, site: neighbour } = this.links;
+    const [queue, reached] = [new Int32Array(this.sites), new Uint8Array(this.sites)];
+    const parts: Int32Array[] = [];
+    for (let root = 0, end = 0; root < this.sites; root++) {
+      if (reached[root]) continue;
+      const first = end;
+      queue[end++] = root;
+      reached[root] = 1;
+      for (let next = first; next < end; next++) {
+        for (let entry = start[queue[next]]; entry < start[queue[next] + 1]; entry++) {
+          if (reached[neighbour[entry]] || this.couplings[entry] === 0) continue;
+          reached[neighbour[entry]] = 1;
+          queue[end++] = neighbour[entry];
+        }
+      }
+      if (end - first > 1) parts.push(queue.subarray(first, end));
     }
-    return spins;
+    return parts;
   }
 
   measure(spins: Configuration, totals: Totals): void {

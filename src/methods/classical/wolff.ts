@@ -76,10 +76,10 @@ export class Wolff implements Update<Configuration> {
     joined[cluster[0]] = 1;
     reflection.choose(spins, random, cluster[0]);
     let size = 1;
-    let pinned = false;
-    for (let next = 0; next < size && !pinned; next++) {
+    let fieldLoss = 0;
+    for (let next = 0; next < size; next++) {
       const site = cluster[next];
-      pinned = fields[site] !== 0 && bonds.holds(beta * fields[site] * reflection.fieldLoss(spins, site));
+      if (fields[site] !== 0) fieldLoss += fields[site] * reflection.fieldLoss(spins, site);
       for (let entry = start[site]; entry < start[site + 1]; entry++) {
         const other = neighbour[entry];
         if (joined[other] || !bonds.holds(beta * couplings[entry] * reflection.loss(spins, site, other))) continue;
@@ -87,6 +87,7 @@ export class Wolff implements Update<Configuration> {
         cluster[size++] = other;
       }
     }
+    const pinned = bonds.holds(beta * fieldLoss);
     let moment = 0;
     for (let next = 0; next < size; next++) {
       joined[cluster[next]] = 0;

@@ -34,11 +34,16 @@ export type SavedChain = {
   counters: number[][];
 };
 
-function firstPositions(plan: Plan, random: RandomStream, previous: SavedChain | undefined): Float64Array {
-  if (previous?.positions?.length !== plan.width * plan.units) return plan.start(random);
+function firstPositions(
+  plan: Plan,
+  random: RandomStream,
+  previous: SavedChain | undefined,
+  index: number,
+): Float64Array {
+  if (previous?.positions?.length !== plan.width * plan.units) return plan.start(random, index);
   const positions = previous.positions.slice();
   const sameBox = String(previous.sides) === String(plan.box?.sides ?? []);
-  return sameBox || plan.adopt?.(positions, previous.sides, random) ? positions : plan.start(random);
+  return sameBox || plan.adopt?.(positions, previous.sides, random) ? positions : plan.start(random, index);
 }
 
 export class FactorChain implements Chain<SavedChain> {
@@ -55,9 +60,10 @@ export class FactorChain implements Chain<SavedChain> {
     makeMotion: MotionMaker,
     private readonly withClusters: boolean,
     private readonly random: RandomStream,
-    previous?: SavedChain,
+    previous: SavedChain | undefined,
+    index: number,
   ) {
-    this.positions = firstPositions(plan, random, previous);
+    this.positions = firstPositions(plan, random, previous, index);
     this.system = plan.create(this.positions);
     this.system.tidy();
     this.motion = makeMotion(this.system, this.positions, random);
@@ -93,6 +99,7 @@ export class FactorChain implements Chain<SavedChain> {
       evaluationsPerSweep: (this.evaluations() + clusterWork) * perUnit,
       ...Object.fromEntries(rates.filter(([, rate]) => Number(rate) > 0)),
       ...(this.withClusters && { clustersPerSweep: this.clusters.perSweep }),
+      ...this.system.diagnostics?.(),
       ...this.motion.diagnostics(),
     };
   }

@@ -66,7 +66,8 @@ const isFactorType = (type: string): type is FactorModel["type"] => (FACTOR_TYPE
 const hasFactors = (problem: Problem): problem is MetropolisProblem => isFactorType(problem.model.type);
 
 function refusesMetropolis(problem: MetropolisProblem): string | undefined {
-  const { kernel, start, shift } = problem.options;
+  const { kernel, start, shift, mix } = problem.options;
+  if (mix !== undefined) return "method.mix belongs to spins. Remove it.";
   if (start !== "auto") return "method.start belongs to spins. Remove it; particles take model.start.";
   if (shift !== undefined || !["auto", "metropolis"].includes(kernel))
     return "kernels other than metropolis belong to spins. Remove method.kernel and method.shift.";

@@ -10,7 +10,7 @@ const pressures = {
 const spheres = {
   ...pressures,
   psi6Squared: "⟨|Ψ6|²⟩ from the Voronoi cells (two dimensions)",
-  psi6Real: "⟨Re Ψ6⟩, whose tau is the time in which the orientation turns",
+  psi6Real: "⟨Re Ψ6⟩, which is 0 in a square box",
   stress: "β times the stress tensor, from the lifts of straight chains; minus its mean diagonal is the pressure",
   pairCorrelation: "g(r), which is 1 for independent points",
 };

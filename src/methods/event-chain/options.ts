@@ -73,7 +73,7 @@ export const metropolisOptions = z.strictObject({
 export type EventChainProblem = Problem<FactorModel, z.output<typeof eventChainOptions>>;
 export type MetropolisProblem = Problem<
   FactorModel,
-  z.output<typeof metropolisOptions> & { order: string; kernel: string; start: string; shift?: number }
+  z.output<typeof metropolisOptions> & { order: string; kernel: string; start: string; shift?: number; mix?: boolean }
 >;
 
 /** The keys that only some models have. */

@@ -43,14 +43,15 @@ function samplingOf(plan: Plan, motion: MotionMaker, clusters: boolean): Samplin
   const { measurements, frame } = plan;
   return {
     measurements,
-    createChain: (random, previous) =>
-      new FactorChain(plan, motion, clusters, random, previous as SavedChain | undefined),
+    createChain: (random, previous, index = 0) =>
+      new FactorChain(plan, motion, clusters, random, previous as SavedChain | undefined, index),
     frame: frame && ((saved) => frame((saved as SavedChain).positions)),
-    review: ({ diagnostics: { acceptance } }) => [
+    review: (outcome) => [
+      ...(plan.review?.(outcome) ?? []),
       {
         kind: "acceptance",
         what: "the trials",
-        share: acceptance,
+        share: outcome.diagnostics.acceptance,
         remedies: [{ lower: "method.step" }, { action: "leave it out" }],
       },
     ],

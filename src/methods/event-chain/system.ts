@@ -1,8 +1,10 @@
 // What a model supplies to the event chain and to Metropolis.
+import type { Diagnostics } from "../../formats/results.js";
 import type { Box } from "../../particles/box.js";
 import type { Frame } from "../../particles/xyz.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { Measurements } from "../../stats/observable.js";
+import type { Sampling } from "../method.js";
 import type { Snapshot } from "../snapshot.js";
 import type { Factors } from "./factor.js";
 
@@ -30,6 +32,7 @@ export interface System {
   cluster?(random: RandomStream): number;
   /** What measurements remember of earlier sweeps. It is saved with the positions. */
   memory?: Float64Array;
+  diagnostics?(): Diagnostics;
   snapshot?(): Snapshot;
 }
 
@@ -49,7 +52,9 @@ export interface Plan {
    */
   pace: { distance: number; turn?: number; chainLength: number; trials: number; step: number };
   measurements: Measurements;
-  start(random: RandomStream): Float64Array;
+  /** `chain` is the index of the chain in its task. */
+  start(random: RandomStream, chain?: number): Float64Array;
+  review?: Sampling["review"];
   /** Carries positions over from a box with other sides, in place. False if they cannot be made valid. */
   adopt?(positions: Float64Array, sides: readonly number[], random: RandomStream): boolean;
   create(positions: Float64Array): System;

@@ -105,8 +105,9 @@ export class IsingBlocks extends Process {
   }
 
   protected override reset(): void {
-    this.lists.reset();
+    this.progress = this.lists.reset(this.start);
     this.log = new FlipLog();
+    this.log.down = this.progress;
     this.clocks.fill(0);
     this.usage.fill(0);
     for (let block = 0; block < this.clocks.length; block++) this.schedule(block);

@@ -68,12 +68,15 @@ export class ClassLists {
     return this.sites[RECORD * site];
   }
 
-  /** Turns all spins up. */
-  reset(): void {
+  /** Turns all spins up, but for those that are 1 in `states`. Returns the number of those. */
+  reset(states: ArrayLike<number> = []): number {
     const { ground } = this.table;
     this.counts.fill(0);
     this.listed.fill(1);
     for (let site = 0; site < ground.length; site++) this.enter(site, ground[site]);
+    let down = 0;
+    for (let site = 0; site < states.length; site++) if (states[site]) down += this.flip(site);
+    return down;
   }
 
   stored(): Stored[] {

@@ -2,7 +2,7 @@
 import type { RandomStream } from "../../random/stream.js";
 import type { SpinSystem } from "../classical/spins.js";
 import { acceptance, accepts, type Rule } from "./options.js";
-import type { Stored } from "./process.js";
+import type { Course, Stored } from "./process.js";
 import type { Sites } from "./site-dynamics.js";
 import type { SumTree } from "./sum-tree.js";
 
@@ -33,9 +33,10 @@ export class ClockSpins implements Sites {
     this.sines = system.pair.map((_, state) => Number(Math.sin((2 * Math.PI * state) / this.q).toFixed(15)));
   }
 
-  reset(): void {
+  reset(_random: RandomStream, start: Course["start"]): void {
     this.configuration.fill(0);
     this.progress = 0;
+    for (let site = 0; start && site < this.count; site++) this.turn(site, start[site]);
   }
 
   stored(): Stored[] {

@@ -4,7 +4,7 @@ import { CellList } from "../../particles/cell-list.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { ParticleSnapshot } from "../snapshot.js";
 import { FreeArea } from "./free-area.js";
-import type { Stored } from "./process.js";
+import type { Course, Stored } from "./process.js";
 import type { Sites } from "./site-dynamics.js";
 import type { SumTree } from "./sum-tree.js";
 
@@ -32,8 +32,8 @@ export class HardParticles implements Sites {
     this.region = new FreeArea(step);
   }
 
-  reset(random: RandomStream): void {
-    this.configuration.set(this.model.start(random));
+  reset(random: RandomStream, start: Course["start"]): void {
+    this.configuration.set(start ?? this.model.start(random));
     this.cells.rebuild();
   }
 

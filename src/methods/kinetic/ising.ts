@@ -26,7 +26,14 @@ export class IsingDirect extends DirectProcess {
   }
 
   protected override reset(): void {
-    this.classOf.set(this.table.ground);
+    const { classOf, table } = this;
+    const { start, site: neighbours } = table.links;
+    classOf.set(table.ground);
+    this.start?.forEach((down, site) => {
+      classOf[site] += down;
+      for (let entry = start[site]; entry < start[site + 1]; entry++) classOf[neighbours[entry]] += 2 * down;
+      this.progress += down;
+    });
   }
 
   protected override stored(): Stored[] {
@@ -75,7 +82,7 @@ export class IsingNFold extends RejectionFreeProcess {
   }
 
   protected override reset(): void {
-    this.lists.reset();
+    this.progress = this.lists.reset(this.start);
   }
 
   protected override stored(): Stored[] {

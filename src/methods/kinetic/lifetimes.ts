@@ -29,6 +29,8 @@ export class Lifetimes {
     this.measurements = {
       layout,
       trials: "escapes",
+      // One escape may lie on the other side of a time than all that were seen.
+      grain: (name) => Number(name === "survival"),
       observables: {
         lifetime: { value: (mean) => unit * mean[at.first] },
         lifetimeDeviation: { value: (mean) => unit * deviation(mean) },

@@ -9,6 +9,8 @@ export interface Course {
   goal: number;
   /** Attempts come as a Poisson process of rate 1. */
   continuous: boolean;
+  /** The first states, spins or positions. If left out, all spins are up and particles take the model's start. */
+  start?: Uint8Array | Float64Array;
 }
 
 export type Stored = Float64Array | Int32Array | Uint8Array;
@@ -23,11 +25,13 @@ export abstract class Process {
   steps = 0;
   protected readonly random: RandomStream;
   protected readonly goal: number;
+  protected readonly start: Course["start"];
   private readonly continuous: boolean;
   /** What rounding has kept out of `clock`. */
   private carry = 0;
 
-  constructor({ random, goal, continuous }: Course) {
+  constructor({ random, goal, continuous, start }: Course) {
+    this.start = start;
     this.random = random;
     this.goal = goal;
     this.continuous = continuous;

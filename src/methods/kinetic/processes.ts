@@ -71,11 +71,11 @@ export function pictureOf({ model }: KineticProblem): Subject["picture"] {
   );
 }
 
-export function subjectsOf(problem: KineticProblem): (random: RandomStream) => Subject {
+export function subjectsOf(problem: KineticProblem): (random: RandomStream, start?: Course["start"]) => Subject {
   let make: Maker | undefined;
-  return (random) => {
+  return (random, start) => {
     make ??= makerOf(problem);
-    const process = make({ random, goal: goalOf(problem), continuous: isContinuous(problem) });
+    const process = make({ random, start, goal: goalOf(problem), continuous: isContinuous(problem) });
     return { process, size: sizeOf(problem.model), picture: pictureOf(problem) };
   };
 }

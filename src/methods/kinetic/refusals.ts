@@ -60,12 +60,10 @@ function refusesBlocks({ options: { block, time } }: KineticProblem, model: Clas
 function refusesField(problem: KineticProblem, { h, J, imaginaryField }: ClassicalModel): string | undefined {
   if (imaginaryField) return "an imaginary field has no dynamics.";
   const measure = measureOf(problem);
-  const only = (sign: number): boolean => h.uniform !== 0 && h.distinct.every((field) => sign * field >= 0);
-  if (measure === "lifetime" && only(1) && J.distinct.every((coupling) => coupling >= 0))
+  const holdsUp = h.uniform !== 0 && h.distinct.every((field) => field >= 0);
+  if (measure === "lifetime" && holdsUp && J.distinct.every((coupling) => coupling >= 0))
     return "the spins start up, and a field h > 0 holds them there, so there is no metastable state to escape from. Make model.h negative.";
-  return measure === "equilibrium" && only(-1)
-    ? "the spins start up, which is metastable in a field h < 0. For equilibrium, make model.h positive."
-    : undefined;
+  return undefined;
 }
 
 /** Continuous spins never all point down exactly, and with odd q no spin does. */

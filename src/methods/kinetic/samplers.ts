@@ -37,9 +37,11 @@ function relaxationSampling(problem: KineticProblem): Sampling {
   const [size, subjects] = [sizeOf(model), subjectsOf(problem)];
   const layout = new RecordLayout<string>([], { relaxation: sampleTimes.length });
   const marks = sampleTimes.map((time) => attemptsBy(time, size, isContinuous(problem)));
+  // In one history the magnet may turn over at a time when it has in no other.
+  const grain = (): number => (hasParticles(model) ? 0 : 2);
   const relaxation = layout.array("relaxation", simpleAxis("time", sampleTimes));
   return {
-    measurements: { layout, trials: "relaxations", observables: { relaxation } },
+    measurements: { layout, trials: "relaxations", observables: { relaxation }, grain },
     createChain(random) {
       const subject = subjects(random);
       const { process } = subject;

@@ -8,7 +8,7 @@ export interface Sites {
   readonly configuration: Uint8Array | Float64Array;
   /** (N − M)/2, if there is a magnetisation. */
   progress: number;
-  reset(random: RandomStream): void;
+  reset(random: RandomStream, start: Course["start"]): void;
   stored(): Stored[];
   restored?(): void;
   /** Proposes a move, and returns whether it was accepted. */
@@ -35,7 +35,7 @@ export class DirectSites extends DirectProcess {
   }
 
   protected override reset(): void {
-    this.sites.reset(this.random);
+    this.sites.reset(this.random, this.start);
   }
 
   protected override stored(): Stored[] {
@@ -76,7 +76,7 @@ export class RejectionFreeSites extends RejectionFreeProcess {
 
   protected override reset(): void {
     const { sites, tree } = this;
-    sites.reset(this.random);
+    sites.reset(this.random, this.start);
     for (let site = 0; site < sites.count; site++) tree.set(site, sites.chance(site));
   }
 

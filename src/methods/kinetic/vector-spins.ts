@@ -4,7 +4,7 @@ import type { Coupling } from "../../lattice/couplings.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { SpinSystem } from "../classical/spins.js";
 import { accepts, type Rule } from "./options.js";
-import type { Stored } from "./process.js";
+import type { Course, Stored } from "./process.js";
 import type { Sites } from "./site-dynamics.js";
 import type { SumTree } from "./sum-tree.js";
 
@@ -85,7 +85,7 @@ export class VectorSpins implements Sites {
     this.weights = new Float64Array(this.renewed.length);
   }
 
-  reset(): void {
+  reset(_random: RandomStream, start: Course["start"]): void {
     this.configuration.fill(0);
     this.fields.fill(0);
     for (let site = 0; site < this.count; site++) {
@@ -93,6 +93,8 @@ export class VectorSpins implements Sites {
       this.turn(site, 1, 0, 0);
     }
     this.progress = 0;
+    for (let site = 0; start && site < this.count; site++)
+      this.turn(site, start[3 * site], start[3 * site + 1], start[3 * site + 2]);
   }
 
   stored(): Stored[] {

@@ -1,28 +1,24 @@
 import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
-import { type Measurements, RecordLayout } from "../../stats/observable.js";
 import { countBits } from "../classical/packed.js";
+import { Forest } from "../long-range/cluster/forest.js";
 import type { Chain } from "../method.js";
 import type { Variant } from "./entry.js";
 import type { LegGraph } from "./graph.js";
+import { layout } from "./measurements.js";
 import { ADDING } from "./scattering.js";
 
-const layout = new RecordLayout(["energy", "energySquared", "square"]);
 const { at } = layout;
 
-export function wormMeasurements(sites: number, beta: number): Measurements {
-  const observables: Measurements["observables"] = {
-    energy: layout.scalar("energy"),
-    specificHeat: { value: (mean) => beta * beta * sites * (mean[at.energySquared] - mean[at.energy] ** 2) },
-    magnetizationSquared: layout.scalar("square"),
-    susceptibility: { value: (mean) => beta * sites * mean[at.square] },
-  };
-  return { layout, observables };
-}
+/**
+ * The directed worm's estimate of M² weighs a kink on a bond with 1/√t, so below this t it rests on visits that a run may
+ * never make.
+ */
+const WEAK_BOND = 0.1;
 
 /**
  * −∂/∂β of the log weight gives H = −Σ J [t + n (1/t − t)], and its second derivative adds Σ J² [(1 − t²) − n (1/t² − t²)] to H².
- * Those two sums are kept up to date as halves of bonds are toggled.
+ * The terms with n are kept up to date as halves of bonds are toggled, apart from the rest, which they would swamp when hot.
  */
 type Running = {
   energy: number;
@@ -44,6 +40,10 @@ export class WormChain implements Chain<Saved> {
   /** For each leg, what its activation adds to the two sums, and what a kink on it contributes to M² while it is active. */
   private readonly terms: Float64Array;
   private readonly isolated: number;
+  /** The two sums without any active bond. */
+  private readonly empty = { energy: 0, curvature: 0 };
+  /** Present if M² comes from clusters. */
+  private readonly forest: Forest | undefined;
   /** M² as the last worm estimates it. */
   private square = 0.5;
 
@@ -69,8 +69,8 @@ export class WormChain implements Chain<Saved> {
       const [here, there] = [neighbour[start[neighbour[leg]] + opposite[leg]], neighbour[leg]].map((site) =>
         graph.legsOf(site),
       );
-      this.running.energy -= (J[leg] * t) / 2;
-      this.running.curvature += (J[leg] ** 2 * (1 - t * t)) / 2;
+      this.empty.energy -= (J[leg] * t) / 2;
+      this.empty.curvature += (J[leg] ** 2 * (1 - t * t)) / 2;
       // A kink becomes a defect on a site by shrinking (weight 1/√t) or growing (√t), and a defect has that many legs to come from.
       this.terms.set(
         [
@@ -82,6 +82,35 @@ export class WormChain implements Chain<Saved> {
       );
     });
     this.isolated = this.active.reduce((count, _, site) => count + Number(graph.legsOf(site) === 0), 0);
+    this.forest = variant === "lifted-directed" && tanh.some((t) => t < WEAK_BOND) ? new Forest() : undefined;
+  }
+
+  /**
+   * A start full of loops, as in a cold magnet, where the empty graph is that of a hot one. Bonds are taken as if they
+   * were independent, and a spanning forest then makes every degree even, from its leaves inwards.
+   */
+  fillWithLoops(): void {
+    const { sites, start, neighbour, opposite, tanh } = this.graph;
+    const toggleBond = (site: number, leg: number): void => {
+      this.toggle(site, leg);
+      this.toggle(neighbour[start[site] + leg], opposite[start[site] + leg]);
+    };
+    const [order, reached, towardsRoot] = [[] as number[], new Uint8Array(sites), new Int8Array(sites).fill(-1)];
+    for (let root = 0, next = 0; root < sites; root++) {
+      if (!reached[root]) order.push(root);
+      for (reached[root] = 1; next < order.length; next++) {
+        const site = order[next];
+        for (let leg = start[site]; leg < start[site + 1]; leg++) {
+          const other = neighbour[leg];
+          if (other < site && this.random.chance(tanh[leg] / (1 + tanh[leg]))) toggleBond(site, leg - start[site]);
+          if (reached[other]) continue;
+          reached[other] = 1;
+          towardsRoot[other] = opposite[leg];
+          order.push(other);
+        }
+      }
+    }
+    for (const site of order.reverse()) if (countBits(this.active[site]) % 2 === 1) toggleBond(site, towardsRoot[site]);
   }
 
   sweep(record: Float64Array, warming: boolean): void {
@@ -92,11 +121,13 @@ export class WormChain implements Chain<Saved> {
     let [worms, steps] = [0, 0];
     for (; learning ? steps < sites : worms < running.wormsPerSweep; worms++) {
       steps += this.variant === "lifted-directed" && tanh.length > 0 ? this.directedWorm() : this.siteWorm();
-      record[at.energy] += running.energy / sites;
-      record[at.energySquared] += (running.energy ** 2 + running.curvature) / sites ** 2;
+      const energy = this.empty.energy + running.energy;
+      record[at.energy] += energy / sites;
+      record[at.energySquared] += (energy ** 2 + (this.empty.curvature + running.curvature)) / sites ** 2;
       record[at.square] += this.square / sites ** 2;
     }
     for (let index = 0; index < record.length; index++) record[index] /= worms;
+    if (this.forest) record[at.square] = this.squareOfClusters(this.forest) / sites ** 2;
     running.sweeps++;
     if (learning) {
       running.meanLength += (steps / worms - running.meanLength) * Math.min(1, 3 / running.sweeps);
@@ -118,6 +149,20 @@ export class WormChain implements Chain<Saved> {
   load({ active, running }: Saved): void {
     this.active = active.slice();
     this.running = { ...running };
+  }
+
+  /** The loops, with each other bond added with the chance t, are Fortuin-Kasteleyn clusters. So M² = Σ size². */
+  private squareOfClusters(forest: Forest): number {
+    const { sites, start, neighbour, tanh } = this.graph;
+    forest.reset(sites);
+    for (let site = 0; site < sites; site++) {
+      for (let leg = start[site]; leg < start[site + 1]; leg++) {
+        if (neighbour[leg] > site) continue;
+        const isActive = (this.active[site] >> (leg - start[site])) & 1;
+        if (isActive || this.random.chance(tanh[leg])) forest.join(site, neighbour[leg]);
+      }
+    }
+    return forest.squaredSizes();
   }
 
   /** Returns whether the leg is now active. */

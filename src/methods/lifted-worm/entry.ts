@@ -3,6 +3,7 @@ import { choice } from "../../input/fields.js";
 import { adjacency } from "../../lattice/graph.js";
 import { CLASSICAL_OBSERVABLES, type ClassicalModel } from "../../models/classical.js";
 import type { Method } from "../method.js";
+import { once } from "../once.js";
 
 /** A site's legs are the bits of one word. */
 const MOST_LEGS = 30;
@@ -19,6 +20,7 @@ const { energy, specificHeat, magnetizationSquared, susceptibility } = CLASSICAL
 
 export const liftedWorm: Method<ClassicalModel, z.output<typeof options>> = {
   name: "lifted-worm",
+  revision: 2,
   summary: "Irreversible worm on the high-temperature graphs of the Ising ferromagnet",
   references: [
     "H. Suwa, Phys. Rev. E 106, 055306 (2022)",
@@ -38,18 +40,21 @@ export const liftedWorm: Method<ClassicalModel, z.output<typeof options>> = {
   },
   memory: ({ lattice }) => 16 * lattice.siteCount + 130 * lattice.bondCount,
   async load() {
-    const [{ LegGraph }, { WormChain, wormMeasurements }] = await Promise.all([
+    const [{ LegGraph }, { WormChain }, { missedLoops, wormMeasurements }] = await Promise.all([
       import("./graph.js"),
       import("./chain.js"),
+      import("./measurements.js"),
     ]);
     return {
       prepare({ model, beta, options: { variant } }) {
-        let graph: InstanceType<typeof LegGraph> | undefined;
+        const graph = once(() => new LegGraph(model, beta));
         return {
-          measurements: wormMeasurements(model.lattice.siteCount, beta),
-          createChain(random) {
-            graph ??= new LegGraph(model, beta);
-            return new WormChain(graph, variant, random);
+          measurements: wormMeasurements(model, beta),
+          review: ({ sweeps }) => [missedLoops(graph(), beta, sweeps)],
+          createChain(random, _previous, index = 0) {
+            const chain = new WormChain(graph(), variant, random);
+            if (index % 2 === 1) chain.fillWithLoops();
+            return chain;
           },
         };
       },

@@ -2,12 +2,13 @@ import type { ScanAnalysis } from "../../formats/figure.js";
 import type { TaskResult } from "../../formats/results.js";
 import { CLASSICAL_OBSERVABLES } from "../../models/classical.js";
 import { TFIM_OBSERVABLES } from "../../models/tfim.js";
+import { couplingScale } from "../classical/scales.js";
 import type { Method, Problem } from "../method.js";
 import { binderCrossings } from "../scans/entries.js";
 import { worm } from "../worm/entry.js";
 import type { WormModel } from "../worm/system.js";
 import { MOST_EVENTS, refusalOfSpins, type SpinModel, spinMemory, strayKey, VECTOR_TYPES } from "./limits.js";
-import { type ClockOptions, type ClusterOptions, clockOptions, clusterOptions, strengthOf } from "./options.js";
+import { type ClockOptions, type ClusterOptions, clockOptions, clusterOptions } from "./options.js";
 
 export type ClusterProblem = Problem<SpinModel, ClusterOptions>;
 export type ClockProblem = Problem<SpinModel | WormModel, ClockOptions>;
@@ -41,10 +42,10 @@ export const poissonCluster: Method<SpinModel, ClusterOptions> = {
       ? TRANSVERSE_OBSERVABLES
       : { ...CLASSICAL_OBSERVABLES, clusterSize: "Mean size of the cluster that holds a given site, N⟨m²⟩" },
   refuses(problem) {
-    const { model, options, job, beta, lattice } = problem;
+    const { model, options, job, beta } = problem;
     if (model.J.distinct.some((J) => J < 0)) return "its clusters need couplings of 0 or more.";
     if (model.type !== "tfim" && model.h.uniform !== 0) return "its clusters need h = 0.";
-    if (options.hybrid !== "auto" && beta * strengthOf(model.J, lattice) > MOST_EVENTS)
+    if (options.hybrid !== "auto" && beta * couplingScale(model) > MOST_EVENTS)
       return "βJ is too large for events alone. Remove method.hybrid.";
     return (
       refusalOfSpins(problem) ??
@@ -67,6 +68,7 @@ export function isWormProblem(problem: ClockProblem): problem is Problem<WormMod
 
 export const clock: Method<SpinModel | WormModel, ClockOptions> = {
   name: "clock",
+  revision: 2,
   summary: "Local updates and worms for long-range couplings of either sign, at a constant cost for each update",
   references: [
     "Z. Fan, C. Zhang and Y. Deng, Clock factorized quantum Monte Carlo method for long-range interacting systems",
@@ -87,13 +89,14 @@ export const clock: Method<SpinModel | WormModel, ClockOptions> = {
       const couplings = model.type === "xxz" ? [model.Jz] : [model.t, model.V];
       const hasFar = couplings.some(({ range }) => range && range.kind !== "given");
       return (
-        strayKey(clockOptions, options, ["start", "near"], where) ??
+        strayKey(clockOptions, options, ["start", "near", "mix"], where) ??
         strayKey(clockOptions, options, hasFar ? [] : ["box"], `${where} without a power law or the mean field`) ??
         worm.refuses(problem)
       );
     }
     const wormKeys = Object.keys(worm.options.shape);
-    return strayKey(clockOptions, problem.options, wormKeys, where) ?? refusalOfSpins(problem as Problem<SpinModel>);
+    const foreign = problem.model.type === "tfim" ? [...wormKeys, "mix"] : wormKeys;
+    return strayKey(clockOptions, problem.options, foreign, where) ?? refusalOfSpins(problem as Problem<SpinModel>);
   },
   memory: (problem) =>
     isWormProblem(problem) ? worm.memory(problem) : spinMemory(problem as Problem<SpinModel>, 150, 40),

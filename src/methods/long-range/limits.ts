@@ -3,9 +3,10 @@ import type { z } from "zod";
 import { largest } from "../../lattice/couplings.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { TfimModel } from "../../models/tfim.js";
+import { couplingScale } from "../classical/scales.js";
 import type { Problem } from "../method.js";
 import { NEEDS_TEMPERATURE } from "../world-line-options.js";
-import { entriesOf, strengthOf } from "./options.js";
+import { entriesOf } from "./options.js";
 
 export type SpinModel = ClassicalModel | TfimModel;
 
@@ -20,13 +21,11 @@ export function strayKey(schema: z.ZodObject, options: object, keys: string[], w
   return key && `method.${key} does not apply ${where}. Remove it.`;
 }
 
-export function refusalOfSpins({ model, beta, lattice }: Problem<SpinModel>): string | undefined {
+export function refusalOfSpins({ model, beta }: Problem<SpinModel>): string | undefined {
   if (model.type !== "tfim")
     return model.imaginaryField ? "the imaginary field gives spin configurations a sign." : undefined;
   if (beta === Infinity) return NEEDS_TEMPERATURE;
-  return beta * strengthOf(model.J, lattice) > MOST_EVENTS
-    ? "βJ is too large for a sweep to end. Lower beta."
-    : undefined;
+  return beta * couplingScale(model) > MOST_EVENTS ? "βJ is too large for a sweep to end. Lower beta." : undefined;
 }
 
 /** `perEntry` and `perSite` are bytes. */

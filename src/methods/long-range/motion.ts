@@ -9,7 +9,8 @@ export type Tally = { attempts: number; accepted: number; looks: number };
 
 /** It keeps nothing from one call to the next: all is in `state`. */
 export interface Motion {
-  start(): Float64Array;
+  /** `chain` is the index of a chain in equilibrium. A history has none. */
+  start(chain?: number): Float64Array;
   /** As many attempts as there are spins or particles, each on one drawn at random. */
   sweep(state: Float64Array, beta: number, tally: Tally): void;
   /** Returns the energy. */
@@ -43,8 +44,9 @@ export class EquilibriumChain implements Chain<SavedMotion> {
     private readonly motion: Motion,
     private readonly beta: number,
     previous: SavedMotion | undefined,
+    index: number,
   ) {
-    this.state = previous?.state.slice() ?? motion.start();
+    this.state = previous?.state.slice() ?? motion.start(index);
   }
 
   sweep(record: Float64Array, warming: boolean): void {

@@ -1,13 +1,11 @@
 import { z } from "zod";
 import { automatic, choice, count, nonNegative, positive } from "../../input/fields.js";
-import { type Coupling, largest } from "../../lattice/couplings.js";
+import type { Coupling } from "../../lattice/couplings.js";
 import type { Lattice } from "../../lattice/lattice.js";
-import { clusterOptions as startOption } from "../classical/options.js";
+import { mixKey, startOptions } from "../classical/options.js";
 import { wormOptions } from "../worm/entry.js";
 
-export type Start = z.output<typeof startOption>["start"];
-
-export const clusterOptions = startOption.extend({
+export const clusterOptions = startOptions.extend({
   update: choice(["multi", "single"]).default("multi").describe("All clusters at once, or one at a time (ising)"),
   search: choice(["poisson", "luijten-bloete", "direct"])
     .default("poisson")
@@ -17,7 +15,8 @@ export const clusterOptions = startOption.extend({
   ),
 });
 
-export const clockOptions = startOption.extend({
+export const clockOptions = startOptions.extend({
+  mix: mixKey,
   near: automatic(count(0), "a whole number").describe(
     "Strongest partners that share a box with the on-site terms; auto takes those with 1/32 of the coupling",
   ),
@@ -28,9 +27,8 @@ export const clockOptions = startOption.extend({
 export const treeOptions = z.strictObject({
   start: choice(["auto", "ordered", "random"])
     .default("auto")
-    .describe(
-      "The first spins; auto is ordered in equilibrium unless some J < 0 or h has both signs, and random in a protocol",
-    ),
+    .describe("The first spins; auto takes low and disordered states in turn, and in a protocol random ones"),
+  mix: mixKey,
   dynamics: choice(["metropolis", "glauber"]).default("metropolis").describe("The acceptance rule"),
   sum: choice(["auto", "tree", "direct", "stored-fields"])
     .default("auto")
@@ -66,11 +64,6 @@ export type TreeOptions = z.output<typeof treeOptions>;
 /** The length of a coupling's table, or a little more. */
 export function entriesOf(J: Coupling, lattice: Lattice): number {
   return J.range?.entries ?? 2 * lattice.bondCount + lattice.siteCount;
-}
-
-/** A rough figure for Σⱼ |Jᵢⱼ|. */
-export function strengthOf(J: Coupling, lattice: Lattice): number {
-  return largest(J) * (J.range?.strength ?? (2 * lattice.bondCount) / lattice.siteCount);
 }
 
 /** Whether the couplings lie on a grid that boxes can divide. */

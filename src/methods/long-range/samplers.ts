@@ -4,9 +4,12 @@ import type { SphereModel } from "../../models/spheres.js";
 import type { TfimModel } from "../../models/tfim.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { Measurements } from "../../stats/observable.js";
-import { classicalMeasurements, componentsOf, staggeringOf } from "../classical/observables.js";
-import { startsOrdered } from "../classical/options.js";
+import { classicalMeasurements } from "../classical/measurements.js";
+import { componentsOf, staggeringOf } from "../classical/observables.js";
+import type { StartOption } from "../classical/options.js";
+import { type ChainMaker, withHotterCopies } from "../classical/replicas.js";
 import { reviewOf, TEMPERING } from "../classical/review.js";
+import { SpinStarts, startOf } from "../classical/starts.js";
 import type { Problem, Sampler, Sampling } from "../method.js";
 import { once } from "../once.js";
 import { wormSampler } from "../worm/sampler.js";
@@ -38,23 +41,36 @@ export interface Moving {
   motionFor(random: RandomStream): Motion;
 }
 
-function inEquilibrium({ measurements, motionFor }: Moving, beta: number): Sampling {
+function chainsOf({ motionFor }: Moving): ChainMaker {
+  return (beta, random, previous, index) =>
+    new EquilibriumChain(motionFor(random), beta, previous as SavedMotion, index);
+}
+
+type SpinProblem = Problem<ClassicalModel, { start: StartOption; mix?: boolean }>;
+
+function spinsInEquilibrium(problem: SpinProblem, moving: Moving): Sampling {
   return {
-    measurements,
-    createChain: (random, previous) => new EquilibriumChain(motionFor(random), beta, previous as SavedMotion),
+    measurements: moving.measurements,
+    createChain: withHotterCopies(problem, chainsOf(moving)),
+    review: reviewOf(problem.model, problem.beta, [TEMPERING]),
   };
 }
 
 function movingSpins(
-  { model, beta }: Problem<ClassicalModel>,
-  rules: Pick<SpinRules, "ordered" | "dynamics" | "reverses" | "signed">,
+  { model, beta, options }: SpinProblem,
+  rules: Pick<SpinRules, "dynamics" | "mixes" | "signed">,
   table: () => PairTable,
   judgeFor: (random: RandomStream) => Judge,
 ): Moving {
   const staggering = staggeringOf(model);
+  const starts = new SpinStarts(model, beta);
+  const inHistory = options.start === "ordered" ? "ordered" : "random";
+  const firstSpins: SpinRules["firstSpins"] = (random, chain) =>
+    starts.spins(chain === undefined ? inHistory : startOf(options.start, chain), random);
   return {
     measurements: classicalMeasurements(model, beta, staggering !== undefined),
-    motionFor: (random) => new SpinFlips({ ...rules, model, table: table(), staggering }, judgeFor(random), random),
+    motionFor: (random) =>
+      new SpinFlips({ ...rules, model, firstSpins, table: table(), staggering }, judgeFor(random), random),
   };
 }
 
@@ -81,11 +97,9 @@ export const clockSampler: Sampler<ClockProblem> = {
         new Segments(new Clock(boxes(), random), rates(), model.gamma.values, random);
       return transverseSampling(model, beta, options.start, segments);
     }
-    const ordered = startsOrdered({ model, options });
-    const rules = { ordered, dynamics: "metropolis", reverses: true, signed: false } as const;
+    const rules = { dynamics: "metropolis", mixes: options.mix !== false, signed: false } as const;
     const judgeFor = (random: RandomStream): Judge => new ClockJudge(new Clock(boxes(), random));
-    const review = reviewOf(model, beta, [TEMPERING]);
-    return { ...inEquilibrium(movingSpins({ ...problem, model }, rules, table, judgeFor), beta), review };
+    return spinsInEquilibrium({ ...problem, model }, movingSpins({ ...problem, model }, rules, table, judgeFor));
   },
 };
 
@@ -98,13 +112,12 @@ function judgesOf(problem: Problem<ClassicalModel, TreeOptions>, table: () => Pa
 }
 
 export function movingOf(problem: TreeProblem): Moving {
-  const { dynamics, start, protocol, step = 1, jumps = 0.1, leaf = LEAF_PARTICLES } = problem.options;
+  const { dynamics, mix = true, protocol, step = 1, jumps = 0.1, leaf = LEAF_PARTICLES } = problem.options;
   if (isSpinProblem(problem)) {
     const { J } = problem.model;
     const table = once(() => J.table());
     const signed = protocol !== "equilibrium";
-    const ordered = signed ? start === "ordered" : startsOrdered(problem);
-    return movingSpins(problem, { ordered, dynamics, reverses: false, signed }, table, judgesOf(problem, table));
+    return movingSpins(problem, { dynamics, mixes: mix && !signed, signed }, table, judgesOf(problem, table));
   }
   const model = problem.model as SphereModel;
   const potential = new LennardJones(model);
@@ -124,10 +137,11 @@ export const treeSampler: Sampler<TreeProblem> = {
     const { beta, options } = problem;
     const moving = movingOf(problem);
     if (options.protocol === "equilibrium") {
-      const review = isSpinProblem(problem)
-        ? reviewOf(problem.model, beta, [{ methods: ["clock"] }, TEMPERING])
-        : undefined;
-      return { ...inEquilibrium(moving, beta), review };
+      if (isSpinProblem(problem)) return spinsInEquilibrium(problem, moving);
+      return {
+        measurements: moving.measurements,
+        createChain: (random, previous, index = 0) => chainsOf(moving)(beta, random, previous, index),
+      };
     }
     const schedule = scheduleOf(options, beta);
     const relaxes = options.protocol === "quench" && options.start === "ordered" && !options.preparation;

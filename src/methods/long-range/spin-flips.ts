@@ -1,10 +1,13 @@
 // Single-spin updates of O(n) spins, n = 1, 2 or 3: an Ising spin flips, and any other takes a random direction.
+
+import { largest } from "../../lattice/couplings.js";
 import type { PairTable } from "../../lattice/long-range/pair-table.js";
 import { dot } from "../../linalg/vectors.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { RandomStream } from "../../random/stream.js";
 import { componentsOf, layout, Totals } from "../classical/observables.js";
-import { randomDirection, snapshotOf } from "../classical/spins.js";
+import { couplingScale } from "../classical/scales.js";
+import { type Configuration, randomDirection, snapshotOf } from "../classical/spins.js";
 import type { Snapshot } from "../snapshot.js";
 import { type Dynamics, drawThreshold, type Motion, type Tally } from "./motion.js";
 
@@ -26,10 +29,14 @@ export interface SpinRules {
   model: ClassicalModel;
   table: PairTable;
   staggering: Int8Array | undefined;
-  ordered: boolean;
+  /** The first spins of the chain with this index, or of a history. */
+  firstSpins(random: RandomStream, chain?: number): Configuration;
   dynamics: Dynamics;
-  /** Where only equilibrium matters: ends each sweep with a heat-bath reversal of all spins, which only the field resists. */
-  reverses: boolean;
+  /**
+   * Where only equilibrium matters: ends each sweep with a heat-bath reflection of all spins, which only the field resists,
+   * and lets continuous spins take small steps too.
+   */
+  mixes: boolean;
   /** Records m even without a field, as it relaxes from an ordered start. */
   signed: boolean;
 }
@@ -40,6 +47,8 @@ export class SpinFlips implements Motion {
   private readonly change: Float64Array;
   private readonly direction = new Float64Array(3);
   private readonly field: Float64Array;
+  /** About the largest local field. */
+  private readonly stiffness: number;
 
   constructor(
     private readonly rules: SpinRules,
@@ -49,34 +58,33 @@ export class SpinFlips implements Motion {
     this.sites = rules.model.lattice.siteCount;
     this.totals = new Totals(rules.model);
     this.change = new Float64Array(componentsOf(rules.model));
+    this.stiffness = couplingScale(rules.model) + largest(rules.model.h);
     this.field = new Float64Array(this.sites);
   }
 
-  /** An ordered start points where the total field does. */
-  start(): Float64Array {
-    const { sites, change, direction, random } = this;
-    const state = new Float64Array(change.length * sites);
-    const against = this.rules.model.h.values.reduce((sum, field) => sum + field) < 0;
-    if (this.rules.ordered) return state.fill(against ? -1 : 1, 0, sites);
-    for (let site = 0; site < sites; site++) {
-      if (change.length === 1) direction[0] = 1 - 2 * random.below(2);
-      else randomDirection(direction, 0, change.length === 2, random);
-      for (let axis = 0; axis < change.length; axis++) state[axis * sites + site] = direction[axis];
-    }
-    return state;
+  start(chain?: number): Float64Array {
+    const { sites, change } = this;
+    const spins = this.rules.firstSpins(this.random, chain);
+    return new Float64Array(change.length * sites).map((_, index) =>
+      change.length === 1 ? 1 - 2 * spins[index] : spins[3 * (index % sites) + Math.floor(index / sites)],
+    );
   }
 
   sweep(state: Float64Array, beta: number, tally: Tally): void {
     const { sites, change, direction, judge, random } = this;
-    const { model, dynamics, reverses } = this.rules;
+    const { model, dynamics, mixes } = this.rules;
     const [spins, fields] = [this.componentsIn(state), model.h.values];
     judge.begin(spins, beta);
     // Free Ising spins accept every flip, so a fixed number of attempts would conserve a parity.
-    const attempts = sites + (reverses ? random.below(2) : 0);
+    const attempts = sites + (mixes ? random.below(2) : 0);
+    const step = 2.5 / Math.sqrt(beta * this.stiffness);
     for (let attempt = 0; attempt < attempts; attempt++) {
       const site = random.below(sites);
       if (change.length === 1) direction[0] = -state[site];
-      else randomDirection(direction, 0, change.length === 2, random);
+      else {
+        randomDirection(direction, 0, change.length === 2, random);
+        if (mixes && step < 1 && attempt % 2 === 0) this.bendTowards(spins, site, step);
+      }
       for (let axis = 0; axis < change.length; axis++) change[axis] = direction[axis] - spins[axis][site];
       if (!judge.accepts(site, change, drawThreshold(dynamics, random) / beta + fields[site] * change[0])) continue;
       judge.moved?.(site, change);
@@ -85,8 +93,30 @@ export class SpinFlips implements Motion {
     }
     tally.attempts += attempts;
     tally.looks += judge.looks;
-    if (reverses && 2 * beta * dot(fields, spins[0]) < drawThreshold("glauber", random))
-      for (let index = 0; index < state.length; index++) state[index] *= -1;
+    if (mixes) this.reflectAll(spins, beta);
+  }
+
+  /** Makes `direction` the unit vector along S + step × direction. That is isotropic about S, and so a symmetric proposal. */
+  private bendTowards(spins: Components, site: number, step: number): void {
+    const { direction } = this;
+    for (let axis = 0; axis < spins.length; axis++) direction[axis] = spins[axis][site] + step * direction[axis];
+    const length = Math.sqrt(direction[0] ** 2 + direction[1] ** 2 + direction[2] ** 2);
+    for (let axis = 0; axis < spins.length; axis++) direction[axis] /= length;
+  }
+
+  /** S → S − 2 (S·r) r on every site, with a random r. */
+  private reflectAll(spins: Components, beta: number): void {
+    const { direction: normal, random, sites } = this;
+    if (spins.length === 1) normal[0] = 1;
+    else randomDirection(normal, 0, spins.length === 2, random);
+    const fields = this.rules.model.h.values;
+    const loss = 2 * normal[0] * spins.reduce((sum, component, axis) => sum + normal[axis] * dot(fields, component), 0);
+    if (beta * loss >= drawThreshold("glauber", random)) return;
+    for (let site = 0; site < sites; site++) {
+      let along = 0;
+      for (let axis = 0; axis < spins.length; axis++) along += normal[axis] * spins[axis][site];
+      for (let axis = 0; axis < spins.length; axis++) spins[axis][site] -= 2 * along * normal[axis];
+    }
   }
 
   measure(state: Float64Array, record: Float64Array): number {

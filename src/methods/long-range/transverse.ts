@@ -1,15 +1,19 @@
 // What the updates of the transverse-field Ising model share: world lines in continuous time, and their measurement.
 
 import type { Diagnostics } from "../../formats/results.js";
+import { largest } from "../../lattice/couplings.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { TfimModel } from "../../models/tfim.js";
 import type { RandomStream } from "../../random/stream.js";
 import { type Measurements, RecordLayout } from "../../stats/observable.js";
-import { startsOrdered } from "../classical/options.js";
+import { changeOfSquare, missedEnergy, resolvedVariance } from "../classical/measurements.js";
+import type { StartOption } from "../classical/options.js";
+import { couplingScale } from "../classical/scales.js";
+import { patternsOf, type Start, startOf } from "../classical/starts.js";
 import type { Chain, Sampling } from "../method.js";
+import { once } from "../once.js";
 import { orderBound } from "../order-bound.js";
 import type { Snapshot } from "../snapshot.js";
-import type { Start } from "./options.js";
 
 /** The states at τ = 0, with 0 for up, and the kinks in time order. */
 export type Lines = { spins: Uint8Array; times: Float64Array; sites: Int32Array };
@@ -42,15 +46,42 @@ const layout = new RecordLayout([
 ] as const);
 const { at } = layout;
 
-function measurementsOf(sites: number, beta: number, staggered: boolean): Measurements {
+/** What a pair of kinks adds, or a spin that is turned at all times. A nearly frozen magnet may turn a whole domain instead. */
+function grainOf(model: TfimModel, beta: number): Measurements["grain"] {
+  const sites = model.lattice.siteCount;
+  const field = largest(model.gamma);
+  const energy = missedEnergy(2 * couplingScale(model), beta, sites) + (field > 0 ? 2 / beta : 0);
+  return (name, mean) => {
+    const change = (square: number): number => changeOfSquare(square, 2 * Math.max(1 / sites, square ** sites));
+    const [uniform, staggered] = [change(mean[at.square]), change(mean[at.staggeredSquare])];
+    const grains: Record<string, number> = {
+      energy: energy / sites,
+      specificHeat: (beta * energy) ** 2 / sites,
+      transverseMagnetization: field > 0 ? 2 / (beta * field * sites) : 0,
+      magnetizationSquared: uniform,
+      susceptibility: beta * sites * uniform,
+      binderRatio: (uniform / mean[at.square]) ** 2,
+      staggeredStructureFactor: sites * staggered,
+      staggeredSusceptibility: beta * sites * staggered,
+      staggeredBinderRatio: (staggered / mean[at.staggeredSquare]) ** 2,
+    };
+    return grains[name] ?? 0;
+  };
+}
+
+function measurementsOf(model: TfimModel, beta: number, staggered: boolean): Measurements {
+  const sites = model.lattice.siteCount;
   return {
+    grain: grainOf(model, beta),
     layout,
     observables: {
       energy: layout.scalar("energy"),
       magnetizationSquared: layout.scalar("square"),
       transverseMagnetization: layout.scalar("transverse"),
       susceptibility: { value: (mean) => beta * sites * mean[at.meanSquared] },
-      specificHeat: { value: (mean) => beta * beta * sites * (mean[at.energySquared] - mean[at.energy] ** 2) },
+      specificHeat: {
+        value: (mean) => beta * beta * sites * resolvedVariance(mean[at.energySquared], mean[at.energy]),
+      },
       binderRatio: { value: (mean) => mean[at.fourth] / mean[at.square] ** 2 },
       ...(staggered && {
         staggeredStructureFactor: { value: (mean: Float64Array) => sites * mean[at.staggeredSquare] },
@@ -104,25 +135,31 @@ function snapshotOf({ spins, times, sites }: Lines, beta: number): Snapshot {
 export function transverseSampling(
   model: TfimModel,
   beta: number,
-  start: Start,
+  start: StartOption,
   updateFor: (random: RandomStream) => LineUpdate,
 ): Sampling {
   const { lattice, J, gamma } = model;
   const N = lattice.siteCount;
   const staggering = J.distinct.some((value) => value < 0) ? sublatticeSigns(N, lattice.bonds) : undefined;
   const excess = model.longRange ? undefined : orderBound({ lattice, beta, couplings: () => J.values });
+  const patterns = once(() => patternsOf({ lattice, J }, beta));
+  const firstSpins = (kind: Start, random: RandomStream): Uint8Array => {
+    const low = kind === "ordered" ? new Int8Array(N) : kind === "random" ? undefined : patterns()?.low;
+    // Half of a disordered start keeps the order, so that one domain wins.
+    const isRandom = (): boolean => kind === "disordered" && random.below(2) === 0;
+    return new Uint8Array(N).map((_, site) => (!low || isRandom() ? random.below(2) : Number(low[site] < 0)));
+  };
   return {
-    measurements: measurementsOf(N, beta, staggering !== undefined),
+    measurements: measurementsOf(model, beta, staggering !== undefined),
     review({ observables }) {
       const frozen = excess?.(observables);
       return frozen ? [{ ...frozen, remedies: [{ methods: ["loop"] }] }] : [];
     },
-    createChain(random): Chain<{ lines: Lines; counts: Counts }> {
+    createChain(random, _previous, index = 0): Chain<{ lines: Lines; counts: Counts }> {
       const update = updateFor(random);
       const fields = gamma.values;
       const diagonal = { energy: 0.5, energyNoise: 0.5 };
-      const ordered = startsOrdered({ model, options: { start } });
-      const spins = new Uint8Array(N).map(() => (ordered ? 0 : random.below(2)));
+      const spins = firstSpins(startOf(start, index), random);
       let lines: Lines = { spins, times: new Float64Array(0), sites: new Int32Array(0) };
       let counts: Counts = {};
       return {

@@ -4,6 +4,7 @@ import type { RandomStream } from "../../random/stream.js";
 import type { Remedy } from "../../stats/evidence.js";
 import { type Measurements, RecordLayout } from "../../stats/observable.js";
 import { defiesField } from "../classical/review.js";
+import { energyUnit } from "../classical/scales.js";
 import type { Chain, Sampling } from "../method.js";
 import type { Network } from "./network.js";
 import type { Piece } from "./pieces.js";
@@ -13,8 +14,11 @@ const REMEDIES: Remedy[] = [{ raise: "method.bondDimension" }];
 const layout = new RecordLayout(["sign", "energy", "energySquared", "along", "square"]);
 const { at } = layout;
 
-export function networkMeasurements({ lattice }: ClassicalModel, beta: number): Measurements {
-  const scale = beta * lattice.siteCount;
+/** Nearly exact projectors leave errors as small as the rounding in their ill-conditioned bases. */
+const ROUNDING = 1e-9;
+
+export function networkMeasurements(model: ClassicalModel, beta: number): Measurements {
+  const scale = beta * model.lattice.siteCount;
   const observables: Measurements["observables"] = {
     energy: layout.scalar("energy"),
     specificHeat: { value: (mean) => beta * scale * (mean[at.energySquared] - mean[at.energy] ** 2) },
@@ -23,10 +27,16 @@ export function networkMeasurements({ lattice }: ClassicalModel, beta: number): 
     susceptibility: { value: (mean) => scale * (mean[at.square] - mean[at.along] ** 2) },
     sign: layout.scalar("sign"),
   };
-  // Nearly exact projectors leave errors as small as the rounding in their ill-conditioned bases.
-  const rounding = (name: string): number =>
-    name === "sign" ? 0 : ["specificHeat", "susceptibility"].includes(name) ? 1e-9 * scale : 1e-9;
-  return { layout, observables, rounding, weight: { name: "sign", remedies: REMEDIES } };
+  const coupling = energyUnit(model, beta);
+  // A variance is the difference of two terms of this size.
+  const units: Record<string, number> = {
+    energy: coupling,
+    specificHeat: beta * scale * coupling ** 2,
+    susceptibility: scale,
+  };
+  const rounding = (name: string): number => (name === "sign" ? 0 : ROUNDING);
+  const unit = (name: string): number => units[name] ?? 1;
+  return { layout, observables, rounding, unit, weight: { name: "sign", remedies: REMEDIES } };
 }
 
 export function networkReview(model: ClassicalModel, beta: number): Sampling["review"] {
@@ -46,9 +56,15 @@ export class NetworkChain implements Chain<Saved> {
     private readonly network: Network,
     private readonly model: ClassicalModel,
     private readonly random: RandomStream,
+    fromRandomSubsets: boolean,
   ) {
     this.state = { subsets: network.bonds.map(({ projectors }) => projectors.leading), proposed: 0, accepted: 0 };
     this.pieces = network.allPieces(this.state.subsets, false);
+    if (!fromRandomSubsets) return;
+    const leading = this.save();
+    this.load({ ...leading, subsets: network.bonds.map(({ projectors }) => projectors.draw(random)) });
+    // A symmetry can make a contraction vanish.
+    if (!Number.isFinite(this.logWeight())) this.load(leading);
   }
 
   sweep(record: Float64Array): void {

@@ -55,9 +55,9 @@ export const tensorNetwork: Method<ClassicalModel, z.output<typeof options>> = {
         return {
           measurements: networkMeasurements(model, beta),
           review: networkReview(model, beta),
-          createChain(random) {
+          createChain(random, _previous, index = 0) {
             network ??= new Network(model, beta, bondDimension);
-            return new NetworkChain(network, model, random);
+            return new NetworkChain(network, model, random, index % 2 === 1);
           },
         };
       },

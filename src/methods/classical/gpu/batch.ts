@@ -7,7 +7,7 @@ import type { Words } from "../../../random/threefry.js";
 import type { State } from "../../../state.js";
 import type { Batch, Emit } from "../../method.js";
 import type { Snapshot } from "../../snapshot.js";
-import { layout, Totals } from "../observables.js";
+import { freshMoments, layout, type Moments, Totals } from "../observables.js";
 
 /** The buffers of a batch, and the sweep's number in two words for the random counters. */
 export interface Queued {
@@ -22,7 +22,8 @@ export interface Engine {
   /** Per chain. */
   words: number;
   sums: number;
-  start(random: RandomStream): Uint32Array;
+  /** `index` is that of the chain in its task. */
+  start(random: RandomStream, index: number): Uint32Array;
   /** Queues a sweep and its measurement. */
   sweep(queued: Queued, sweep: number): void;
   fill(totals: Totals, sums: Float64Array): void;
@@ -31,7 +32,28 @@ export interface Engine {
   verify?(): Promise<void>;
 }
 
-type Saved = { spins: Uint32Array; sweeps: number };
+/** The arguments of `Sampling.createBatch`. */
+export interface Members {
+  keys: Words[];
+  previous: State;
+  firstIndex: number;
+}
+
+/** Starts take the host some sweeps each. Beyond this many sites in all, chains repeat them, in the same turn of four kinds. */
+const STARTED_SITES = 2 ** 15;
+
+function firstSpins(engine: Engine, { keys, firstIndex }: Members): Uint32Array {
+  const { words, model } = engine;
+  const spins = new Uint32Array(keys.length * words);
+  const distinct = 4 * Math.ceil(STARTED_SITES / (4 * model.lattice.siteCount));
+  for (const [chain, key] of keys.entries()) {
+    if (chain < distinct) spins.set(engine.start(new RandomStream(key), firstIndex + chain), chain * words);
+    else spins.copyWithin(chain * words, (chain - distinct) * words, (chain - distinct + 1) * words);
+  }
+  return spins;
+}
+
+type Saved = { spins: Uint32Array; sweeps: number; moments?: Moments };
 
 /** Sweeps are queued until their sums fill this many words, and then read back together. */
 const SUM_WORDS = 2 ** 18;
@@ -44,21 +66,20 @@ export class SpinBatch implements Batch<Saved> {
   private readonly queueLength: number;
   private readonly energies: Float64Array;
   private sweeps = 0;
+  private moments = freshMoments();
 
   /** `device` owns the buffers. */
   constructor(
     private readonly device: BatchedAlgebra,
     private readonly engine: Engine,
-    keys: Words[],
-    previous: State,
+    members: Members,
   ) {
+    const { keys, previous } = members;
     this.chains = keys.length;
     const perSweep = 2 * engine.sums * this.chains;
     this.queueLength = Math.max(1, Math.min(MOST_QUEUED_SWEEPS, Math.floor(SUM_WORDS / perSweep)));
     this.energies = new Float64Array(this.chains);
-    const spins = (previous as Saved | undefined)?.spins ?? new Uint32Array(this.chains * engine.words);
-    if (!previous)
-      for (const [chain, key] of keys.entries()) spins.set(engine.start(new RandomStream(key)), chain * engine.words);
+    const spins = (previous as Saved | undefined)?.spins ?? firstSpins(engine, members);
     this.buffers = {
       spins: device.buffer(spins),
       keys: device.buffer(Uint32Array.from(keys.flat())),
@@ -67,7 +88,7 @@ export class SpinBatch implements Batch<Saved> {
     };
   }
 
-  async advance(sweeps: number, _warming: boolean, emit: Emit): Promise<void> {
+  async advance(sweeps: number, warming: boolean, emit: Emit): Promise<void> {
     const { device, engine, buffers, chains } = this;
     const [totals, sums, record] = [
       new Totals(engine.model),
@@ -93,6 +114,7 @@ export class SpinBatch implements Batch<Saved> {
           sums[sum] = (words[word] >>> 0) + words[word + 1] * 2 ** 32;
         engine.fill(totals, sums);
         totals.record(record);
+        totals.chooseSquare(record, this.moments, warming);
         this.energies[entry % chains] = totals.energy;
         emit(entry % chains, record);
       }
@@ -124,10 +146,11 @@ export class SpinBatch implements Batch<Saved> {
   }
 
   async save(): Promise<Saved> {
-    return { spins: await this.download(this.chains), sweeps: this.sweeps };
+    return { spins: await this.download(this.chains), sweeps: this.sweeps, moments: { ...this.moments } };
   }
 
-  async load({ spins, sweeps }: Saved): Promise<void> {
+  async load({ spins, sweeps, moments = freshMoments() }: Saved): Promise<void> {
+    this.moments = { ...moments };
     this.device.gpu.write(this.buffers.spins, spins);
     this.sweeps = sweeps;
   }

@@ -1,8 +1,9 @@
 // Classical spins on any graph: local updates by colour class, or Swendsen-Wang clusters.
 import type { GraphParameter } from "../../../../shaders/classical/graph.js";
 import { joinClustersKernel } from "../../../../shaders/classical/join-clusters.js";
-import { localKernel, MOST_TRIES } from "../../../../shaders/classical/local.js";
+import { type LocalMove, localKernel, MOST_TRIES } from "../../../../shaders/classical/local.js";
 import { FIXED_POINT, measureKernel } from "../../../../shaders/classical/measure.js";
+import { reverseKernel, weighReversalKernel } from "../../../../shaders/classical/reverse.js";
 import { CHUNK } from "../../../../shaders/classical/sums.js";
 import { turnClustersKernel } from "../../../../shaders/classical/turn-clusters.js";
 import { loopBudget } from "../../../gpu/adapter.js";
@@ -10,14 +11,14 @@ import { BatchedAlgebra } from "../../../gpu/algebra.js";
 import type { Gpu } from "../../../gpu/gpu.js";
 import { colourClasses } from "../../../lattice/colouring.js";
 import { largest } from "../../../lattice/couplings.js";
-import type { Words } from "../../../random/threefry.js";
-import type { State } from "../../../state.js";
 import { isHeatBathSweep } from "../kernels.js";
 import { componentsOf } from "../observables.js";
-import { kernelOf, type LocalProblem } from "../options.js";
+import { type ClusterProblem, clustersNeedLocal, kernelOf, type LocalProblem, reversesAt } from "../options.js";
 import { improvementFactor, recolours } from "../reflections.js";
+import { energyUnit } from "../scales.js";
 import { type SpinSystem, snapshotOf } from "../spins.js";
-import { type Engine, type Queued, SpinBatch } from "./batch.js";
+import { type SpinStarts, startOf } from "../starts.js";
+import { type Engine, type Members, type Queued, SpinBatch } from "./batch.js";
 
 interface Pass {
   buffers: Queued["buffers"] & Record<"sites" | "links" | "moments", GPUBuffer>;
@@ -31,31 +32,36 @@ interface Mover {
 
 const OPERATIONS_PER_SITE = 300;
 
+/** Energies are uploaded in the given unit, so that f32 holds them whatever the unit of the job. */
 function uploadGraph(
   device: BatchedAlgebra,
   { sites, links, couplings, fields, staggering }: SpinSystem,
   classes: Uint32Array[],
+  unit: number,
 ): Record<"sites" | "links", GPUBuffer> {
   const [siteWords, linkWords] = [new Uint32Array(4 * (sites + 1)), new Uint32Array(2 * couplings.length)];
   const [siteNumbers, linkNumbers] = [new Float32Array(siteWords.buffer), new Float32Array(linkWords.buffer)];
   for (let site = 0; site <= sites; site++) {
     siteWords[4 * site] = links.start[site];
-    siteNumbers[4 * site + 1] = fields[site] ?? 0;
+    siteNumbers[4 * site + 1] = (fields[site] ?? 0) / unit;
     siteWords[4 * site + 2] = Number(staggering?.[site] === -1);
   }
   let place = 0;
   for (const members of classes) for (const site of members) siteWords[4 * place++ + 3] = site;
   for (let entry = 0; entry < couplings.length; entry++) {
     linkWords[2 * entry] = links.site[entry];
-    linkNumbers[2 * entry + 1] = couplings[entry];
+    linkNumbers[2 * entry + 1] = couplings[entry] / unit;
   }
   return { sites: device.buffer(siteWords), links: device.buffer(linkWords) };
 }
 
-function localMover(gpu: Gpu, problem: LocalProblem, classes: Uint32Array[], degree: number): Mover {
-  const { model } = problem;
-  const { kernel: name, shift } = kernelOf(problem);
-  const inRandomOrder = problem.options.order === "random";
+function localMover(
+  gpu: Gpu,
+  { model, links }: SpinSystem,
+  classes: Uint32Array[],
+  { kernel: name, shift = 0, inRandomOrder = false }: { kernel: LocalMove; shift?: number; inRandomOrder?: boolean },
+): Mover {
+  const degree = links.start.reduce((most, end, site) => Math.max(most, site > 0 ? end - links.start[site - 1] : 0), 0);
   const kernels = [name, model.q > 0 ? ("heat-bath" as const) : name].map((each) =>
     localKernel(model, each, inRandomOrder),
   );
@@ -117,37 +123,70 @@ function clusterMover(
   };
 }
 
-/** With `local` it makes that problem's single-site updates, and without, clusters. */
+/** Offers each chain a reflection of all its spins, which only the field resists. */
+function reversalMover(
+  device: BatchedAlgebra,
+  { model, sites, beta }: SpinSystem,
+  chains: number,
+  fieldUnit: number,
+): Mover {
+  const [weigh, reverse, isDue] = [weighReversalKernel(model), reverseKernel(model), reversesAt(model, beta)];
+  const losses = device.buffer(2 * chains);
+  const size = { invocations: chains * Math.ceil(sites / CHUNK), operations: 30 * chains * sites };
+  return {
+    sweep({ buffers, parameters }, sweep) {
+      if (!isDue(sweep)) return;
+      const pass = { buffers: { ...buffers, sums: losses }, parameters: { ...parameters, fieldUnit }, ...size };
+      device.clear(losses);
+      device.gpu.dispatch(weigh, pass);
+      device.gpu.dispatch(reverse, pass);
+    },
+  };
+}
+
+/** With `local` its own moves are that problem's single-site updates, and without, clusters. */
 export function graphBatch(
   gpu: Gpu,
   system: SpinSystem,
-  keys: Words[],
-  ordered: boolean,
+  starts: SpinStarts,
+  problem: ClusterProblem,
   local: LocalProblem | undefined,
-  previous: State,
+  members: Members,
 ): SpinBatch {
   const { model, beta, sites, links } = system;
-  const degree = links.start.reduce((most, end, site) => Math.max(most, site > 0 ? end - links.start[site - 1] : 0), 0);
+  const { keys } = members;
+  const { start, mix = true } = problem.options;
   const device = new BatchedAlgebra(gpu);
-  const classes = local ? colourClasses(links) : [];
-  const graph = { ...uploadGraph(device, system, classes), moments: device.buffer(local ? 1 : keys.length * sites) };
+  const movesSingleSpins = local !== undefined || clustersNeedLocal(problem);
+  const classes = movesSingleSpins ? colourClasses(links) : [];
+  const unit = energyUnit(model, beta);
+  const [bondUnit, fieldUnit] = [model.J, model.h].map((coupling) => largest(coupling) / unit || 1);
+  const graph = {
+    ...uploadGraph(device, system, classes, unit),
+    moments: device.buffer(local ? 1 : keys.length * sites),
+  };
   const momentScale = ["ising", "potts"].includes(model.type)
     ? 1
     : 2 ** Math.min(16, Math.floor(30 - Math.log2(sites)));
-  const mover = local
-    ? localMover(gpu, local, classes, degree)
+  const own = local
+    ? localMover(gpu, system, classes, { ...kernelOf(local), inRandomOrder: local.options.order === "random" })
     : clusterMover(device, system, keys.length, momentScale);
+  const movers = [
+    mix && model.h.uniform !== 0 && reversalMover(device, system, keys.length, fieldUnit),
+    movesSingleSpins && !local && localMover(gpu, system, classes, { kernel: "heat-bath" }),
+    mix && model.q === 0 && localMover(gpu, system, classes, { kernel: "over-relaxation" }),
+    own,
+  ].filter((mover) => mover !== false);
   const components = componentsOf(model);
   const measure = measureKernel(model, components);
-  const [bondUnit, fieldUnit] = [model.J, model.h].map((coupling) => largest(coupling) || 1);
   const factor = local ? undefined : improvementFactor(model);
   const engine: Engine = {
     model,
     beta,
     words: model.q > 0 ? sites : 4 * sites,
     sums: 3 + 2 * components,
-    start(random) {
-      const spins = system.start(ordered, random);
+    start(random, index) {
+      const spins = starts.spins(startOf(start, index), random);
       if (model.q > 0) return Uint32Array.from(spins);
       return new Uint32Array(
         new Float32Array(4 * sites).map((_, word) => (word % 4 < 3 ? spins[word - (word >> 2)] : 0)).buffer,
@@ -156,9 +195,9 @@ export function graphBatch(
     sweep(queued, sweep) {
       const pass = {
         buffers: { ...queued.buffers, ...graph },
-        parameters: { ...queued.parameters, size: sites, beta },
+        parameters: { ...queued.parameters, size: sites, beta: beta * unit },
       };
-      mover.sweep(pass, sweep);
+      for (const mover of movers) mover.sweep(pass, sweep);
       const parameters = { ...pass.parameters, bondUnit, fieldUnit, clusters: Number(!local) };
       gpu.dispatch(measure, {
         buffers: pass.buffers,
@@ -168,12 +207,12 @@ export function graphBatch(
       });
     },
     fill(totals, sums) {
-      totals.energy = -((bondUnit * sums[0]) / 2 + fieldUnit * sums[1]) / FIXED_POINT;
+      totals.energy = (-unit * ((bondUnit * sums[0]) / 2 + fieldUnit * sums[1])) / FIXED_POINT;
       totals.improvedSquare = factor && (factor * sums[2]) / (momentScale * sites) ** 2;
       for (let part = 0; part < 2 * components; part++) totals.sums[part] = sums[3 + part] / FIXED_POINT;
     },
     snapshot: (words) => snapshotOf(model, model.q > 0 ? words : new Float32Array(words.buffer), 4),
-    verify: mover.verify,
+    verify: own.verify,
   };
-  return new SpinBatch(device, engine, keys, previous);
+  return new SpinBatch(device, engine, members);
 }

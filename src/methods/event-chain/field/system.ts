@@ -33,7 +33,8 @@ export function fieldPlan(model: SineGordonModel, { structure }: Settings): Plan
         ...(structure && { timeCorrelation: layout.array("timeCorrelation", simpleAxis("tau", offsets)) }),
       },
     },
-    start: (random) => new Float64Array(units).map(() => random.normal()),
+    // Chains start in turn from the antiferromagnet, slightly shaken, and from a field that fills several wells.
+    start: (random, chain = 0) => new Float64Array(units).map(() => (chain % 2 === 0 ? 0.01 : 1) * random.normal()),
     create(field) {
       const cosines = new Float64Array(units);
       const gradients = new Springs("gradient", topology(), field, 1 / (Math.PI * K));

@@ -11,6 +11,7 @@ import type { Snapshot } from "../../snapshot.js";
 import { Pairs, Walls } from "../factors/pairs.js";
 import { HARD_CORE, LennardJones, PowerLaw, type Profile } from "../factors/profiles.js";
 import { foldMolecules, type Plan, type Settings, type Sweep, type System } from "../system.js";
+import { countTurn, symmetricStress, TURN_MEMORY, TURNS_AT, turnsEvidence } from "./orientation.js";
 import { contactExcess, LOOK_AHEAD, meanDiagonal, pressureTensor } from "./pressure.js";
 
 /** g(r) is taken around at most so many particles in a sweep. */
@@ -27,11 +28,32 @@ function profilesOf({ potential }: SphereModel, { beta, split }: Settings): Reco
   };
 }
 
-function measurementsOf(
-  { box, potential, particles, walls }: SphereModel,
-  settings: Settings,
+/** What one collision or one close pair adds. `distance` is that of a particle in a sweep. */
+function grainOf(
+  model: SphereModel,
+  { straight, beta }: Settings,
   shells: Shells,
-): Measurements {
+  distance: number,
+): Measurements["grain"] {
+  const { box, particles, potential } = model;
+  const hard = potential.kind === "hard";
+  const contact = particles > 1 ? (hard ? 2 / LOOK_AHEAD : 12) / (box.dimension * box.volume) : 0;
+  const lift = particles > 1 ? 2 / (distance * box.volume) : 0;
+  const grains: Record<string, number | Float64Array> = {
+    pressure: straight ? lift : contact,
+    virialPressure: contact,
+    stress: new Float64Array(box.dimension ** 2).map((_, entry) => (entry % (box.dimension + 1) === 0 ? lift : 0)),
+    ...(particles > 1 && {
+      energy: 2 / (beta * particles),
+      specificHeat: 4 / particles,
+      pairCorrelation: shells.grain(2 / (Math.min(particles, MOST_CENTRES) * (particles - 1)), Number(hard)),
+    }),
+  };
+  return (name) => grains[name] ?? 0;
+}
+
+function measurementsOf(model: SphereModel, settings: Settings, shells: Shells): Measurements {
+  const { box, potential, particles, walls } = model;
   const { straight, structure, beta } = settings;
   const soft = potential.kind !== "hard";
   const hexatic = structure && box.dimension === 2;
@@ -111,6 +133,10 @@ function createSystem(
     return list;
   };
 
+  // A quarter turn maps a square box onto itself, and Ψ6 to −Ψ6.
+  const psi6Vanishes = !model.hasStoredStart && box.sides[0] === box.sides[1] && walls.length !== 1;
+  const memory = new Float64Array(TURN_MEMORY);
+
   /** βP = ρ − ⟨Σ r u′(r)⟩/(D V). Records the energy on the way. */
   function virialPressure(record: Float64Array): number {
     if (potential.kind === "hard")
@@ -132,7 +158,7 @@ function createSystem(
       const tensor = pressureTensor(lifts, particles, box, walls);
       record[at.pressure] = meanDiagonal(tensor, box.dimension);
       record.set(
-        tensor.map((entry) => -entry),
+        (model.hasStoredStart ? tensor : symmetricStress(tensor, model)).map((entry) => -entry),
         at.stress,
       );
       if ("virialPressure" in at) record[at.virialPressure] = virialPressure(record);
@@ -141,8 +167,9 @@ function createSystem(
       record[at.centreOfMass] += positions[3 * particle + walls[0]] / particles;
     if ("psi6Real" in at) {
       const [real, imaginary] = hexaticOrder(rebuilt(voronoiCells()));
-      record[at.psi6Real] = real;
+      record[at.psi6Real] = psi6Vanishes ? 0 : real;
       record[at.psi6Squared] = real * real + imaginary * imaginary;
+      countTurn(memory, real, imaginary, warming);
     }
     const histogram = layout.view(record, "pairCorrelation");
     if (warming || histogram.length === 0) return;
@@ -161,6 +188,7 @@ function createSystem(
     },
     moved: (particle) => cells.update(particle),
     measure,
+    ...("psi6Real" in at && { memory, diagnostics: () => ({ orientationTurns: memory[TURNS_AT] }) }),
     snapshot: () => snapshotOf(model, rebuilt(voronoiCells())),
   };
 }
@@ -187,8 +215,9 @@ export function spherePlan(model: SphereModel, settings: Settings): Plan {
       trials: 10,
       step: packing > 0.3 ? 0.1 : 0.5,
     },
-    measurements,
+    measurements: { ...measurements, grain: grainOf(model, settings, shells, distance) },
     start,
+    review: (outcome) => turnsEvidence(model, outcome),
     adopt(positions, sides, random) {
       positions.set(positions.map((coordinate, index) => (coordinate * box.sides[index % 3]) / sides[index % 3]));
       return !hard || pushApart(box, positions, 1, random, walls);

@@ -66,7 +66,19 @@ export function waterMeasurements(
     applies: (mean) => correlation(mean, last) > 0.1 && correlation(mean, last) < correlation(mean, half),
   };
   const bins = Array.from({ length: POLARIZATION_BINS }, (_, bin) => (bin + 0.5) * polarizationBin);
+  // What one sweep in an empty bin adds, or one pair of atoms in an empty shell.
+  const grains: Record<string, number | Float64Array> = {
+    polarizationDistribution: 1 / polarizationBin,
+    neighbours: molecules > 1 ? 2 / molecules : 0,
+    ...Object.fromEntries(
+      radial.map((name, kind) => [
+        name,
+        shells.grain(2 / (PAIRS_OF_KIND[kind] * Math.min(molecules, MOST_CENTRES) * (molecules - 1))),
+      ]),
+    ),
+  };
   return {
+    grain: (name) => grains[name] ?? 0,
     lags,
     shells,
     polarizationBin,

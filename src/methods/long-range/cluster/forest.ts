@@ -43,17 +43,21 @@ export class Forest {
     parents[one + other - larger] = larger;
   }
 
+  /** Σ size² over the clusters. */
+  squaredSizes(): number {
+    let squares = 0;
+    for (let node = 0; node < this.count; node++) squares += Math.min(0, this.parents[node]) ** 2;
+    return squares;
+  }
+
   /** Gives all nodes of a cluster the same random state, 0 or 1. Returns Σ size² over the clusters. */
   colour(states: Uint8Array, random: RandomStream): number {
-    const { parents, count } = this;
-    let squares = 0;
+    const { count } = this;
     for (let node = 0, bits = 0; node < count; node++) {
       if ((node & 31) === 0) bits = random.bits();
       states[node] = (bits >>> node) & 1;
-      const size = parents[node] & (parents[node] >> 31);
-      squares += size * size;
     }
     for (let node = 0; node < count; node++) states[node] = states[this.rootOf(node)];
-    return squares;
+    return this.squaredSizes();
   }
 }

@@ -9,9 +9,7 @@ import { OffsetLayout } from "../../../lattice/long-range/offsets.js";
 import type { ClassicalModel } from "../../../models/classical.js";
 import { AliasTable } from "../../../random/alias.js";
 import type { RandomStream } from "../../../random/stream.js";
-import type { Words } from "../../../random/threefry.js";
-import type { State } from "../../../state.js";
-import { type Engine, SpinBatch } from "../../classical/gpu/batch.js";
+import { type Engine, type Members, SpinBatch } from "../../classical/gpu/batch.js";
 import { requireLabelled } from "../../classical/gpu/graph.js";
 import { snapshotOf } from "../../classical/spins.js";
 import type { EventRates } from "./events.js";
@@ -68,10 +66,10 @@ export function clusterBatch(
   gpu: Gpu,
   model: ClassicalModel,
   rates: EventRates,
-  start: (random: RandomStream) => Uint8Array,
-  keys: Words[],
-  previous: State,
+  start: (random: RandomStream, index: number) => Uint8Array,
+  members: Members,
 ): SpinBatch {
+  const { keys } = members;
   const { beta, countingBeta, heaviest } = rates;
   const { layout } = rates.partners.table;
   const { sites, rows } = layout;
@@ -104,7 +102,7 @@ export function clusterBatch(
     beta,
     words: sites,
     sums: SUMS,
-    start: (random) => Uint32Array.from(start(random)),
+    start: (random, index) => Uint32Array.from(start(random, index)),
     sweep(queued) {
       const buffers = { ...queued.buffers, ...own };
       const parameters = { ...queued.parameters, size: sites, beta };
@@ -128,5 +126,5 @@ export function clusterBatch(
     snapshot: (words) => snapshotOf(model, words),
     verify: () => requireLabelled(gpu, own.cutShort),
   };
-  return new SpinBatch(device, engine, keys, previous);
+  return new SpinBatch(device, engine, members);
 }

@@ -3,8 +3,10 @@ import type { ClassicalModel } from "../../../models/classical.js";
 import type { RandomStream } from "../../../random/stream.js";
 import { type SavedSpins, SpinChain, type Storage } from "../../classical/chain.js";
 import { batchShape } from "../../classical/gpu/shape.js";
-import { classicalMeasurements, layout, Totals } from "../../classical/observables.js";
+import { classicalMeasurements } from "../../classical/measurements.js";
+import { layout, Totals } from "../../classical/observables.js";
 import { snapshotOf } from "../../classical/spins.js";
+import { SpinStarts, startOf } from "../../classical/starts.js";
 import type { Problem, Sampling } from "../../method.js";
 import { once } from "../../once.js";
 import { type ClusterOptions, entriesOf } from "../options.js";
@@ -29,8 +31,9 @@ export function isingClusters(problem: Problem<ClassicalModel, ClusterOptions>):
     if (options.search === "luijten-bloete") return new SkippingSearch(table(), remaining(), beta, random);
     return options.search === "direct" ? new DirectSearch(chances(), random) : undefined;
   };
-  const start = (random: RandomStream): Uint8Array =>
-    options.start === "random" ? new Uint8Array(sites).map(() => random.below(2)) : new Uint8Array(sites);
+  const starts = new SpinStarts(model, beta);
+  const start = (random: RandomStream, index: number): Uint8Array =>
+    starts.spins(startOf(options.start, index), random) as Uint8Array;
   const storage: Storage<Uint8Array> = {
     measure(spins, { sums }) {
       let down = 0;
@@ -43,13 +46,13 @@ export function isingClusters(problem: Problem<ClassicalModel, ClusterOptions>):
   measurements.observables.clusterSize = { value: (mean) => sites * mean[layout.at.improvedSquare] };
   return {
     measurements,
-    createChain(random, previous) {
+    createChain(random, previous, index = 0) {
       const [events, baseline] = [new PoissonEvents(rates(), random), baselineFor(random)];
       const update =
         options.update === "single"
           ? new SingleCluster(events, baseline ?? events, sites, random)
           : new MultiCluster(events, baseline, random);
-      const spins = (previous as SavedSpins | undefined)?.spins.slice() ?? start(random);
+      const spins = (previous as SavedSpins | undefined)?.spins.slice() ?? start(random, index);
       return new SpinChain(spins, update, storage, new Totals(model), beta);
     },
     batchShape(gpu) {
@@ -67,7 +70,11 @@ export function isingClusters(problem: Problem<ClassicalModel, ClusterOptions>):
       return shape;
     },
     kernelCheck: async () => (await import("../../classical/gpu/check.js")).longRangeCheck(problem),
-    createBatch: async (gpu, keys, previous) =>
-      (await import("./gpu.js")).clusterBatch(gpu, model, new EventRates(table(), beta), start, keys, previous),
+    createBatch: async (gpu, keys, previous, firstIndex = 0) =>
+      (await import("./gpu.js")).clusterBatch(gpu, model, new EventRates(table(), beta), start, {
+        keys,
+        previous,
+        firstIndex,
+      }),
   };
 }

@@ -3,10 +3,11 @@ import type { TaskResult } from "../../../formats/results.js";
 import type { ClassicalModel } from "../../../models/classical.js";
 import { CLASSICAL_OBSERVABLES } from "../../../models/classical.js";
 import type { SphereModel } from "../../../models/spheres.js";
+import { couplingScale } from "../../classical/scales.js";
 import type { Method, Problem } from "../../method.js";
 import { binderCrossings } from "../../scans/entries.js";
 import { refusalOfSpins, spinMemory, strayKey, VECTOR_TYPES } from "../limits.js";
-import { hasTree, strengthOf, type TreeOptions, treeOptions } from "../options.js";
+import { hasTree, type TreeOptions, treeOptions } from "../options.js";
 
 export type TreeProblem = Problem<ClassicalModel | SphereModel, TreeOptions>;
 
@@ -27,6 +28,7 @@ function refusalOfProtocol({ options, job }: TreeProblem): string | undefined {
   const { protocol, duration, startTemperature, preparation } = options;
   if (protocol === "equilibrium")
     return strayKey(treeOptions, options, ["duration", "points", "startTemperature", "preparation"], "in equilibrium");
+  if (options.mix !== undefined) return `method.mix does not apply to a ${protocol}. Remove it.`;
   if (duration === undefined) return `a ${protocol} needs method.duration, in sweeps.`;
   if (job.run.thermalization !== "auto")
     return `each ${protocol} starts afresh. Remove run.thermalization; see method.preparation.`;
@@ -45,12 +47,12 @@ function refusalOfTree(problem: TreeProblem): string | undefined {
   }
   if (!isSpinProblem(problem)) {
     if (options.sum === "stored-fields") return 'stored fields are for spins. Set method.sum = "tree" or "direct".';
-    return strayKey(treeOptions, options, ["start", "bounds"], "to particles");
+    return strayKey(treeOptions, options, ["start", "bounds", "mix"], "to particles");
   }
   const { J, h, type } = problem.model;
   if (usesTree(problem) && !hasTree(J, problem.lattice))
     return 'the tree needs model.decay on a lattice with a size. Set method.sum = "direct" or "stored-fields".';
-  const free = h.uniform === 0 && strengthOf(J, problem.lattice) === 0;
+  const free = h.uniform === 0 && couplingScale(problem.model) === 0;
   if (free && type === "ising" && options.dynamics === "metropolis" && options.protocol === "equilibrium")
     return 'free spins accept every flip, which conserves a parity. Set method.dynamics = "glauber".';
   return strayKey(treeOptions, options, ["step", "jumps"], "to spins") ?? refusalOfSpins(problem);
@@ -76,6 +78,7 @@ function withTimes(observables: Record<string, string>): Record<string, string> 
 
 export const treeMetropolis: Method<ClassicalModel | SphereModel, TreeOptions> = {
   name: "tree-metropolis",
+  revision: 2,
   summary: "Exact Metropolis or Glauber dynamics with long-range couplings in time ∝ N log N, for quenches and ramps",
   references: ["F. Müller, H. Christiansen, S. Schnabel and W. Janke, Phys. Rev. X 13, 031006 (2023)"],
   models: [...VECTOR_TYPES, "lennard-jones"],

@@ -17,8 +17,15 @@ const { at } = layout;
 
 export function particleMeasurements({ particles, box }: SphereModel, beta: number): Measurements {
   const density = particles / box.volume;
+  // What one close pair adds.
+  const grains: Record<string, number> = {
+    energy: 2 / (beta * particles),
+    specificHeat: 4 / particles,
+    pressure: 12 / (box.dimension * box.volume),
+  };
   return {
     layout,
+    grain: (name) => (particles > 1 ? (grains[name] ?? 0) : 0),
     observables: {
       energy: layout.scalar("energy"),
       specificHeat: { value: (mean) => beta * beta * particles * (mean[at.energySquared] - mean[at.energy] ** 2) },
@@ -46,9 +53,9 @@ export class ParticleMoves implements Motion {
     private readonly random: RandomStream,
   ) {}
 
-  start(): Float64Array {
+  start(chain?: number): Float64Array {
     const { model } = this.rules;
-    return model.start(this.random).map((coordinate, index) => model.box.wrap(coordinate, index % 3));
+    return model.start(this.random, chain).map((coordinate, index) => model.box.wrap(coordinate, index % 3));
   }
 
   sweep(positions: Float64Array, beta: number, tally: Tally): void {

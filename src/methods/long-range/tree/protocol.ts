@@ -84,7 +84,12 @@ export function historyMeasurements(
     observables.relaxationExponent = { value: (mean) => fitted(logs(mean)).exponent };
     observables.relaxationCurvature = { value: (mean) => fitted(logs(mean)).curvature };
   }
-  return { layout, observables, trials: "histories", fixedTrials: true };
+  const grain = (name: string, mean: Float64Array): number | number[] => {
+    const grainAt = (first: number): number =>
+      Number(single.grain?.(name.replace(/InTime$/, ""), mean.subarray(first)) ?? 0);
+    return name.endsWith("InTime") ? times.map((_, point) => grainAt(length * (point + 1))) : grainAt(0);
+  };
+  return { layout, observables, grain, trials: "histories", fixedTrials: true };
 }
 
 type SavedHistory = SavedMotion & { time: number; history: Float64Array };
