@@ -2,7 +2,7 @@ import { describeAdapter, requestAdapter } from "../gpu/adapter.js";
 import { Gpu } from "../gpu/gpu.js";
 import { assumedMemory, type Pool } from "../gpu/memory.js";
 import type { Platform, Thread } from "../run/platform.js";
-import { connectHost } from "../run/remote.js";
+import { connectThread } from "../run/remote.js";
 
 /** Unlike localStorage, the Cache API serves workers too. */
 const openCache = (): Promise<Cache> => caches.open("ergodic");
@@ -15,18 +15,17 @@ function hostPool(): Pool {
 
 function spawn(): Thread {
   const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
-  const { host, die } = connectHost({
-    post: (message) => worker.postMessage(message),
-    on: (listener) => worker.addEventListener("message", ({ data }) => listener(data)),
-  });
-  worker.addEventListener("error", ({ message }) => die(`A worker crashed: ${message ?? "its script did not load"}`));
-  return {
-    host,
-    terminate() {
-      worker.terminate();
-      die("The worker was stopped.");
+  const thread = connectThread(
+    {
+      post: (message) => worker.postMessage(message),
+      on: (listener) => worker.addEventListener("message", ({ data }) => listener(data)),
     },
-  };
+    () => worker.terminate(),
+  );
+  worker.addEventListener("error", ({ message }) =>
+    thread.die(`A worker crashed: ${message ?? "its script did not load"}`),
+  );
+  return thread;
 }
 
 /** The GPU is driven, and results are analysed, on the calling thread; a page that must stay smooth calls from a worker. */

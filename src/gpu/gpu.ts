@@ -1,6 +1,7 @@
 import type { Kernel } from "../../shaders/kernel.js";
 import { formatBytes } from "../numbers.js";
 import { type DeviceDescription, describeAdapter, loopBudget } from "./adapter.js";
+import { Backlog } from "./backlog.js";
 import { type DeviceMemory, USUAL_MEMORY } from "./memory.js";
 import { PARAMETER_BYTES, Program } from "./programs.js";
 import { Receipts } from "./receipts.js";
@@ -75,8 +76,6 @@ export class Gpu implements DeviceDescription {
   variants: Variants;
   /** Set by a task that has timed the kinds of product. */
   products: Products | undefined;
-  /** Assign a map to have each dispatch run alone and its milliseconds added under the kernel's name. */
-  profile: Map<string, number> | undefined;
 
   /** By source text, and by kernel object, which is quicker to look up. */
   private readonly programs = new Map<string, Program>();
@@ -85,7 +84,7 @@ export class Gpu implements DeviceDescription {
   private readonly parameterBuffer: GPUBuffer;
   private readonly parameterWords = new Uint32Array(PARAMETER_WORDS * DISPATCHES_PER_SUBMISSION);
   private readonly parameterFloats = new Float32Array(this.parameterWords.buffer);
-  private readonly timed: { name: string; submit: () => void }[] = [];
+  private readonly backlog: Backlog;
   private readonly receipts: Receipts;
   private open:
     | { encoder: GPUCommandEncoder; pass: GPUComputePassEncoder; dispatches: number; operations: number }
@@ -125,12 +124,22 @@ export class Gpu implements DeviceDescription {
       usage: USAGE.uniform | USAGE.copyTarget,
     });
     this.receipts = new Receipts(device);
+    this.backlog = new Backlog(device.queue);
     const { maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX } = device.limits;
     this.variants = allVariants(this.software, Math.min(maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX));
     device.lost.then(({ message }) => {
       this.failure ??= `The GPU device was lost${message ? `: ${message}` : "."}`;
     });
     for (const kind of ERROR_KINDS) device.pushErrorScope(kind);
+  }
+
+  /** Assign a map to have each dispatch run alone and its milliseconds added under the kernel's name. */
+  get profile(): Map<string, number> | undefined {
+    return this.backlog.profile;
+  }
+
+  set profile(milliseconds: Map<string, number> | undefined) {
+    this.backlog.profile = milliseconds;
   }
 
   get failed(): boolean {
@@ -157,7 +166,7 @@ export class Gpu implements DeviceDescription {
     this.submit();
     for (const buffer of buffers) {
       if (this.liveBuffers.delete(buffer)) this.counts.bytes -= buffer.size;
-      this.enqueue("free", () => buffer.destroy());
+      this.backlog.add({ name: "free", operations: 0, run: () => buffer.destroy() });
     }
     this.frees++;
     for (const program of this.programs.values()) program.forgetBindGroups();
@@ -218,7 +227,8 @@ export class Gpu implements DeviceDescription {
   async read(...parts: [buffer: GPUBuffer, words: number][]): Promise<ArrayBuffer[]> {
     this.requireNotRecording("read");
     this.submit();
-    await this.runTimed();
+    await this.backlog.drain();
+    if (this.failure) this.fail(this.failure);
     this.counts.reads++;
     const { due } = this.receipts;
     const receiptsAt = 4 * parts.reduce((sum, [, words]) => sum + words, 0);
@@ -235,6 +245,7 @@ export class Gpu implements DeviceDescription {
       this.receipts.copy(encoder, staging, receiptsAt);
       this.device.queue.submit([encoder.finish()]);
       const [mapped] = await Promise.allSettled([staging.mapAsync(MAP_READ)]);
+      this.backlog.restart();
       await this.throwIfFailed();
       if (mapped.status === "rejected") this.fail(`The GPU device was lost: ${mapped.reason?.message}`);
       const bytes = staging.getMappedRange();
@@ -255,6 +266,12 @@ export class Gpu implements DeviceDescription {
     await this.device.queue.onSubmittedWorkDone();
   }
 
+  /** Drops the work that the device has not yet been given. Its buffers then mean nothing, so every read throws. */
+  abandon(): void {
+    this.failure ??= "The GPU's work was interrupted.";
+    this.backlog.discard();
+  }
+
   destroy(): void {
     this.device.destroy();
   }
@@ -264,8 +281,9 @@ export class Gpu implements DeviceDescription {
   }
 
   private upload(buffer: GPUBuffer, data: Float32Array | Uint32Array | Int32Array, firstWord: number): void {
-    const content = (this.profile ? data.slice() : data) as Uint32Array<ArrayBuffer>;
-    if (data.length > 0) this.enqueue("upload", () => this.device.queue.writeBuffer(buffer, 4 * firstWord, content));
+    const content = (this.backlog.isHolding ? data.slice() : data) as Uint32Array<ArrayBuffer>;
+    const run = (): void => this.device.queue.writeBuffer(buffer, 4 * firstWord, content);
+    if (data.length > 0) this.backlog.add({ name: "upload", operations: 0, run });
   }
 
   /** Workgroups do not wait for each other, so a dispatch gives the same result in any number of pieces. */
@@ -318,32 +336,19 @@ export class Gpu implements DeviceDescription {
 
   private submit(name = "other"): void {
     if (!this.open) return;
-    const { encoder, pass, dispatches } = this.open;
+    const { encoder, pass, dispatches, operations } = this.open;
     this.open = undefined;
     pass.end();
     const commands = encoder.finish();
     const used = this.parameterWords.subarray(0, PARAMETER_WORDS * dispatches);
-    const values = this.profile ? used.slice() : used;
+    const values = this.backlog.isHolding ? used.slice() : used;
     this.counts.submissions++;
-    this.enqueue(name, () => {
+    const run = (): void => {
       this.device.queue.writeBuffer(this.parameterBuffer, 0, values);
       this.device.queue.submit([commands]);
       this.receipts.expect(dispatches);
-    });
-  }
-
-  private enqueue(name: string, submit: () => void): void {
-    if (this.profile) this.timed.push({ name, submit });
-    else submit();
-  }
-
-  private async runTimed(): Promise<void> {
-    for (const { name, submit } of this.timed.splice(0)) {
-      const start = performance.now();
-      submit();
-      await this.device.queue.onSubmittedWorkDone();
-      this.profile?.set(name, (this.profile.get(name) ?? 0) + performance.now() - start);
-    }
+    };
+    this.backlog.add({ name, operations, run });
   }
 
   private programFor(kernel: Kernel): Program {

@@ -2,19 +2,22 @@ import { createRequire } from "node:module";
 import { availableParallelism, cpus } from "node:os";
 import { Worker } from "node:worker_threads";
 import type { Platform, Thread } from "../run/platform.js";
-import { connectHost } from "../run/remote.js";
+import { connectThread } from "../run/remote.js";
 import { totalHostMemory } from "./host-memory.js";
 
 function spawn(): Thread {
   // Flags such as --input-type belong to the caller's script and would break the worker's.
   const worker = new Worker(createRequire(import.meta.url).resolve("#worker"), { execArgv: [] });
-  const { host, die } = connectHost({
-    post: (message) => worker.postMessage(message),
-    on: (listener) => worker.on("message", listener),
-  });
-  worker.on("error", (error) => die(`A worker thread crashed: ${error.message}`));
-  worker.on("exit", (code) => die(`A worker thread ended unexpectedly, with code ${code}.`));
-  return { host, terminate: () => void worker.terminate() };
+  const thread = connectThread(
+    {
+      post: (message) => worker.postMessage(message),
+      on: (listener) => worker.on("message", listener),
+    },
+    () => void worker.terminate(),
+  );
+  worker.on("error", (error) => thread.die(`A worker thread crashed: ${error.message}`));
+  worker.on("exit", (code) => thread.die(`A worker thread ended unexpectedly, with code ${code}.`));
+  return thread;
 }
 
 export const platform: Platform = {

@@ -10,7 +10,7 @@ import { VERSION } from "../version.js";
 import { CachedTable } from "./cached-table.js";
 import { roomOn } from "./placement.js";
 import { planTask, type Resources, type TaskPlan } from "./plan.js";
-import { rehearse, timedStageOf } from "./rehearsal.js";
+import { rehearseUntil, timedStageOf } from "./rehearsal.js";
 import type { Tuning } from "./task-state.js";
 
 export interface Setting {
@@ -176,7 +176,12 @@ export class Calibration {
     const start = performance.now();
     const gpu = backend === "gpu" ? await this.resources.gpu(true) : undefined;
     // A setting that fails loses. If the first one does, the run itself reports why.
-    const rehearsed = await rehearse({ task, gpu, chains, tuning }, catalogue, PHASES).catch(() => undefined);
+    const rehearsed = await rehearseUntil(
+      () => Boolean(this.signal?.aborted),
+      { task, gpu, chains, tuning },
+      this.resources,
+      PHASES,
+    ).catch(() => undefined);
     if (!rehearsed) return [Infinity, Infinity];
     const timing: Timing = [rehearsed.sweepSeconds, (performance.now() - start) / 1000];
     await this.timings.set(key, timing);

@@ -7,7 +7,7 @@ import { analyse } from "../stats/analysis.js";
 import { bytesOfBins } from "../stats/series.js";
 import type { Resources, TaskPlan } from "./plan.js";
 import { cpuProductRate, gpuProductRate } from "./product-rate.js";
-import { type Rehearsed, rehearse, timedStageOf } from "./rehearsal.js";
+import { type Rehearsed, rehearseUntil, timedStageOf } from "./rehearsal.js";
 import { statusOf } from "./walker.js";
 import { expectedWarmUp } from "./warm-up.js";
 
@@ -17,6 +17,8 @@ export interface Forecast {
   seconds?: number;
   /** More stages follow the one that was timed, or its sweeps were still growing. */
   atLeast?: boolean;
+  /** The set-up and the first few sweeps did not end within some seconds. */
+  tooSlowToTime?: boolean;
   /** Wall time for a sweep of all chains, and the sweeps that each will have measured at the end. */
   sweepSeconds?: number;
   sweeps?: number;
@@ -31,6 +33,8 @@ const OVERHEAD = { process: 90e6, worker: 30e6, driver: 170e6 };
 const EFFICIENCY = 0.6;
 /** Longer sweeps are not rehearsed. */
 const LONGEST_SWEEP = 0.3;
+/** In seconds. A rehearsal whose sweeps outlast both phases is cut short. */
+const LONGEST_PHASE = { warmUp: 6, measuring: 2 };
 /** No rehearsal starts after so many seconds. */
 const PATIENCE = 20;
 /** A sampler that has had fewer sweeps may not have reached its full size. */
@@ -66,7 +70,7 @@ class Forecaster {
     const { run } = plan.job;
     const onGpu = plan.backend === "gpu";
     const threads = onGpu ? 1 : Math.min(run.threads ?? 1, plan.walkers.length);
-    const overhead = OVERHEAD.process + (onGpu ? OVERHEAD.driver : run.threads === 1 ? 0 : threads * OVERHEAD.worker);
+    const overhead = OVERHEAD.process + (onGpu ? OVERHEAD.driver : threads * OVERHEAD.worker);
     const timed = await timedStageOf(plan, plan.backend, catalogue);
     const { problem, method } = checkTask(plan.job, catalogue);
     if (!timed) {
@@ -79,7 +83,8 @@ class Forecaster {
     // The analysis copies the bins. A plan for the GPU has counted the originals already.
     const bytes = overhead + plan.memory + (onGpu ? 1 : 2) * bins;
     const pace = await this.paceOf(plan, sampling);
-    if (!pace) return { plan, seconds: run.seconds, bytes };
+    if (!pace || pace === "too slow")
+      return { plan, seconds: run.seconds, bytes, ...(pace && { tooSlowToTime: true }) };
     const gpuBytes = plan.walkers.length * pace.bufferBytes;
     const inHost = onGpu && (await this.resources.gpu(true)).software ? gpuBytes : 0;
     const memory = { bytes: bytes + inHost, ...(onGpu && { gpuBytes }) };
@@ -111,7 +116,7 @@ class Forecaster {
     return { plan, seconds: before + wanted * sweepSeconds, atLeast, sweepSeconds, sweeps: wanted, ...memory };
   }
 
-  private async paceOf(plan: TaskPlan, sampling: Sampling): Promise<Pace | undefined> {
+  private async paceOf(plan: TaskPlan, sampling: Sampling): Promise<Pace | "too slow" | undefined> {
     const { catalogue } = this.resources;
     const gpu = plan.backend === "gpu" ? await this.resources.gpu(true) : undefined;
     const { chains } = plan.walkers[0];
@@ -127,10 +132,17 @@ class Forecaster {
     }
     if (overdue) return undefined;
     const { seconds } = this;
-    return rehearse({ task: plan, gpu, chains, tuning: plan.tuning }, catalogue, {
-      warmUp: { sweeps: sampling.operations ? 4 : GROWN, seconds: seconds / 2, longest: 6 },
-      measuring: { sweeps: plan.job.run.targetError === undefined ? 1 : 64, seconds: seconds / 2, longest: 2 },
+    const deadline = performance.now() + 1000 * (LONGEST_PHASE.warmUp + LONGEST_PHASE.measuring);
+    const cast = { task: plan, gpu, chains, tuning: plan.tuning };
+    const rehearsed = await rehearseUntil(() => performance.now() > deadline, cast, this.resources, {
+      warmUp: { sweeps: sampling.operations ? 4 : GROWN, seconds: seconds / 2, longest: LONGEST_PHASE.warmUp },
+      measuring: {
+        sweeps: plan.job.run.targetError === undefined ? 1 : 64,
+        seconds: seconds / 2,
+        longest: LONGEST_PHASE.measuring,
+      },
     });
+    return rehearsed ?? "too slow";
   }
 }
 

@@ -36,6 +36,8 @@ export interface Host {
   open(assignment: Assignment): Promise<void>;
   advance(goal: Goal, milliseconds: number): Promise<Round>;
   snapshot(detail: Detail): Promise<WalkerState[]>;
+  /** For timing: the walkers measure from now on, warm or not. */
+  skipWarmUp(): void;
   close(): void;
   solve(job: Job): Promise<Solution>;
 }
@@ -81,6 +83,10 @@ export function createHost(catalogue: Catalogue, gpu?: Gpu): Host {
       const states: WalkerState[] = [];
       for (const walker of walkers) states.push(await walker.snapshot(detail));
       return states;
+    },
+
+    skipWarmUp() {
+      for (const walker of walkers) walker.skipWarmUp();
     },
 
     close() {

@@ -2,18 +2,17 @@ import { messageOf } from "../errors.js";
 import { type Results, RunError, type TaskResult } from "../formats/results.js";
 import type { DeviceDescription } from "../gpu/adapter.js";
 import { describeScan } from "../input/scan.js";
-import type { Table } from "../input/table.js";
-import { BUILT_IN, catalogueWith, type Extensions } from "../job/catalogue.js";
+import { canonical, type Table } from "../input/table.js";
+import { catalogueWith, type Extensions } from "../job/catalogue.js";
 import { type Catalogue, checkJob, checkTask } from "../job/check.js";
 import { joinLadders } from "../job/ladders.js";
-import type { Sampler } from "../methods/method.js";
+import type { Method, Sampler } from "../methods/method.js";
 import { judge } from "../stats/verdict.js";
 import { analysedResults } from "./analyses.js";
 import { Calibration } from "./calibration.js";
 import { checkSameScan } from "./continuation.js";
-import { Crew } from "./crew.js";
+import { Crew, type Member } from "./crew.js";
 import type { Forecast } from "./forecast.js";
-import { createHost } from "./host.js";
 import { Machine } from "./machine.js";
 import { checkShard, planTask, type Resources, type Shard, type TaskPlan } from "./plan.js";
 import type { Platform } from "./platform.js";
@@ -46,6 +45,15 @@ export interface SimulateOptions extends Extensions {
   shard?: Shard;
 }
 
+/** Whether a stored task has already run to the limits of a plan, with all its walkers. */
+function hasDoneAllOf({ finished, job, walkers, solution }: TaskState, plan: TaskPlan): boolean {
+  const limitsOf = ({ sweeps, seconds, targetError, chains }: TaskPlan["job"]["run"]): string =>
+    canonical({ sweeps, seconds, targetError, chains });
+  const present = new Set(walkers.flatMap(({ seed, firstChain }) => (seed === plan.job.run.seed ? [firstChain] : [])));
+  const hasAllWalkers = solution !== undefined || plan.walkers.every(({ firstChain }) => present.has(firstChain));
+  return finished && hasAllWalkers && limitsOf(job.run) === limitsOf(plan.job.run);
+}
+
 /** One job from its check to its results. */
 export class JobRun {
   private readonly catalogue: Catalogue;
@@ -64,6 +72,7 @@ export class JobRun {
       platform,
       shard: options.shard,
       gpu: (allow) => this.machine.gpu(allow),
+      withHosts: (method, where, work) => this.machine.withHosts(method, where, work),
       firstContact: this.machine.firstContact,
       stores: options.store !== undefined,
       described,
@@ -187,18 +196,23 @@ export class JobRun {
       ? { ...stored, job: plan.job, place: plan.place, rungs: plan.rungs, device: plan.device }
       : this.freshState(plan);
     if (signal?.aborted) return stored ? this.storedResults(state) : this.emptyResults(plan);
+    // A large scan that is continued must not pay again for its finished tasks.
+    if (stored && hasDoneAllOf(stored, plan)) {
+      if (canonical(stored.place) !== canonical(plan.place)) await store?.save(taskId(plan), state);
+      return this.storedResults(state);
+    }
     const checked = rungsOf(state).map(({ job }) => checkTask(job, catalogue));
     const [{ method, problem }] = checked;
     const save = store && ((latest: TaskState): Promise<void> => store.save(taskId(plan), latest));
     const implementation = await method.load();
     const gpu = plan.backend === "gpu" ? await machine.gpu(true) : undefined;
-    // Functions from outside the package cannot be sent to another thread.
-    const builtIn = BUILT_IN.methods.includes(method) && !this.options.models?.length;
-    const inWorkers = builtIn && !gpu && this.platform.spawn !== undefined && plan.job.run.threads !== 1;
+    // One thread is the caller's own, unless the work may have to be interrupted.
+    const mayStop = signal !== undefined || (plan.job.run.seconds !== undefined && "prepare" in implementation);
+    const workers = plan.job.run.threads !== 1 || mayStop ? threads : 0;
 
     if ("solve" in implementation) {
       report?.({ phase: "solving", stage: 0, elapsed: 0, sweeps: 0 }, 0);
-      if (!state.solution) await this.solve(state, inWorkers);
+      if (!state.solution) await this.solve(state, method, workers);
       const results = await this.storedResults(state);
       if (state.solution) await save?.(state);
       return results;
@@ -215,7 +229,8 @@ export class JobRun {
       );
     // From the first moment, the folder then tells which physics it holds.
     if (!stored) await save?.(state);
-    const sample = async (crew: Crew): Promise<TaskResult[]> => {
+    const sample = async (members: Member[]): Promise<TaskResult[]> => {
+      const crew = new Crew(members);
       try {
         return await new TaskRun(state, {
           checked,
@@ -230,8 +245,7 @@ export class JobRun {
         await crew.close();
       }
     };
-    if (!inWorkers) return sample(new Crew([createHost(catalogue, gpu)]));
-    return machine.withThreads(threads, (workers) => sample(new Crew(workers.map((worker) => worker.host))));
+    return machine.withHosts(method, gpu ?? workers, sample);
   }
 
   /** Adds the planned walkers that the state lacks, and tells the planned from the rest. */
@@ -257,16 +271,15 @@ export class JobRun {
   }
 
   /** A solver cannot pause, so an abort ends its thread. */
-  private async solve(state: TaskState, inWorker: boolean): Promise<void> {
+  private async solve(state: TaskState, method: Method, workers: number): Promise<void> {
     const { signal } = this.options;
     const start = performance.now();
     try {
-      state.solution = await (inWorker
-        ? this.machine.withThreads(1, ([{ host, terminate }]) => {
-            signal?.addEventListener("abort", terminate);
-            return host.solve(state.job).finally(() => signal?.removeEventListener("abort", terminate));
-          })
-        : createHost(this.catalogue).solve(state.job));
+      state.solution = await this.machine.withHosts(method, workers, ([{ host, terminate = () => {} }]) => {
+        signal?.throwIfAborted();
+        signal?.addEventListener("abort", terminate);
+        return host.solve(state.job).finally(() => signal?.removeEventListener("abort", terminate));
+      });
     } catch (error) {
       if (signal?.aborted) return;
       throw error;

@@ -1,6 +1,10 @@
 import type { Gpu } from "../gpu/gpu.js";
+import { BUILT_IN } from "../job/catalogue.js";
 import type { Catalogue } from "../job/check.js";
+import type { Method } from "../methods/method.js";
+import type { Member } from "./crew.js";
 import { FirstContact } from "./first-contact.js";
+import { createHost } from "./host.js";
 import type { Platform, Thread } from "./platform.js";
 
 /** The threads and the GPU of one job. They start when first needed and serve task after task. */
@@ -12,7 +16,7 @@ export class Machine {
 
   constructor(
     private readonly platform: Platform,
-    catalogue: Catalogue,
+    private readonly catalogue: Catalogue,
     onNotice?: (notice: string) => void,
   ) {
     this.firstContact = new FirstContact(platform, catalogue, () => this.gpu(true), onNotice);
@@ -33,12 +37,26 @@ export class Machine {
     return this.opened;
   }
 
-  /** Lends threads to `work`. If it fails they are ended, since their state is unknown. */
-  async withThreads<Value>(count: number, work: (threads: Thread[]) => Promise<Value>): Promise<Value> {
-    const threads = Array.from({ length: count }, () => this.idle.pop() ?? (this.platform.spawn as () => Thread)());
+  /**
+   * Lends hosts to `work`: the GPU's, or so many threads, or with 0 the calling thread, which nothing can interrupt.
+   * If `work` fails the threads are ended, since their state is unknown.
+   */
+  async withHosts<Value>(
+    method: Method,
+    where: Gpu | number,
+    work: (members: Member[]) => Promise<Value>,
+  ): Promise<Value> {
+    const { catalogue, platform } = this;
+    if (typeof where !== "number")
+      return work([{ host: createHost(catalogue, where), terminate: () => where.abandon(), sharesMemory: true }]);
+    // Functions from outside the package cannot be sent to another thread.
+    const builtIn =
+      BUILT_IN.methods.includes(method) && catalogue.models.every((model) => BUILT_IN.models.includes(model));
+    if (where === 0 || !builtIn || !platform.spawn) return work([{ host: createHost(catalogue), sharesMemory: true }]);
+    const threads = Array.from({ length: where }, () => this.idle.pop() ?? (this.platform.spawn as () => Thread)());
     try {
       const value = await work(threads);
-      this.idle.push(...threads);
+      this.idle.push(...threads.filter(({ ended }) => !ended));
       return value;
     } catch (error) {
       for (const thread of threads) thread.terminate();

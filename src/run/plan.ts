@@ -12,6 +12,7 @@ import { bytesOfBins, chainsWithinBinBudget } from "../stats/series.js";
 import { MOST_BYTES_OF_BINS } from "./checkpoint.js";
 import { checkContinues } from "./continuation.js";
 import type { FirstContact } from "./first-contact.js";
+import type { Machine } from "./machine.js";
 import { memoryRefusal, type Placement, placeTask, withRoomFor } from "./placement.js";
 import type { Platform } from "./platform.js";
 import type { TaskState, Tuning } from "./task-state.js";
@@ -53,6 +54,7 @@ export interface Resources {
   shard: Shard | undefined;
   /** Opens the GPU once and then returns the same one. */
   gpu(allowSoftware: boolean): Promise<Gpu>;
+  withHosts: Machine["withHosts"];
   firstContact: FirstContact;
   /** Checkpoints will be written. */
   stores?: boolean;

@@ -8,7 +8,9 @@ export type RemoteHost = {
 
 export interface Thread {
   host: RemoteHost;
+  /** Works at any moment, also within a sweep. */
   terminate(): void;
+  readonly ended: boolean;
 }
 
 /** What differs between Node and a browser. */

@@ -4,7 +4,10 @@ import type { Backend } from "../formats/job.js";
 import type { Gpu } from "../gpu/gpu.js";
 import { type Catalogue, checkTask, type TaskDescription } from "../job/check.js";
 import type { Outlook, Sampler, Sampling, Stage } from "../methods/method.js";
+import type { Member } from "./crew.js";
 import { createHost } from "./host.js";
+import { withinGrace } from "./overtime.js";
+import type { Resources } from "./plan.js";
 import type { Tuning } from "./task-state.js";
 import { newWalker, type WalkerState, type WalkerStatus } from "./walker.js";
 
@@ -59,15 +62,21 @@ export async function timedStageOf(
   return { stage, sampling: sampler.prepare(problem, { backend, input: stage.input }), outlook };
 }
 
-/** `onMeasuring` is called between the phases. */
+interface Phases {
+  warmUp: Phase;
+  measuring: Phase;
+  /** Called between the two. */
+  onMeasuring?(): void;
+}
+
 export async function rehearse(
   { task, gpu, chains, tuning }: Cast,
   catalogue: Catalogue,
-  phases: { warmUp: Phase; measuring: Phase; onMeasuring?(): void },
+  phases: Phases,
+  host: Member["host"] = createHost(catalogue, gpu),
 ): Promise<Rehearsed> {
   const { job } = task;
   const begun = now();
-  const [host, walker] = [createHost(catalogue, gpu), newWalker(job.run.seed, 0, chains)];
   const advance = async (goal: typeof ENDLESS, milliseconds: number): Promise<WalkerStatus> =>
     (await host.advance(goal, milliseconds)).walkers[0];
   const isOver = ({ sweeps, seconds, longest = Infinity }: Phase, done: number, start: number): boolean =>
@@ -81,14 +90,14 @@ export async function rehearse(
       swapInterval: Number(job.run.tempering ?? 1),
       thermalization: "auto",
       tuning,
-      walkers: [walker],
+      walkers: [newWalker(job.run.seed, 0, chains)],
     });
     let status = await advance(ENDLESS, 0);
     const started = now();
     while (!isOver(phases.warmUp, status.warmUpSweeps + status.work, started))
       status = await advance(ENDLESS, ROUND_MILLISECONDS);
     const { warmUpSweeps, warm: settled, work } = status;
-    Object.assign(walker, { warm: true, watch: undefined });
+    await host.skipWarmUp();
     phases.onMeasuring?.();
     const start = now();
     do status = await advance(ENDLESS, ROUND_MILLISECONDS);
@@ -103,6 +112,26 @@ export async function rehearse(
       bufferBytes: gpu?.counts.bytes ?? 0,
     };
   } finally {
-    host.close();
+    await Promise.allSettled([host.close()]);
   }
+}
+
+/** A rehearsal that is cut short, and then undefined, if it goes on after `isDue` has become true. */
+export function rehearseUntil(
+  isDue: () => boolean,
+  cast: Cast,
+  { catalogue, withHosts }: Resources,
+  phases: Phases,
+): Promise<Rehearsed | undefined> {
+  return withHosts(checkTask(cast.task.job, catalogue).method, cast.gpu ?? 1, ([{ host, terminate }]) => {
+    let cutShort = false;
+    const rehearsed = rehearse(cast, catalogue, phases, host).catch((error: unknown) => {
+      if (!cutShort) throw error;
+      return undefined;
+    });
+    return withinGrace(rehearsed, isDue, () => {
+      cutShort = true;
+      terminate?.();
+    });
+  });
 }

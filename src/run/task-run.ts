@@ -5,6 +5,7 @@ import type { CheckedTask } from "../job/check.js";
 import type { Sampler, Sampling } from "../methods/method.js";
 import { lacksQuantities } from "../stats/series.js";
 import type { Crew } from "./crew.js";
+import { breathe, withinGrace } from "./overtime.js";
 import type { SavedChain } from "./samplers.js";
 import { ErrorWatch } from "./stopping.js";
 import { inPresentLayout, revisionOf } from "./stored-task.js";
@@ -53,11 +54,6 @@ export interface TaskContext {
 
 const ROUND_SECONDS = 0.25;
 const now = (): number => performance.now() / 1000;
-
-/** Lets timers, signals and a page's events through when the chains run on this thread. */
-function breathe(): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, 0));
-}
 
 /** Samples one task, stage by stage, until its limit or an abort. It keeps `state` up to date as it goes. */
 export class TaskRun {
@@ -126,7 +122,9 @@ export class TaskRun {
       stageThermalization,
     };
     const tasks = rungsOf(state).map(({ job, stream }) => ({ job, stream }));
-    await context.crew.open({ ...identity, tasks, input: state.stage.input, thermalization, walkers: active });
+    await this.inTime(
+      context.crew.open({ ...identity, tasks, input: state.stage.input, thermalization, walkers: active }),
+    );
 
     let complete = false;
     const start = { time: now(), work: workOf(statuses) };
@@ -160,6 +158,17 @@ export class TaskRun {
     return complete && !isLast;
   }
 
+  /** A set-up or a sweep that outlasts the time limit or an abort is cut short. */
+  private inTime<Value>(work: Promise<Value>): Promise<Value> {
+    const { signal, crew } = this.context;
+    const deadline = this.origin + (this.state.job.run.seconds ?? Infinity);
+    return withinGrace(
+      work,
+      () => Boolean(signal?.aborted) || now() > deadline,
+      () => crew.interrupt(),
+    );
+  }
+
   /** An error that the stored bins can never give would keep the run going for ever. */
   private refuseUnrecorded(targets: string[]): void {
     if (!this.state.walkers.some((walker) => walker.measured.some(lacksQuantities))) return;
@@ -171,7 +180,7 @@ export class TaskRun {
   private async advance(goal: Goal, seconds: number): Promise<WalkerStatus[]> {
     const { state, context } = this;
     const start = now();
-    const { walkers, measuringShare } = await context.crew.advance(goal, 1000 * seconds);
+    const { walkers, measuringShare } = await this.inTime(context.crew.advance(goal, 1000 * seconds));
     state.measuringSeconds += (now() - start) * measuringShare;
     state.elapsed = now() - this.origin;
     if (context.save && now() - this.lastSaved >= state.job.run.checkpointSeconds) {

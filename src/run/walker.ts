@@ -160,6 +160,10 @@ export class Walker {
     };
   }
 
+  skipWarmUp(): void {
+    Object.assign(this.state, { warm: true, watch: undefined });
+  }
+
   dispose(): void {
     this.sampler?.dispose();
   }

@@ -20,7 +20,8 @@ interface CheckOptions {
 
 const rounded = (value: number): number => Number(value.toPrecision(2));
 
-function describeForecast({ plan, seconds, atLeast, sweepSeconds, sweeps, bytes, gpuBytes }: Forecast): string {
+function describeForecast(forecast: Forecast): string {
+  const { plan, seconds, atLeast, tooSlowToTime, sweepSeconds, sweeps, bytes, gpuBytes } = forecast;
   const unit = plan.unit ?? "sweeps";
   const parts = [
     seconds === undefined ? "an unknown time" : `${atLeast ? "at least " : ""}${formatDuration(seconds)}`,
@@ -29,8 +30,11 @@ function describeForecast({ plan, seconds, atLeast, sweepSeconds, sweeps, bytes,
     `${formatBytes(rounded(bytes))} of memory`,
     gpuBytes && `${formatBytes(rounded(gpuBytes))} on the GPU`,
   ];
-  const remark = sweeps === 0 ? " The warm-up will not end in that time: raise run.seconds." : "";
-  return `Expect ${parts.filter(Boolean).join(", ")}.${remark}`;
+  return [
+    `Expect ${parts.filter(Boolean).join(", ")}.`,
+    ...(sweeps === 0 ? ["The warm-up will not end in that time: raise run.seconds."] : []),
+    ...(tooSlowToTime ? ["Its first sweeps take several seconds each, or more, and were not timed."] : []),
+  ].join(" ");
 }
 
 function describeGpuMemory({ gpuMemory, memory }: Forecast["plan"]): string | undefined {
