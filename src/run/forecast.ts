@@ -117,7 +117,6 @@ class Forecaster {
   }
 
   private async paceOf(plan: TaskPlan, sampling: Sampling): Promise<Pace | "too slow" | undefined> {
-    const { catalogue } = this.resources;
     const gpu = plan.backend === "gpu" ? await this.resources.gpu(true) : undefined;
     const { chains } = plan.walkers[0];
     const copies = chains * (plan.rungs?.length ?? 1);
