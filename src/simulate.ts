@@ -17,6 +17,7 @@ const OPTIONS = Object.keys({
   onNotice: 0,
   signal: 0,
   store: 0,
+  onStart: 0,
   shard: 0,
   models: 0,
   methods: 0,

@@ -1,6 +1,6 @@
 // Recordings, long dispatches and receipts.
 import fc from "fast-check";
-import { afterAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { kernel, writes } from "../shaders/kernel.js";
 import { describeAdapter } from "../src/gpu/adapter.js";
 import { BatchedAlgebra } from "../src/gpu/algebra.js";
@@ -203,4 +203,32 @@ test.each([
   [{ vendor: "nvidia", architecture: "hopper" }, Infinity],
 ])("the longest loop on %j is %d", (info, longestLoop) => {
   expect(describeAdapter({ info }).longestLoop).toBe(longestLoop);
+});
+
+describe.each(await availableRoutes())("work in slices on %s", (route) => {
+  /** Each step claims to be a slice of its own, and a write follows it. */
+  async function queued(steps) {
+    const gpu = await openRoute(route);
+    onTestFinished(() => gpu.destroy());
+    const [values, data] = [gpu.buffer(2), new Float32Array(1)];
+    for (let step = 1; step <= steps; step++) {
+      gpu.dispatch(whole, { buffers: { values }, parameters: { count: 2, step }, invocations: 2, operations: 1e10 });
+      gpu.write(values, data.fill(step), 1);
+    }
+    return { gpu, values };
+  }
+
+  test("keeps its order and its data while it waits", async () => {
+    const { gpu, values } = await queued(4);
+    expect([...new Float32Array((await gpu.read([values, 2]))[0])]).toEqual([58, 4]);
+  });
+
+  test("is dropped, and nothing more is read, once the device is abandoned", async () => {
+    const { gpu, values } = await queued(40);
+    const submit = vi.spyOn(gpu.device.queue, "submit");
+    const reading = gpu.read([values, 2]);
+    gpu.abandon();
+    await expect(reading).rejects.toThrow(/interrupted/);
+    expect([submit.mock.calls.length, gpu.failed]).toEqual([0, true]);
+  });
 });

@@ -14,6 +14,7 @@ import { checkSameScan } from "./continuation.js";
 import { Crew, type Member } from "./crew.js";
 import type { Forecast } from "./forecast.js";
 import { Machine } from "./machine.js";
+import { breatheAtTimes } from "./overtime.js";
 import { checkShard, planTask, type Resources, type Shard, type TaskPlan } from "./plan.js";
 import type { Platform } from "./platform.js";
 import { schedule } from "./scheduler.js";
@@ -39,6 +40,8 @@ export interface SimulateOptions extends Extensions {
   onNotice?(notice: string): void;
   /** Ends the run early. The promise still resolves, with what has been measured. */
   signal?: AbortSignal;
+  /** Called when a task has been checked and set up, and its work begins. Until the first call nothing could be lost. */
+  onStart?(): void;
   /** Keeps checkpoints, and continues from those it holds. */
   store?: Store;
   /** Runs one part of the tasks and chains. */
@@ -59,6 +62,7 @@ export class JobRun {
   private readonly catalogue: Catalogue;
   private readonly machine: Machine;
   private readonly resources: Resources;
+  private readonly breathe = breatheAtTimes();
 
   constructor(
     private readonly platform: Platform,
@@ -90,6 +94,7 @@ export class JobRun {
     for (const task of tasks) {
       const stored = unclaimed.delete(taskId(task)) ? await store?.load(taskId(task)) : undefined;
       plans.push(await planTask(task, stored, resources));
+      await this.breathe();
     }
     for (const id of unclaimed) checkSameScan((await store?.load(id)) as TaskState, tasks[0], catalogue);
     if (unclaimed.size > 0)
@@ -100,6 +105,7 @@ export class JobRun {
 
   /** Lets timings revise the plans of new GPU tasks. */
   async calibrate(input: unknown, plans: TaskPlan[]): Promise<TaskPlan[]> {
+    if (plans.every(({ backend }) => backend === "cpu")) return plans;
     const { store, signal, onNotice } = this.options;
     const tasks = new Map(joinLadders(checkJob(input, this.catalogue)).map((task) => [taskId(task), task]));
     const stored = new Set(await store?.list());
@@ -133,6 +139,7 @@ export class JobRun {
       const report = (progress: Omit<Progress, "task" | "taskCount" | "scan">, rung: number): void =>
         onProgress?.({ ...progress, ...rungs[rung] });
       const run = async (threads: number): Promise<void> => {
+        await this.breathe();
         const start = performance.now();
         const outcome = await this.runTask(plan, threads, onProgress && report).catch((error: unknown) => {
           failures.push(plans.length > 1 ? `${describeScan(plan.scan)}: ${messageOf(error)}` : messageOf(error));
@@ -212,6 +219,7 @@ export class JobRun {
 
     if ("solve" in implementation) {
       report?.({ phase: "solving", stage: 0, elapsed: 0, sweeps: 0 }, 0);
+      this.options.onStart?.();
       if (!state.solution) await this.solve(state, method, workers);
       const results = await this.storedResults(state);
       if (state.solution) await save?.(state);
@@ -240,6 +248,7 @@ export class JobRun {
           save,
           report,
           signal,
+          onStart: this.options.onStart,
         }).run();
       } finally {
         await crew.close();

@@ -8,6 +8,16 @@ export function breathe(): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, 0));
 }
 
+/** For a loop of many short steps: a function that breathes only if it has not done so of late. */
+export function breatheAtTimes(): () => Promise<void> {
+  let latest = performance.now();
+  return async () => {
+    if (performance.now() < latest + LOOK_MILLISECONDS) return;
+    await breathe();
+    latest = performance.now();
+  };
+}
+
 /** Waits for `work`, and calls `interrupt` if it goes on for long after `isDue` has become true. */
 export async function withinGrace<Value>(
   work: Promise<Value>,

@@ -50,6 +50,7 @@ export interface TaskContext {
   save?(state: TaskState): Promise<void>;
   report?(progress: TaskProgress, rung: number): void;
   signal?: AbortSignal;
+  onStart?(): void;
 }
 
 const ROUND_SECONDS = 0.25;
@@ -76,6 +77,7 @@ export class TaskRun {
   async run(): Promise<TaskResult[]> {
     const { state, context } = this;
     state.finished = false;
+    context.onStart?.();
     while (await this.runStage()) {
       this.enterNextStage();
       await context.save?.(state);

@@ -35,6 +35,8 @@ const BYTES_PER_VERTEX = 60;
 /** While the chains are on a GPU: the eigenstates in f64 and their upload, the classes of pairs, and the starting pencils. */
 const HOST_BYTES_PER_PAIR = 40;
 const MOST_FIELDS = 2 ** 26;
+/** Each slice has matrices of its own to apply and to keep, however few the sites. */
+const MOST_SLICES = 2 ** 20;
 
 /** A bound that takes both spins to be simulated. */
 function extentOf({ model, options, beta }: LctProblem): Extent {
@@ -72,7 +74,8 @@ function tooLargeForCpu(scheme: Scheme, problem: LctProblem): string | undefined
 }
 
 function tooManyFields({ beta, options, lattice }: LctProblem): boolean {
-  return sliceCount(beta, options.timeStep ?? beta) * lattice.siteCount > MOST_FIELDS;
+  const slices = sliceCount(beta, options.timeStep ?? beta);
+  return slices > MOST_SLICES || slices * lattice.siteCount > MOST_FIELDS;
 }
 
 function refusesGroundState(scheme: Scheme, { beta, model, options }: LctProblem): string | undefined {
@@ -95,7 +98,7 @@ function refusesScheme(scheme: Scheme, problem: LctProblem): string | undefined 
   if (scheme === "int" && model.V.uniform !== 0) return "it has no vertex for model.V. Remove that.";
   if (scheme !== "bss") return undefined;
   if (tooManyFields(problem))
-    return "it would need too many fields. Raise method.timeStep, or lower beta or lattice.size.";
+    return "it would need too many fields: it takes 2²⁰ time slices and 2²⁶ fields. Raise method.timeStep, or lower beta or lattice.size.";
   const slices = sliceCount(beta, options.timeStep ?? beta);
   if (options.times === "auto" || slices % options.times === 0) return undefined;
   return `method.times must divide the ${slices} time slices. Change it, or leave it out.`;

@@ -24,8 +24,7 @@ function parseShard(text: string): Shard {
 }
 
 /** A signal ends the run in good order, with the shell's exit code for it. A later Ctrl-C does not wait. */
-function stopOnSignals(notify: (notice: string) => void): AbortSignal {
-  const stop = new AbortController();
+function stopOnSignals(stop: AbortController, notify: (notice: string) => void): void {
   let first = Infinity;
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.on(name, () => {
@@ -38,7 +37,6 @@ function stopOnSignals(notify: (notice: string) => void): AbortSignal {
       stop.abort();
     });
   }
-  return stop.signal;
 }
 
 export async function run(path: string, options: RunOptions): Promise<void> {
@@ -48,7 +46,14 @@ export async function run(path: string, options: RunOptions): Promise<void> {
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   if (shard && options.out === undefined)
     throw new InputError("--shard", "needs --out, a folder for this shard that can be merged with the others.");
-  const signal = stopOnSignals(onNotice);
+  const stop = new AbortController();
+  const { signal } = stop;
+  let started = false;
+  // A handler cannot run while a large job is being checked. So far nothing could be lost, and a signal may simply kill.
+  const onStart = (): void => {
+    if (!started) stopOnSignals(stop, onNotice);
+    started = true;
+  };
   const folder = options.out === undefined ? undefined : await ResultsFolder.open(options.out, onNotice);
   let reminded = folder !== undefined;
   const onProgress = (progress: Progress): void => {
@@ -66,7 +71,7 @@ export async function run(path: string, options: RunOptions): Promise<void> {
     await folder?.writeResults(results);
   };
   try {
-    await deliver(await simulate(job, { onProgress, onNotice, signal, shard, store: folder?.checkpoints }));
+    await deliver(await simulate(job, { onProgress, onNotice, onStart, signal, shard, store: folder?.checkpoints }));
     if (signal.aborted && folder) note(`The run is saved in ${folder.path}. The same command continues it.`);
   } catch (error) {
     if (error instanceof RunError) await deliver(error.results).catch(() => undefined);
