@@ -5,6 +5,7 @@ import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
 import { platform } from "../src/node/platform.js";
 import { bestSetting, Calibration } from "../src/run/calibration.js";
+import { judge } from "../src/stats/verdict.js";
 import { numbersOf, scratch } from "./support/cli.js";
 import { memoryStore } from "./support/runs.js";
 
@@ -181,7 +182,10 @@ test("beyond the range of single precision auto takes the CPU, and the GPU warns
   ]);
   const { problem, method } = checkTask(job(8, 17, "gpu"), BUILT_IN);
   const sampling = (await method.load()).prepare(problem, { backend: "gpu" });
-  const reviewAt = (typicalDrift) => sampling.review({ diagnostics: { typicalDrift, meanDrift: 3 * typicalDrift } });
-  expect(reviewAt(1e-4)).toEqual({ doubts: [], warnings: [expect.stringMatching(/beta above 16 .*single precision/)] });
-  expect(reviewAt(3e-3).doubts).toEqual([expect.stringMatching(/drifts by/)]);
+  const before = { observables: { energy: { converged: true } }, warnings: [] };
+  const verdictAt = (typicalDrift) =>
+    judge(before, sampling.review({ diagnostics: { typicalDrift, meanDrift: 3 * typicalDrift } }));
+  expect(verdictAt(1e-4)).toEqual({ ...before, warnings: [expect.stringMatching(/beta above 16 .*single precision/)] });
+  expect(verdictAt(3e-3).warnings[0]).toMatch(/typical drift/);
+  expect(verdictAt(3e-3).observables.energy.converged).toBe(false);
 });

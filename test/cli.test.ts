@@ -146,7 +146,10 @@ test.each(readdirSync("examples").filter((name) => name.endsWith(".toml")))(
     const job = await loadJob(`examples/${name}`, ["run.threads=1", "run.checkpointSeconds=0.01"]);
     // On a software adapter, each chain of a job for a graphics card takes seconds.
     if (job.run.backend === "gpu") job.run.chains = 1;
-    const { tasks } = await simulate(job, { signal: stop.signal, onProgress: () => stop.abort() });
+    const { tasks } = await simulate(job, {
+      signal: stop.signal,
+      onProgress: ({ phase }) => phase === "solving" || stop.abort(),
+    });
     expect(Object.keys({ ...tasks[0].observables, ...tasks[0].diagnostics }).length).toBeGreaterThan(0);
     const pages = ["README.md", ...readdirSync("docs", { recursive: true }).map((page) => `docs/${page}`)].filter(
       (page) => page.endsWith(".md") && existsSync(page),

@@ -50,7 +50,7 @@ export class Backlog {
   }
 
   private run(step: Step): void {
-    if (this.slice.operations === 0) this.slice.start = performance.now();
+    if (this.slice.operations === 0) this.slice.start = Date.now();
     this.slice.operations += step.operations;
     step.run();
   }
@@ -58,7 +58,7 @@ export class Backlog {
   private async endSlice(): Promise<void> {
     // A driver that works within `submit` has nothing left to wait for, and only the timer lets events through.
     await Promise.all([this.queue.onSubmittedWorkDone(), new Promise((resolve) => setTimeout(resolve, 0))]);
-    const spent = performance.now() - this.slice.start;
+    const spent = Date.now() - this.slice.start;
     if (spent < SLICE.shortest) this.sliceOperations *= 2;
     if (spent > SLICE.longest) this.sliceOperations = Math.max(SLICE.firstOperations, this.sliceOperations / 2);
     this.restart();

@@ -31,7 +31,7 @@ class Share {
   constructor(private readonly member: Member) {}
 
   async open(assignment: Assignment): Promise<void> {
-    this.keep(assignment.walkers, performance.now());
+    this.keep(assignment.walkers, Date.now());
     await this.unlessEnded((host) => host.open(assignment));
   }
 
@@ -41,13 +41,13 @@ class Share {
   ): Promise<{ walkers: WalkerStatus[]; time: number; measuringTime: number }> {
     const round = await this.unlessEnded((host) => host.advance(goal, milliseconds));
     if (!round) return { walkers: this.copy.map(statusOf), time: 0, measuringTime: 0 };
-    if (this.member.terminate && performance.now() >= this.nextCopy) await this.snapshot("everything");
+    if (this.member.terminate && Date.now() >= this.nextCopy) await this.snapshot("everything");
     return round;
   }
 
   async snapshot(detail: Detail): Promise<WalkerState[]> {
     if (this.ended) return this.copy;
-    const start = performance.now();
+    const start = Date.now();
     const walkers = await this.member.host.snapshot(detail);
     if (detail === "everything") this.keep(walkers, start);
     return walkers;
@@ -66,8 +66,8 @@ class Share {
 
   private keep(walkers: WalkerState[], start: number): void {
     if (this.member.terminate) this.copy = this.member.sharesMemory ? structuredClone(walkers) : walkers;
-    const cost = performance.now() - start;
-    this.nextCopy = performance.now() + Math.max(COPYING.milliseconds, cost / COPYING.share);
+    const cost = Date.now() - start;
+    this.nextCopy = Date.now() + Math.max(COPYING.milliseconds, cost / COPYING.share);
   }
 
   private async unlessEnded<Value>(call: (host: Member["host"]) => Promise<Value>): Promise<Value | undefined> {

@@ -14,7 +14,7 @@ import { checkSameScan } from "./continuation.js";
 import { Crew, type Member } from "./crew.js";
 import type { Forecast } from "./forecast.js";
 import { Machine } from "./machine.js";
-import { breatheAtTimes } from "./overtime.js";
+import { breatheAtTimes, withinGrace } from "./overtime.js";
 import { checkShard, planTask, type Resources, type Shard, type TaskPlan } from "./plan.js";
 import type { Platform } from "./platform.js";
 import { schedule } from "./scheduler.js";
@@ -284,11 +284,13 @@ export class JobRun {
     const { signal } = this.options;
     const start = performance.now();
     try {
-      state.solution = await this.machine.withHosts(method, workers, ([{ host, terminate = () => {} }]) => {
-        signal?.throwIfAborted();
-        signal?.addEventListener("abort", terminate);
-        return host.solve(state.job).finally(() => signal?.removeEventListener("abort", terminate));
-      });
+      state.solution = await this.machine.withHosts(method, workers, ([{ host, terminate }]) =>
+        withinGrace(
+          host.solve(state.job),
+          () => Boolean(signal?.aborted),
+          () => terminate?.(),
+        ),
+      );
     } catch (error) {
       if (signal?.aborted) return;
       throw error;

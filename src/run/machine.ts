@@ -55,6 +55,8 @@ export class Machine {
     if (where === 0 || !builtIn || !platform.spawn) return work([{ host: createHost(catalogue), sharesMemory: true }]);
     const threads = Array.from({ length: where }, () => this.idle.pop() ?? (this.platform.spawn as () => Thread)());
     try {
+      // A thread has started once it answers. That time is not the task's.
+      await Promise.all(threads.map(({ host }) => host.close()));
       const value = await work(threads);
       this.idle.push(...threads.filter(({ ended }) => !ended));
       return value;

@@ -10,11 +10,11 @@ export function breathe(): Promise<void> {
 
 /** For a loop of many short steps: a function that breathes only if it has not done so of late. */
 export function breatheAtTimes(): () => Promise<void> {
-  let latest = performance.now();
+  let latest = Date.now();
   return async () => {
-    if (performance.now() < latest + LOOK_MILLISECONDS) return;
+    if (Date.now() < latest + LOOK_MILLISECONDS) return;
     await breathe();
-    latest = performance.now();
+    latest = Date.now();
   };
 }
 
@@ -26,8 +26,8 @@ export async function withinGrace<Value>(
 ): Promise<Value> {
   let due = Infinity;
   const timer = setInterval(() => {
-    if (isDue()) due = Math.min(due, performance.now());
-    if (performance.now() > due + GRACE_MILLISECONDS) interrupt();
+    if (isDue()) due = Math.min(due, Date.now());
+    if (Date.now() > due + GRACE_MILLISECONDS) interrupt();
   }, LOOK_MILLISECONDS);
   try {
     return await work;

@@ -1,5 +1,5 @@
 import { expect, vi } from "vitest";
-import { parseResults, simulate } from "../../src/index.js";
+import { methods, parseResults, simulate } from "../../src/index.js";
 import { memoryStore } from "./runs.js";
 
 /** The clock gains a second whenever it is read, so a limit falls after the same few sweeps on any machine. */
@@ -7,7 +7,9 @@ export async function runFor(seconds, job, store) {
   let time = 0;
   const clock = vi.spyOn(performance, "now").mockImplementation(() => (time += 1000));
   const run = { ...job.run, threads: 1, chains: 2, sweeps: undefined, thermalization: "auto", seconds };
-  return simulate({ ...job, run }, { store }).finally(() => clock.mockRestore());
+  // Methods from outside run on this thread, whose clock that is.
+  const copies = methods.map((method) => ({ ...method }));
+  return simulate({ ...job, run }, { store, methods: copies }).finally(() => clock.mockRestore());
 }
 
 /** Cut off three times before it can measure, the job flags what it has, says why, and goes on from where it was. */
