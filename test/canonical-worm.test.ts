@@ -11,7 +11,7 @@ const type = "canonical-worm";
 
 describe.each(["A", "B"])("set %s", (set) => {
   test.each(Object.entries(fixedNumberBosons))("every observable with %s", async (name, physics) => {
-    const { diagnostics } = await expectExact(physics, { type, set }, 250, 0.06);
+    const { diagnostics } = await expectExact(physics, { type, set }, 300, 0.06);
     // The worm turns round only where a cutoff or an edge breaks AV = VA.
     expect(diagnostics.bounceShare > 0).toBe(/cutoff|edges|hard/.test(name));
   });
@@ -109,10 +109,11 @@ test("a junction's two sums are the matrix elements of VA and AV", () => {
   );
 });
 
-test("a tiny hopping still moves the bosons, and is reported as unresolved", async () => {
+test("a tiny hopping still moves the bosons, and its energy gets the bound βt²", async () => {
   const physics = bosons(1, { t: 1e-10, U: 1, mu: { disorder: 1 }, particles: 2 }, openChain(4));
-  const { warnings } = await expectExact(physics, { type }, 150, 0.05);
-  expect(warnings.join()).toMatch(/No measured configuration had a kink/);
+  const { observables } = await expectExact(physics, { type }, 150, 0.05);
+  expect(observables.kinetic.error).toBeGreaterThan(1e-20);
+  expect(observables.kinetic.error).toBeLessThan(1e-19);
 });
 
 test.each([

@@ -109,7 +109,7 @@ describe("loops against exact", () => {
       chain(4, "open"),
     ],
     ["SU(3) ferromagnet", 3, { type: "su-n", N: 3, representation: "fundamental", J: -1 }, chain(5)],
-  ])("%s", (_, beta, model, lattice) => expectExact({ beta, model, lattice }, { type: "loop" }, 8000));
+  ])("%s", (_, beta, model, lattice) => expectExact({ beta, model, lattice }, { type: "loop" }, 11_000));
 
   test("the generator that stands for Sᶻ has tr T² = ½", async () => {
     const model = { type: "su-n", N: 4, representation: "conjugate" };
@@ -126,13 +126,13 @@ describe("loops against exact", () => {
   test.each([
     [{ type: "xxz", Jxy: -0.05, Jz: 4 }, chain(3), /size of the magnetization changed only 0/],
     [{ type: "xyz", Jx: -0.02, Jy: -0.01, Jz: 4, h: 0.01 }, chain(3), /size of the magnetization changed only 0/],
-    [{ type: "su-n", N: 40, representation: "conjugate", J: 0.05 }, chain(2, "open"), /Colours were exchanged in only/],
-  ])("frozen clusters are marked %#", async (model, lattice, message) => {
+    [{ type: "su-n", N: 40, representation: "conjugate", J: 0.05 }, chain(2, "open"), /exchange of colours only/],
+  ])("frozen clusters without replicas are marked %#", async (model, lattice, message) => {
     const task = await runTask({
       beta: 8,
       model,
       lattice,
-      method: { type: "loop" },
+      method: { type: "loop", replicas: 1 },
       run: { sweeps: 300, chains: 1, thermalization: 50 },
     });
     expect(task.warnings.join()).toMatch(message);
@@ -317,7 +317,7 @@ describe("discrete time", () => {
       method: { type: "local-world-line", timeStep: 0.5 },
     };
     const task = await runTask({ ...job, run: { sweeps: 200, chains: 1, thermalization: 200 } });
-    expect(task.warnings.join()).toMatch(/magnetization hardly changed.*winding number hardly changed/);
+    expect(task.warnings.join()).toMatch(/magnetization changed only.*winding number changed only/);
   });
 });
 

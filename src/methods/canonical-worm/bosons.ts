@@ -1,9 +1,10 @@
 import type { BoseHubbardModel } from "../../models/bose-hubbard.js";
 import type { Problem, Sampling } from "../method.js";
+import { once } from "../once.js";
+import { startsOf } from "../world-line/starts.js";
 import { measuresCorrelations } from "../world-line-options.js";
 import { Estimators } from "../worm/estimators.js";
-import { measurementsOf, reviewOf } from "../worm/observables.js";
-import { startingOccupations } from "../worm/start.js";
+import { measuredBy } from "../worm/observables.js";
 import { type Bosons, bosonsOf, distancesFrom } from "../worm/system.js";
 import { WorldLines } from "../worm/world-lines.js";
 import { CanonicalChain, type Observer } from "./chain.js";
@@ -24,17 +25,8 @@ export function wormWeightsOf({ siteCount, links }: Bosons, options: CanonicalOp
 
 /** The walk must be diagonal and at τ = 0. */
 function copyInto(lines: WorldLines, { kinks, occupations }: Walk): void {
-  const { source, target, reverse } = lines.links;
-  lines.reset(occupations, (2 * kinks.count) / occupations.length);
-  // A whole turn brings the occupations back to where they were.
-  for (let index = 0; index < kinks.count; index++) {
-    const link = kinks.link(index);
-    const time = Math.max(0, Math.min(lines.beta, kinks.time(index)));
-    lines.append(source[link], time, --occupations[source[link]], link);
-    lines.append(target[link], time, ++occupations[target[link]], reverse[link]);
-  }
-  lines.joinSlabs();
-  lines.kinks = kinks.count;
+  const timeOf = (index: number): number => Math.max(0, Math.min(lines.beta, kinks.time(index)));
+  lines.rebuild(occupations, kinks.count, timeOf, (index) => kinks.link(index));
 }
 
 function observerOf(walk: Walk, estimators: Estimators, wormWeights: Float64Array): Observer {
@@ -73,13 +65,13 @@ export function bosonSampling({
   const estimators = new Estimators(system, beta, {
     correlations: measuresCorrelations(lattice, options.correlations),
   });
+  const starts = once(() => startsOf(system, beta, "near", particles));
   let wormWeights: Float64Array | undefined;
   return {
-    measurements: measurementsOf(estimators),
-    review: reviewOf(estimators),
-    createChain(random) {
+    ...measuredBy(model, estimators),
+    createChain(random, _previous, index = 0) {
       wormWeights ??= wormWeightsOf(system, options);
-      const occupations = startingOccupations(system, particles, random);
+      const occupations = starts()(index, random);
       const walk = new Walk(system, wormWeights, beta, options, occupations, random);
       // The worm passes the kinks of all sites, and only those near its two ends can change.
       return new CanonicalChain(walk, observerOf(walk, estimators, wormWeights), 1 + siteCount / 8);

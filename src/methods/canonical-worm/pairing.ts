@@ -1,8 +1,9 @@
 // Pairs are hard-core bosons that hop with t = G between all unblocked couples and cost 2e − G. Then A = c + V/G.
 import type { PairingModel } from "../../models/pairing.js";
 import type { RandomStream } from "../../random/stream.js";
-import { RecordLayout, simpleAxis } from "../../stats/observable.js";
+import { type Observable, RecordLayout, simpleAxis } from "../../stats/observable.js";
 import type { Problem, Sampling } from "../method.js";
+import { type Unseen, unseenEvents } from "../world-line/grain.js";
 import { type Bosons, linksOf } from "../worm/system.js";
 import {
   type Couple,
@@ -133,24 +134,46 @@ class PairingObserver implements Observer {
   }
 }
 
+/** The least events break a pair, or lift one to another level. The observables are totals, as for a single site. */
+function unseenOf({ model, beta }: Task, observables: Record<string, Observable>): Unseen {
+  const { levels, G, particles, Jz } = model;
+  const energies = levels.map(({ energy }) => energy);
+  const couples = levels.reduce((sum, { j }) => sum + j + 0.5, 0);
+  const interaction = 2 * (Math.max(...energies) - Math.min(...energies)) + G * couples;
+  const squaredHopping = (G ** 2 * couples * particles) / 2;
+  const events = { sites: 1, beta, jump: 2, height: () => 1, interaction, field: 0, squaredHopping };
+  return unseenEvents(events, observables, {
+    pairingEnergy: () => G * couples,
+    unpaired: () => 2,
+    occupation: () => 2,
+    JzSquared: () => (Jz === undefined ? Math.max(...levels.map(({ j }) => 2 * j)) ** 2 : 0),
+  });
+}
+
 export function pairingSampling(task: Task): Sampling {
   const { model, beta, options } = task;
   const layout = new RecordLayout<Entry>(SCALARS, { occupation: model.levels.length });
   const { at } = layout;
+  const observables = {
+    energy: layout.scalar("energy"),
+    pairingEnergy: layout.scalar("pairing"),
+    specificHeat: {
+      value: (mean: Float64Array) => beta ** 2 * (mean[at.square] - mean[at.energy] ** 2) - mean[at.kinks],
+    },
+    unpaired: layout.scalar("unpaired"),
+    JzSquared: layout.scalar("JzSquared"),
+    occupation: layout.array("occupation", simpleAxis("level", [...model.levels.keys()])),
+  };
+  const { grain, evidence } = unseenOf(task, observables);
   return {
     measurements: {
       layout,
-      observables: {
-        energy: layout.scalar("energy"),
-        pairingEnergy: layout.scalar("pairing"),
-        specificHeat: { value: (mean) => beta ** 2 * (mean[at.square] - mean[at.energy] ** 2) - mean[at.kinks] },
-        unpaired: layout.scalar("unpaired"),
-        JzSquared: layout.scalar("JzSquared"),
-        occupation: layout.array("occupation", simpleAxis("level", [...model.levels.keys()])),
-      },
+      observables,
+      grain,
       weight: { name: "closedConfigurations" },
       watched: ["lastKinks", "unpaired"],
     },
+    review: ({ sweeps }) => evidence(sweeps),
     createChain(random) {
       const couples = couplesOf(model);
       const system = pairsAsBosons(model, couples);

@@ -2,7 +2,8 @@ import { windingSteps } from "../../lattice/winding.js";
 import { BOSE_HUBBARD_OBSERVABLES, type BoseHubbardModel, largestOccupation } from "../../models/bose-hubbard.js";
 import { simpleAxis } from "../../stats/observable.js";
 import type { Solution } from "../method.js";
-import { decayRate, showsGap, timeAxis, timeGrid } from "../worm/green.js";
+import { decayRate, showsGap } from "../worm/gaps.js";
+import { timeAxis, timeGrid } from "../worm/green.js";
 import { freeStiffness } from "../worm/stiffness.js";
 import { hoppingGauge } from "../worm/system.js";
 import type { ExactModel } from "./model.js";
@@ -74,7 +75,7 @@ function twistObservables(ensemble: Ensemble, model: BoseHubbardModel, density: 
   return {
     windingSquared: ensemble.beta * curvature(steps.turns),
     stiffness,
-    ...(free > 0 && { superfluidFraction: density > 0 ? stiffness / (free * density) : 0 }),
+    ...(free > 0 && density > 0 && { superfluidFraction: stiffness / (free * density) }),
   };
 }
 
@@ -134,7 +135,7 @@ export const exactBoseHubbard: ExactModel<BoseHubbardModel> = quantumModel({
         densitySquared: perSite(sumOver(count, (site) => product(sites[site].number, sites[site].number))),
         ...(thermal && model.particles === undefined && { compressibility: (beta * variance) / count }),
         ...(thermal && twistObservables(ensemble, model, density)),
-        condensateFraction: density > 0 ? condensed / density : 0,
+        ...(density > 0 && { condensateFraction: condensed / density }),
         densityProfile: { values: profile, axis: simpleAxis("site", [...profile.keys()]) },
         ...pairObservables(lattice, [
           [

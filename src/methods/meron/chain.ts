@@ -9,6 +9,7 @@ import type { RandomStream } from "../../random/stream.js";
 import type { RecordLayout } from "../../stats/observable.js";
 import type { Chain } from "../method.js";
 import { graphRates, MeronCount } from "./graphs.js";
+import { GraphSwitches } from "./switches.js";
 
 /** `free` counts the sets without merons, and is what the others are divided by. `correlationWeight` does that for the array. */
 export const SCALARS = [
@@ -29,7 +30,11 @@ export interface MeronPlan {
   layout: RecordLayout<(typeof SCALARS)[number] | "correlation">;
 }
 
-const PROPOSALS_PER_MEASUREMENT = 8;
+/** A sweep renews all graphs and measures at least so often, and more often until it has met about `LEAST_WORK` graphs. */
+const FEWEST_PASSES = 2;
+const LEAST_WORK = 96;
+/** Bounds a step of the tuning where one sector was never visited. */
+const LEAST_SHARE = 0.01;
 /** The weight is tuned until the share of time without merons, over about `memory` sweeps, lies within `tolerance` of ½. */
 const TUNING = { fewestSweeps: 32, mostSweeps: 1024, memory: 16, tolerance: 0.15 };
 
@@ -41,9 +46,10 @@ export class MeronChain implements Chain<Saved> {
   private graphs: number[] = [];
   private times: number[] = [];
   private tuning: Tuning = { logWeight: 0, warmUpSweeps: 0, sweeps: 0, free: 0 };
-  /** Of the present graphs, and of the proposed ones. */
-  private present: MeronCount;
-  private proposed: MeronCount;
+  /** Of the present graphs, and of those with one more. */
+  private readonly present: MeronCount;
+  private readonly probe: MeronCount;
+  private readonly switches: GraphSwitches;
   private readonly choice: AliasTable;
   /** β × the sum of all rates. */
   private readonly volume: number;
@@ -55,53 +61,73 @@ export class MeronChain implements Chain<Saved> {
     const rates = graphRates(plan.model);
     this.choice = new AliasTable(rates);
     this.volume = plan.beta * rates.reduce((sum, rate) => sum + rate, 0);
-    [this.present, this.proposed] = [new MeronCount(plan.model), new MeronCount(plan.model)];
+    [this.present, this.probe] = [new MeronCount(plan.model), new MeronCount(plan.model)];
+    this.switches = new GraphSwitches(plan.model);
     this.present.count([]);
   }
 
   sweep(record: Float64Array, warming: boolean): void {
     const { tuning } = this;
-    const measurements = Math.ceil(2 + (2 * this.volume) / PROPOSALS_PER_MEASUREMENT);
-    for (let measurement = 0; measurement < measurements; measurement++) {
-      for (let proposal = 0; proposal < PROPOSALS_PER_MEASUREMENT; proposal++) this.propose();
-      this.measure(record, 1 / measurements, measurement === 0 && !warming);
+    const passes = Math.max(FEWEST_PASSES, Math.ceil(LEAST_WORK / (this.volume + 8)));
+    let free = 0;
+    for (let pass = 0; pass < passes; pass++) {
+      free += this.renewGraphs() / passes;
+      this.measure(record, 1 / passes, !warming);
     }
-    const free = record[this.plan.layout.at.free];
-    if (warming) this.tune(free - 0.5);
+    if (warming) this.tune(free);
     else Object.assign(tuning, { sweeps: tuning.sweeps + 1, free: tuning.free + free });
   }
 
-  private tune(excessFree: number): void {
+  private tune(free: number): void {
     const { tuning } = this;
-    tuning.logWeight = Math.min(0, tuning.logWeight + (8 * excessFree) / (++tuning.warmUpSweeps + 8));
+    const logOdds = Math.log((free + LEAST_SHARE) / (1 - free + LEAST_SHARE));
+    tuning.logWeight = Math.min(0, tuning.logWeight + (2 * logOdds) / (++tuning.warmUpSweeps + 4));
     // At a weight of 1, merons are rare of themselves and nothing is left to tune.
-    const imbalance = tuning.logWeight === 0 ? 0 : excessFree;
+    const imbalance = tuning.logWeight === 0 ? 0 : free - 0.5;
     const earlier = tuning.imbalance ?? 0;
     tuning.imbalance = earlier + (imbalance - earlier) / TUNING.memory;
   }
 
-  /** Inserts a graph at a random time, or removes one. */
-  private propose(): void {
-    const { graphs, times, random, present, proposed, volume } = this;
-    const count = graphs.length;
-    const inserts = (random.bits() & 1) === 1;
-    if (!inserts && count === 0) return;
+  /**
+   * Adds candidates at the graphs' own rates, as graphs that are off and have no effect. Switching one on or off then changes
+   * the weight by 2^(change of clusters) alone, and each is offered a switch. Returns the share of steps without merons.
+   */
+  private renewGraphs(): number {
+    const { random, volume } = this;
+    const [graphs, times, wasOn]: number[][] = [[], [], []];
+    for (let time = random.exponential() / volume, next = 0; time < 1 || next < this.graphs.length; ) {
+      const exists = next < this.graphs.length && this.times[next] < time;
+      graphs.push(exists ? this.graphs[next] : this.choice.draw(random));
+      times.push(exists ? this.times[next++] : time);
+      wasOn.push(Number(exists));
+      if (!exists) time += random.exponential() / volume;
+    }
+    const isOn = Uint8Array.from(wasOn);
+    const sectorRatio = Math.exp(this.tuning.logWeight / 2);
+    let { merons } = this.present;
+    let freeSteps = Number(merons === 0);
+    this.switches.offerAll(graphs, isOn, (clusterChange, meronsAfter) => {
+      const accepted =
+        meronsAfter <= 2 && random.uniform() < 2 ** clusterChange * sectorRatio ** (meronsAfter - merons);
+      if (accepted) merons = meronsAfter;
+      freeSteps += Number(merons === 0);
+      return accepted;
+    });
+    this.graphs = graphs.filter((_, index) => isOn[index]);
+    this.times = times.filter((_, index) => isOn[index]);
+    this.present.count(this.graphs);
+    return freeSteps / (graphs.length + 1);
+  }
+
+  /**
+   * Where graphs are rare, their number n is counted by what inserting one would do, which needs no rare event:
+   * ⟨n f(n)⟩ = ⟨volume × (weight with a random further graph)/(weight without) × f(n + 1)⟩.
+   */
+  private insertionWeight(): number {
+    const { graphs, times, random, present, probe } = this;
     const time = random.uniform();
-    let index = inserts ? 0 : random.below(count);
-    while (inserts && index < count && times[index] < time) index++;
-    const graph = inserts ? this.choice.draw(random) : graphs[index];
-    if (inserts) graphs.splice(index, 0, graph);
-    else graphs.splice(index, 1);
-    proposed.count(graphs);
-    const sectors = Math.exp((this.tuning.logWeight * (proposed.merons - present.merons)) / 2);
-    const ratio =
-      (inserts ? volume / (count + 1) : count / volume) * 2 ** (proposed.clusters - present.clusters) * sectors;
-    if (proposed.merons <= 2 && random.uniform() < ratio) {
-      [this.present, this.proposed] = [proposed, present];
-      if (inserts) times.splice(index, 0, time);
-      else times.splice(index, 1);
-    } else if (inserts) graphs.splice(index, 1);
-    else graphs.splice(index, 0, graph);
+    probe.count(graphs.toSpliced(times.filter((earlier) => earlier < time).length, 0, this.choice.draw(random)));
+    return probe.merons === 0 ? this.volume * 2 ** (probe.clusters - present.clusters) : 0;
   }
 
   /** A product of two sums over clusters averages to Σ qₖ² without merons, and to 2 q₁ q₂ of the merons if there are two. */
@@ -129,11 +155,11 @@ export class MeronChain implements Chain<Saved> {
     record[at.uniformSquare] += square(uniform);
     record[at.staggeredSquare] += square(staggered);
     record[at.staggeredIntegral] += square(present.lengths(graphs, this.times));
-    if (isFree) {
-      record[at.free] += share;
-      record[at.graphs] += share * graphs.length;
-      record[at.graphPairs] += share * graphs.length * (graphs.length - 1);
-    }
+    if (isFree) record[at.free] += share;
+    const sparse = this.volume < 1;
+    const count = sparse ? weight * this.insertionWeight() : Number(isFree) * graphs.length;
+    record[at.graphs] += share * count;
+    record[at.graphPairs] += share * count * (graphs.length - Number(!sparse));
     if (!classes || !withArrays) return;
     const output = layout.view(record, "correlation");
     record[at.correlationWeight] += Number(isFree);

@@ -9,7 +9,7 @@ import { correlationsOption, measuresCorrelations, NEEDS_TEMPERATURE } from "../
 const options = z.strictObject({ correlations: correlationsOption });
 export type MeronOptions = z.output<typeof options>;
 
-/** A sweep takes time ∝ the square of this. */
+/** A sweep of so many takes a second or two. */
 const MOST_GRAPHS = 2 ** 17;
 
 const { sign: _, ...OBSERVABLES } = SPINLESS_OBSERVABLES;
@@ -41,7 +41,7 @@ export const meron: Method<SpinlessModel, MeronOptions> = {
       : "it needs V ≥ 2|t| on every bond, and some V above 0. Raise model.V.";
   },
   memory: ({ model, beta, lattice, options }) =>
-    100 * Math.min(MOST_GRAPHS, graphsOf(model, beta)) +
+    600 * Math.min(MOST_GRAPHS, graphsOf(model, beta)) +
     200 * (lattice.siteCount + lattice.bondCount) +
     (measuresCorrelations(lattice, options.correlations) ? 3000 * displacementCount(lattice) : 0),
   // A chain's sign is only that of a fermion passing around it, and loops are much faster.

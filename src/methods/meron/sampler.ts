@@ -4,7 +4,9 @@ import { momentumAxis } from "../../lattice/pairs.js";
 import type { SpinlessModel } from "../../models/spinless-fermions.js";
 import { type Observable, RecordLayout } from "../../stats/observable.js";
 import type { Problem, Sampler } from "../method.js";
+import { unseenEvents } from "../world-line/grain.js";
 import { measuresCorrelations } from "../world-line-options.js";
+import { eventsOf } from "../worm/grains.js";
 import { MeronChain, type MeronPlan, SCALARS } from "./chain.js";
 import type { MeronOptions } from "./entry.js";
 
@@ -32,8 +34,11 @@ export const meronSampler: Sampler<Problem<SpinlessModel, MeronOptions>> = {
     if (transform)
       observables.densityStructureFactor = { axis: momenta, value: (mean) => transform(correlation(mean)) };
     const weight = { name: "free" };
+    const events = { ...eventsOf(model.axial, beta), pairs: classes };
+    const { grain, evidence } = unseenEvents(events, observables, { density: () => 0 });
     return {
-      measurements: { layout, observables, weight, watched: ["graphs", "staggeredSquare"] },
+      review: ({ sweeps }) => evidence(sweeps),
+      measurements: { layout, observables, weight, grain, watched: ["graphs", "staggeredSquare"] },
       createChain: (random) => new MeronChain(plan, random),
     };
   },

@@ -1,7 +1,8 @@
 import type { Diagnostics } from "../../formats/results.js";
-import type { RandomStream } from "../../random/stream.js";
 import type { State } from "../../state.js";
 import type { Chain } from "../method.js";
+import type { ReplicaLadder, SavedLadder } from "../world-line/replicas.js";
+import type { TradedLines } from "./ensemble.js";
 import type { Observer } from "./observer.js";
 import type { WorldLines } from "./operators.js";
 
@@ -29,7 +30,23 @@ export interface LoopUpdate<Saved extends State = State> extends Step<Saved> {
   improve?(record: Float64Array, warming: boolean): void;
 }
 
-export type SavedChain = { start: Int8Array; placement: State; loops: State; sweeps: number; operators: number };
+export type SavedChain = {
+  start: Int8Array;
+  placement: State;
+  loops: State;
+  sweeps: number;
+  operators: number;
+  ladder?: SavedLadder;
+};
+
+/** Moves of the measured world lines as a whole. */
+export interface GlobalMoves {
+  /** Returns whether it turned all spins over. */
+  reverse?: (record: Float64Array) => boolean;
+  ladder?: ReplicaLadder<TradedLines>;
+}
+
+const LADDER_ROUNDS = 3;
 
 /** `sse`, `directed-loop` and `loop` are this one sweep with different parts. */
 export class WorldLineChain implements Chain<SavedChain> {
@@ -41,15 +58,8 @@ export class WorldLineChain implements Chain<SavedChain> {
     private readonly placement: Placement,
     private readonly loops: LoopUpdate,
     private readonly observer: Observer,
-    /** A further move of the measured world lines, which returns whether it was made. */
-    private readonly globalMove?: (record: Float64Array) => boolean,
+    private readonly moves: GlobalMoves,
   ) {}
-
-  /** A disordered start lets chains that get stuck give themselves away by disagreeing. */
-  scramble(random: RandomStream): void {
-    const { start, links } = this.lines;
-    for (let line = 0; line < links.lineCount; line++) start[line] = random.below(links.levels);
-  }
 
   /** Times are fractions of β, so the world lines of another β are a valid start as they are. */
   inherit({ start, placement }: SavedChain): void {
@@ -69,7 +79,11 @@ export class WorldLineChain implements Chain<SavedChain> {
       this.sweeps++;
       this.operatorSum += lines.operators.count;
     }
-    if (this.globalMove?.(record)) placement.restart?.();
+    const { reverse, ladder } = this.moves;
+    let changed = reverse?.(record);
+    for (let round = 0; ladder && round < LADDER_ROUNDS; round++)
+      if (ladder.round(warming) === "replaced") changed = true;
+    if (changed) placement.restart?.();
   }
 
   settled(): boolean {
@@ -78,7 +92,12 @@ export class WorldLineChain implements Chain<SavedChain> {
 
   diagnostics(): Diagnostics {
     if (this.sweeps === 0) return {};
-    return { operators: this.operatorSum / this.sweeps, ...this.placement.diagnostics(), ...this.loops.diagnostics() };
+    return {
+      operators: this.operatorSum / this.sweeps,
+      ...this.placement.diagnostics(),
+      ...this.loops.diagnostics(),
+      ...this.moves.ladder?.diagnostics(),
+    };
   }
 
   save(): SavedChain {
@@ -89,12 +108,14 @@ export class WorldLineChain implements Chain<SavedChain> {
       loops: loops.save(),
       sweeps,
       operators: operatorSum,
+      ...(this.moves.ladder && { ladder: this.moves.ladder.save() }),
     };
   }
 
   load(saved: SavedChain): void {
     this.inherit(saved);
     this.loops.load(saved.loops);
+    if (saved.ladder) this.moves.ladder?.load(saved.ladder);
     this.sweeps = saved.sweeps;
     this.operatorSum = saved.operators;
   }

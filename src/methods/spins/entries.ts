@@ -7,6 +7,7 @@ import { exchangeConnects, groundMagnetizationDoubt, XXZ_OBSERVABLES } from "../
 import { XYZ_OBSERVABLES } from "../../models/xyz.js";
 import { eitherSampler, type Method, type Problem } from "../method.js";
 import { binderCrossings } from "../scans/entries.js";
+import { replicaCount } from "../world-line-options.js";
 import { refusalOfBosons, typicalOccupation, worldLineMemory } from "../worm/entry.js";
 import { fieldCompetes, levelsOf, memoryOf, suitsClusters, tooManyOperators, vanishes } from "./fitness.js";
 import { bindsLoops } from "./graphs.js";
@@ -56,6 +57,8 @@ function softCoreRefusal(model: BoseHubbardModel, options: DirectedLoopOptions):
   if (model.particles !== undefined || model.nMax !== undefined)
     return "its bosons are the limit of large spins, with any number on a site and in all. Remove model.nMax and model.particles.";
   if (options.longestLoop !== undefined) return "method.longestLoop applies to spins. Remove it.";
+  if (replicaCount(options) > 1)
+    return 'its bosons have no replicas. Remove method.replicas, or use method.type = "worm".';
   if (typicalOccupation(model) > MOST_BOSONS / 4)
     return `a site would hold more than ${MOST_BOSONS >> 2} bosons. Lower mu, or raise U.`;
   return timeRefusal(options) ?? refusalOfBosons(model);
@@ -70,6 +73,7 @@ function directRefusal({ model, options }: Problem<WorldLineModel, DirectedLoopO
   const sites = siteModelOf(model);
   if (bindsLoops(sites) || !vanishes(model.D) || !exchangeConnects(model))
     return `the direct ground state needs |Jz| ≤ |Jxy| on bonds that join all sites, no D, and a bipartite lattice if 2 Jz > |Jxy|. ${remedy}`;
+  if (replicaCount(options) > 1) return "method.replicas needs a temperature. Remove it.";
   return options.longestLoop === undefined
     ? timeRefusal(options)
     : "method.longestLoop needs a finite axis of time. Remove it.";
@@ -77,6 +81,7 @@ function directRefusal({ model, options }: Problem<WorldLineModel, DirectedLoopO
 
 export const sse: Method<WorldLineModel, SeriesOptions> = {
   name: "sse",
+  revision: 2,
   summary: "Stochastic series expansion with directed loops, for any spin and for bosons with a cutoff",
   references: [
     "O. F. Syljuåsen and A. W. Sandvik, Phys. Rev. E 66, 046701 (2002)",
@@ -96,6 +101,7 @@ export const sse: Method<WorldLineModel, SeriesOptions> = {
 
 export const directedLoop: Method<WorldLineModel, DirectedLoopOptions> = {
   name: "directed-loop",
+  revision: 2,
   summary:
     "Continuous-time directed loops with coarse-grained scattering, for any spin and field, and for soft-core bosons",
   references: [
@@ -148,6 +154,7 @@ function wiredRefusal(model: WiredModel, { beta, options }: LoopTask): string | 
 
 export const loop: Method<WorldLineModel | WiredModel, MeasurementOptions> = {
   name: "loop",
+  revision: 2,
   summary: "Continuous-time loop and cluster updates with improved estimators, for any spin",
   references: [
     "N. Kawashima and K. Harada, J. Phys. Soc. Jpn. 73, 1379 (2004)",

@@ -4,6 +4,7 @@ import { type Coupling, largest } from "../../lattice/couplings.js";
 import { findGauge } from "../../lattice/frustration.js";
 import type { XxzModel } from "../../models/xxz.js";
 import type { Problem } from "../method.js";
+import { replicaCount } from "../world-line-options.js";
 import { coolingOf } from "./cooling.js";
 import { timeSlicesFor } from "./order.js";
 import { type MeasurementOptions, measuresArrays } from "./plan.js";
@@ -61,7 +62,11 @@ export function memoryOf(task: Task, update: "worms" | "clusters"): number {
   const slices = options.timeSlices === "auto" ? timeSlicesFor(model, coldest(task)) : options.timeSlices;
   const times = options.correlations === "full" ? slices / 2 + 1 : 1;
   const arrays = measuresArrays(lattice, options) ? 6000 * displacementCount(lattice) * times : 0;
-  return BYTES_PER_OPERATOR * expectedOperators(task) + 200 * (siteCount + bondCount) + tables + arrays;
+  return (
+    replicaCount(options) * (BYTES_PER_OPERATOR * expectedOperators(task) + 200 * (siteCount + bondCount)) +
+    tables +
+    arrays
+  );
 }
 
 export function tooManyOperators(task: Task): string | undefined {

@@ -1,7 +1,9 @@
 // The reported quantities, as functions of the record's means.
 import { momentumAxis } from "../../lattice/pairs.js";
+import type { Evidence } from "../../stats/evidence.js";
 import { type Axis, type Measurements, type Observable, simpleAxis } from "../../stats/observable.js";
 import { freeStiffness } from "../worm/stiffness.js";
+import { unseenOf } from "./grains.js";
 import { secondMomentGap, secondMomentLength, timeAxis, withTime } from "./order.js";
 import { type MeasurementPlan, SHORTEST_SIZE, SIZE_BINS } from "./plan.js";
 import type { WorldLineModel } from "./site-model.js";
@@ -10,6 +12,9 @@ import type { WorldLineModel } from "./site-model.js";
 export type Candidates = Record<string, Observable | false | undefined>;
 
 type PairArray = "diagonal" | "transverse" | "quadrupole";
+
+/** A mean square that is this share of another holds only rounding errors, and no event. */
+const ROUNDING = 1e-20;
 
 /** A ratio or a root, left out where the data give it no value, as for a Binder ratio of a vanishing moment. */
 function whereDefined(value: (mean: Float64Array) => number): Observable {
@@ -83,7 +88,9 @@ export class Formulas {
       gap:
         order.evolves &&
         whereDefined((mean) =>
-          secondMomentGap(mean[at.staticOrder] - mean[orderAt] ** 2, mean[at.oscillatingOrder], beta, slices),
+          mean[at.oscillatingOrder] > ROUNDING * mean[at.staticOrder]
+            ? secondMomentGap(mean[at.staticOrder] - mean[orderAt] ** 2, mean[at.oscillatingOrder], beta, slices)
+            : Number.NaN,
         ),
       spinCorrelation: this.byDisplacement("diagonal"),
       structureFactor: this.byMomentum("diagonal"),
@@ -190,17 +197,21 @@ function bosonCandidates(formulas: Formulas): Candidates {
 
 const CANDIDATES = { xxz: xxzCandidates, tfim: isingCandidates, "bose-hubbard": bosonCandidates };
 
-export function measurementsOf({ type }: WorldLineModel, plan: MeasurementPlan): Measurements {
-  const formulas = new Formulas(plan);
-  return measurementsFrom(plan, { ...CANDIDATES[type](formulas), loopSizes: formulas.loopSizes() });
+export interface Measured {
+  measurements: Measurements;
+  /** What a run of so many sweeps may have missed, beyond the grains. */
+  unseen(sweeps: number): Evidence[];
 }
 
-export function measurementsFrom(plan: MeasurementPlan, candidates: Candidates): Measurements {
+export function measurementsOf(model: WorldLineModel, plan: MeasurementPlan): Measured {
+  const formulas = new Formulas(plan);
+  return measurementsFrom(model, plan, { ...CANDIDATES[model.type](formulas), loopSizes: formulas.loopSizes() });
+}
+
+export function measurementsFrom(model: WorldLineModel, plan: MeasurementPlan, candidates: Candidates): Measured {
   const all = Object.entries(candidates);
   const observables = Object.fromEntries(all.flatMap(([name, entry]) => (entry ? [[name, entry]] : [])));
-  return {
-    layout: plan.layout,
-    observables,
-    watched: ["energy", "uniform", "uniformSquare", "staggeredSquare"],
-  };
+  const { grain, evidence } = unseenOf(model, plan, observables);
+  const watched = ["energy", "uniform", "uniformSquare", "staggeredSquare"];
+  return { measurements: { layout: plan.layout, observables, watched, grain }, unseen: evidence };
 }

@@ -125,6 +125,12 @@ export class Operators {
     return low;
   }
 
+  trade(other: Operators): void {
+    const held = { ...this };
+    Object.assign(this, other);
+    Object.assign(other, held);
+  }
+
   /** Becomes the list of the kinks among `all`. */
   takeKinks(all: Operators): void {
     this.count = 0;

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { automatic, choice, count, nonNegative, positive } from "../../input/fields.js";
+import { replicasOption } from "../world-line-options.js";
 
 const powerOfTwo = count(4, 4096).refine((slices) => (slices & (slices - 1)) === 0, {
   error: "must be a power of two from 4 to 4096",
@@ -14,6 +15,7 @@ export const loopOptions = z.strictObject({
   timeSlices: automatic(powerOfTwo, "a power of two from 4 to 4096").describe(
     "Steps of imaginary time at which correlations are read; the sampling itself has no time step",
   ),
+  replicas: replicasOption,
 });
 
 const wormOptions = loopOptions.extend({

@@ -9,6 +9,7 @@ import type { SiteModel, WorldLineModel } from "./site-model.js";
 export interface MeasurementOptions {
   correlations: "auto" | "none" | "basic" | "full";
   timeSlices: number | "auto";
+  replicas?: number | "auto";
 }
 
 /** With M = Σ x, Mₛ = Σ ±x and the order parameter O, each divided by the number of sites N. A bar is a time average. */
@@ -47,6 +48,8 @@ const SCALARS = [
   /** The transverse correlation summed over a site's partners, without the signs of the gauge. From worms only. */
   "transverseOrder",
   "transverseMagnetization",
+  /** What one passage of a worm's head adds to the sum of the transverse correlation. */
+  "passage",
 ] as const;
 
 type Name =

@@ -2,27 +2,28 @@
 
 import type { XxzModel } from "../../models/xxz.js";
 import type { RandomStream } from "../../random/stream.js";
-import type { State } from "../../state.js";
 import type { Evidence, Remedy } from "../../stats/evidence.js";
 import { withGroundState } from "../ground-state.js";
 import { eitherSampler, type Outcome, type Problem, type Sampler, type Sampling } from "../method.js";
-import { type LoopUpdate, type SavedChain, WorldLineChain } from "./chain.js";
+import { once } from "../once.js";
+import { replicaEvidence } from "../world-line/replicas.js";
+import type { LoopUpdate } from "./chain.js";
 import { ClusterUpdate } from "./cluster-update.js";
 import { coarseGrainedRule } from "./coarse-grained.js";
 import { coolingOf } from "./cooling.js";
-import { bindingIsFrustrated, fieldCompetes, suitsClusters, vanishes } from "./fitness.js";
+import { DiagonalEnergy } from "./diagonal-energy.js";
+import { chainMaker, clustersFreeze, scalesFor } from "./ensemble.js";
+import { bindingIsFrustrated, suitsClusters, vanishes } from "./fitness.js";
 import { BosonFlights, bareLinks } from "./flights/bosons.js";
 import { infiniteTimeSampling } from "./flights/infinite-time.js";
 import { bosonRule } from "./flights/rules.js";
 import { bindsLoops, graphTables } from "./graphs.js";
 import { measurementsOf } from "./observables.js";
 import { Observer } from "./observer.js";
-import { OperatorString } from "./operator-string.js";
-import { type Links, WorldLines } from "./operators.js";
+import type { Links, WorldLines } from "./operators.js";
 import type { DirectedLoopOptions, SeriesOptions } from "./options.js";
 import { type MeasurementOptions, type MeasurementPlan, measurementPlan } from "./plan.js";
-import { PoissonPlacement, thinningOf } from "./poisson.js";
-import { hasEasyAxis, tryReversal } from "./reversal.js";
+import { hasEasyAxis } from "./reversal.js";
 import { SCATTERINGS } from "./scattering.js";
 import { seriesRule } from "./series-rule.js";
 import { hopsAroundOddCycle, locksWinding, type SiteModel, siteModelOf, type WorldLineModel } from "./site-model.js";
@@ -32,45 +33,59 @@ import { Worms } from "./worms.js";
 
 type Task<Options> = Problem<WorldLineModel, Options>;
 
-/** A kind of loop update. `build` makes its tables, which only a thread that runs chains needs. */
+/** A kind of loop update. `build` makes its tables, which only a thread that runs chains needs. A replica has its `own` plan. */
 interface LoopRecipe {
+  update: "clusters" | "worms" | "flights";
   transverse: boolean;
   /** Each sweep also offers to turn all spins over. */
   reverses?: boolean;
-  build(plan: MeasurementPlan): { links: Links; create(lines: WorldLines, random: RandomStream): LoopUpdate };
-  review(outcome: Outcome): Evidence[];
+  build(plan: MeasurementPlan): {
+    links: Links;
+    create(lines: WorldLines, random: RandomStream, own?: MeasurementPlan): LoopUpdate;
+  };
+  review(outcome: Outcome, beta: number): Evidence[];
 }
 
-const MOST_BOUNCES = 0.6;
+/** The observables that the paths of worms measure. */
+const FROM_WORMS = /^(transverse|densityMatrix|momentumDistribution|condensateFraction)/;
 
-export function startedChain(chain: WorldLineChain, random: RandomStream, previous: State): WorldLineChain {
-  if (previous) chain.inherit(previous as SavedChain);
-  else chain.scramble(random);
-  return chain;
-}
-
-/** With frustrated binding, the updates count the changes of |M|. */
-export function magnetizationChanges({ diagnostics }: Outcome, frustrated: boolean, remedies: Remedy[]): Evidence {
+/** With frustrated binding, the updates count the changes of |M|. Replicas change M in their place, and have their own evidence. */
+export function magnetizationChanges(
+  { diagnostics }: Outcome,
+  { model, beta }: Pick<Task<unknown>, "model" | "beta">,
+  remedies: Remedy[],
+): Evidence[] {
+  // A count is taken wherever there is a field, but few changes are a sign of freezing only where that can occur.
+  if (diagnostics.replicas > 1 || diagnostics.magnetizationChanges === undefined || !clustersFreeze(model, beta))
+    return [];
+  const frustrated = bindingIsFrustrated(model);
   const what = frustrated
     ? "loop clusters freeze where the coupling along z is frustrated: the size of the magnetization changed"
     : "loop clusters freeze in a field that competes with the exchange: the magnetization changed";
-  return { kind: "changes", what, perChain: diagnostics.magnetizationChanges, remedies };
+  return [
+    {
+      kind: "changes",
+      what,
+      perChain: diagnostics.magnetizationChanges,
+      remedies: [...remedies, { raise: "method.replicas" }],
+    },
+  ];
 }
 
 function clusters(model: WorldLineModel, sites: SiteModel): LoopRecipe {
   const frustrated = bindingIsFrustrated(model);
   const remedies = [{ methods: model.type === "tfim" ? ["wang-landau"] : ["directed-loop", "sse"] }];
   return {
+    update: "clusters",
     transverse: model.type === "xxz" && !bindsLoops(sites) && sites.field.every((field) => field === 0),
     build(plan) {
       const tables = graphTables(sites);
       return {
         links: tables.links,
-        create: (lines, random) => new ClusterUpdate(lines, tables, plan, random, frustrated),
+        create: (lines, random, own = plan) => new ClusterUpdate(lines, tables, own, random, frustrated),
       };
     },
-    review: (outcome) =>
-      frustrated || fieldCompetes(model) ? [magnetizationChanges(outcome, frustrated, remedies)] : [],
+    review: (outcome, beta) => magnetizationChanges(outcome, { model, beta }, remedies),
   };
 }
 
@@ -80,25 +95,28 @@ function worms(
   settings: WormSettings,
   rule: WormRule,
   mixed: boolean,
+  reversible = true,
 ): LoopRecipe {
-  const easyAxis = model.type === "xxz" && hasEasyAxis(sites);
   return {
-    reverses: easyAxis && !vanishes(model.h),
+    update: "worms",
+    reverses: model.type === "xxz" && hasEasyAxis(sites) && !vanishes(model.h),
     // Undone worms would leave a hole in the histogram of long ones.
     transverse: settings.longestLoop === undefined,
     build(plan) {
       const tables = wormTables(sites, rule, mixed);
-      return { links: tables.links, create: (lines, random) => new Worms(lines, tables, plan, settings, random) };
-    },
-    review({ diagnostics: { bounceFraction, abortedSweepFraction } }) {
-      const bounces: Evidence = {
-        kind: "remark",
-        finding: "most steps bounce, so ordered domains may be frozen",
-        remedies: [{ action: 'compare with method.type = "loop"' }],
+      return {
+        links: tables.links,
+        create: (lines, random, own = plan) => new Worms(lines, tables, own, settings, random),
       };
+    },
+    review({ observables, diagnostics: { abortedSweepFraction: share } }) {
+      const remedies = [settings.longestLoop === undefined ? { methods: ["worm"] } : { raise: "method.longestLoop" }];
+      // An undone worm is missing from the histogram of long ones. Irreversible ones cannot be undone exactly at all.
+      const about = reversible ? Object.keys(observables).filter((name) => FROM_WORMS.test(name)) : undefined;
+      const what = "the share of sweeps that a worm did not finish";
       return [
-        { kind: "undone", what: "sweeps", share: abortedSweepFraction, remedies: [{ raise: "method.longestLoop" }] },
-        ...(easyAxis && bounceFraction > MOST_BOUNCES ? [bounces] : []),
+        { kind: "undone", what: "sweeps", share, remedies },
+        { kind: "deviation", what, size: share, tolerance: 0, about, remedies },
       ];
     },
   };
@@ -110,34 +128,31 @@ export function sampling(
   diagonal: "string" | "poisson",
   loops: LoopRecipe,
 ): Sampling {
+  const { model, beta, options } = task;
   const plan = measurementPlan(task, sites, loops.transverse);
-  const share = (): ((random: RandomStream) => WorldLineChain) => {
+  const { measurements, unseen } = measurementsOf(model, plan);
+  const maker = once(() => {
     const { links, create } = loops.build(plan);
-    const observer = new Observer(plan, links);
-    const thinning = diagonal === "poisson" ? thinningOf(links) : undefined;
-    return (random) => {
-      const lines = new WorldLines(links);
-      const placement = thinning
-        ? new PoissonPlacement(lines, thinning, task.beta, random)
-        : new OperatorString(lines, task.beta, random);
-      const reverse = (record: Float64Array): boolean => tryReversal(lines, plan, record, random);
-      return new WorldLineChain(
-        lines,
-        placement,
-        create(lines, random),
-        observer,
-        loops.reverses ? reverse : undefined,
-      );
-    };
-  };
-  let newChain: ReturnType<typeof share> | undefined;
+    return chainMaker({
+      model,
+      plan,
+      links,
+      diagonal,
+      observer: new Observer(plan, links),
+      energy: once(() => new DiagonalEnergy(links, sites)),
+      scales: loops.update === "flights" ? [1] : scalesFor(model, beta, loops.update, options.replicas ?? 1),
+      reverses: loops.reverses,
+      createUpdate: create,
+    });
+  });
   return {
-    measurements: measurementsOf(task.model, plan),
-    createChain(random, previous) {
-      newChain ??= share();
-      return startedChain(newChain(random), random, previous);
-    },
-    review: loops.review,
+    measurements,
+    createChain: (random, previous, index = 0) => maker()(random, previous, index),
+    review: (outcome) => [
+      replicaEvidence(outcome.diagnostics),
+      ...loops.review(outcome, beta),
+      ...unseen(outcome.sweeps),
+    ],
   };
 }
 
@@ -162,7 +177,14 @@ function seriesWorms(
 ): LoopRecipe {
   const mixed = locksWinding(sites) || hopsAroundOddCycle(sites);
   const scattering = SCATTERINGS[options.scattering === "auto" ? "fewest-bounces" : options.scattering];
-  return worms(model, sites, options, seriesRule(sites, scattering, options.epsilon, mixed), mixed);
+  return worms(
+    model,
+    sites,
+    options,
+    seriesRule(sites, scattering, options.epsilon, mixed),
+    mixed,
+    options.scattering !== "geometric",
+  );
 }
 
 /** A loop update that needs no β and leaves the order alone. A field must then be part of the operators. */
@@ -189,7 +211,7 @@ const cooledDirectedLoops = withGroundState<Task<DirectedLoopOptions>>((task) =>
         create: (lines, random) => new BosonFlights(lines, rule, plan, options, random),
       };
     };
-    return sampling(task, sites, "poisson", { transverse: true, build, review: () => [] });
+    return sampling(task, sites, "poisson", { update: "flights", transverse: true, build, review: () => [] });
   }
   const mixed = locksWinding(sites);
   const rule = coarseGrainedRule((sites.levels - 1) / 2, mixed);

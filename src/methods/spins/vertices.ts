@@ -2,7 +2,7 @@
 import { changeAt } from "./operators.js";
 import type { SiteModel } from "./site-model.js";
 
-/** A bond's part of H. The terms of a site are shared evenly among its bonds. */
+/** A bond's part of H. The terms of a site are shared among its bonds. */
 export type BondTerm = Record<
   "hopping" | "coupling" | "firstField" | "secondField" | "firstAnisotropy" | "secondAnisotropy",
   number

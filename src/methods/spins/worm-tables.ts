@@ -43,23 +43,28 @@ function bondLinks({ lattice, levels, hopping, coupling, field, anisotropy }: Si
   const { siteCount, bonds } = lattice;
   const list = new LinkList<BondTerm>({ lineCount: siteCount, linesPerSite: 1, levels, holdsField: true });
   const active = Array.from(hopping.keys()).filter((bond) => hopping[bond] !== 0 || coupling[bond] !== 0);
-  const degree = new Int32Array(siteCount);
-  for (const bond of active) for (const site of [bonds.source[bond], bonds.target[bond]]) degree[site]++;
-  const share = (values: Float64Array, site: number): number =>
-    site < siteCount ? values[site] / (degree[site] || 1) : 0;
+  // A bond takes a share of its sites' terms by its strength. On a weak one they would only make the head bounce.
+  const strengthOf = (bond: number): number => 2 * hopping[bond] + Math.abs(coupling[bond]);
+  const strength = new Float64Array(siteCount);
+  for (const bond of active)
+    for (const site of [bonds.source[bond], bonds.target[bond]]) strength[site] += strengthOf(bond);
+  const share = (values: Float64Array, site: number, bond: number): number => {
+    if (bond >= 0) return (values[site] * strengthOf(bond)) / strength[site];
+    return site < siteCount ? values[site] : 0;
+  };
   const add = (first: number, second: number, bond: number): void => {
     const term = {
       hopping: bond < 0 ? 0 : hopping[bond],
       coupling: bond < 0 ? 0 : coupling[bond],
-      firstField: share(field, first),
-      secondField: share(field, second),
-      firstAnisotropy: share(anisotropy, first),
-      secondAnisotropy: share(anisotropy, second),
+      firstField: share(field, first, bond),
+      secondField: share(field, second, bond),
+      firstAnisotropy: share(anisotropy, first, bond),
+      secondAnisotropy: share(anisotropy, second, bond),
     };
     list.add({ first, second, bond, term });
   };
   for (const bond of active) add(bonds.source[bond], bonds.target[bond], bond);
-  for (let site = 0; site < siteCount; site++) if (degree[site] === 0) add(site, siteCount, -1);
+  for (let site = 0; site < siteCount; site++) if (strength[site] === 0) add(site, siteCount, -1);
   return list;
 }
 

@@ -46,7 +46,7 @@ export abstract class WormUpdate implements LoopUpdate<{ counts: Counts; tuning:
     protected readonly lines: WorldLines,
     private readonly pairWeight: number,
     protected readonly plan: MeasurementPlan,
-    private readonly settings: WormSettings,
+    protected readonly settings: WormSettings,
     protected readonly random: RandomStream,
   ) {
     this.histogram = plan.transverse && plan.classes ? new GreenHistogram(plan, plan.classes) : undefined;
@@ -55,13 +55,12 @@ export abstract class WormUpdate implements LoopUpdate<{ counts: Counts; tuning:
 
   run(record: Float64Array, warming: boolean): void {
     const { counts, plan, settings } = this;
-    const { count, vertex } = this.lines.operators;
     const { at } = plan.layout;
     // The number never depends on the configuration. Its parity must vary, or worms that all wind would keep that of M.
     const attempts = this.tuning.loops + (this.random.bits() & 1);
     const weight = 1 / (4 * this.pairWeight * attempts);
-    const limit = (settings.longestLoop ?? Infinity) * (count + 1);
-    const before = limit < Infinity ? vertex.slice(0, count) : undefined;
+    const limit = this.mostSteps();
+    record[at.passage] = weight;
     this.begin();
     this.green = warming ? undefined : this.histogram;
     this.green?.begin(record, weight);
@@ -82,8 +81,8 @@ export abstract class WormUpdate implements LoopUpdate<{ counts: Counts; tuning:
         counts.longest = Math.max(counts.longest, length);
         if (plan.classes) record[at.loopSizes + sizeBin(length)]++;
       }
-      if (before && passes + bounces > limit) {
-        vertex.set(before);
+      if (passes + bounces > limit) {
+        this.undo?.();
         counts.aborted += Number(!warming);
         break;
       }
@@ -97,6 +96,17 @@ export abstract class WormUpdate implements LoopUpdate<{ counts: Counts; tuning:
   /** Before and after the worms of a sweep. */
   protected abstract begin(): void;
   protected abstract finish(): void;
+
+  /**
+   * A longer worm undoes those of its sweep. The limit must be one that worms cannot change: the reverse of a path is then
+   * allowed whenever the path is, and detailed balance holds.
+   */
+  protected mostSteps(): number {
+    return Infinity;
+  }
+
+  /** Brings back the world lines that `begin` saw. */
+  protected undo?(): void;
 
   /** Opens a worm at a uniformly drawn point, if its level allows, and follows it until it closes. */
   protected abstract tryWorm(limit: number): boolean;
@@ -121,7 +131,7 @@ export abstract class WormUpdate implements LoopUpdate<{ counts: Counts; tuning:
       meanLoopSize: length / Math.max(1, loops),
       maxLoopSize: longest,
       bounceFraction: bounces / Math.max(1, passes + bounces),
-      ...(this.settings.longestLoop !== undefined && { abortedSweepFraction: aborted / sweeps }),
+      ...(this.undo && { abortedSweepFraction: aborted / sweeps }),
     };
   }
 

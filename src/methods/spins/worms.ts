@@ -7,8 +7,16 @@ import { BOUNCE } from "./vertices.js";
 import type { WormTables } from "./worm-tables.js";
 import { type WormSettings, WormUpdate } from "./worm-update.js";
 
+/**
+ * Where vertices that favour the head's move alternate at random with ones that oppose it, the head diffuses in a random
+ * potential, and may need exp(√vertices) steps to leave a valley. So a worm gets this many steps for each operator,
+ * and for a few more.
+ */
+const PATIENCE = { steps: 256, spareOperators: 256 };
+
 export class Worms extends WormUpdate {
   private readonly linked: LinkedVertices;
+  private verticesBefore = new Uint16Array(0);
 
   constructor(
     lines: WorldLines,
@@ -22,7 +30,21 @@ export class Worms extends WormUpdate {
   }
 
   protected begin(): void {
+    const { count, vertex } = this.lines.operators;
     this.linked.build();
+    if (this.verticesBefore.length < count) this.verticesBefore = new Uint16Array(vertex.length);
+    this.verticesBefore.set(vertex.subarray(0, count));
+  }
+
+  protected override mostSteps(): number {
+    const { count } = this.lines.operators;
+    const { longestLoop } = this.settings;
+    return longestLoop === undefined ? PATIENCE.steps * (count + PATIENCE.spareOperators) : longestLoop * (count + 1);
+  }
+
+  protected override undo(): void {
+    const { count, vertex } = this.lines.operators;
+    vertex.set(this.verticesBefore.subarray(0, count));
   }
 
   protected tryWorm(limit: number): boolean {

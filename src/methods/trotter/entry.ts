@@ -1,20 +1,20 @@
 import { z } from "zod";
-import { positive } from "../../input/fields.js";
+import { automatic, positive } from "../../input/fields.js";
+import { total } from "../../linalg/vectors.js";
 import { TFIM_OBSERVABLES, type TfimModel } from "../../models/tfim.js";
 import { frustrationOf, XXZ_OBSERVABLES, type XxzModel } from "../../models/xxz.js";
 import { type Method, type Problem, pickObservables } from "../method.js";
 import { NEEDS_TEMPERATURE } from "../world-line-options.js";
+import { discretisationsOf } from "./steps.js";
 
 const options = z.strictObject({
-  timeStep: positive.default(0.1).describe("The longest Δτ; β is divided into whole steps. The error goes as Δτ²"),
+  timeStep: automatic(positive, "a number above 0").describe(
+    'The longest Δτ, whose error goes as Δτ²; "auto" samples two that suit the couplings, and extrapolates to 0',
+  ),
 });
 
 type TrotterOptions = z.output<typeof options>;
 export type TrotterProblem = Problem<XxzModel | TfimModel, TrotterOptions>;
-
-export function stepsOf({ beta, options }: TrotterProblem): number {
-  return Math.max(2, Math.ceil(beta / options.timeStep - 1e-9));
-}
 
 const SHARED = ["magnetizationSquared", "staggeredStructureFactor"] as const;
 const OBSERVABLES: Record<string, Record<string, string>> = {
@@ -24,6 +24,7 @@ const OBSERVABLES: Record<string, Record<string, string>> = {
 
 export const localWorldLine: Method<XxzModel | TfimModel, TrotterOptions> = {
   name: "local-world-line",
+  revision: 2,
   summary: "World lines in discrete time with local moves: slow and with a time step, for teaching and comparison",
   references: [
     "J. E. Hirsch, R. L. Sugar, D. J. Scalapino and R. Blankenbecler, Phys. Rev. B 26, 5033 (1982)",
@@ -42,7 +43,11 @@ export const localWorldLine: Method<XxzModel | TfimModel, TrotterOptions> = {
     return frustrationOf(model);
   },
   memory: (task) =>
-    task.beta < Infinity ? 1500 * stepsOf(task) * (task.lattice.siteCount + task.lattice.bondCount) : 0,
+    task.beta < Infinity
+      ? 1500 *
+        total(discretisationsOf(task).map(({ steps }) => steps)) *
+        (task.lattice.siteCount + task.lattice.bondCount)
+      : 0,
   analyses: [
     async (tasks) =>
       (await import("../scans/extrapolation.js")).timeStepAnalyses(

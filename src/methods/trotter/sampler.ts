@@ -1,12 +1,20 @@
-// Heat-bath flips of fixed sets of spins, and on a ring one loop for the winding number.
+// Heat-bath flips of fixed sets of spins, and for XXZ spins one loop for the magnetization and the winding number.
 
 import type { Diagnostics } from "../../formats/results.js";
+import { largest } from "../../lattice/couplings.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { RandomStream } from "../../random/stream.js";
+import type { Evidence } from "../../stats/evidence.js";
 import { type Observable, RecordLayout } from "../../stats/observable.js";
 import type { Chain, Sampler } from "../method.js";
-import { stepsOf, type TrotterProblem } from "./entry.js";
+import { once } from "../once.js";
+import { asBosons } from "../spins/ensemble.js";
+import { spinEvents } from "../spins/grains.js";
+import { unseenEvents } from "../world-line/grain.js";
+import { startsOf } from "../world-line/starts.js";
+import type { TrotterProblem } from "./entry.js";
 import { type SlicedModel, slicedModel } from "./slices.js";
+import { discretisationsOf, remainderOf } from "./steps.js";
 import { WindingLoop } from "./winding.js";
 
 const layout = new RecordLayout(["energy", "uniform", "uniformSquare", "staggeredSquare"]);
@@ -31,29 +39,30 @@ function movesOf({ factors, moves }: SlicedModel, spinCount: number): Move[] {
   );
 }
 
-class TrotterChain implements Chain<Saved> {
+/** The spins of one discretisation. */
+class Configuration {
   private readonly spins: Uint8Array;
   /** The bits of each factor's spins. */
   private readonly codes: Uint8Array;
-  private accepted = { local: 0, lines: 0, windings: 0 };
+  accepted = { local: 0, lines: 0, windings: 0 };
   private readonly winding: WindingLoop | undefined;
 
   constructor(
     private readonly problem: TrotterProblem,
     private readonly sliced: SlicedModel,
+    private readonly steps: number,
     private readonly moves: Move[],
+    start: Int32Array,
     private readonly signs: Int8Array | undefined,
     private readonly random: RandomStream,
   ) {
-    const start = Array.from({ length: problem.lattice.siteCount }, () => random.bits() & 1);
     this.spins = new Uint8Array(sliced.slices * start.length).map((_, spin) => start[spin % start.length]);
     this.codes = new Uint8Array(sliced.factors.length);
-    const isRing = problem.model.type === "xxz" && problem.lattice.bondCount === start.length;
-    this.winding = isRing ? new WindingLoop(sliced.factors, this.spins.length) : undefined;
+    this.winding = problem.model.type === "xxz" ? new WindingLoop(sliced.factors, this.spins.length) : undefined;
     this.load({ spins: this.spins, accepted: this.accepted });
   }
 
-  sweep(record: Float64Array, warming: boolean): void {
+  update(warming: boolean): void {
     const { codes, spins } = this;
     for (const { kind, spins: flipped, factors, masks } of this.moves) {
       let ratio = 1;
@@ -66,18 +75,21 @@ class TrotterChain implements Chain<Saved> {
       for (const spin of flipped) spins[spin] ^= 1;
       if (!warming) this.accepted[kind]++;
     }
-    if (this.winding?.attempt(spins, codes, this.random) && !warming) this.accepted.windings++;
-    this.measure(record);
+    const loop = this.winding?.attempt(spins, codes, this.random);
+    if (!loop || warming) return;
+    this.accepted.windings += Number(loop.winds);
+    this.accepted.lines += Number(loop.magnetizes);
   }
 
-  private measure(record: Float64Array): void {
+  measure(record: Float64Array, share: number): void {
     const { codes, spins, signs, problem } = this;
     const { slices, factors } = this.sliced;
     const { at } = layout;
     const sites = problem.lattice.siteCount;
     const unit = problem.model.type === "xxz" ? 0.5 : 1;
-    for (let factor = 0; factor < codes.length; factor++) record[at.energy] += factors[factor].energies[codes[factor]];
-    record[at.energy] /= stepsOf(problem) * sites;
+    let energy = 0;
+    for (let factor = 0; factor < codes.length; factor++) energy += factors[factor].energies[codes[factor]];
+    record[at.energy] += (share * energy) / (this.steps * sites);
     for (let slice = 0; slice < slices; slice++) {
       let [uniform, staggered] = [0, 0];
       for (let site = 0; site < sites; site++) {
@@ -85,19 +97,10 @@ class TrotterChain implements Chain<Saved> {
         uniform += spin / sites;
         staggered += (signs?.[site] ?? 0) * spin;
       }
-      record[at.uniform] += uniform / slices;
-      record[at.uniformSquare] += (uniform * uniform) / slices;
-      record[at.staggeredSquare] += (staggered * staggered) / (slices * sites);
+      record[at.uniform] += (share * uniform) / slices;
+      record[at.uniformSquare] += (share * uniform * uniform) / slices;
+      record[at.staggeredSquare] += (share * staggered * staggered) / (slices * sites);
     }
-  }
-
-  diagnostics(): Diagnostics {
-    const { problem, accepted } = this;
-    return {
-      timeStep: problem.beta / stepsOf(problem),
-      ...(problem.model.type === "xxz" && { magnetizationChanges: accepted.lines }),
-      ...(this.winding && { windingChanges: accepted.windings }),
-    };
   }
 
   save(): Saved {
@@ -111,6 +114,68 @@ class TrotterChain implements Chain<Saved> {
       this.codes[index] = factor.spins.reduce((code, spin, place) => code | (spins[spin] << place), 0);
     });
   }
+}
+
+class TrotterChain implements Chain<Saved[]> {
+  constructor(
+    private readonly problem: TrotterProblem,
+    private readonly parts: { configuration: Configuration; steps: number; share: number }[],
+  ) {}
+
+  sweep(record: Float64Array, warming: boolean): void {
+    for (const { configuration, share } of this.parts) {
+      configuration.update(warming);
+      configuration.measure(record, share);
+    }
+  }
+
+  diagnostics(): Diagnostics {
+    const { problem, parts } = this;
+    const { model, lattice, beta } = problem;
+    const fewest = (kind: "lines" | "windings"): number =>
+      Math.min(...parts.map(({ configuration }) => configuration.accepted[kind]));
+    return {
+      timeStep: beta / parts[0].steps,
+      ...(model.type === "xxz" && { magnetizationChanges: fewest("lines") }),
+      ...(model.type === "xxz" && lattice.bondCount === lattice.siteCount && { windingChanges: fewest("windings") }),
+    };
+  }
+
+  save(): Saved[] {
+    return this.parts.map(({ configuration }) => configuration.save());
+  }
+
+  load(saved: Saved[]): void {
+    for (const [index, { configuration }] of this.parts.entries()) configuration.load(saved[index]);
+  }
+}
+
+/** At high temperature, lines are straight and turn freely, and windings are as rare as they should be. */
+function sectorEvidence({ model, beta, lattice }: TrotterProblem, diagnostics: Diagnostics): Evidence[] {
+  if (model.type === "tfim") return [];
+  const exchange = beta * largest(model.Jxy);
+  const remedies = [{ methods: ["loop", "directed-loop"] }];
+  const changes = (what: string, perChain: number): Evidence => ({ kind: "changes", what, perChain, remedies });
+  return [
+    ...(exchange + beta * largest(model.Jz) > 2
+      ? [changes("the magnetization changed", diagnostics.magnetizationChanges)]
+      : []),
+    ...(exchange > lattice.siteCount / 2 ? [changes("the winding number changed", diagnostics.windingChanges)] : []),
+  ];
+}
+
+function stepEvidence(problem: TrotterProblem, means: Record<string, number>): Evidence {
+  const { model, beta, lattice, options } = problem;
+  if (options.timeStep !== "auto") {
+    const step = Number((beta / discretisationsOf(problem)[0].steps).toPrecision(3));
+    const remedies = [{ action: "scan method.timeStep to extrapolate" }, { set: "method.timeStep", to: '"auto"' }];
+    return { kind: "remark", finding: `these results have an error ∝ Δτ² from the time step ${step}`, remedies };
+  }
+  const flipping = model.type === "xxz" ? largest(model.Jxy) / 2 : largest(model.gamma);
+  const sizes = { ...means, energy: flipping * Math.min(1, beta * flipping) };
+  const share = lattice.bondCount > 0 && flipping > 0 ? remainderOf(problem) : 0;
+  const errors = Object.entries(sizes).map(([name, size]) => [name, share * Math.abs(size)]);
+  return { kind: "systematic", errors: Object.fromEntries(errors) };
 }
 
 export const trotterSampler: Sampler<TrotterProblem> = {
@@ -129,26 +194,28 @@ export const trotterSampler: Sampler<TrotterProblem> = {
       magnetizationSquared: layout.scalar("uniformSquare"),
       ...(signs && { staggeredStructureFactor: layout.scalar("staggeredSquare") }),
     };
-    let shared: { sliced: SlicedModel; moves: Move[] } | undefined;
+    const { grain, evidence } = unseenEvents(spinEvents(model, beta), observables);
+    const starts = once(() => startsOf(asBosons(model), beta, "far"));
+    const shared = once(() =>
+      discretisationsOf(problem).map(({ steps, share }) => {
+        const sliced = slicedModel(model, beta, steps);
+        return { steps, share, sliced, moves: movesOf(sliced, sliced.slices * lattice.siteCount) };
+      }),
+    );
     return {
-      measurements: { layout, observables },
-      createChain(random) {
-        const sliced = shared?.sliced ?? slicedModel(model, beta, stepsOf(problem));
-        shared ??= { sliced, moves: movesOf(sliced, sliced.slices * lattice.siteCount) };
-        return new TrotterChain(problem, sliced, shared.moves, signs, random);
+      measurements: { layout, observables, grain },
+      createChain(random, _previous, index = 0) {
+        const start = starts()(index, random);
+        const parts = shared().map(({ steps, share, sliced, moves }) => ({
+          steps,
+          share,
+          configuration: new Configuration(problem, sliced, steps, moves, start, signs, random),
+        }));
+        return new TrotterChain(problem, parts);
       },
-      review({ diagnostics: { timeStep, magnetizationChanges, windingChanges } }) {
-        const remedies = [{ methods: ["loop"] }];
-        const step = Number((timeStep ?? beta / stepsOf(problem)).toPrecision(3));
-        return [
-          { kind: "changes", what: "the magnetization changed", perChain: magnetizationChanges, remedies },
-          { kind: "changes", what: "the winding number changed", perChain: windingChanges, remedies },
-          {
-            kind: "remark",
-            finding: `these results have an error ∝ Δτ² from the time step ${step}`,
-            remedies: [{ action: "scan method.timeStep to extrapolate" }],
-          },
-        ];
+      review({ observables: estimates, diagnostics, sweeps }) {
+        const means = Object.fromEntries(Object.entries(estimates).map(([name, { mean }]) => [name, Number(mean)]));
+        return [...sectorEvidence(problem, diagnostics), stepEvidence(problem, means), ...evidence(sweeps)];
       },
     };
   },

@@ -1,4 +1,4 @@
-import type { LatticeBosons } from "./system.js";
+import type { LatticeBosons, Links } from "./system.js";
 import { SLOT, type WorldLines } from "./world-lines.js";
 
 const { AFTER, LINK, STEP } = SLOT;
@@ -40,7 +40,7 @@ export class TimeAverages {
     const { profile, squareProfile } = this;
     this.sumJumps(lines);
     this.particles = this.squares = this.chemical = 0;
-    this.interaction = this.interacting ? neighbourEnergy(lines) : 0;
+    this.interaction = this.interacting ? neighbourEnergy(this.system.links, lines) : 0;
     for (let site = 0; site < siteCount; site++) {
       // By parts, ∫f dτ = β f(β) − Σ τ × (jump of f).
       const initial = lines.words[lines.header(site, 0) + AFTER];
@@ -87,8 +87,8 @@ function timeAfter(times: Float64Array, slot: number, end: number): number {
 }
 
 /** (1/β) Σ V ∫ nᵢ nⱼ dτ */
-function neighbourEnergy(lines: WorldLines): number {
-  const { words, times, links } = lines;
+function neighbourEnergy(links: Links, lines: WorldLines): number {
+  const { words, times } = lines;
   let action = 0;
   for (let slab = 0; slab < lines.slabs; slab++) {
     const end = lines.edge(slab + 1);

@@ -2,15 +2,18 @@ import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { Chain } from "../method.js";
 import type { Snapshot } from "../snapshot.js";
+import { ReplicaLadder, type SavedLadder } from "../world-line/replicas.js";
+import type { Starts } from "../world-line/starts.js";
 import type { Estimators } from "./estimators.js";
 import type { Factors } from "./factors.js";
 import type { TimeGrid } from "./green.js";
 import { Pace, type SavedPace } from "./pace.js";
+import type { Reflection } from "./reflection.js";
+import { type ScaledSystem, TradedLines, WormReplica } from "./replica.js";
 import { faultOf } from "./self-test.js";
 import { snapshotOf } from "./snapshot.js";
-import { startingOccupations } from "./start.js";
-import { additionCost, type LatticeBosons, OCCUPATION_LIMIT, sumAround } from "./system.js";
-import { type SavedWeights, TimeWeights } from "./time-weights.js";
+import { type LatticeBosons, OCCUPATION_LIMIT } from "./system.js";
+import { type SavedWeights, type TimeWeights, weightsFor } from "./time-weights.js";
 import { transferBoson } from "./transfer.js";
 import { type SavedLines, WorldLines } from "./world-lines.js";
 import { type SavedWorm, Worm } from "./worm.js";
@@ -28,31 +31,30 @@ export type SavedWormChain = {
   updates: number;
   worms: number;
   measurements: number;
+  ladder?: SavedLadder;
+  waiting?: boolean;
 };
 
-/**
- * At fixed N a poor μ makes G grow exponentially on one side, where an unweighted worm would never close.
- * The cheapest way to add or remove a boson in the starting state bounds that growth.
- */
-function safeLogWeight(system: LatticeBosons, occupations: Int32Array): (separation: number) => number {
-  let particle = 0;
-  let hole = 0;
-  const farFields = (system.far ?? []).map(({ weights, V }) =>
-    weights.field(Float64Array.from(occupations, (n) => V * n)),
-  );
-  occupations.forEach((n, site) => {
-    const cost = (held: number): number =>
-      farFields.reduce((sum, field) => sum + field[site], additionCost(system, occupations, site, held));
-    const hopping = sumAround(system, "t", site) * (n + 1);
-    if (system.element[n + 1] > 0) particle = Math.min(particle, cost(n) - hopping);
-    if (n > 0) hole = Math.min(hole, -cost(n - 1) - hopping);
-  });
-  return (separation) => Math.max(-300, separation > 0 ? particle * separation : -hole * separation);
+/** What the chains of a thread share. */
+export interface WormParts {
+  estimators: Estimators;
+  factors: Factors;
+  grid: TimeGrid;
+  starts: Starts;
+  /** λ of the system and of its hotter replicas, and those replicas. */
+  scales: readonly number[];
+  hotter: readonly ScaledSystem[];
+  reflection: Reflection | undefined;
 }
 
 /** A sweep is a fixed number of updates, so it ends whether or not the worm closes. */
 export class WormChain implements Chain<SavedWormChain> {
   readonly lines: WorldLines;
+  private readonly estimators: Estimators;
+  private readonly reflection: Reflection | undefined;
+  private readonly ladder: ReplicaLadder<TradedLines> | undefined;
+  /** The ladder has yet to finish a round, and until then the worm rests. */
+  private waiting = false;
   private readonly system: LatticeBosons;
   private readonly weights: TimeWeights;
   private readonly worm: Worm;
@@ -63,13 +65,14 @@ export class WormChain implements Chain<SavedWormChain> {
   private measurements = 0;
 
   constructor(
-    private readonly estimators: Estimators,
-    factors: Factors,
-    grid: TimeGrid,
+    { estimators, factors, grid, starts, scales, hotter, reflection }: WormParts,
+    index: number,
     private readonly random: RandomStream,
   ) {
-    const { system, beta } = estimators;
-    const occupations = startingOccupations(system, system.particles, random);
+    const { system, beta, averages } = estimators;
+    const occupations = starts(index, random);
+    this.estimators = estimators;
+    this.reflection = reflection;
     this.system = system;
     this.lines = new WorldLines(system.links, system.siteCount, beta);
     const hopping = system.links.t.reduce(
@@ -77,13 +80,12 @@ export class WormChain implements Chain<SavedWormChain> {
       0,
     );
     this.lines.reset(occupations, (beta * hopping) / system.siteCount / 2);
-    this.weights = new TimeWeights(
-      grid,
-      grid.periodic ? () => 0 : safeLogWeight(system, occupations),
-      Boolean(system.far),
-    );
+    this.weights = weightsFor(system, grid, occupations);
     this.worm = new Worm(system, factors, this.lines, this.weights, random, this);
     this.pace = new Pace(system.siteCount);
+    const replicas = hotter.map((scaled) => new WormReplica(scaled, beta, averages, occupations, random));
+    if (replicas.length > 0)
+      this.ladder = new ReplicaLadder(scales, new TradedLines(this.lines, averages), replicas, random);
   }
 
   sweep(record: Float64Array, warming: boolean): void {
@@ -92,8 +94,9 @@ export class WormChain implements Chain<SavedWormChain> {
     this.record = record;
     const length = pace.sweepLength;
     let closures = 0;
+    if (this.waiting) this.climb(warming);
     worm.renewBounds();
-    for (let left = length; left > 0; ) {
+    for (let left = length; left > 0 && !this.waiting; ) {
       if (!worm.isOpen) {
         record[attempts]++;
         worm.open();
@@ -125,7 +128,7 @@ export class WormChain implements Chain<SavedWormChain> {
     const { worm } = this;
     worm.renewBounds();
     if (worm.isOpen) worm.advance(updates);
-    else worm.open();
+    else if (!this.waiting) worm.open();
   }
 
   snapshot(): Snapshot {
@@ -147,6 +150,7 @@ export class WormChain implements Chain<SavedWormChain> {
       bounceShare: worm.bounced / updates,
       ...(this.system.far && { pairsPerUpdate: worm.proposals / updates }),
       maxWormWeight: this.weights.largest,
+      ...this.ladder?.diagnostics(),
     };
   }
 
@@ -160,6 +164,7 @@ export class WormChain implements Chain<SavedWormChain> {
       updates,
       worms,
       measurements,
+      ...(this.ladder && { ladder: this.ladder.save(), waiting: this.waiting }),
     };
   }
 
@@ -171,6 +176,8 @@ export class WormChain implements Chain<SavedWormChain> {
     this.updates = saved.updates;
     this.worms = saved.worms;
     this.measurements = saved.measurements;
+    if (saved.ladder) this.ladder?.load(saved.ladder);
+    this.waiting = saved.waiting ?? false;
   }
 
   private measure(warming: boolean): void {
@@ -184,6 +191,16 @@ export class WormChain implements Chain<SavedWormChain> {
     if (this.measurements < 8 || this.measurements % 16 === 0) lines.recut();
     if (this.measurements++ % SELF_TEST_INTERVAL === 0) this.selfTest();
     this.estimators.addClosed(this.record, lines, 1, !warming, this.random);
+    const { ladder, reflection, pace, measurements } = this;
+    const reflects = reflection && measurements % (pace.measurementsPerMove * reflection.interval) === 0;
+    const climbs = ladder && measurements % pace.measurementsPerMove === 0;
+    if (reflects) reflection.apply(lines, this.random);
+    if (climbs) this.climb(warming);
+    if (reflects || climbs) this.worm.renewBounds();
+  }
+
+  private climb(warming: boolean): void {
+    this.waiting = this.ladder?.round(warming) === "busy";
   }
 
   private selfTest(): void {

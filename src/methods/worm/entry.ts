@@ -5,7 +5,13 @@ import { describeCycle } from "../../lattice/frustration.js";
 import { BOSE_HUBBARD_OBSERVABLES, type BoseHubbardModel, largestOccupation } from "../../models/bose-hubbard.js";
 import { frustrationOf, XXZ_OBSERVABLES } from "../../models/xxz.js";
 import { type Method, type Problem, pickObservables } from "../method.js";
-import { correlationsOption, measuresCorrelations, NEEDS_TEMPERATURE } from "../world-line-options.js";
+import {
+  correlationsOption,
+  measuresCorrelations,
+  NEEDS_TEMPERATURE,
+  replicaCount,
+  replicasOption,
+} from "../world-line-options.js";
 import { energyScales, longestReach, type TimeGrid, timeGrid } from "./green.js";
 import { hoppingGauge, isConnected, OCCUPATION_LIMIT, type WormModel } from "./system.js";
 
@@ -17,6 +23,7 @@ export const wormOptions = z.strictObject({
   window: automatic(z.number().positive().max(0.5), "a number above 0 and at most 0.5").describe(
     "With model.particles: the longest time between the worm's ends, as a fraction of β",
   ),
+  replicas: replicasOption,
 });
 
 export type WormOptions = z.output<typeof wormOptions>;
@@ -89,6 +96,7 @@ const SPIN_OBSERVABLES = {
 
 export const worm: Method<WormModel, WormOptions> = {
   name: "worm",
+  revision: 2,
   summary: "Continuous-time worm algorithm for lattice bosons and unfrustrated spins",
   references: [
     "N. V. Prokof'ev, B. V. Svistunov and I. S. Tupitsyn, JETP 87, 310 (1998)",
@@ -100,8 +108,10 @@ export const worm: Method<WormModel, WormOptions> = {
   options: wormOptions,
   longRange: true,
   observables: (model) => (model === "xxz" ? SPIN_OBSERVABLES : BOSE_HUBBARD_OBSERVABLES),
-  refuses({ model, beta, options: { window } }) {
+  refuses({ model, beta, options }) {
+    const { window } = options;
     if (beta === Infinity) return NEEDS_TEMPERATURE;
+    if (model.longRange && replicaCount(options) > 1) return "method.replicas needs couplings on bonds. Remove it.";
     if (window !== "auto") {
       if (model.type === "xxz" || model.particles === undefined)
         return "method.window applies only with model.particles. Remove it.";
@@ -111,7 +121,7 @@ export const worm: Method<WormModel, WormOptions> = {
     }
     return model.type === "xxz" ? frustrationOf(model) : refusalOfBosons(model);
   },
-  memory: ({ model, beta, options }) => worldLineMemory(model, beta, options.correlations),
+  memory: ({ model, beta, options }) => replicaCount(options) * worldLineMemory(model, beta, options.correlations),
   priority: ({ model }) => (model.type === "xxz" ? 1 : 3),
   load: async () => (await import("./sampler.js")).wormSampler,
 };

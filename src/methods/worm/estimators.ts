@@ -52,7 +52,7 @@ export class Estimators {
   readonly winding: WindingSteps;
   readonly staggering: Int8Array | undefined;
   readonly origin: number;
-  private readonly averages: TimeAverages;
+  readonly averages: TimeAverages;
   private readonly slice: Float64Array;
 
   constructor(

@@ -1,4 +1,4 @@
-// G(p = 0, τ): the times at which it is reported, and the gaps that its decay gives.
+// G(p = 0, τ): the times at which it is reported.
 import type { Coupling } from "../../lattice/couplings.js";
 import { largest } from "../../lattice/couplings.js";
 import { type Axis, simpleAxis } from "../../stats/observable.js";
@@ -79,37 +79,4 @@ export function timeGrid(model: WormModel, beta: number, given: { points?: numbe
 export function timeAxis({ points, reach }: TimeGrid): Axis {
   const later = Array.from({ length: points }, (_, index) => (reach * (index + 1)) / points);
   return simpleAxis("tau", [...later.map((time) => -time).reverse(), ...later]);
-}
-
-/** Beyond this fall the worm's weight no longer holds up the statistics. */
-const DEEPEST_FALL = 1e-4;
-/** A smaller fall of a periodic G cannot tell a gap from the temperature. */
-const LEAST_FALL = 1e-2;
-
-function tailOf(green: ArrayLike<number>, side: 1 | -1): Float64Array {
-  const points = green.length / 2;
-  return new Float64Array(points).map((_, index) => green[side > 0 ? points + index : points - 1 - index]);
-}
-
-function lowestOf(green: ArrayLike<number>): number {
-  return Float64Array.from(green).reduce((least, value) => Math.min(least, value));
-}
-
-/** Whether G, on the side of positive or of negative τ, decays far enough to give a gap. */
-export function showsGap(green: ArrayLike<number>, { periodic, sharp }: TimeGrid, side: 1 | -1): boolean {
-  const [first, second] = tailOf(green, side);
-  return sharp && second > 0 && (!periodic || lowestOf(green) < LEAST_FALL * first);
-}
-
-/**
- * −d ln G/d|τ| over the later half of the usable tail. The tail ends when G has fallen by 10⁴. A periodic G has the
- * other side's tail as its floor, so there the tail also ends half way down to that floor.
- */
-export function decayRate(green: ArrayLike<number>, { points, reach, periodic }: TimeGrid, side: 1 | -1): number {
-  const tail = tailOf(green, side);
-  const floor = Math.max(DEEPEST_FALL * tail[0], periodic ? Math.sqrt(lowestOf(green) * tail[0]) : 0);
-  let end = 2;
-  while (end < points && tail[end] >= floor && (!periodic || tail[end] < tail[end - 1])) end++;
-  const start = end >> 1;
-  return Math.log(tail[start - 1] / tail[end - 1]) / (((end - start) * reach) / points);
 }

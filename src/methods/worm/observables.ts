@@ -1,10 +1,14 @@
 // From the means of the record to the observables of each model.
 import { momentumAxis } from "../../lattice/pairs.js";
-import { type Measurements, type Observable, simpleAxis } from "../../stats/observable.js";
+import { type Observable, simpleAxis } from "../../stats/observable.js";
 import type { Sampling } from "../method.js";
 import type { Estimators } from "./estimators.js";
-import { decayRate, showsGap, timeAxis } from "./green.js";
+import { gapEvidence } from "./gap-evidence.js";
+import { decayRate, showsGap } from "./gaps.js";
+import { unseenOf } from "./grains.js";
+import { timeAxis } from "./green.js";
 import { freeStiffness } from "./stiffness.js";
+import type { WormModel } from "./system.js";
 
 type Observables = Record<string, Observable>;
 type Scalar = (mean: Float64Array) => number;
@@ -74,8 +78,10 @@ function bosonObservables(estimators: Estimators): Observables {
   const { totalEnergy, specificHeat, excess: density, response, windingSquared, stiffness } = common(estimators);
   const kinetic: Scalar = (mean) => -mean[at.kinks] / (beta * sites);
   const free = system.hopping ? freeStiffness(lattice, system.hopping, winding) : 0;
-  // An empty lattice has no superfluid and no condensate.
-  const perBoson = (value: number, mean: Float64Array): number => (density(mean) > 0 ? value / density(mean) : 0);
+  const perBoson = (amount: Scalar): Observable => ({
+    value: (mean) => amount(mean) / density(mean),
+    applies: (mean) => density(mean) > 0,
+  });
   const perCell = lattice.cell.sites.length;
   const densityAt = (mean: Float64Array, place: number): number =>
     layout.view(mean, "profile").reduce((sum, n, site) => (site % perCell === place ? sum + n : sum), 0) /
@@ -92,9 +98,9 @@ function bosonObservables(estimators: Estimators): Observables {
       compressibility: system.particles === undefined && response,
       windingSquared,
       stiffness,
-      superfluidFraction: free > 0 && ((mean) => perBoson(stiffness(mean) / free, mean)),
-      condensateFraction: (mean) => perBoson((density(mean) + mean[at.coherence] / mean[at.attempts]) / sites, mean),
     }),
+    ...(free > 0 && { superfluidFraction: perBoson((mean) => stiffness(mean) / free) }),
+    condensateFraction: perBoson((mean) => (density(mean) + mean[at.coherence] / mean[at.attempts]) / sites),
     densityProfile: layout.array("profile", simpleAxis("site", [...system.mu.keys()])),
     ...correlation(
       estimators,
@@ -124,11 +130,14 @@ function spinObservables(estimators: Estimators, spin: number): Observables {
       susceptibility: response,
       specificHeat,
       magnetizationSquared: (mean) => mean[at.particlesSquared] / sites ** 2,
-      binderRatio: (mean) => mean[at.particlesFourth] / mean[at.particlesSquared] ** 2,
       staggeredStructureFactor: staggering && ((mean) => mean[at.staggeredSquared] / sites),
       staggeredSusceptibility: staggering && ((mean) => (beta * mean[at.staggeredMeanSquared]) / sites),
       stiffness,
     }),
+    binderRatio: {
+      value: (mean) => mean[at.particlesFourth] / mean[at.particlesSquared] ** 2,
+      applies: (mean) => mean[at.particlesSquared] > 0,
+    },
     magnetizationProfile: {
       value: (mean) => layout.view(mean, "profile").map((n) => n - spin),
       axis: simpleAxis("site", [...system.mu.keys()]),
@@ -139,23 +148,21 @@ function spinObservables(estimators: Estimators, spin: number): Observables {
   };
 }
 
-/** Bosons that could hop and never did have a kinetic energy of 0 ± 0, which is not exact. */
-export function reviewOf({ system: { links, element } }: Estimators): Sampling["review"] {
-  return ({ observables: { kinetic, density } }) => {
-    const mobile =
-      links.t.some((t) => t > 0) && Number(density?.mean) > 0 && Number(density?.mean) < element.length - 2;
-    if (!mobile || kinetic?.mean !== 0) return [];
-    const finding = "no measured configuration had a kink, so the hopping energy is too small for this run to resolve";
-    return [{ kind: "unfinished", finding, about: ["kinetic"] }];
-  };
-}
-
-export function measurementsOf(estimators: Estimators): Measurements {
-  const { spin } = estimators.recording;
+export function measuredBy(
+  model: WormModel,
+  estimators: Estimators,
+): Required<Pick<Sampling, "measurements" | "review">> {
+  const { spin, grid } = estimators.recording;
+  const observables = spin === undefined ? bosonObservables(estimators) : spinObservables(estimators, spin);
+  const { grain, evidence } = unseenOf(model, estimators, observables);
   return {
-    layout: estimators.layout,
-    observables: spin === undefined ? bosonObservables(estimators) : spinObservables(estimators, spin),
-    weight: { name: "closedConfigurations" },
-    watched: ["lastKinks", "lastParticles"],
+    measurements: {
+      layout: estimators.layout,
+      observables,
+      grain,
+      weight: { name: "closedConfigurations" },
+      watched: ["lastKinks", "lastParticles"],
+    },
+    review: (outcome) => [...evidence(outcome.sweeps), ...(grid ? gapEvidence(estimators, grid, outcome) : [])],
   };
 }

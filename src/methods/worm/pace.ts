@@ -4,6 +4,7 @@ export type SavedPace = { sweepLength: number; stride: number; waited: number; u
 const SPACING = 2;
 const SHORTEST_SPACING = 200;
 const MEASUREMENTS_PER_SWEEP = 2;
+const MOVES_PER_SWEEP = 3;
 const SHORTEST_SWEEP = 2000;
 /** The first worms are short. Measuring after each of them would make the first sweep cost N². */
 const FIRST_SITES_PER_STRIDE = 1024;
@@ -26,6 +27,12 @@ export class Pace {
 
   get sweepLength(): number {
     return this.state.sweepLength;
+  }
+
+  /** Costly moves follow every so many measurements, which is a few times in a sweep. */
+  get measurementsPerMove(): number {
+    const { sweepLength, stride, updates, closures } = this.state;
+    return Math.max(1, Math.round((sweepLength * closures) / (MOVES_PER_SWEEP * stride * updates)) || 1);
   }
 
   /** Call once for each closed configuration. */

@@ -1,10 +1,12 @@
 import type { TimeGrid } from "./green.js";
+import { additionCost, type LatticeBosons, sumAround } from "./system.js";
 
 /** The worm's weight keeps the visits to each mark between these multiples of the visits to τ = 0. */
 const FEWEST_VISITS = 0.05;
 const MOST_VISITS = 0.3;
 /** Bounds the time that a worm can spend in a state that the warm-up never saw. */
-const LARGEST_LOG_WEIGHT = Math.log(1e4);
+export const LARGEST_WEIGHT = 1e4;
+const LARGEST_LOG_WEIGHT = Math.log(LARGEST_WEIGHT);
 const VISITS_PER_MARK = 200;
 const MOST_ROUNDS = 200;
 /** Damped tuning takes full steps for so many rounds, and then steps that fall as 1/rounds. */
@@ -106,4 +108,29 @@ export class TimeWeights {
       this.unweighting[mark] = (oneSided ? 2 : 1) * Math.exp(-logWeight);
     });
   }
+}
+
+/**
+ * At fixed N a poor μ makes G grow exponentially on one side, where an unweighted worm would never close.
+ * The cheapest way to add or remove a boson in the starting state bounds that growth.
+ */
+function safeLogWeight(system: LatticeBosons, occupations: Int32Array): (separation: number) => number {
+  let particle = 0;
+  let hole = 0;
+  const farFields = (system.far ?? []).map(({ weights, V }) =>
+    weights.field(Float64Array.from(occupations, (n) => V * n)),
+  );
+  occupations.forEach((n, site) => {
+    const cost = (held: number): number =>
+      farFields.reduce((sum, field) => sum + field[site], additionCost(system, occupations, site, held));
+    const hopping = sumAround(system, "t", site) * (n + 1);
+    if (system.element[n + 1] > 0) particle = Math.min(particle, cost(n) - hopping);
+    if (n > 0) hole = Math.min(hole, -cost(n - 1) - hopping);
+  });
+  return (separation) => Math.max(-300, separation > 0 ? particle * separation : -hole * separation);
+}
+
+/** The weights with which a chain starts from these occupations. */
+export function weightsFor(system: LatticeBosons, grid: TimeGrid, occupations: Int32Array): TimeWeights {
+  return new TimeWeights(grid, grid.periodic ? () => 0 : safeLogWeight(system, occupations), Boolean(system.far));
 }

@@ -129,6 +129,24 @@ export class WorldLines {
     }
   }
 
+  /** Starts anew from the occupations at τ = 0 and the hops in time order. A whole turn leaves `occupations` as they were. */
+  rebuild(
+    occupations: Int32Array,
+    hops: number,
+    timeOf: (hop: number) => number,
+    linkOf: (hop: number) => number,
+  ): void {
+    const { source, target, reverse } = this.links;
+    this.reset(occupations, (2 * hops) / occupations.length);
+    for (let hop = 0; hop < hops; hop++) {
+      const [time, link] = [timeOf(hop), linkOf(hop)];
+      this.append(source[link], time, --occupations[source[link]], link);
+      this.append(target[link], time, ++occupations[target[link]], reverse[link]);
+    }
+    this.joinSlabs();
+    this.kinks = hops;
+  }
+
   /** Σ n at τ = 0. */
   particlesAtStart(): number {
     let sum = 0;
@@ -183,6 +201,16 @@ export class WorldLines {
     }
     fresh.joinSlabs();
     this.load({ ...fresh.save(), kinks: this.kinks });
+  }
+
+  trade(other: WorldLines): void {
+    const { words, times, slabs, kinks, used } = this;
+    this.words = other.words;
+    this.times = other.times;
+    this.slabs = other.slabs;
+    this.kinks = other.kinks;
+    this.used = other.used;
+    Object.assign(other, { words, times, slabs, kinks, used });
   }
 
   save(): SavedLines {

@@ -1,11 +1,19 @@
+import { once } from "../../once.js";
+import { DiagonalEnergy } from "../diagonal-energy.js";
 import { Observer } from "../observer.js";
 import type { Operators, WorldLines } from "../operators.js";
 import type { MeasurementPlan } from "../plan.js";
+import { thinningOf } from "../poisson.js";
 import type { WiredModel } from "./decomposition.js";
 import type { WiredTables } from "./tables.js";
 
+/** Where fewer diagonal operators than this can be expected, their density is a much steadier estimate than their number. */
+const FEW_OPERATORS = 64;
+
 /** Reads kinks that jump to any levels. The energy is constant − operators/β, less that of the field. */
 export class WiredObserver extends Observer {
+  readonly energy: () => DiagonalEnergy;
+  private readonly sparse: boolean;
   private readonly levels: Int8Array;
   private readonly scratch: Float64Array;
 
@@ -16,6 +24,8 @@ export class WiredObserver extends Observer {
   ) {
     const { colours, links } = tables;
     super(plan, links, (level) => (level % colours) + Math.floor(level / colours));
+    this.energy = once(() => new DiagonalEnergy(links, plan.sites, (level) => this.heights[level]));
+    this.sparse = plan.beta * thinningOf(links).rate < FEW_OPERATORS;
     this.levels = new Int8Array(links.lineCount + 1);
     this.scratch = new Float64Array(model.lattice.siteCount);
   }
@@ -27,9 +37,11 @@ export class WiredObserver extends Observer {
     this.levels.set(lines.start);
     super.measure(lines, record, warming);
     const volume = beta * scratch.length;
-    const energy = this.tables.constant / scratch.length - lines.operators.count / volume + record[at.fieldEnergy];
+    const counted = this.sparse ? lines.kinks.count : lines.operators.count;
+    const rest = this.sparse ? this.energy().meanOf(lines) / scratch.length : record[at.fieldEnergy];
+    const energy = this.tables.constant / scratch.length - counted / volume + rest;
     record[at.energy] = energy;
-    record[at.energySquare] = energy * energy - lines.operators.count / (volume * volume);
+    record[at.energySquare] = energy * energy - counted / (volume * volume);
     record[at.diagonals] = record[at.diagonalDensity] = 0;
     if (model.type === "bilinear-biquadratic" && classes && !warming) {
       for (let site = 0; site < scratch.length; site++)

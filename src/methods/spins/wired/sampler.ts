@@ -1,15 +1,15 @@
 import type { Evidence, Remedy } from "../../../stats/evidence.js";
-import type { Measurements, Observable } from "../../../stats/observable.js";
+import type { Observable } from "../../../stats/observable.js";
 import { withGroundState } from "../../ground-state.js";
 import type { Outcome, Problem, Sampler, Sampling } from "../../method.js";
-import { WorldLineChain } from "../chain.js";
+import { once } from "../../once.js";
+import { replicaEvidence } from "../../world-line/replicas.js";
 import { coolingOf } from "../cooling.js";
+import { chainMaker, scalesFor } from "../ensemble.js";
 import { bindingIsFrustrated } from "../fitness.js";
-import { type Candidates, Formulas, measurementsFrom } from "../observables.js";
-import { WorldLines } from "../operators.js";
+import { type Candidates, Formulas, type Measured, measurementsFrom } from "../observables.js";
 import { type MeasurementOptions, type MeasurementPlan, measurementPlan } from "../plan.js";
-import { PoissonPlacement, thinningOf } from "../poisson.js";
-import { magnetizationChanges, startedChain } from "../samplers.js";
+import { magnetizationChanges } from "../samplers.js";
 import type { SiteModel } from "../site-model.js";
 import { type Decomposition, decompose, type WiredModel } from "./decomposition.js";
 import { WiredObserver } from "./observer.js";
@@ -43,12 +43,12 @@ function sitesOf({ lattice, axial }: WiredModel, { colours, strands, linesPerSit
   };
 }
 
-function measurementsOf({ type }: WiredModel, plan: MeasurementPlan): Measurements {
+function measurementsOf({ type, axial }: WiredModel, plan: MeasurementPlan): Measured {
   const formulas = new Formulas(plan);
   const { layout } = plan;
   const spins: Candidates = formulas.longitudinal();
   if (type !== "spinless-fermions") {
-    return measurementsFrom(plan, {
+    return measurementsFrom(axial, plan, {
       energy: formulas.energy("energy"),
       magnetization: layout.scalar("uniform"),
       ...spins,
@@ -59,7 +59,7 @@ function measurementsOf({ type }: WiredModel, plan: MeasurementPlan): Measuremen
     });
   }
   const density: Observable = { value: (mean) => mean[layout.at.uniform] + 0.5 };
-  const fermions = measurementsFrom(plan, {
+  const { measurements, unseen } = measurementsFrom(axial, plan, {
     energy: formulas.energy("energy", false),
     density,
     compressibility: spins.susceptibility,
@@ -70,7 +70,7 @@ function measurementsOf({ type }: WiredModel, plan: MeasurementPlan): Measuremen
     densityCorrelation: spins.spinCorrelation,
     densityStructureFactor: spins.structureFactor,
   });
-  return { ...fermions, weight: { name: "sign", remedies: SIGN_REMEDIES } };
+  return { measurements: { ...measurements, weight: { name: "sign", remedies: SIGN_REMEDIES } }, unseen };
 }
 
 /** The first kinks need two graphs on one bond whose colours match, which is rare if there are many colours. */
@@ -87,20 +87,32 @@ function prepare({ model, beta, options }: Task): Sampling {
   // Without two sublattices, exchanging particles and holes changes the sign.
   plan.symmetric &&= !signed || plan.order.signs !== undefined;
   const tables = wiredTables(decomposition, model.lattice);
-  const observer = new WiredObserver(plan, tables, model);
   const frustrated = bindingIsFrustrated(model.axial);
-  const thinning = thinningOf(tables.links);
+  const { measurements, unseen } = measurementsOf(model, plan);
+  const maker = once(() => {
+    const observer = new WiredObserver(plan, tables, model);
+    return chainMaker({
+      model: model.axial,
+      plan,
+      links: tables.links,
+      diagonal: "poisson",
+      observer,
+      energy: observer.energy,
+      scales: scalesFor(model.axial, beta, "clusters", options.replicas ?? 1),
+      createUpdate: (lines, random, own) =>
+        new WiredUpdate(lines, tables, own.sites.field, own.beta, random, frustrated),
+    });
+  });
+  // At high temperature, exchanges are rare of themselves, and nothing that the grains do not cover is missed.
+  const exchangesMatter = tables.rates.flat().some((rate) => beta * rate * tables.colours > 1);
   return {
-    measurements: measurementsOf(model, plan),
-    createChain(random, previous) {
-      const lines = new WorldLines(tables.links);
-      const placement = new PoissonPlacement(lines, thinning, beta, random);
-      const update = new WiredUpdate(lines, tables, plan.sites.field, beta, random, frustrated);
-      return startedChain(new WorldLineChain(lines, placement, update, observer), random, previous);
-    },
+    measurements,
+    createChain: (random, previous, index = 0) => maker()(random, previous, index),
     review: (outcome) => [
-      magnetizationChanges(outcome, frustrated, ["longer", { raise: "the temperature" }]),
-      ...(tables.rates.length > 0 ? [exchanges(outcome)] : []),
+      replicaEvidence(outcome.diagnostics),
+      ...magnetizationChanges(outcome, { model: model.axial, beta }, ["longer", { raise: "the temperature" }]),
+      ...(exchangesMatter ? [exchanges(outcome)] : []),
+      ...unseen(outcome.sweeps),
     ],
   };
 }
