@@ -178,6 +178,14 @@ test.each([
   expectRight(task, { energy, magnetizationSquared }, ceiling);
 });
 
+test("a cold tensor network in a weak field waits for no rare absence of a state", async () => {
+  const job = { beta: 1.09, model: { type: "ising", J: 2.2, h: 0.00642 }, lattice: square(4) };
+  const { magnetization } = await exactValues(job);
+  const method = { type: "tensor-network", bondDimension: 3 };
+  const task = await runTask({ ...job, method, run: { sweeps: 100, chains: 2, thermalization: 5 } });
+  expectAgreement(task, { magnetization }, 1e-6);
+});
+
 describe("particles", () => {
   const disks = (packingFraction, more) => ({ model: { type: "hard-disks", particles: 72, packingFraction, ...more } });
 

@@ -13,6 +13,7 @@ const { energy, specificHeat, magnetization, magnetizationSquared, susceptibilit
 
 export const tensorNetwork: Method<ClassicalModel, z.output<typeof options>> = {
   name: "tensor-network",
+  revision: 2,
   summary: "Tensor renormalisation with random projectors, which make it unbiased",
   references: ["S. Todo, arXiv:2412.02974 (2024)", "M. Levin and C. P. Nave, Phys. Rev. Lett. 99, 120601 (2007)"],
   models: ["ising"],

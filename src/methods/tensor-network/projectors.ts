@@ -7,6 +7,8 @@ import { Subsets } from "./subsets.js";
 const NULL_SPACE = 1e-7;
 /** No state is rarer than this share of the last one that plain truncation keeps: one that is never drawn is a bias. */
 const RAREST = 0.02;
+/** A state with a higher chance than this is always kept: its absence, if never drawn, would be a bias too. */
+const SUREST = 0.95;
 
 /**
  * Complete dual bases Σ η ξᵀ = 1 on the bonds between the halves A and B of a plaquette, from the SVD A Bᵀ = Σ c μ νᵀ:
@@ -18,6 +20,8 @@ export class Projectors {
   /** η for the near half and ξ for the far one. */
   private readonly plain: Float64Array[][];
   private readonly weighted: Float64Array[][];
+  /** The first so many states are in every subset. */
+  private readonly certain: number;
   private readonly others: Subsets;
 
   constructor(near: Half, far: Half, dimension: number) {
@@ -46,11 +50,12 @@ export class Projectors {
     this.leading = Array.from({ length: kept }, (_, state) => state);
     // State 0 is always there. Without it, spin-flip symmetry lets the value vanish where ⟨M²⟩ still has a term,
     // which no chain would visit.
-    this.others = new Subsets(
-      this.plain[0].slice(1).map((_, state) => Math.max((values[state + 1] ?? 0) / last, RAREST)),
-      kept - 1,
-    );
-    const chances = [1, ...this.others.inclusion];
+    const weights = this.plain[0].map((_, state) => Math.max((values[state] ?? 0) / last, RAREST));
+    const subsetsAfter = (certain: number): Subsets => new Subsets(weights.slice(certain), kept - certain);
+    this.certain = 1;
+    while (this.certain < kept - 1 && subsetsAfter(this.certain).inclusion[0] > SUREST) this.certain++;
+    this.others = subsetsAfter(this.certain);
+    const chances = [...new Array(this.certain).fill(1), ...this.others.inclusion];
     this.weighted = this.plain.map((vectors) =>
       vectors.map((vector, state) => vector.map((entry) => entry / Math.sqrt(chances[state]))),
     );
@@ -62,7 +67,7 @@ export class Projectors {
   }
 
   draw(random: Pick<RandomStream, "uniform">): number[] {
-    return [0, ...this.others.draw(random).map((state) => state + 1)];
+    return [...this.leading.slice(0, this.certain), ...this.others.draw(random).map((state) => state + this.certain)];
   }
 
   /** Without a subset, those of plain truncation. */
