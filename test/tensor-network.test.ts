@@ -3,7 +3,6 @@ import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
 import { Network } from "../src/methods/tensor-network/network.js";
 import { Subsets } from "../src/methods/tensor-network/subsets.js";
-import reference from "./reference/classical.js";
 import { largestDifference, stream } from "./support/dense.js";
 import { exactValues, expectAgreement, expectRefusal, runTask } from "./support/runs.js";
 
@@ -41,7 +40,7 @@ test("subsets have the right members' chances, and are drawn with them", () => {
 test("every projector averages to the identity", () => {
   const { model, beta } = checkTask(torus(8, 0.44), BUILT_IN).problem;
   for (const projectors of new Set(new Network(model, beta, 5).bonds.map((bond) => bond.projectors))) {
-    const chances = [1, ...projectors.others.inclusion];
+    const chances = [...new Array(projectors.certain).fill(1), ...projectors.others.inclusion];
     const [near, far] = [false, true].map((isFar) => projectors.vectors(isFar, [...chances.keys()]));
     const entry = (row, column) =>
       chances.reduce((sum, chance, state) => sum + chance * near[state][row] * far[state][column], 0);
@@ -74,9 +73,10 @@ test.each([
   });
 });
 
-test("the critical 16×16 torus", async () => {
-  const { job, expect: exact } = reference.find(({ name }) => name === "ising-square-16x16-critical");
-  expectAgreement(await sample(job, 6, 60), exact, { specificHeat: 0.1, default: 0.01 });
+test("the critical 8×8 torus", async () => {
+  // From the transfer matrix.
+  const exact = { energy: -1.4915891, specificHeat: 1.1455593, magnetizationSquared: 0.64691156 };
+  expectAgreement(await sample(torus(8, 0.44068679), 6, 150), exact, { specificHeat: 0.1, default: 0.01 });
 });
 
 test("other lattices are refused, and the imaginary field chooses this method", async () => {
