@@ -54,7 +54,6 @@ describe("reflections alone move bound states", () => {
 
 describe("replicas free", () => {
   test.each([
-    ["counterflow", "worm", counterflow, 250, { kinetic: 0.01, stiffness: 0.02 }],
     ["counterflow", "sse", counterflow, 200, { stiffness: 0.015 }],
     ["attraction", "worm", bosons(8, { t: 0.1, U: -3, V: 0.02, mu: -2.95, nMax: 3 }, ring(4)), 200, { density: 0.08 }],
     [

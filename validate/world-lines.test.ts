@@ -71,3 +71,15 @@ test("the entropy of 48 XX spins follows free fermions at every temperature", as
     0.005,
   );
 });
+
+test("two hard-core species in counterflow, with default settings", async () => {
+  const model = { type: "bose-hubbard", nMax: 1, t: { leg: 1, rung: 0 }, V: { leg: 0, rung: 16 }, mu: 8 };
+  const task = await runTask({
+    beta: 16,
+    model,
+    lattice: { type: "ladder", size: [4] },
+    run: { sweeps: 3000, chains: 2 },
+  });
+  show("counterflow", task, "energy", "stiffness");
+  expectAgreement(task, { energy: -0.092684, stiffness: 0.029999 }, { energy: 0.008, stiffness: 0.002 });
+});
