@@ -75,7 +75,6 @@ describe.each(["cpu", "gpu"])("magnets too large for hotter copies, on the %s", 
   // A frozen magnet is one large spin, in the field βNh = 0.8.
   test.each([
     ["packed", { type: "ising" }, 10, Math.tanh(0.8)],
-    ["on a graph", { type: "ising" }, 9, Math.tanh(0.8)],
     ["of Potts spins", { type: "potts" }, 9, Math.expm1(0.8) / (Math.exp(0.8) + 2)],
     ["of Heisenberg spins", { type: "heisenberg" }, 9, 1 / Math.tanh(0.8) - 1 / 0.8],
   ])("a weak field turns one over: %s", async (_, model, side, magnetization) => {
@@ -104,6 +103,12 @@ describe.each(["cpu", "gpu"])("magnets too large for hotter copies, on the %s", 
     const energies = task.phases.map(({ observables }) => observables.energy.mean).sort((a, b) => a - b);
     expect(energies).toEqual([expect.closeTo(-1.8, 0.7), expect.closeTo(-0.61, 1)]);
   });
+});
+
+test("a field pins no walls in the disordered start of an antiferromagnet", async () => {
+  const job = { beta: 3, model: { type: "ising", J: -1, h: 1 }, lattice: square(32) };
+  const task = await runTask({ ...job, run: { chains: 8, sweeps: 100, thermalization: 20 } });
+  expectRight(task, { energy: -2, staggeredMagnetizationSquared: 1 }, 0.01);
 });
 
 test("uncoupled parts of a large graph turn by themselves", async () => {

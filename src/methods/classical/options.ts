@@ -4,6 +4,7 @@ import { largest } from "../../lattice/couplings.js";
 import { sublatticeSigns } from "../../lattice/frustration.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { Problem } from "../method.js";
+import { couplingScale } from "./scales.js";
 
 export const KERNELS = [
   "metropolis",
@@ -60,6 +61,14 @@ const SWEEPS_PER_RARE_REVERSAL = 16;
 export function reversesAt({ lattice, h }: ClassicalModel, beta: number): (sweep: number) => boolean {
   const isWeak = 2 * beta * lattice.siteCount * largest(h) < NEGLIGIBLE_COST;
   return (sweep) => isWeak || lattice.siteCount <= FEW_SITES || sweep % SWEEPS_PER_RARE_REVERSAL === 0;
+}
+
+/** Spins of n components order near β Σⱼ |Jᵢⱼ| = 1.4 n at the earliest. */
+const ORDERING = 1.35;
+
+/** Over-relaxation speeds up spin waves, which a hot magnet does not have. */
+export function overRelaxes(model: ClassicalModel, beta: number): boolean {
+  return model.q === 0 && beta * couplingScale(model) > ORDERING * (model.type === "xy" ? 2 : 3);
 }
 
 /** Whether the bonds can all be satisfied at once, as far as that can be seen without a search for mixed signs. */

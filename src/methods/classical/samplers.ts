@@ -9,7 +9,7 @@ import { HEAT_BATH } from "./kernels.js";
 import { LocalStates, type Table, tabulate } from "./local-states.js";
 import { LocalVectors } from "./local-vectors.js";
 import { classicalMeasurements } from "./measurements.js";
-import { heatBathOf, mixed, overRelaxation, reversal } from "./mixture.js";
+import { heatBathOf, type Move, mixed, overRelaxation, reversal } from "./mixture.js";
 import { hasAntiferromagneticBond, staggeringOf, Totals } from "./observables.js";
 import {
   type ClusterProblem,
@@ -18,6 +18,7 @@ import {
   isUnfrustrated,
   kernelOf,
   type LocalProblem,
+  overRelaxes,
 } from "./options.js";
 import { PackedTorus } from "./packed.js";
 import { PackedKernels } from "./packed-update.js";
@@ -40,6 +41,10 @@ function measurementsOf({ model, beta }: ClusterProblem, backend: Backend): Meas
     rounding: (name) => (name === "energy" ? 5e-6 : (measurements.rounding?.(name) ?? 0)),
     unit: (name) => (name === "energy" ? energyUnit(model, beta) : 1),
   };
+}
+
+function overRelaxationOf(system: SpinSystem): Move[] {
+  return overRelaxes(system.model, system.beta) ? [overRelaxation(system)] : [];
 }
 
 type UpdateMaker = (system: SpinSystem, random: RandomStream) => Update<Configuration>;
@@ -110,7 +115,7 @@ export const localSampler: Sampler<LocalProblem> = {
       return new LocalStates(system, choice, tables, inRandomOrder, random);
     };
     const withMoves: UpdateMaker = (system, random) =>
-      mixed(ownUpdate(system, random), [reversal(system, random), ...(model.q === 0 ? [overRelaxation(system)] : [])]);
+      mixed(ownUpdate(system, random), [reversal(system, random), ...overRelaxationOf(system)]);
     return onGraph(problem, backend, options.mix === false ? ownUpdate : withMoves, problem);
   },
 };
@@ -124,7 +129,7 @@ function clusterSampler(clustersOf: UpdateMaker): Sampler<ClusterProblem> {
       return onGraph(problem, backend, (system, random) => {
         const clusters = clustersOf(system, random);
         if (!needsLocal()) return clusters;
-        if (model.q === 0) return mixed(clusters, [heatBathOf(system, random), overRelaxation(system)]);
+        if (model.q === 0) return mixed(clusters, [heatBathOf(system, random), ...overRelaxationOf(system)]);
         table ??= tabulate(system.at(beta), HEAT_BATH);
         return mixed(clusters, [heatBathOf(system, random, system.beta === beta ? table : undefined)]);
       });

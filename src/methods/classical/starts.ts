@@ -118,7 +118,7 @@ export class SpinStarts {
       return this.build((site) => (random.chance(seeded) ? low[site] : 0), random);
     }
     const spins = this.build(() => 0, random);
-    const [system, counters, totals] = [this.system(), freshCounters(), new Totals(this.model)];
+    const [system, counters, totals] = [this.systemForMerging(), freshCounters(), new Totals(this.model)];
     const clusters = new SwendsenWang(system, random);
     const local = type === "ising" || type === "potts" ? undefined : heatBathOf(system, random);
     for (let left = Math.min(affordable, MERGING_SWEEPS * (local ? 4 : q)); left > 0; left--) {
@@ -126,6 +126,16 @@ export class SpinStarts {
       clusters.sweep(spins, counters, totals);
     }
     return spins;
+  }
+
+  /** A uniform field that chooses no one ordered state would only pin the walls between domains, so it is left out. */
+  private systemForMerging(): SpinSystem {
+    const { model, beta } = this;
+    const field = model.h.uniform ?? 0;
+    const choosesNone = model.J.distinct.some((value) => value < 0) || (model.type === "potts" && field < 0);
+    return field !== 0 && choosesNone
+      ? new SpinSystem({ ...model, h: model.h.adjusted(() => 0) }, beta)
+      : this.system();
   }
 
   /** A frustrated magnet is cooled in equal steps of temperature, from where it is still free. */

@@ -13,7 +13,14 @@ import { colourClasses } from "../../../lattice/colouring.js";
 import { largest } from "../../../lattice/couplings.js";
 import { isHeatBathSweep } from "../kernels.js";
 import { componentsOf } from "../observables.js";
-import { type ClusterProblem, clustersNeedLocal, kernelOf, type LocalProblem, reversesAt } from "../options.js";
+import {
+  type ClusterProblem,
+  clustersNeedLocal,
+  kernelOf,
+  type LocalProblem,
+  overRelaxes,
+  reversesAt,
+} from "../options.js";
 import { improvementFactor, recolours } from "../reflections.js";
 import { energyUnit } from "../scales.js";
 import { type SpinSystem, snapshotOf } from "../spins.js";
@@ -174,7 +181,7 @@ export function graphBatch(
   const movers = [
     mix && model.h.uniform !== 0 && reversalMover(device, system, keys.length, fieldUnit),
     movesSingleSpins && !local && localMover(gpu, system, classes, { kernel: "heat-bath" }),
-    mix && model.q === 0 && localMover(gpu, system, classes, { kernel: "over-relaxation" }),
+    mix && overRelaxes(model, beta) && localMover(gpu, system, classes, { kernel: "over-relaxation" }),
     own,
   ].filter((mover) => mover !== false);
   const components = componentsOf(model);

@@ -44,8 +44,8 @@ function grainOf(
     virialPressure: contact,
     stress: new Float64Array(box.dimension ** 2).map((_, entry) => (entry % (box.dimension + 1) === 0 ? lift : 0)),
     ...(particles > 1 && {
-      energy: 2 / (beta * particles),
-      specificHeat: 4 / particles,
+      energy: 1 / (beta * particles),
+      specificHeat: 1 / particles,
       pairCorrelation: shells.grain(2 / (Math.min(particles, MOST_CENTRES) * (particles - 1)), Number(hard)),
     }),
   };

@@ -19,8 +19,8 @@ export function particleMeasurements({ particles, box }: SphereModel, beta: numb
   const density = particles / box.volume;
   // What one close pair adds.
   const grains: Record<string, number> = {
-    energy: 2 / (beta * particles),
-    specificHeat: 4 / particles,
+    energy: 1 / (beta * particles),
+    specificHeat: 1 / particles,
     pressure: 12 / (box.dimension * box.volume),
   };
   return {
