@@ -1,6 +1,9 @@
 // beta = "inf" for methods that sample at a finite temperature: β doubles until the estimates stop moving.
+
+import { errorTargets } from "../formats/run-limits.js";
 import type { Evidence } from "../stats/evidence.js";
 import type { Estimate } from "../stats/observable.js";
+import { remainderAfterDoublings } from "../stats/remainder.js";
 import type { FinishedStage, Outcome, Problem, Sampler, Stage } from "./method.js";
 
 export interface Cooling {
@@ -13,6 +16,11 @@ export interface Cooling {
   watched: readonly string[];
   /** Observables that mean nothing in the ground state, and are left out. */
   thermal: readonly string[];
+  /**
+   * Set if the ground state should lie in one sector of a conserved number Q, which `name` tells. `response` names the
+   * observable β var(Q) per site. Beside a level crossing two sectors mix up to a huge β, while the estimates hardly move.
+   */
+  conserved?: { name: string; response: string };
   /** The fewest sweeps of a trial stage, if not the usual number. */
   trialSweeps?: number;
   /** For a method in which β stands for something else: that job key, and its value. */
@@ -25,9 +33,31 @@ const QUIET_DOUBLINGS = 2;
 const STILL = 3;
 const MOVED = 4;
 const TRIAL_SWEEPS = 1024;
+/** A trial that may prove the estimates still has this share of the job's sweeps, or of its time. */
+const TRIAL_SHARE = { ofSweeps: 1 / 8, ofSeconds: 1 / 32 };
+/** So many more doublings may go to separate two sectors. Levels that are closer still count as crossing. */
+const SEPARATING_DOUBLINGS = 6;
+/** The variance of a conserved number that the job's own run may keep. Its effect joins the error bars. */
+const MOST_MIXING = 0.02;
 
 export function trialSweeps({ job }: Problem, cooling: Cooling): number {
-  return Math.max(cooling.trialSweeps ?? TRIAL_SWEEPS, Math.ceil((job.run.sweeps ?? 0) / 8));
+  return Math.max(cooling.trialSweeps ?? TRIAL_SWEEPS, Math.ceil((job.run.sweeps ?? 0) * TRIAL_SHARE.ofSweeps));
+}
+
+/** A trial sees no bias below its own error. So in a job without `sweeps`, its length follows the job's other limits. */
+function sweepsToKeepPace({ job: { run } }: Problem, { stage, seconds, observables }: FinishedStage): number {
+  const before = stage.sweeps ?? 0;
+  // A sweep takes twice as long at twice the β.
+  const inTime = ((before / 2) * TRIAL_SHARE.ofSeconds * (run.seconds ?? Infinity)) / seconds;
+  // A target may name an observable that this trial left undefined.
+  const names = [...Object.keys(observables), ...Object.keys(run.targetError ?? {})];
+  const targets = Object.entries(errorTargets(run.targetError, names));
+  const shortfalls = targets.map(
+    ([name, target]) => (Math.max(...[observables[name]?.error ?? 0].flat()) / target) ** 2,
+  );
+  const forTargets = targets.length > 0 ? before * TRIAL_SHARE.ofSweeps * Math.max(...shortfalls) : Infinity;
+  const sweeps = Math.min(inTime, forTargets);
+  return run.sweeps === undefined && Number.isFinite(sweeps) ? Math.ceil(sweeps) : 0;
 }
 
 function betaOf({ input }: Stage): number {
@@ -39,12 +69,12 @@ export function moving(watched: readonly string[], before: Outcome, after: Outco
   return watched.filter((name) => {
     const [old, fresh]: (Estimate | undefined)[] = [before.observables[name], after.observables[name]];
     if (!old || !fresh || old.axis || fresh.axis) return false;
-    const rounding = 1e-10 * Math.max(1, Math.abs(old.mean));
+    const rounding = 1e-10 * Math.abs(old.mean);
     return Math.abs(fresh.mean - old.mean) > sigmas * Math.hypot(old.error, fresh.error) + rounding;
   });
 }
 
-function hasSettled({ watched, least }: Cooling, history: FinishedStage[]): boolean {
+function standsStill({ watched, least }: Cooling, history: FinishedStage[]): boolean {
   const recent = history.slice(-QUIET_DOUBLINGS - 1);
   return (
     recent.length > QUIET_DOUBLINGS &&
@@ -53,10 +83,42 @@ function hasSettled({ watched, least }: Cooling, history: FinishedStage[]): bool
   );
 }
 
+/** The variance of the conserved number, which is the weight of the sectors next to the likeliest while that is small. */
+function mixingOf({ lattice }: Problem, { conserved }: Cooling, { observables }: Outcome, beta: number): number {
+  const response = conserved && observables[conserved.response];
+  return response ? (Number(response.mean) * lattice.siteCount) / beta : 0;
+}
+
+/**
+ * A sector with the weight p in a trial has about p² at twice the β. The job's own run, with some ten times the sweeps,
+ * should meet it about once at most.
+ */
+function hasSettled(problem: Problem, cooling: Cooling, history: FinishedStage[]): boolean {
+  if (!standsStill(cooling, history)) return false;
+  const latest = history[history.length - 1];
+  const separated = mixingOf(problem, cooling, latest, betaOf(latest.stage)) ** 2 * 10 * latest.sweeps <= 1;
+  return separated || standsStill(cooling, history.slice(0, -SEPARATING_DOUBLINGS));
+}
+
+/** Why the job's own run, at `beta`, may not be in the ground state. */
+function doubtOf(
+  problem: Problem,
+  cooling: Cooling,
+  history: FinishedStage[],
+  outcome: Outcome,
+  beta: number,
+): string | undefined {
+  if (mixingOf(problem, cooling, outcome, beta) > MOST_MIXING)
+    return `sectors of different ${cooling.conserved?.name} still mixed, as they do at a level crossing`;
+  if (!standsStill(cooling, history)) return "the estimates had not yet been seen to stand still";
+  const moved = moving(cooling.watched, history[history.length - 1], outcome, MOVED);
+  return moved.length > 0 ? `${moved.join(", ")} still moved` : undefined;
+}
+
 /**
  * Extends a finite-temperature `prepare` to beta = "inf". Short trial stages double β until two doublings in a row
  * change nothing. The job's own run follows at twice that β again, since its errors are smaller than the trials'.
- * Each chain is handed its state from the stage before, at half the β.
+ * Each chain is handed its state from the stage before, at half the β. What the trials show of a remaining bias joins the errors.
  */
 export function withGroundState<Task extends Problem>(
   prepare: Sampler<Task>["prepare"],
@@ -67,16 +129,21 @@ export function withGroundState<Task extends Problem>(
       if (problem.beta !== Infinity) return prepare(problem, context);
       const sampling = prepare({ ...problem, beta: betaOf(context) }, context);
       const { thermal } = coolingOf(problem);
-      const kept = Object.entries(sampling.measurements.observables).filter(([name]) => !thermal.includes(name));
-      return { ...sampling, measurements: { ...sampling.measurements, observables: Object.fromEntries(kept) } };
+      const { measurements } = sampling;
+      return {
+        ...sampling,
+        measurements: { ...measurements, internal: [...(measurements.internal ?? []), ...thermal] },
+      };
     },
 
     nextStage(problem, history) {
       if (problem.beta !== Infinity) return {};
       const cooling = coolingOf(problem);
       const input = { beta: cooling.first * 2 ** history.length };
-      if (history.length >= MOST_DOUBLINGS || hasSettled(cooling, history)) return { input };
-      return { input, sweeps: trialSweeps(problem, cooling) };
+      if (history.length >= MOST_DOUBLINGS || hasSettled(problem, cooling, history)) return { input };
+      const mayCount = history.length > 0 && input.beta * 2 ** QUIET_DOUBLINGS >= cooling.least;
+      const paced = mayCount ? sweepsToKeepPace(problem, history[history.length - 1]) : 0;
+      return { input, sweeps: Math.max(trialSweeps(problem, cooling), paced) };
     },
 
     outlook(problem) {
@@ -95,20 +162,21 @@ export function withGroundState<Task extends Problem>(
       const cooling = coolingOf(problem);
       const beta = cooling.first * 2 ** history.length;
       const diagnostics = { ...outcome.diagnostics, beta, doublings: history.length };
-      const settled = hasSettled(cooling, history);
-      if (!settled && history.length < MOST_DOUBLINGS) return { diagnostics };
-      const moved = moving(cooling.watched, history[history.length - 1], outcome, MOVED);
-      if (settled && moved.length === 0) return { diagnostics };
-      const finding = settled
-        ? `${moved.join(", ")} still moved`
-        : "the estimates had not yet been seen to stand still";
+      if (history.length < MOST_DOUBLINGS && !hasSettled(problem, cooling, history)) return { diagnostics };
+      const errors = remainderAfterDoublings(
+        outcome.observables,
+        history.map(({ observables }) => observables),
+      );
+      const remainder: Evidence = { kind: "systematic", errors };
+      const finding = doubtOf(problem, cooling, history, outcome, beta);
+      if (!finding) return { diagnostics, evidence: [remainder] };
       const [key, value] = cooling.setting?.(beta) ?? ["beta", beta];
       const unfinished: Evidence = {
         kind: "unfinished",
         finding: `this may not be the ground state: at the last doubling, to ${key} = ${value}, ${finding}`,
         remedies: [{ action: `set ${key} to a larger number and compare` }],
       };
-      return { diagnostics, evidence: [unfinished] };
+      return { diagnostics, evidence: [unfinished, remainder] };
     },
   };
 }

@@ -4,6 +4,18 @@ const FIRST_CHECK = 64;
 /** An error that is small enough but never converges ends the run after this many times the sweeps it first took. */
 const PATIENCE = 256;
 
+/**
+ * The factor by which the run must grow. Sweeps remove no systematic error, so where that takes over half of the target's
+ * square, the statistical part alone is brought to the other half.
+ */
+function shortfallOf({ error, systematic }: Estimate, target: number): number {
+  const biases = [systematic ?? []].flat();
+  return [error].flat().reduce((most, total, entry) => {
+    const bias = (biases[entry] ?? 0) ** 2;
+    return Math.max(most, (total ** 2 - bias) / Math.max(target ** 2 - bias, target ** 2 / 2));
+  }, 0);
+}
+
 /** Decides when the errors are small enough. It looks only at sweep counts of its own choice, never at the clock. */
 export class ErrorWatch {
   /** Sweeps per chain at the next look, and the number that the present errors suggest in all. */
@@ -23,8 +35,10 @@ export class ErrorWatch {
     const watched = rungs.flatMap(({ observables }) =>
       Object.entries(this.targets).map(([name, target]) => {
         const estimate: Estimate | undefined = observables[name];
-        const error = [estimate?.error ?? Infinity].flat().reduce((most, entry) => Math.max(most, entry));
-        return { shortfall: (error / target) ** 2, converged: estimate?.converged || estimate?.approximate };
+        return {
+          shortfall: estimate ? shortfallOf(estimate, target) : Infinity,
+          converged: estimate?.converged || estimate?.approximate,
+        };
       }),
     );
     const shortfall = Math.max(...watched.map((entry) => entry.shortfall));

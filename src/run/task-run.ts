@@ -108,9 +108,9 @@ export class TaskRun {
         ? Math.max(2 ** 16, 8 * limit, stageThermalization ?? 0)
         : Infinity;
     let statuses = active.map(statusOf);
-    const targets = isLast
-      ? errorTargets(run.targetError, Object.keys(this.samplings[0].measurements.observables))
-      : {};
+    const { observables, internal = [] } = this.samplings[0].measurements;
+    const reported = Object.keys(observables).filter((name) => !internal.includes(name));
+    const targets = isLast ? errorTargets(run.targetError, reported) : {};
     this.refuseUnrecorded(Object.keys(targets));
     const watch = new ErrorWatch(
       targets,

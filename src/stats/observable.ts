@@ -110,12 +110,15 @@ interface Quality {
 export interface ScalarEstimate extends Quality {
   mean: number;
   error: number;
+  /** The part of the error, in quadrature, that stands for a bias and does not fall as the run goes on. */
+  systematic?: number;
   axis?: undefined;
 }
 
 export interface ArrayEstimate extends Quality {
   mean: number[];
   error: number[];
+  systematic?: number[];
   axis: Axis;
 }
 

@@ -178,10 +178,14 @@ export function adviceOf(remedies: readonly Remedy[]): string {
 }
 
 function widened(estimate: Estimate, bias: number | readonly number[]): Estimate {
-  const biasAt = (entry: number): number => (typeof bias === "number" ? bias : bias[entry]);
+  const biases = [estimate.error].flat().map((_, entry) => (typeof bias === "number" ? bias : bias[entry]));
+  if (!biases.some((size) => size > 0)) return estimate;
+  const joined = (errors: number | number[] = 0): number[] =>
+    biases.map((size, entry) => Math.hypot(size, typeof errors === "number" ? errors : errors[entry]));
+  const [error, systematic] = [joined(estimate.error), joined(estimate.systematic)];
   return estimate.axis
-    ? { ...estimate, error: estimate.error.map((error, entry) => Math.hypot(error, biasAt(entry))) }
-    : { ...estimate, error: Math.hypot(estimate.error, biasAt(0)) };
+    ? { ...estimate, error, systematic }
+    : { ...estimate, error: error[0], systematic: systematic[0] };
 }
 
 /** The estimates and warnings in the light of further evidence. Evidence about observables that are absent is passed over. */

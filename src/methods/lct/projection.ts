@@ -1,4 +1,6 @@
 // beta = "inf" for lct-aux. A projection time θ makes a product of length 3θ, of which the middle third is measured.
+import type { Evidence } from "../../stats/evidence.js";
+import { remainderAgainst } from "../../stats/remainder.js";
 import { bandEdge, interactionScale, largestMagnitude } from "../fermions/limits.js";
 import { type Cooling, moving, trialSweeps, withGroundState } from "../ground-state.js";
 import type { Sampler, Stage } from "../method.js";
@@ -58,11 +60,16 @@ export function withProjection(prepare: Sampler<LctProblem>["prepare"]): Sampler
         return { ...verdict, diagnostics: { ...rest, projection: beta / LENGTH_PER_PROJECTION } };
       }
       const diagnostics = { ...outcome.diagnostics, projection };
-      const moved = history.length > 0 ? moving(coolingOf(problem).watched, history[0], outcome, CHECK_SIGMAS) : [];
-      if (moved.length === 0) return { diagnostics };
+      if (history.length === 0) return { diagnostics };
+      const remainder: Evidence = {
+        kind: "systematic",
+        errors: remainderAgainst(outcome.observables, history[0].observables),
+      };
+      const moved = moving(coolingOf(problem).watched, history[0], outcome, CHECK_SIGMAS);
+      if (moved.length === 0) return { diagnostics, evidence: [remainder] };
       const finding = `this is not yet the ground state: ${moved.join(", ")} changed in a check at twice method.projection`;
       const remedies = [{ raise: "method.projection" }, { action: "leave it out" }];
-      return { diagnostics, evidence: [{ kind: "unfinished", finding, remedies }] };
+      return { diagnostics, evidence: [{ kind: "unfinished", finding, remedies }, remainder] };
     },
   };
 }

@@ -48,10 +48,6 @@ function notices({ scheme, decoupling, trial, backend, system, beta }: LctSetup,
     found.push(
       "The free fermions have an open shell, so the trial state is one with no symmetry. If the ground state is degenerate, the correlations are those of one of its states",
     );
-  } else if (trial && system.relation === "independent" && system.terms.some(({ strength }) => strength !== 0)) {
-    found.push(
-      "This is the lowest state with the total spin and the spatial symmetry of the free fermions, and no theorem makes it the ground state. To look for a higher spin, compare with model.particles = [up + 1, down − 1]",
-    );
   }
   return found;
 }

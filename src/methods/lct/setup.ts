@@ -49,7 +49,7 @@ export function lctSetup(scheme: Scheme, problem: LctProblem, backend: Backend):
     termsByStrength: new AliasTable(system.terms.map(({ strength }) => Math.abs(strength))),
     width: scheme === "bss" ? system.terms.filter(({ strength }) => strength !== 0).length || 1 : 1,
     extent: { sites, spins, particles: particles && Math.max(...particles), displaced: settings.grid !== undefined },
-    trial: particles && (() => particles.map((count, spin) => trialOrbitals(system, count, spin))),
+    trial: particles && (() => particles.map((count, spin) => trialOrbitals(system, count, spin, problem.beta))),
   };
 }
 

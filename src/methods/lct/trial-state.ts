@@ -5,9 +5,10 @@ import { RandomStream, streamKey } from "../../random/stream.js";
 import { forEachEntry } from "../fermions/one-body.js";
 import type { HubbardSystem } from "../fermions/system.js";
 
-/** In units of the bound on the one-body energies: levels closer than this are one shell, and h changes by this much. */
+/** In units of the bound on the one-body energies: levels closer than this are one shell. */
 const DEGENERATE = 1e-6;
-const PERTURBATION = 1e-2;
+/** In the same units, the change of h: enough to choose among the states of an open shell, or to admix those across a gap. */
+const PERTURBATION = { withinShell: 1e-2, acrossGap: 0.1 };
 /** So many states around the Fermi level are mixed by the change of h, and further ones only to complete a level. */
 const MIXED_STATES = 256;
 
@@ -33,7 +34,13 @@ function fermiWindow({ basis, energyBound, sites }: HubbardSystem, count: number
  * In the mirrored case δh has no diagonal. That keeps the particle-hole symmetry, so that the trial state is a singlet
  * like the ground state.
  */
-function perturbedWindow(system: HubbardSystem, first: number, size: number, spin: number): Float64Array {
+function perturbedWindow(
+  system: HubbardSystem,
+  first: number,
+  size: number,
+  strength: number,
+  random: RandomStream,
+): Float64Array {
   const { sites, relation } = system;
   const { orbitals, energies } = system.basis;
   const workspace = new Workspace();
@@ -47,8 +54,7 @@ function perturbedWindow(system: HubbardSystem, first: number, size: number, spi
     const [to, from] = [changed.index(row), states.index(column)];
     for (let state = 0; state < size; state++) data[to + state] += change * data[from + state];
   };
-  const random = new RandomStream(streamKey({ seed: 0, task: 0, chain: spin }));
-  const unit = PERTURBATION * (system.energyBound || 1);
+  const unit = strength * (system.energyBound || 1);
   forEachEntry(system.sparseOneBody, (row, column) => {
     if (row === column && relation === "mirrored") return;
     const change = unit * (random.uniform() - 0.5);
@@ -63,18 +69,27 @@ function perturbedWindow(system: HubbardSystem, first: number, size: number, spi
 }
 
 /**
- * The `count` occupied orbitals of the free ground state, as orthonormal rows of length V in the eigenbasis of h.
- * An open shell is filled with the lowest states of h + δh near the Fermi level. They have no spatial symmetry, and so
- * are orthogonal to no ground state on that account. Each `spin` has its own δh, which gives independent spins a share
- * of every total spin.
+ * The `count` occupied orbitals of a trial state, as orthonormal rows of length V in the eigenbasis of h. A closed shell
+ * without a sign is the free ground state, which by a theorem overlaps the true one. Otherwise they are the lowest
+ * states of h + δh near the Fermi level. Those have no spatial symmetry, and so are orthogonal to no ground state on that
+ * account. Each `spin` has its own δh, which gives independent spins a share of every total spin.
+ *
+ * Each `length` of the projection has its own δh too. Stages then agree only once the trial state is forgotten, however
+ * close the levels are into which the interaction splits an open shell.
  */
-export function trialOrbitals(system: HubbardSystem, count: number, spin: number): Float64Array {
-  const { sites } = system;
+export function trialOrbitals(system: HubbardSystem, count: number, spin: number, length = 0): Float64Array {
+  const { sites, relation, terms, energyBound } = system;
   const rows = new Float64Array(count * sites);
   for (let state = 0; state < count; state++) rows[state * sites + state] = 1;
-  if (!hasOpenShell(system, count)) return rows;
+  const interacts = terms.some(({ strength }) => strength !== 0);
+  const isOpen = hasOpenShell(system, count);
+  const mayMissGroundState = interacts && relation === "independent" && count > 0 && count < sites;
+  if (!isOpen && !mayMissGroundState) return rows;
+  const variant = interacts ? Math.round(length * energyBound) : 0;
+  const random = new RandomStream(streamKey({ seed: 0, task: variant, chain: spin }));
+  const strength = mayMissGroundState ? PERTURBATION.acrossGap : PERTURBATION.withinShell;
   const { first, size } = fermiWindow(system, count);
-  const { vectors } = symmetricEigen(perturbedWindow(system, first, size, spin), size);
+  const { vectors } = symmetricEigen(perturbedWindow(system, first, size, strength, random), size);
   for (let state = 0; first + state < count; state++)
     rows.set(vectors.subarray(state * size, (state + 1) * size), (first + state) * sites + first);
   return rows;

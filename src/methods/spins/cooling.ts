@@ -1,4 +1,5 @@
 import type { Coupling } from "../../lattice/couplings.js";
+import { exchangeConnects, groundMagnetizationDoubt } from "../../models/xxz.js";
 import type { Cooling } from "../ground-state.js";
 import { energyScale } from "./order.js";
 import type { WorldLineModel } from "./site-model.js";
@@ -16,6 +17,15 @@ function couplingsOf(model: WorldLineModel): Coupling[] {
   return model.type === "tfim" ? [model.J, model.gamma] : [model.t, model.U, model.V, model.mu];
 }
 
+/** Without a field, sectors may be degenerate by symmetry, unless a theorem says that they are not. */
+function conservedOf(model: WorldLineModel): Cooling["conserved"] {
+  if (model.type === "bose-hubbard") return { name: "particle number", response: "compressibility" };
+  if (model.type === "tfim") return undefined;
+  const hasField = model.h.distinct.some((field) => field !== 0);
+  const isSingle = hasField || (exchangeConnects(model) && !groundMagnetizationDoubt(model));
+  return isSingle ? { name: "magnetization", response: "susceptibility" } : undefined;
+}
+
 /** A weak coupling shows in nothing until β reaches its inverse, so estimates that stand still earlier prove nothing. */
 export function coolingOf({ model }: { model: WorldLineModel }): Cooling {
   const least = 8 / Math.min(...couplingsOf(model).map(weakest));
@@ -25,6 +35,7 @@ export function coolingOf({ model }: { model: WorldLineModel }): Cooling {
     // The gaps of a magnet are well below its couplings.
     usual: 6 * least,
     watched: ["energy", "magnetization", "magnetizationSquared", "staggeredStructureFactor", "stiffness", "density"],
+    conserved: conservedOf(model),
     thermal: [
       "specificHeat",
       "susceptibility",

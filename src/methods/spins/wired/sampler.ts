@@ -117,6 +117,11 @@ function prepare({ model, beta, options }: Task): Sampling {
   };
 }
 
-export const wiredSampler: Sampler<Task> = withGroundState<Task>(prepare, ({ model }) =>
-  coolingOf({ model: model.axial }),
-);
+export const wiredSampler: Sampler<Task> = withGroundState<Task>(prepare, ({ model }) => {
+  const cooling = coolingOf({ model: model.axial });
+  // The theorems on a single ground state are those of xxz, and xyz does not conserve M.
+  if (model.type === "xyz" || model.axial.h.distinct.every((field) => field === 0))
+    return { ...cooling, conserved: undefined };
+  if (model.type !== "spinless-fermions") return cooling;
+  return { ...cooling, conserved: { name: "particle number", response: "compressibility" } };
+});
