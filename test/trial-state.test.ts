@@ -5,22 +5,30 @@ import { identity, largestDifference, product, transpose } from "./support/dense
 import { systemOf } from "./support/hubbard-system.js";
 
 /** ⟨c†ᵢ cⱼ⟩ of one spin in the trial state, after a check that its orbitals are orthonormal. */
-function densityMatrix(system, count, spin) {
+function densityMatrix(system, count, spin, length) {
   const { sites, basis } = system;
-  const rows = trialOrbitals(system, count, spin);
+  const rows = trialOrbitals(system, count, spin, length);
   const overlaps = product(rows, transpose(rows, count, sites), count, sites, count);
   expect(largestDifference(overlaps, identity(count))).toBeLessThan(1e-12);
   const inSites = product(basis.orbitals, transpose(rows, count, sites), sites, sites, count);
   return product(inSites, transpose(inSites, sites, count), sites, count, sites);
 }
 
-test("a closed shell is the lowest states of h", () => {
-  const system = systemOf({ U: 4, particles: [5, 5] }, { type: "square", size: 4 });
+test("a closed shell without a sign is the lowest states of h", () => {
+  const system = systemOf({ U: -4, particles: [5, 5] }, { type: "square", size: 4 });
   const open = Array.from({ length: 17 }, (_, count) => count).filter((count) => hasOpenShell(system, count));
   // The levels of 4×4 hold 1, 4, 6, 4 and 1 states.
   expect(open).toEqual([2, 3, 4, 6, 7, 8, 9, 10, 12, 13, 14]);
   expect(trialOrbitals(system, 5, 0)).toEqual(identity(16).slice(0, 5 * 16));
   expect(trialOrbitals(system, 0, 0)).toHaveLength(0);
+});
+
+test("with a sign, a closed shell gets a share of other spins and symmetries, which each stage chooses anew", () => {
+  const system = systemOf({ U: 4, particles: [5, 5] }, { type: "square", size: 4 });
+  const [up, down] = [0, 1].map((spin) => densityMatrix(system, 5, spin));
+  expect(largestDifference(up, down)).toBeGreaterThan(0.01);
+  expect(largestDifference(up, down)).toBeLessThan(0.2);
+  expect(largestDifference(up, densityMatrix(system, 5, 0, 6))).toBeGreaterThan(0.01);
 });
 
 // The larger lattices have more states than are mixed.

@@ -9,13 +9,13 @@ interface Offset {
   error: number;
 }
 
-/** An offset counts with what exceeds so many errors, in quadrature. */
+/** An offset counts if it exceeds so many errors. */
 const SIGNIFICANT = 2.5;
 /** A bias is taken to fall at least as 1/β, which halves it at each doubling. */
 const SLOWEST_FALL = 0.5;
 const RUNS_CONSULTED = 3;
 
-const beyondNoise = ({ size, error }: Offset): number => Math.sqrt(Math.max(0, size ** 2 - (SIGNIFICANT * error) ** 2));
+const beyondNoise = ({ size, error }: Offset): number => (size > SIGNIFICANT * error ? size : 0);
 
 /**
  * A bias b that falls by the factor ρ at each doubling was b/ρᵏ at k doublings before, so that the offset there is
@@ -29,7 +29,7 @@ function afterDoublings(offsets: Offset[]): number {
   if (latest < 0) return 0;
   const fall = Math.min(SLOWEST_FALL, offsets[latest].size / (offsets[latest + 1]?.size ?? 0));
   const bounds = recent.map(({ size, error }, index) => biasFrom(size + 2 * error, index + 1, SLOWEST_FALL));
-  return Math.min(biasFrom(beyondNoise(offsets[latest]), latest + 1, fall), ...bounds);
+  return Math.min(biasFrom(offsets[latest].size, latest + 1, fall), ...bounds);
 }
 
 /** For each entry of each observable that all the runs give on one axis, `bias` of its offsets in the other runs. */
@@ -42,7 +42,8 @@ function biases(
   for (const [name, estimate] of Object.entries(own)) {
     const points = JSON.stringify(estimate.axis?.points);
     const isComparable = (run: Run): boolean => name in run && JSON.stringify(run[name].axis?.points) === points;
-    if (others.length === 0 || !others.every(isComparable)) continue;
+    // The sign describes the run, and has no limit to reach.
+    if (name === "sign" || others.length === 0 || !others.every(isComparable)) continue;
     const [last, ...rest] = [own, ...others].map((run) => ({
       means: [run[name].mean].flat(),
       errors: [run[name].error].flat(),

@@ -12,11 +12,13 @@ const CHECK_SIGMAS = 4;
 function coolingOf(problem: LctProblem): Cooling {
   const { model, job } = problem;
   const hopping = largestMagnitude(model.t.distinct) || bandEdge(model) || 1;
-  // Spins order on the scale of the exchange 4t²/|U|.
-  const slowest = Math.min(hopping, (4 * hopping ** 2) / interactionScale(model));
+  const interaction = interactionScale(model);
+  // Spins order on the scale of the exchange 4t²/|U|, and a weak U splits an open shell by a fraction of itself.
+  const slowest = Math.min(hopping, (4 * hopping ** 2) / interaction, interaction / 4 || hopping);
+  const least = (2 * LENGTH_PER_PROJECTION) / slowest;
   return {
-    first: LENGTH_PER_PROJECTION / (2 * hopping),
-    least: (2 * LENGTH_PER_PROJECTION) / slowest,
+    first: Math.max(LENGTH_PER_PROJECTION / (2 * hopping), least / 16),
+    least,
     watched: ["energy", "kinetic", "doubleOccupancy", "staggeredStructureFactor"],
     thermal: ["specificHeat"],
     // Many chains can share a short stage.
