@@ -237,6 +237,11 @@ test("discrete time has no error from its step by default", () => {
   return expectExact(job, { type: "local-world-line" }, 6000, { energy: 0.04 });
 });
 
+test("discrete time finds the slow kinks of a frustrated magnet in a weak field", () => {
+  const job = { beta: 5.8, model: { type: "tfim", J: -2, gamma: 0.077 }, lattice: ring(3) };
+  return expectExact(job, { type: "local-world-line" }, 1000, { energy: 0.004 });
+});
+
 test.each([
   ["loop", { type: "xyz" }, { Jx: -0.3, Jy: -0.2, Jz: 2, h: 1 }],
   ["sse", { type: "xxz" }, { Jxy: 0.3, Jz: 2, h: 1 }],

@@ -75,10 +75,47 @@ class Configuration {
       for (const spin of flipped) spins[spin] ^= 1;
       if (!warming) this.accepted[kind]++;
     }
+    if (this.problem.model.type === "tfim")
+      for (let site = 0; site < this.problem.lattice.siteCount; site++) this.flipStretches(site);
     const loop = this.winding?.attempt(spins, codes, this.random);
     if (!loop || warming) return;
     this.accepted.windings += Number(loop.winds);
     this.accepted.lines += Number(loop.magnetizes);
+  }
+
+  /**
+   * In a weak transverse field, single flips would hardly ever make two kinks and take them far apart. So a site's line is
+   * cut at its kinks, and elsewhere with the chance tanh(Δτ Γ), and each stretch is flipped by heat bath among its neighbours.
+   */
+  private flipStretches(site: number): void {
+    const { codes, spins, moves, random } = this;
+    const { slices, factors } = this.sliced;
+    const { siteCount, bondCount } = this.problem.lattice;
+    // Each slice lists the factors of its bonds, and then those that join its sites to the next slice.
+    const perSlice = bondCount + siteCount;
+    const [stays, flips] = factors[bondCount + site].weights;
+    const spinAt = (slice: number): number => (slice % slices) * siteCount + site;
+    const starts: number[] = [];
+    for (let slice = 1; slice <= slices; slice++)
+      if (spins[spinAt(slice - 1)] !== spins[spinAt(slice)] || random.uniform() * stays < flips) starts.push(slice);
+    starts.forEach((start, stretch) => {
+      const end = starts[stretch + 1] ?? starts[0] + slices;
+      let logRatio = 0;
+      for (let slice = start; slice < end; slice++) {
+        const move = moves[spinAt(slice)];
+        move.factors.forEach((factor, index) => {
+          if (factor % perSlice >= bondCount) return;
+          const { weights } = factors[factor];
+          logRatio += Math.log(weights[codes[factor] ^ move.masks[index]] / weights[codes[factor]]);
+        });
+      }
+      if (random.uniform() * (1 + Math.exp(-logRatio)) >= 1) return;
+      for (let slice = start; slice < end; slice++) {
+        const move = moves[spinAt(slice)];
+        for (const [index, factor] of move.factors.entries()) codes[factor] ^= move.masks[index];
+        spins[spinAt(slice)] ^= 1;
+      }
+    });
   }
 
   measure(record: Float64Array, share: number): void {
