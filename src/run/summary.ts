@@ -151,7 +151,8 @@ export function sampledResult(
 ): TaskResult {
   const base = emptyResult(checked, state);
   const summary = summariseStage(sampling, state.walkers);
-  const { evidence: concluded = [], ...amended } = sampler.conclude?.(checked.problem, state.history, summary) ?? {};
+  const { evidence: concluded = [], ...amended } =
+    sampler.conclude?.(checked.problem, state.history, { ...summary, stage: state.stage }) ?? {};
   const result = { ...base, seconds: base.seconds * keptShare(state.walkers), ...summary, ...amended };
   const preparing: Evidence = {
     kind: "unfinished",

@@ -54,6 +54,8 @@ export interface TaskContext {
 }
 
 const ROUND_SECONDS = 0.25;
+/** Of each chain, in a stage that its time ends. */
+const FEWEST_SWEEPS = 4;
 const now = (): number => performance.now() / 1000;
 
 /** Samples one task, stage by stage, until its limit or an abort. It keeps `state` up to date as it goes. */
@@ -128,6 +130,8 @@ export class TaskRun {
       context.crew.open({ ...identity, tasks, input: state.stage.input, thermalization, walkers: active }),
     );
 
+    const stageStart = state.history.reduce((time, { seconds }) => time + seconds, this.origin);
+    const stageDeadline = stageStart + (state.stage.seconds ?? Infinity);
     let complete = false;
     const start = { time: now(), work: workOf(statuses) };
     const { trials, fixedTrials } = this.samplings[0].measurements;
@@ -139,13 +143,20 @@ export class TaskRun {
         complete = goal.sweeps === limit || watch.isSatisfied(await this.resultsSoFar("bins"));
         continue;
       }
+      if (now() > stageDeadline && statuses.every(givesEstimates)) {
+        complete = true;
+        break;
+      }
       const timeLeft = (run.seconds ?? Infinity) - (now() - this.origin);
       if (timeLeft <= 0) break;
       if (stall?.hasStalled(now(), workOf(statuses))) {
         state.stalled = true;
         break;
       }
-      statuses = await this.advance(goal, Math.min(ROUND_SECONDS, run.checkpointSeconds, timeLeft));
+      statuses = await this.advance(
+        goal,
+        Math.min(ROUND_SECONDS, run.checkpointSeconds, timeLeft, (state.stage.seconds ?? Infinity) / 8),
+      );
       const wanted = Math.min(limit, watch.projected ?? Infinity);
       const workLeft = statuses.reduce((sum, { chains, total }) => sum + Math.max(0, chains * wanted - total), 0);
       await this.report(
@@ -256,6 +267,11 @@ export class TaskRun {
     state.measuringSeconds = 0;
     this.samplings = this.prepare();
   }
+}
+
+/** A few measured sweeps after a long warm-up would say less than the warm-up itself did. */
+function givesEstimates({ warm, warmUpSweeps, sweeps }: WalkerStatus): boolean {
+  return warm ? sweeps >= Math.max(FEWEST_SWEEPS, warmUpSweeps / 4) : warmUpSweeps >= 2 * FEWEST_SWEEPS;
 }
 
 function workOf(statuses: WalkerStatus[]): number {

@@ -1,4 +1,4 @@
-// What is left of a bias that a parameter, such as β, was doubled to remove. It is judged from the runs before the last.
+// What is left of a bias that an outer loop has worked to remove, such as by doubling β. The earlier runs tell.
 import type { Estimate } from "./observable.js";
 
 type Run = Readonly<Record<string, Estimate>>;
@@ -65,6 +65,27 @@ function biases(
 /** The bias of the last of some runs, given the earlier ones in order. The parameter doubled from each to the next. */
 export function remainderAfterDoublings(last: Run, earlier: readonly Run[]): Record<string, number | number[]> {
   return biases(last, earlier.slice(-RUNS_CONSULTED - 1).reverse(), afterDoublings);
+}
+
+/** The estimates at `share` of the way to another run, if they are linear in between. The errors stay those of `run`. */
+export function movedByShare(run: Run, other: Run, share: number): Record<string, Estimate> {
+  const moved = Object.keys(remainderByShare(run, other, share)).map((name): [string, Estimate] => {
+    const [estimate, ends] = [run[name], [other[name].mean].flat()];
+    const means = [estimate.mean].flat().map((mean, entry) => mean + share * (ends[entry] - mean));
+    return [name, estimate.axis ? { ...estimate, mean: means } : { ...estimate, mean: means[0] }];
+  });
+  return { ...run, ...Object.fromEntries(moved) };
+}
+
+/** The bias of a run that missed its aim by `share` of the way to another run, if the estimates are linear in between.
+ * `noiseShare` is how much of the other run's noise it has taken in. */
+export function remainderByShare(
+  run: Run,
+  other: Run,
+  share: number,
+  noiseShare = 0,
+): Record<string, number | number[]> {
+  return biases(run, [other], ([{ size, error }]) => Math.hypot(share * size, noiseShare * error));
 }
 
 /** The bias of a run, as far as a shorter one with far less bias shows it. */
