@@ -17,8 +17,10 @@ async function tuned(offset, run, method = {}) {
     const mean = 1 + stage.input.shift / 2 + (stage.sweeps ? 0 : offset);
     const [density, energy] = [mean, 3 * mean].map((value) => ({ mean: value, error: 1e-4, converged: true }));
     const outcome = { stage, observables: { density, energy }, diagnostics: {}, sweeps: 100 };
-    if (!stage.sweeps)
-      return { history, ...judge({ ...outcome, warnings: [] }, sampler.conclude(problem, history, outcome).evidence) };
+    if (!stage.sweeps) {
+      const { observables, evidence } = sampler.conclude(problem, history, outcome);
+      return judge({ observables, warnings: [] }, evidence);
+    }
     history.push({ ...outcome, seconds: stage.seconds ?? 1 });
   }
 }

@@ -18,10 +18,10 @@ const FIRST_SWEEPS = 128;
 const MOST_STAGES = 40;
 /** Unless a tolerance is given: the shares of `run.seconds` for one stage, and for the whole search. */
 const SHARE_OF_TIME = { stage: 1 / 16, search: 0.4 };
-/** The change of the density at which the probe aims: well above a short run's noise, and still linear. */
-const PROBE_DISTANCE = 0.05;
-/** Over that distance a slope changes by some tenths. A line then errs by this × share × (1 − share) of the whole change. */
-const CURVATURE = 0.25;
+/** The change of the density at which the probe aims: so many times its noise, within a range that is still nearly linear. */
+const PROBE_DISTANCE = { errors: 8, least: 0.05, most: 0.15 };
+/** A slope changes by up to this × the change of the density. A line then errs by that × share × (1 − share) of the whole change. */
+const CURVATURE = 2;
 /** For forecasts: the stages of a search, and the sweeps of its long ones over all chains. */
 const USUAL = { stages: 7, sweeps: 5000 };
 /** A difference counts when it exceeds so many σ. */
@@ -97,10 +97,13 @@ function probeAt(
   energyScale: number,
 ): Stage & { input: Input } {
   const { density = 1 } = problem.model;
-  const { sweeps = 0, seconds = Infinity, chains = 1 } = problem.job.run;
-  const distance = Math.min(PROBE_DISTANCE, density / 4, (2 - density) / 4);
+  const { seconds = Infinity, chains = 1 } = problem.job.run;
+  // The probe has half the sweeps of the search's last stage.
+  const noise = Math.SQRT2 * trialOf(problem, 0, latest).error;
+  const { errors, least, most } = PROBE_DISTANCE;
+  const distance = Math.min(Math.max(least, errors * noise), most, density / 3, (2 - density) / 3);
   const shift = found + (density < 1 ? -1 : 1) * Math.min(distance / slope, energyScale / 4);
-  const stage = { input: { shift, found }, sweeps: Math.max(FIRST_SWEEPS, Math.ceil(sweeps / 8)) };
+  const stage = { input: { shift, found }, sweeps: Math.max(FIRST_SWEEPS, Math.ceil((latest.stage.sweeps ?? 0) / 2)) };
   if (seconds === Infinity) return stage;
   // Only measured sweeps have the arrays, so the warm-up must end within the stage's time.
   const affordable = (latest.diagnostics.warmUpSweeps ?? 0) + latest.sweeps / chains;
@@ -162,7 +165,11 @@ function atTarget(
     };
   }
   const share = miss / (miss - probed.miss);
-  const doubt = Math.hypot(error / distance, (share * probed.error) / distance, CURVATURE * share * (1 - share));
+  const doubt = Math.hypot(
+    error / distance,
+    (share * probed.error) / distance,
+    CURVATURE * distance * share * (1 - share),
+  );
   const errors = remainderByShare(observables, probe.observables, doubt, Math.abs(share));
   return {
     observables: movedByShare(observables, probe.observables, share),
