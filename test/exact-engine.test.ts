@@ -227,3 +227,16 @@ test("a Hamiltonian that is not what it is declared to be stops the run", () => 
   expect(() => solve(spins(2, 0.5, product(spin(0, 0.5).raise, spin(1, 0.5).lower)), 1)).toThrow(/not Hermitian/);
   expect(() => solve(spins(2, 0.5, pauliX(0)), 1)).toThrow(/does not conserve/);
 });
+
+test.each([
+  ["a lifetime", 0.5, { type: "ising", J: 1, h: -0.9 }, { type: "square", size: [3, 3] }, { dynamics: "glauber" }],
+  ["the stiffness of a ground state", "inf", { type: "xxz", Jxy: 1, Jz: 0.7 }, { type: "chain", size: [8] }, {}],
+])("%s does not depend on the unit of energy", async (_, beta, { type, ...couplings }, lattice, method) => {
+  const inUnit = async (unit) => {
+    const model = { type, ...Object.fromEntries(Object.entries(couplings).map(([key, value]) => [key, unit * value])) };
+    const job = { beta: beta === "inf" ? beta : beta / unit, model, lattice, method: { type: "exact", ...method } };
+    const { lifetime, stiffness } = (await runTask(job)).observables;
+    return lifetime?.mean ?? stiffness.mean / unit;
+  };
+  expect(await inUnit(1e-21)).toBeCloseTo(await inUnit(1), 8);
+});

@@ -170,6 +170,14 @@ describe("rare events and long tails", () => {
     ]);
   });
 
+  test("a few events in an array are not taken for a long autocorrelation time", () => {
+    const layout = new RecordLayout([], { counts: 1 });
+    const observables = { counts: layout.array("counts", { name: "at", columns: ["at"], points: [[0]] }) };
+    const chains = Array.from({ length: 4 }, () => emptySeries(1, 0, 128));
+    for (const series of chains) while (series.count < 600) addRecord(series, [Number(series.count % 200 === 101)]);
+    expect(analyse({ layout, observables }, chains).observables.counts.converged).toBe(true);
+  });
+
   test.each([0.5, 3, 10])("errors cover the rate if %d events are expected", (expected) => {
     const misses = missesOf((random) => Number(random.chance(expected / 1200)), expected / 1200, { grain: () => 1 });
     expect(misses.filter((miss) => miss > 3).length).toBeLessThanOrEqual(1);

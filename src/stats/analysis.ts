@@ -141,7 +141,7 @@ export function analyse(measurements: Measurements, allChains: Series[], wanted 
   const readings = attempts.filter(isDefined);
   const shown = readings.filter(isShown);
 
-  // How long an unseen event would have lasted is unknown, so the scalars speak for it. A noisy fit is no guide to that.
+  // How long an unseen event would have lasted is unknown, so the slowest scalar speaks for it. A fit to an array is too noisy for that.
   const taus = shown.flatMap(({ gradient, tau, constant }) => (gradient && !constant ? [tau] : []));
   const slowest = Math.max(0.5, ...taus);
   const observables: Record<string, Estimate> = {};

@@ -106,7 +106,7 @@ export class Blocking {
     });
     if (this.independent) return { ...withTails(long), ...uncorrelated };
 
-    const naive = curve ? curve.error[0] ** 2 : this.naiveVarianceFromSamples(value);
+    const naive = curve ? curve.error[0] ** 2 : this.naiveVariance(value, long);
     const tauOf = ({ error }: Resampled): number => (naive > 0 ? (0.5 * sumOfSquares(error)) / naive : 0.5);
     // Of an array, the entry with the largest error is tested.
     const noisiest = long.error.indexOf(long.error.reduce((most, error) => Math.max(most, error)));
@@ -138,7 +138,18 @@ export class Blocking {
     return shares;
   }
 
-  /** Σ error² over the entries if sweeps were independent, from a selection of single records. */
+  /**
+   * Σ error² over the entries if sweeps were independent. The few single records that are kept may hold none of some rare
+   * events, which would then pass for a huge τ. But single sweeps scatter at least as much as the means of bins do.
+   */
+  private naiveVariance(value: Value, long: Resampled): number {
+    const fromSamples = this.naiveVarianceFromSamples(value);
+    const binLength = this.chains.reduce((most, series) => Math.max(most, series.binLength), 1);
+    if (sumOfSquares(long.error) <= fromSamples * binLength) return fromSamples;
+    const bins = new Jackknife(cutBlocks(this.chains, Infinity));
+    return Math.max(fromSamples, sumOfSquares(bins.of(value).error) / binLength);
+  }
+
   private naiveVarianceFromSamples(value: Value): number {
     const { mean, length } = this.coarse;
     const all = this.chains.flatMap((series) => series.samples);

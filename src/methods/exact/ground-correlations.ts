@@ -28,6 +28,11 @@ const MOST_STEPS = 1500;
 /** Relative to ‖H‖: a smaller gap counts as none. */
 const ELASTIC = 1e-9;
 
+/** The unit against which what an operator leaves of a state may count as rounding. */
+function sizeOf(operator: Operator): number {
+  return operator.reduce((most, { coefficient }) => Math.max(most, Math.abs(coefficient)), 0);
+}
+
 function total(poles: readonly Pole[], value: (gap: number) => number): number {
   return poles.reduce((result, { gap, weight }) => result + weight * value(gap), 0);
 }
@@ -54,7 +59,7 @@ export class GroundCorrelations {
       const isStatic = ({ gap }: Pole): boolean => frequency === 0 && Math.abs(gap) <= ELASTIC * this.plan.norm;
       const poles = [...forward, ...mirrored].filter((pole) => !isStatic(pole));
       const lasting = total(forward.filter(isStatic), () => 1);
-      const diverges = Math.abs(lasting) > 1e-12 * Math.max(1, Math.abs(total(forward, () => 1)));
+      const diverges = Math.abs(lasting) > 1e-12 * Math.max(sizeOf(a) * sizeOf(b), Math.abs(total(forward, () => 1)));
       return {
         real: diverges ? lasting * Infinity : total(poles, (gap) => gap / (gap ** 2 + frequency ** 2)),
         imaginary: total(poles, (gap) => frequency / (gap ** 2 + frequency ** 2)),
@@ -83,17 +88,19 @@ export class GroundCorrelations {
       return vectors
         .flatMap((vector) => block.expand(vector))
         .flatMap((vector) =>
-          channels.flatMap(({ target, terms }) => this.resolve(target, applyTerms(terms, source, target, vector))),
+          channels.flatMap(({ target, terms }) =>
+            this.resolve(target, applyTerms(terms, source, target, vector), sizeOf(operator)),
+          ),
         )
         .map(({ gap, weight }) => ({ gap, weight: (factor * weight) / this.degeneracy }));
     });
   }
 
   /** Adds steps until the weight of the lowest poles, which converges last, stands still. */
-  private resolve(basis: Basis, start: Float64Array): Pole[] {
+  private resolve(basis: Basis, start: Float64Array, size: number): Pole[] {
     const { norm } = this.plan;
     const strength = dot(start, start);
-    if (strength < 1e-20) return [];
+    if (strength <= 1e-20 * size ** 2) return [];
     const krylov = new Krylov(this.matrixOf(basis), start);
     let before: Pole[] = [];
     while (krylov.steps < MOST_STEPS) {

@@ -1,4 +1,5 @@
 // The absorbing chain of Ising field reversal, with configurations merged wherever the dynamics cannot tell them apart.
+import { largest } from "../../lattice/couplings.js";
 import { adjacency } from "../../lattice/graph.js";
 import type { ClassicalModel } from "../../models/classical.js";
 import type { AbsorbingChain } from "../kinetic/absorbing.js";
@@ -42,6 +43,7 @@ export class LumpedSpins {
       .map((_, word) => word)
       .filter((word) => down[word] < goal)
       .sort((first, second) => down[first] - down[second] || first - second);
+    const unit = Math.max(largest(J), largest(h)) || 1;
     const indices = new Map<number, number>();
     this.flips = new Int32Array(sites * this.words.length).map((_, at) => {
       const [word, site] = [this.words[Math.floor(at / sites)], at % sites];
@@ -50,7 +52,7 @@ export class LumpedSpins {
         field += couplings[links.bond[entry]] * (1 - 2 * ((word >> links.site[entry]) & 1));
       const cost = (2 - 4 * ((word >> site) & 1)) * field;
       // The same couplings added in another order differ by rounding.
-      const index = numberIn(indices, Math.round((cost / (Math.abs(J.scale) || 1)) * 2 ** 40));
+      const index = numberIn(indices, Math.round((cost / unit) * 2 ** 40));
       this.costs[index] ??= cost;
       return index;
     });

@@ -58,10 +58,12 @@ function ofParticles(problem: KineticProblem, model: SphereModel): Sampling {
   const disks = model.type === "hard-disks";
   const names = disks ? ["pressure", "orientationalOrder", "acceptance"] : ["acceptance"];
   const layout = new RecordLayout(names);
-  // One move, one contact and one pair of neighbours.
+  // Two disks that have met stay close for as many sweeps as they need to diffuse by a diameter.
+  const encounter = model.particles / (intervalOf(problem) * (problem.options.stepSize ?? DEFAULT_STEP_SIZE) ** 2);
+  // One move, one encounter and one pair of neighbours.
   const grains: Record<string, number> = {
     acceptance: 1 / intervalOf(problem),
-    pressure: 1 / model.box.volume,
+    pressure: Math.max(1, encounter) / model.box.volume,
     orientationalOrder: 1,
   };
   const subjects = subjectsOf(problem);

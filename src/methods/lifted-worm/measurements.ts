@@ -49,12 +49,14 @@ export function missedLoops({ sites, start, neighbour, tanh, J }: LegGraph, beta
   const otherPaths = branching < 1 ? ((hasDoubleBond ? 1 : t) * branching) / (1 - branching) : 1;
   const allLoops = (otherPaths * J.reduce((sum, coupling) => sum + coupling, 0)) / (2 * sites);
   const oneLoop = step * (legs > 2 ? SHORT_LOOP : sites);
+  const strongest = J.reduce((most, coupling) => Math.max(most, coupling), 0);
   const unseen = 2 / (sweeps * sites);
+  // A bond adds its step to the energy, and the step's derivative by β, up to 2J times the step, to the variance.
   return {
     kind: "systematic",
     errors: {
       energy: Math.min(allLoops, unseen * oneLoop),
-      specificHeat: Math.min(SHORT_LOOP * beta * allLoops, unseen * (beta * oneLoop) ** 2),
+      specificHeat: Math.min(SHORT_LOOP * beta * allLoops, unseen * beta ** 2 * oneLoop * (oneLoop + 2 * strongest)),
     },
   };
 }
