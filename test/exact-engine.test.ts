@@ -17,6 +17,7 @@ import {
   sumOver,
 } from "../src/methods/exact/operators.js";
 import { planFor } from "../src/methods/exact/plan.js";
+import { runTask } from "./support/runs.js";
 
 const ring = (sites, bond) => sumOver(sites, (site) => bond(site, (site + 1) % sites));
 const hop = (particle) => (i, j) => plusAdjoint(product(-1, particle(i).create, particle(j).annihilate));
