@@ -29,7 +29,7 @@ test("a cache of any size returns the earlier sweep's products, and stays within
     });
     cache.clear(intervals);
     for (; sweep < 4; sweep++) {
-      if (sweep > 0) cache.reverse();
+      if (sweep > 0) cache.exchangeSides();
       pencils.product = [];
       for (let boundary = 0; boundary <= intervals; boundary++) {
         if (boundary > 0) pencils.product.push(`${sweep}:${boundary - 1}`);

@@ -20,7 +20,8 @@ const chainOf = (sites, model, beta, stabilization, method = {}) => ({
   beta,
   model: { type: "hubbard", ...model },
   lattice: { type: "chain", size: sites },
-  method: { stabilization, ...method },
+  // Most chains then lay a source in the first sweep, and lift it in the second.
+  method: { stabilization, ...(method.type !== "lct-int" && { bridge: 0.7 }), ...method },
 });
 
 const cases = [
@@ -33,12 +34,18 @@ const cases = [
   ],
   ["64 sites, half filled", "hardware", 2, chainOf(64, { U: 4 }, 0.5, 0.25)],
   ["65 sites, attractive", "software", 1, chainOf(65, { U: -3, mu: 0.3 }, 0.5, 0.25)],
+  [
+    "a bridge across time with one spin",
+    "software",
+    4,
+    chainOf(6, { U: -4, mu: 0.3 }, 1, 0.125, { timeDisplaced: true }),
+  ],
   ["257 sites", "software", 1, chainOf(257, { U: -1 }, 0.25, 0.25)],
   [
     "a triangle with negative weights",
     "hardware",
-    9,
-    chainOf(3, { U: 6, mu: 1 }, 4, 0.125, { siteFlips: 2, timeDisplaced: true, times: 32 }),
+    16,
+    chainOf(3, { U: 6, mu: 1 }, 4, 0.125, { siteFlips: 2, bridge: 0.3, timeDisplaced: true, times: 32 }),
   ],
   [
     "bss with V",
@@ -123,8 +130,11 @@ describe.each(await availableRoutes())("%s", async (route) => {
       expect(host.label.length).toBeGreaterThan(1);
       expect({ ...device, time: undefined }).toEqual({ ...host, time: undefined });
       expect(largestDifference(device.time, host.time)).toBeLessThan(1e-5);
+      const place = (source) =>
+        source && [source.boundary, source.factors.map((factor) => [factor.row, factor.column, factor.amplitude > 0])];
+      expect(place(saved.sources?.[index] ?? undefined)).toEqual(place(chain.save().source));
       chain.load(chain.save());
-      const green = chain.greens.flatMap((matrix) => [...engine.workspace.read(matrix)]);
+      const green = chain.cursor.greens.flatMap((matrix) => [...engine.workspace.read(matrix)]);
       expect(largestDifference(greens.subarray(index * green.length, (index + 1) * green.length), green)).toBeLessThan(
         2e-4,
       );
@@ -134,6 +144,7 @@ describe.each(await availableRoutes())("%s", async (route) => {
       const balanced = (entries) => entries[at.interaction] - chain.tuning.interactionFrom(entries[at.sign], 0);
       expect(balanced(records[index])).toBeCloseTo(balanced(record), 3);
     });
+    if (setup.bridge && chains > 2) expect(Math.max(...records.map((record) => record[at.bridged]))).toBeGreaterThan(0);
     if (name.includes("negative")) expect(Math.min(...records.map((record) => record[at.sign]))).toBeLessThan(0);
   });
 

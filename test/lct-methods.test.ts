@@ -151,8 +151,8 @@ test("a stage starts from the vertices of the one before, at the same imaginary 
   const [warm, cold] = [2, 5].map((beta) => setupFor(hubbard({ U: 4 }, beta)));
   const { chain } = chainFor(warm, stream(1));
   for (let sweep = 0; sweep < 3; sweep++) chain.sweep(new Float64Array(warm.layout.length), true);
-  const before = verticesOf(chain.vertices).map(({ time, label }) => [2 * time, label]);
-  const after = verticesOf(chainFor(cold, stream(2), chain.save()).chain.vertices);
+  const before = verticesOf(chain.cursor.vertices).map(({ time, label }) => [2 * time, label]);
+  const after = verticesOf(chainFor(cold, stream(2), chain.save()).chain.cursor.vertices);
   const repeated = [0, 2, 4].flatMap((lap) => before.map(([time, label]) => [lap + time, label]));
   expect(before.length).toBeGreaterThan(8);
   expect(after.map(({ time, label }) => [5 * time, label])).toEqual(

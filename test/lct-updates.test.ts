@@ -68,7 +68,7 @@ describe.each([
     beta: 1.1,
     model: { type: "hubbard", t: { x: 1, y: 0.7 }, tPrime: -0.3, U: { each: [5, -3, 0, 4, 6, 2] }, mu: -0.4, ...more },
     lattice: { type: "square", size: [3, 2], boundary: ["periodic", "open"] },
-    method: { type, ...options, stabilization: 2, tile: 8 },
+    method: { type, ...options, ...(type !== "lct-int" && { bridge: 0 }), stabilization: 2, tile: 8 },
   };
 
   test("every ratio is one of determinants, and G is the inverse", () => {
@@ -119,9 +119,9 @@ describe.each([
     // lct-int moves its vertices in time after a sweep, so G is taken before that.
     let greens = [];
     const { flipSites } = chain;
-    chain.flipSites = () => {
-      greens = chain.greens.map((green) => Matrix.from1DArray(6, 6, engine.workspace.read(green)));
-      return flipSites.call(chain);
+    chain.flipSites = (tally) => {
+      greens = chain.cursor.greens.map((green) => Matrix.from1DArray(6, 6, engine.workspace.read(green)));
+      return flipSites.call(chain, tally);
     };
     for (let sweep = 0; sweep < 2; sweep++) {
       visited = 0;
@@ -144,7 +144,7 @@ test("the rebuilt sign is that of the determinants", () => {
     beta: 2.5,
     model: { type: "hubbard", U: 5, mu: 1 },
     lattice: { type: "chain", size: 3 },
-    method: { kappa: 2 },
+    method: { kappa: 2, bridge: 0 },
   });
   const { chain } = chainFor(setup, stream(2));
   const signs = new Set();

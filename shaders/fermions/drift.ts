@@ -33,16 +33,25 @@ export function replaceKernel(sizes: FermionSizes): ReplaceKernel {
   });
 }
 
-export type DriftKernel = Kernel<"differences" | "pivots" | "signs" | "drifts", ViewParameter<"pivots"> | "count">;
+export type DriftKernel = Kernel<
+  "differences" | "pivots" | "excused" | "signs" | "drifts",
+  ViewParameter<"pivots"> | "count"
+>;
 
 /**
- * Adds a chain's largest difference to its `drifts` = (count, Σ log, Σ, largest). With two spins it also sets the sign
+ * Adds a chain's largest difference to its `drifts` = (count, Σ log, Σ, largest), unless it is `excused`. With two spins it also sets the sign
  * of the weight, which is that of all `pivots` of both. One invocation a chain.
  */
 export function driftKernel(sizes: FermionSizes): DriftKernel {
   return kernel({
     name: "drift",
-    buffers: { differences: reads("u32"), pivots: reads("vec4f"), signs: writes("f32"), drifts: writes("vec4f") },
+    buffers: {
+      differences: reads("u32"),
+      pivots: reads("vec4f"),
+      excused: reads("u32"),
+      signs: writes("f32"),
+      drifts: writes("vec4f"),
+    },
     parameters: { ...viewParameters("pivots"), count: "u32" },
     workgroupSize: 64,
     declarations: `${sizeConstants(sizes)}\nconst INFINITY_BITS = 0x7f800000u;`,
@@ -56,6 +65,7 @@ export function driftKernel(sizes: FermionSizes): DriftKernel {
     }
   }
   if (SPINS == 2u) { signs[index] = select(1.0, -1.0, dot(negatives, vec4u(1u)) % 2u == 1u); }
+  if (excused[index] != 0u) { return; }
   let drift = bitcast<f32>(min(largest, INFINITY_BITS - 1u));
   let before = drifts[index];
   drifts[index] = vec4f(before.x + 1.0, before.y + log(clamp(drift, 1e-30, 1.0)), before.z + min(drift, 1.0), max(before.w, drift));`,

@@ -5,7 +5,7 @@ import type { BatchedAlgebra } from "./algebra.js";
 import { type Matrices, quads } from "./matrices.js";
 
 /** The loops of a single invocation in a panel of the elimination, for matrices with so many rows and columns. */
-export function eliminationIterations(rows: number, columns: number): number {
+function eliminationIterations(rows: number, columns: number): number {
   return (7 * rows + columns) * quads(Math.min(rows, PANEL_COLUMNS));
 }
 

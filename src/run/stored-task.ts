@@ -12,6 +12,7 @@ export const revisionOf = (method: Method): number => method.revision ?? 1;
 /** The walkers with their bins in the layout of today's record. */
 export function inPresentLayout(walkers: WalkerState[], method: Method, { measurements }: Sampling): WalkerState[] {
   const layout = measurements.layout.names;
+  const zeros = measurements.zeroInOlderBins;
   return walkers.map((walker) => {
     if (walker.measured.length === 0) return walker;
     const stored = walker.layout ?? format1Layout(method, layout, walker.measured[0]);
@@ -20,8 +21,8 @@ export function inPresentLayout(walkers: WalkerState[], method: Method, { measur
     return {
       ...walker,
       layout,
-      warmUp: walker.warmUp.map((series) => relabelled(series, storedScalars, scalars)),
-      measured: walker.measured.map((series) => relabelled(series, stored, layout)),
+      warmUp: walker.warmUp.map((series) => relabelled(series, storedScalars, scalars, zeros)),
+      measured: walker.measured.map((series) => relabelled(series, stored, layout, zeros)),
     };
   });
 }

@@ -5,6 +5,7 @@ import type { LayoutNames } from "../stats/observable.js";
 import { addRecord, binCapacity, emptySeries, type Series, scalarsOf } from "../stats/series.js";
 import { createSampler, type SamplerSetup } from "./samplers.js";
 import { applyCut, earliestStart, lookAt, nextLook, type Watch, warmUpSeries } from "./warm-up.js";
+import { withoutNoiseOfWeight } from "./watched-ratios.js";
 
 /**
  * One sampler (a CPU chain or a GPU batch) with its warm-up and its bins. Its course depends on nothing but its
@@ -210,9 +211,10 @@ export class Walker {
       this.endWarmUp();
       return;
     }
-    const { layout, watched = layout.names.scalars } = setup.rungs[0].sampling.measurements;
+    const { layout, weight, watched = layout.names.scalars } = setup.rungs[0].sampling.measurements;
+    const groups = setup.rungs.map((_, rung) => warmUp.slice(rung * chains, (rung + 1) * chains));
     const look = lookAt(
-      setup.rungs.map((_, rung) => warmUp.slice(rung * chains, (rung + 1) * chains)),
+      weight?.intermittent ? groups.map((group) => withoutNoiseOfWeight(group, layout.at[weight.name])) : groups,
       watched.map((name) => layout.at[name]),
       setup.taskChains,
     );

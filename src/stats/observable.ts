@@ -73,9 +73,9 @@ export interface Measurements {
   observables: Record<string, Observable>;
   /**
    * For reweighting: the scalar that holds the sign (or any weight), by which the sampler has multiplied all others.
-   * `remedies` are advised when its mean is lost in noise.
+   * `remedies` are advised when its mean is lost in noise. With `intermittent`, whole sweeps may have no weight.
    */
-  weight?: { name: string; remedies?: readonly Remedy[] };
+  weight?: { name: string; intermittent?: boolean; remedies?: readonly Remedy[] };
   /** The scalars whose settling ends the warm-up; all of them if left out. */
   watched?: readonly string[];
   /**
@@ -83,6 +83,8 @@ export interface Measurements {
    * those in place of sweeps, with no warm-up. A sampler's sweep is then a leg: bounded work that ends at most one trial.
    */
   trials?: string;
+  /** Scalars that the bins of an earlier release lack because they would have been 0. */
+  zeroInOlderBins?: readonly string[];
   /** Observables that only the method's own checks read. They raise no warnings and are not reported. */
   internal?: readonly string[];
   /** The trials have a fixed number of legs, so a run never gives up waiting for one. */

@@ -29,12 +29,15 @@ function relabelledLevel({ count, mean, comoment, pending }: Level, sources: Int
   return { count, mean: moved(mean), comoment: Float64Array.from(triangle), pending: moved(pending) };
 }
 
-/** The series in the layout `to`. Quantities that it never recorded read as NaN. */
-export function relabelled(series: Series, from: LayoutNames, to: LayoutNames): Series {
+/** The series in the layout `to`. Quantities that it never recorded read as NaN, but for the scalars in `zeros`. */
+export function relabelled(series: Series, from: LayoutNames, to: LayoutNames, zeros: readonly string[] = []): Series {
   const sources = sourcesOf(from, to);
   const scalarCount = to.scalars.length;
   const moved = (record: Float64Array): Float64Array =>
-    Float64Array.from(sources, (source) => record[source] ?? Number.NaN);
+    Float64Array.from(
+      sources,
+      (source, place) => record[source] ?? (zeros.includes(to.scalars[place]) ? 0 : Number.NaN),
+    );
   return {
     ...series,
     width: sources.length,

@@ -65,12 +65,17 @@ export class BoundaryCache<Stored> {
 
   /** Call when the working pencils have reached a boundary, from 0 on. */
   keep(boundary: number): void {
+    this.release(this.present, boundary);
     if (boundary % this.spacing === 0 || boundary === this.intervals) this.present[boundary] = this.copy();
   }
 
-  /** Call when time is reversed for a new sweep. */
-  reverse(): void {
-    this.release(this.earlier, 0);
+  /** Makes the working pencils those of a boundary that was kept. */
+  restore(boundary: number): void {
+    this.pencils.restore(this.present[boundary] as Stored);
+  }
+
+  /** Call when time is reversed. Away from the last boundary, all boundaries must be kept. */
+  exchangeSides(): void {
     [this.present, this.earlier] = [this.earlier, this.present];
   }
 

@@ -43,6 +43,13 @@ export interface DriftSample {
   largest: number;
 }
 
+export function addDrift(sample: DriftSample, drift: number): void {
+  sample.count++;
+  sample.logSum += Math.log(Math.min(1, Math.max(1e-30, drift)));
+  sample.sum += Math.min(1, drift);
+  sample.largest = Math.max(sample.largest, drift);
+}
+
 /** Compares the updated G with the rebuilt one, tunes the stabilisation during the warm-up, and stops a run that loses precision. */
 export class DriftMonitor {
   state: DriftState;

@@ -29,15 +29,20 @@ export const CORRELATIONS = ["spin", "charge", "pair", "hopping"] as const;
 /** Arrays of the methods that measure in imaginary time or frequency. */
 type TimeArray = "displacedSign" | "displaced" | "greenSums" | "scattering";
 
-type Quantity = (typeof WICK_SCALARS | typeof SWEEP_SCALARS | typeof CORRELATIONS)[number] | "profile" | TimeArray;
+/** The share of a sweep's measured intervals that held a source (bridge.ts), and so have no weight. */
+type BridgeScalar = "bridged";
+
+type Quantity =
+  (typeof WICK_SCALARS | typeof SWEEP_SCALARS | typeof CORRELATIONS)[number] | "profile" | TimeArray | BridgeScalar;
 export type FermionLayout = RecordLayout<Quantity>;
 
 export function fermionLayout(
   { pairs, sites }: HubbardSystem,
   more: Partial<Record<TimeArray, number>> = {},
+  moreScalars: BridgeScalar[] = [],
 ): FermionLayout {
   const classes = pairs.sizes.length;
-  return new RecordLayout<Quantity>([...SWEEP_SCALARS, ...WICK_SCALARS], {
+  return new RecordLayout<Quantity>([...SWEEP_SCALARS, ...WICK_SCALARS, ...moreScalars], {
     spin: classes,
     charge: classes,
     pair: classes,
@@ -133,6 +138,7 @@ export function fermionMeasurements(
     (mean) =>
       mean[at[name]] / mean[at.wickSign];
   const isUniform = (values: Float64Array): boolean => values.every((value) => value === values[0]);
+  const bridged = layout.names.scalars.includes("bridged");
   const U = model.U.uniform ?? 0;
   // At weak coupling there are too few slots to measure with, and Wick's estimator has no spikes.
   const strong = beta * Math.abs(U) >= 2;
@@ -147,6 +153,8 @@ export function fermionMeasurements(
     : wick("wickDouble");
   const shift: Value = isUniform(formShift) ? (mean) => formShift[0] * (density(mean) - 0.5) : wick("wickFormShift");
   const [total, totalSquared] = [wick("total"), wick("totalSquared")];
+  // The mean weight is that of the sign times the share of the time without a source.
+  const sign: Value = (mean) => (bridged ? 1 / (1 / mean[at.sign] - mean[at.bridged]) : mean[at.sign]);
   const all: Record<string, Observable> = {
     energy: { value: (mean) => kinetic(mean) + interaction(mean) + shift(mean) + system.constant / sites },
     kinetic: { value: kinetic },
@@ -157,7 +165,7 @@ export function fermionMeasurements(
       specificHeat: { value: (mean) => beta * beta * sites * (totalSquared(mean) - total(mean) ** 2) },
     }),
     ...(system.staggering && { staggeredStructureFactor: { value: wick("staggered") } }),
-    sign: layout.scalar("sign"),
+    sign: { value: sign },
     ...arrayObservables(system, layout),
   };
   const valid = [...ONE_PARTICLE, ...(doubleFromSlots ? ["doubleOccupancy", "localMoment"] : [])];
@@ -165,7 +173,8 @@ export function fermionMeasurements(
   return {
     layout,
     observables: Object.fromEntries(Object.entries(all).filter(([name]) => everything || valid.includes(name))),
-    weight: { name: "sign", remedies: SIGN_REMEDIES },
+    weight: { name: "sign", intermittent: bridged, remedies: SIGN_REMEDIES },
+    ...(bridged && { zeroInOlderBins: ["bridged"] }),
     watched: ["sign", "kinetic", "density", "interaction", ...(twoParticle ? ["staggered"] : [])],
   };
 }

@@ -27,7 +27,7 @@ export type StoredPencils = StoredPencil[];
 /** One spin's factor in the weight of a configuration. */
 export interface Determinant {
   sign: number;
-  /** Up to a constant, and only if the left pencil is that of the empty product. */
+  /** Up to a constant. */
   logMagnitude: number;
 }
 
@@ -98,7 +98,7 @@ export class Pencils implements Cacheable<StoredPencils> {
     const sign = workspace.solve(equations.block(0, 0, rows, rows + (whole ? columns : sites)));
     workspace.setIdentity(green);
     workspace.multiplyAdd(green, this.orbitals[spin].transposed, solution.block(0, 0, rows, sites), -1);
-    let logMagnitude = this.logScales[spin];
+    let logMagnitude = this.logScales[spin] + left[spin].logScale;
     for (let row = 0; row < rows; row++) logMagnitude += Math.log(Math.abs(workspace.data[overlaps.index(row, row)]));
     return { sign, logMagnitude };
   }

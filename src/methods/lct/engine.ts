@@ -2,6 +2,7 @@
 // a vertex at site x and time τ is 1 + λ r lᵀ, with r = e^(τE) u_x and l = e^(−τE) u_x.
 import type { Matrix } from "../../linalg/matrix.js";
 import { Workspace } from "../../linalg/workspace.js";
+import { Bridge, type Source } from "../fermions/bridge.js";
 import { DisplacedEstimator } from "../fermions/displaced.js";
 import { Pencils } from "../fermions/pencil.js";
 import { SlotVectors, Tile } from "../fermions/tile.js";
@@ -17,6 +18,7 @@ export class Engine {
   /** One for each simulated spin. */
   readonly tiles: Tile[];
   readonly pencils: Pencils;
+  readonly bridge: Bridge | undefined;
   readonly wick: WickEstimator;
   readonly displaced: DisplacedEstimator | undefined;
   readonly slices: Slices | undefined;
@@ -40,6 +42,7 @@ export class Engine {
     this.vectors = new SlotVectors(workspace, sites, tile);
     this.tiles = Array.from({ length: spins }, () => new Tile(workspace, this.vectors));
     this.pencils = new Pencils(workspace, sites, spins, setup.trial?.());
+    this.bridge = setup.bridge && new Bridge(workspace, setup.bridge, this.pencils, sites);
     this.wick = new WickEstimator(workspace, system, layout, beta);
     this.displaced = grid && new DisplacedEstimator(workspace, system, layout);
     this.slices = Slices.suit(setup) ? new Slices(setup, workspace) : undefined;
@@ -91,11 +94,12 @@ export class Engine {
     return slots;
   }
 
-  /** Extends each spin's pencil by an interval: its vertices in time order, then e^(−wE). */
-  extendPencils(vertices: Slots, interval: number): void {
+  /** Extends each spin's pencil by an interval: a source at its start, its vertices in time order, then e^(−wE). */
+  extendPencils(vertices: Slots, interval: number, source?: Source): void {
     const { pencils, decay, slices } = this;
     const { kernels } = this.workspace;
     const [first, end] = vertices.starts.subarray(interval);
+    if (source?.boundary === interval) this.bridge?.applyToPencils(source.factors);
     if (slices) for (const [spin, rows] of pencils.orbitals.entries()) slices.extend(rows, spin, vertices, first, end);
     else this.applyVertices(vertices, first, end);
     for (const rows of pencils.orbitals) {

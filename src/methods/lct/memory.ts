@@ -33,7 +33,7 @@ export function hostCacheRoom(extent: Extent): number {
 export function workspaceBytes(extent: Extent, sliced: boolean): number {
   const { sites, spins, displaced } = extent;
   // In V × V matrices: G, its spare and the orbitals; Wick's estimator; the time-displaced functions; the steps between slices.
-  const squares = spins + 2 + 7 + (displaced ? 5 + 4 * spins : 0) + (sliced ? 8 : 0);
+  const squares = spins + 2 + 7 + (displaced ? 5 + 8 * spins : 0) + (sliced ? 8 : 0);
   // The working pencils, the equations of a rebuild, and the overlaps of the rows.
   const pencils = spins + 1.5 + 0.125;
   return 8 * (squares * (sites + 4) ** 2 + pencils * pencilEntries(extent));

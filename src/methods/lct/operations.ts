@@ -16,8 +16,8 @@ function boundaryOperations(
     rebuild: 2 * rows ** 2 * columns + solve + 2 * rows * sites ** 2,
     // G in the site basis. On most large lattices the CPU gets there one axis at a time.
     measure: (backend === "cpu" ? 0.5 : 4) * sites ** 3,
-    // M⁻¹ Y_left, both pencils in the site basis, and their product.
-    displaced: (2 + 8 + 8) * sites ** 3,
+    // M⁻¹ Y_left, its product with P_right for the bridge, both in the site basis, and their product there.
+    displaced: (2 + 8 + 8 + 8) * sites ** 3,
   };
 }
 

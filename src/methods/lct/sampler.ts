@@ -64,7 +64,9 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
   const { system, layout, beta, grid } = setup;
   // At half filling lct-int never samples odd orders, which have no weight but do add to two-particle averages.
   const twoParticle = scheme !== "int";
-  const measurements = fermionMeasurements(system, layout, beta, { timeAverages: scheme !== "int", twoParticle });
+  // Between boundaries G is not bridged, and its spikes have a finite variance only if the weight is a square.
+  const timeAverages = backend === "cpu" && scheme !== "int" && system.spins === 1;
+  const measurements = fermionMeasurements(system, layout, beta, { timeAverages, twoParticle });
   if (scheme === "int") measurements.weight = { name: "sign", remedies: INT_REMEDIES };
   if (grid) Object.assign(measurements.observables, displacedObservables(system, layout, beta, grid, twoParticle));
   const arithmetic = backend === "gpu" ? singlePrecisionRounding(system, beta) : () => 0;

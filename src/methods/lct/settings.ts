@@ -22,6 +22,10 @@ const shared = {
   densityTolerance: densityToleranceOption,
 };
 
+const bridgeOption = automatic(z.number().min(0).max(0.9), "a number from 0 to 0.9").describe(
+  "Share of the sweeps that hold a source, which bounds the estimators; 0 leaves them with an infinite variance",
+);
+
 export const lctOptions = z.strictObject({
   kappa: automatic(positive.min(0.01).max(100), "a number from 0.01 to 100").describe(
     "κ/|U|. More means more and weaker vertices; no result depends on it",
@@ -30,12 +34,14 @@ export const lctOptions = z.strictObject({
     'With beta = "inf": imaginary time between the trial state and the measurements; doubled until settled if left out',
   ),
   siteFlips: siteFlipsOption,
+  bridge: bridgeOption,
   ...shared,
 });
 
 export const bssOptions = z.strictObject({
   timeStep: positive.default(0.1).describe("Δτ; results carry an error proportional to Δτ²"),
   siteFlips: siteFlipsOption,
+  bridge: bridgeOption,
   ...shared,
 });
 
@@ -50,6 +56,10 @@ export interface LctSettings {
   tile: number;
   intervals: IntervalRange;
   siteFlips: number;
+  /** The share of the time for which a chain should hold a source (fermions/bridge.ts). */
+  bridgeShare: number;
+  /** The source moves along imaginary time with the chain's cursor. */
+  travellingBridge: boolean;
   grid: TimeGrid | undefined;
 }
 
@@ -63,6 +73,9 @@ interface Scales {
 
 /** A projection measures in the middle third of its intervals. */
 const FEWEST_PROJECTED_INTERVALS = 5;
+const SMALL_CLUSTER = 16;
+/** From this β min(|U|, E) on, a small cluster changes its number of particles only when a source carries one round β. */
+const FROZEN_PARTICLE_NUMBER = 12;
 /** The largest step of the time grid, times the largest energy. The integrals are then good to about 10⁻⁵. */
 const GRID_RESOLUTION = 0.75;
 
@@ -104,6 +117,15 @@ function rebuildRate(scheme: Scheme, backend: Backend, { beta, sites, U, energyB
   return scale * Math.min(2, Math.max(1, growth));
 }
 
+/**
+ * Sweeps with a source measure at one boundary only. That is well spent where spikes dominate the noise, as they do on few
+ * sites and across time. On many sites a spike is a small part of a sum.
+ */
+function bridgeShareFor({ bridge = 0, timeDisplaced }: LctOptions, sites: number): number {
+  if (bridge !== "auto") return bridge;
+  return timeDisplaced || sites <= SMALL_CLUSTER ? 0.5 : 0.1;
+}
+
 /** `energyBound` bounds the eigenvalues of h. In a projection, `beta` is its whole length. */
 export function lctSettings(
   scheme: Scheme,
@@ -138,6 +160,12 @@ export function lctSettings(
       ? { first: fixed, fewest: fixed, most: fixed, admit }
       : { first: admit(first), fewest, most: admit((backend === "gpu" ? 3 : 4) * first), admit },
     siteFlips: model.particles ? 0 : siteFlipsFor(options.siteFlips ?? 0, model, beta),
+    bridgeShare: U > 0 ? bridgeShareFor(options, sites) : 0,
+    travellingBridge:
+      backend === "cpu" &&
+      !model.particles &&
+      sites <= SMALL_CLUSTER &&
+      (options.timeDisplaced || beta * Math.min(U, energyBound) >= FROZEN_PARTICLE_NUMBER),
     grid,
   };
 }

@@ -1,5 +1,6 @@
 import type { Backend } from "../../formats/job.js";
 import { AliasTable } from "../../random/alias.js";
+import { type BridgeShape, bridgeShape } from "../fermions/bridge.js";
 import { displacedArrays } from "../fermions/displaced-observables.js";
 import { type FermionLayout, fermionLayout } from "../fermions/observables.js";
 import type { TrialOrbitals } from "../fermions/pencil.js";
@@ -27,6 +28,8 @@ export interface LctSetup extends LctSettings {
    */
   width: number;
   extent: Extent;
+  /** Undefined if no source is ever laid. */
+  bridge: BridgeShape | undefined;
   /** Given if this is a projection. It takes time and memory of order V², so plans do not call it. */
   trial: (() => TrialOrbitals) | undefined;
 }
@@ -37,6 +40,9 @@ export function lctSetup(scheme: Scheme, problem: LctProblem, backend: Backend):
   const settings = lctSettings(scheme, problem, backend, system.energyBound, system.spins === 1);
   const { sites, spins } = system;
   const particles = problem.model.particles?.slice(0, spins);
+  const travels = settings.travellingBridge;
+  const spansTime = travels || settings.grid !== undefined;
+  const bridge = settings.bridgeShare > 0 ? bridgeShape({ sites, spins, spansTime, travels }) : undefined;
   return {
     ...settings,
     siteFlips: system.interactingSites.length > 0 ? settings.siteFlips : 0,
@@ -44,11 +50,12 @@ export function lctSetup(scheme: Scheme, problem: LctProblem, backend: Backend):
     backend,
     beta: problem.beta,
     system,
-    layout: fermionLayout(system, settings.grid && displacedArrays(system, settings.grid)),
+    layout: fermionLayout(system, settings.grid && displacedArrays(system, settings.grid), bridge && ["bridged"]),
     table: vertexTable(system, settings.decoupling),
     termsByStrength: new AliasTable(system.terms.map(({ strength }) => Math.abs(strength))),
     width: scheme === "bss" ? system.terms.filter(({ strength }) => strength !== 0).length || 1 : 1,
     extent: { sites, spins, particles: particles && Math.max(...particles), displaced: settings.grid !== undefined },
+    bridge,
     trial: particles && (() => particles.map((count, spin) => trialOrbitals(system, count, spin, problem.beta))),
   };
 }
@@ -62,6 +69,16 @@ export function gridStepAt({ grid }: LctSetup, boundary: number, intervals: numb
 export function measuredIntervals({ trial }: LctSetup, intervals: number): { first: number; count: number } {
   const first = trial ? Math.ceil(intervals / 3) : 0;
   return { first, count: intervals - 2 * first };
+}
+
+export function isMeasured(setup: LctSetup, interval: number, intervals: number): boolean {
+  const { first, count } = measuredIntervals(setup, intervals);
+  return interval >= first && interval < first + count;
+}
+
+/** Sources lie only at the boundaries of the measured intervals. That set stays the same when time is reversed. */
+export function mayHoldSource(setup: LctSetup, boundary: number, intervals: number): boolean {
+  return isMeasured(setup, boundary, intervals) || isMeasured(setup, boundary - 1, intervals);
 }
 
 /** The sign of the product of the vertices' scalar weights. */

@@ -20,12 +20,28 @@ export function setSlot(slots: Slots, index: number, time: number, label: number
     for (const name of ["time", "label"] as const) larger[name].set(slots[name]);
     Object.assign(slots, { ...larger, starts: slots.starts });
   }
-  slots.time[index] = time;
+  // On the grid of the numbers between 1 and 2, so that 1 − time is exact and reversing time twice changes nothing.
+  slots.time[index] = time + 1 - 1;
   slots.label[index] = label;
 }
 
-export function trimmed({ starts, time, label }: Slots): Slots {
-  const count = starts[starts.length - 1];
+/** When time is reversed, the `width` slots that share a time keep their order: each takes the label of this one. */
+export function partnerInReverse(slot: number, width: number): number {
+  return slot + width - 1 - 2 * (slot % width);
+}
+
+/** Sets an interval of `target`, whose earlier ones are complete, from `original`, in which time runs the other way. */
+export function appendReversed(target: Slots, interval: number, original: Slots, width: number): void {
+  const mirrored = original.starts.length - 2 - interval;
+  let next = target.starts[interval];
+  for (let slot = original.starts[mirrored + 1] - 1; slot >= original.starts[mirrored]; slot--)
+    setSlot(target, next++, 1 - original.time[slot], original.label[partnerInReverse(slot, width)]);
+  target.starts[interval + 1] = next;
+}
+
+/** A copy with no spare room, of the slots in so many intervals. */
+export function trimmed({ starts, time, label }: Slots, intervals: number = starts.length - 1): Slots {
+  const count = starts[intervals];
   return { starts: starts.slice(), time: time.slice(0, count), label: label.slice(0, count) };
 }
 

@@ -15,6 +15,7 @@ export class TimeAverages {
   trace = 0;
   energyTrace = 0;
   private time = 0;
+  private counts = false;
 
   constructor(private readonly engine: Engine) {}
 
@@ -22,9 +23,10 @@ export class TimeAverages {
     this.sign = this.signedTrace = this.signedEnergyTrace = 0;
   }
 
-  startInterval(greens: readonly Matrix[]): void {
+  startInterval(greens: readonly Matrix[], counts: boolean): void {
     const { workspace, energies } = this.engine;
     const { data } = workspace;
+    this.counts = counts;
     this.trace = this.energyTrace = this.time = 0;
     for (const green of greens) {
       for (let state = 0; state < green.rows; state++) {
@@ -35,6 +37,7 @@ export class TimeAverages {
   }
 
   advance(time: number, sign: number): void {
+    if (!this.counts) return;
     const weight = sign * (time - this.time);
     this.time = time;
     this.sign += weight;
@@ -44,6 +47,7 @@ export class TimeAverages {
 
   /** Takes the tile's terms from `first` on into account. */
   addTerms({ x, y, terms }: Tile, first: number): void {
+    if (!this.counts) return;
     const { workspace, energies } = this.engine;
     for (let term = first; term < terms; term++) {
       this.trace += workspace.kernels.dot(x.address(term), y.address(term), energies.columns);

@@ -32,9 +32,26 @@ export interface SweepTally {
   vertices: number;
   /** 1 for an odd number of vertices. */
   odd: number;
-  /** Accepted site flips. */
+  /** Site flips that were tried, and those accepted. */
+  flipAttempts: number;
   flips: number;
   drift: DriftSample;
+  /** Σ 1/F_b and Σ f_b/F_b over the boundaries at which a source could be drawn (fermions/bridge.ts). */
+  bridge: { plain: number; sourced: number };
+}
+
+export function emptyTally(): SweepTally {
+  const drift = { count: 0, logSum: 0, sum: 0, largest: 0 };
+  return {
+    slots: 0,
+    changes: 0,
+    vertices: 0,
+    odd: 0,
+    flipAttempts: 0,
+    flips: 0,
+    drift,
+    bridge: { plain: 0, sourced: 0 },
+  };
 }
 
 export type TuningState = {
@@ -48,13 +65,16 @@ export type TuningState = {
     slots: number;
     changes: number;
     vertices: number;
+    flipAttempts: number;
     flips: number;
+    /** Running means of the tally's two sums. Their ratio estimates ⟨f_b⟩, whatever the strength was. */
+    bridge: SweepTally["bridge"];
     /** Absent until a sweep has been measured. */
     odd?: number;
   };
 };
 
-/** The two settings that adapt during the warm-up, and the counters behind the diagnostics. */
+/** The settings that adapt during the warm-up, and the counters behind the diagnostics. */
 export class Tuning {
   private readonly monitor: DriftMonitor;
   private counters: TuningState["counters"];
@@ -75,7 +95,9 @@ export class Tuning {
       slots: 0,
       changes: 0,
       vertices: 0,
+      flipAttempts: 0,
       flips: 0,
+      bridge: previous?.counters.bridge ?? { plain: 1, sourced: setup.bridge?.freeWeight ?? 1 },
     };
   }
 
@@ -86,6 +108,17 @@ export class Tuning {
   /** Λ, the density of empty slots per unit of time and |W|. Any value is exact; that of the vertices accepts best. */
   get candidateRate(): number {
     return this.counters.candidateRate;
+  }
+
+  /** w, the prior weight of a source at one boundary. Any value is exact; this one gives sources their share of the time. */
+  get bridgeStrength(): number {
+    const { setup, intervals } = this;
+    const { plain, sourced } = this.counters.bridge;
+    // Without a sign ⟨𝒢_pq²⟩ is a pair correlation, and at most about ¼. Beyond that, the warm-up has only met a long spike.
+    const sourceWeight = Math.min(sourced / plain, 1 + (setup.bridge?.amplitude ?? 0) ** 2 / 4);
+    const odds = setup.bridgeShare / (1 - setup.bridgeShare);
+    const places = setup.bridge?.travels ? 1 : measuredIntervals(setup, intervals).count + 1;
+    return odds / (sourceWeight * places);
   }
 
   get sweeps(): number {
@@ -114,23 +147,29 @@ export class Tuning {
       counters.slots += tally.slots;
       counters.changes += tally.changes;
       counters.vertices += tally.vertices;
+      counters.flipAttempts += tally.flipAttempts;
       counters.flips += tally.flips;
       counters.odd = (counters.odd ?? 0) + tally.odd;
     } else if (termsByStrength.total > 0) {
       const { least, most } = ratesOf(this.setup);
       const seen = tally.vertices / (beta * termsByStrength.total);
-      const averaged = counters.candidateRate + (2 * (seen - counters.candidateRate)) / (counters.sweeps + 3);
-      counters.candidateRate = Math.min(most, Math.max(least, averaged));
+      /** A mean in which each sweep counts in proportion to its number, so that the start is soon forgotten. */
+      const averaged = (mean: number, latest: number): number => mean + (2 * (latest - mean)) / (counters.sweeps + 3);
+      counters.candidateRate = Math.min(most, Math.max(least, averaged(counters.candidateRate, seen)));
+      counters.bridge = {
+        plain: averaged(counters.bridge.plain, tally.bridge.plain),
+        sourced: averaged(counters.bridge.sourced, tally.bridge.sourced),
+      };
     }
   }
 
   diagnostics(): Diagnostics {
-    const { measured, slots, changes, vertices, flips, odd } = this.counters;
-    const { decoupling, beta, siteFlips } = this.setup;
+    const { measured, slots, changes, vertices, flipAttempts, flips, odd } = this.counters;
+    const { decoupling, beta } = this.setup;
     const { scheme: _, ...parameters } = decoupling;
     return {
       ...parameters,
-      ...(siteFlips * measured > 0 && { siteFlipAcceptance: flips / (siteFlips * measured) }),
+      ...(flipAttempts > 0 && { siteFlipAcceptance: flips / flipAttempts }),
       ...(slots > 0 && { vertices: vertices / measured, acceptance: changes / slots }),
       ...(decoupling.scheme === "int" && odd !== undefined && { oddOrderFraction: odd / measured }),
       ...this.monitor.diagnostics(beta),

@@ -30,13 +30,18 @@ export class Visitor {
     this.pairs = engine.tiles.map((tile) => new PairStep(engine.workspace, engine.vectors, tile));
   }
 
-  /** Changes the labels of the first `end` slots in place, and `greens` to their values after the last. */
-  visit(slots: Slots, end: number, greens: readonly Matrix[], candidateRate: number): void {
+  /**
+   * Changes the labels of the first `end` slots in place, and `greens` to their values after the last. Only an interval
+   * that `counts` adds to the time averages and the balance.
+   */
+  visit(slots: Slots, end: number, greens: readonly Matrix[], candidateRate: number, counts: boolean): void {
+    const { balance } = this.decisions;
     this.candidateRate = candidateRate;
-    this.averages.startInterval(greens);
+    this.averages.startInterval(greens, counts);
     if (this.engine.slices) this.visitSlices(this.engine.slices, slots, end, greens);
     else this.visitTiles(slots, end, greens);
     this.averages.advance(1, this.decisions.sign);
+    if (!counts) this.decisions.balance = balance;
   }
 
   private visitTiles(slots: Slots, end: number, greens: readonly Matrix[]): void {

@@ -6,7 +6,7 @@ import type { HubbardSystem } from "../system.js";
 import type { BatchedPencils } from "./pencils.js";
 import { type WickEstimators, wickShape } from "./wick.js";
 
-/** The estimator of ../displaced.ts for a batch. It writes to the records of `wick`. */
+/** The estimator of ../displaced.ts for a batch. It writes to the records of `wick`, with each chain's weight from `signs`. */
 export class DisplacedEstimators {
   /** Call straight after a rebuild, with the step of the time grid. */
   readonly measure: (given: { step: number }) => void;
@@ -16,7 +16,8 @@ export class DisplacedEstimators {
     system: HubbardSystem,
     layout: FermionLayout,
     wick: WickEstimators,
-    { right, solution, signs }: BatchedPencils,
+    { right, solution }: BatchedPencils,
+    signs: GPUBuffer,
   ) {
     const { sites, spins, basis, pairs } = system;
     const problems = solution.place.count;

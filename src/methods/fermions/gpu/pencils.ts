@@ -51,14 +51,16 @@ export class BatchedPencils implements Cacheable<DevicePencils> {
   /** For each chain: the sign of its weight (which a rebuild sets if there are two spins), and (count, Σ log, Σ, largest) of its drifts. */
   readonly signs: GPUBuffer;
   readonly drifts: GPUBuffer;
+  /** For each chain, nonzero if the next rebuild is not to count as a drift. */
+  readonly excused: GPUBuffer;
+  /** 1 − G, as rebuilt. */
+  readonly occupied: Matrices;
   /** Applies the free propagator of an interval to X, and makes the rows orthonormal again. */
   readonly finishInterval: () => void;
   private readonly finishRebuild: () => void;
   private readonly start: Matrices;
   /** [M, solution]. Between rebuilds it is the work space of `finishInterval`. */
   private readonly equations: Matrices;
-  /** 1 − G, as rebuilt. */
-  private readonly occupied: Matrices;
   /** e^(−wE) on the columns of X, and 1 on all others. */
   private readonly decay: GPUBuffer;
   private readonly differences: GPUBuffer;
@@ -86,6 +88,7 @@ export class BatchedPencils implements Cacheable<DevicePencils> {
     this.decay = algebra.buffer(columns);
     this.differences = algebra.buffer(count * quads(sites));
     this.signs = algebra.buffer(chains);
+    this.excused = algebra.buffer(chains);
     this.drifts = algebra.buffer(4 * chains);
     this.factorisations = new Factorisations(algebra, count, rows, solved + afterM);
     this.kernels = { replace: replaceKernel(sizes), drift: driftKernel(sizes) };
@@ -168,7 +171,7 @@ export class BatchedPencils implements Cacheable<DevicePencils> {
       traffic: 12 * count * sites ** 2,
     });
     algebra.gpu.dispatch(kernels.drift, {
-      buffers: { differences, pivots: pivots.buffer, signs, drifts },
+      buffers: { differences, pivots: pivots.buffer, excused: this.excused, signs, drifts },
       parameters: { ...pivots.parameters("pivots"), count: chains },
       invocations: chains,
     });

@@ -5,22 +5,24 @@ import type { BatchedAlgebra } from "../../../gpu/algebra.js";
 import { RandomStream } from "../../../random/stream.js";
 import { threefry, type Words } from "../../../random/threefry.js";
 import { BoundaryCache } from "../../fermions/boundary-cache.js";
+import type { Source } from "../../fermions/bridge.js";
+import { BatchedBridge, bridgeTallyOf } from "../../fermions/gpu/bridge.js";
 import { DisplacedEstimators } from "../../fermions/gpu/displaced.js";
 import { BatchedPencils, type DevicePencils } from "../../fermions/gpu/pencils.js";
 import { WickEstimators } from "../../fermions/gpu/wick.js";
 import { proposeFlip } from "../../fermions/site-flips.js";
 import type { Batch, Emit } from "../../method.js";
-import { gridStepAt, type LctSetup, measuredIntervals, scalarSign } from "../setup.js";
+import { gridStepAt, isMeasured, type LctSetup, mayHoldSource, measuredIntervals, scalarSign } from "../setup.js";
 import { regridded, type Slots } from "../slots.js";
 import { firstSlots } from "../start.js";
-import { type SweepTally, Tuning, type TuningState } from "../tuning.js";
+import { emptyTally, type SweepTally, Tuning, type TuningState } from "../tuning.js";
 import { Propagation } from "./propagation.js";
 import { type Lists, listCapacity, SlotLists } from "./slot-lists.js";
 import { modelBuffers, type TilePlace } from "./slot-vectors.js";
 import { Tiles } from "./tiles.js";
 
 /** The empty slots are kept, since the rounding of the cached pencils depends on how slots fall into tiles. */
-export type SavedLctBatch = { chains: Slots[]; tuning: TuningState };
+export type SavedLctBatch = { chains: Slots[]; sources?: (Source | null)[]; tuning: TuningState };
 
 export class LctBatch implements Batch<SavedLctBatch> {
   readonly pencils: BatchedPencils;
@@ -31,6 +33,9 @@ export class LctBatch implements Batch<SavedLctBatch> {
   private readonly tiles: Tiles;
   private readonly wick: WickEstimators;
   private readonly displaced: DisplacedEstimators | undefined;
+  private readonly bridge: BatchedBridge | undefined;
+  /** For each chain, the weight of the measurements at a boundary. */
+  private readonly weights: GPUBuffer;
   private readonly chains: number;
   /** The longest list of each interval, among the present slots and among those of the sweep before. */
   private longest: number[] = [];
@@ -60,6 +65,8 @@ export class LctBatch implements Batch<SavedLctBatch> {
     this.tuning = new Tuning(setup, previous?.tuning);
     this.lists = new SlotLists(algebra, setup, keys);
     this.pencils = new BatchedPencils(algebra, shape, this.chains, { trial: trial?.(), whole: grid !== undefined });
+    this.bridge = setup.bridge && new BatchedBridge(algebra, setup.bridge, shape, this.pencils, keys);
+    this.weights = this.bridge?.weights ?? this.pencils.signs;
     const model = modelBuffers(algebra, setup, keys);
     this.tiles = new Tiles(algebra, model, shape, this.chains, this.pencils.green);
     this.propagation = new Propagation(algebra, model, shape, this.chains, this.pencils.orbitals);
@@ -67,7 +74,7 @@ export class LctBatch implements Batch<SavedLctBatch> {
       this.extendPencils(this.lists.earlier, interval, this.earlierLongest[interval]),
     );
     this.wick = new WickEstimators(algebra, system, layout, beta, this.chains);
-    this.displaced = grid && new DisplacedEstimators(algebra, system, layout, this.wick, this.pencils);
+    this.displaced = grid && new DisplacedEstimators(algebra, system, layout, this.wick, this.pencils, this.weights);
     this.install(
       keys.map((key, chain) => {
         const predecessor = previous && { vertices: previous.chains[chain], tuning: previous.tuning };
@@ -95,11 +102,12 @@ export class LctBatch implements Batch<SavedLctBatch> {
       const randoms = hostMoves
         ? this.keys.map((key) => new RandomStream(threefry(key, [tuning.sweeps, 0, 0, 2])))
         : [];
-      const flipped = setup.siteFlips > 0 ? await this.flipSites(randoms) : undefined;
-      tuning.afterSweep({ ...tally, flips: flipped?.accepted ?? 0 }, warming);
+      const flipped = setup.siteFlips > 0 ? await this.flipSites(randoms, tally) : undefined;
+      tuning.afterSweep(tally, warming);
+      if (tuning.intervals !== lists.intervals) this.bridge?.upload([]);
       if (!hostMoves && tuning.intervals === lists.intervals) continue;
       const shiftOf = (chain: number): number => (setup.scheme === "int" ? randoms[chain].uniform() : 0);
-      const chains = flipped?.chains ?? (await lists.download());
+      const chains = flipped ?? (await lists.download());
       this.install(chains.map((slots, chain) => regridded(slots, tuning.intervals, shiftOf(chain))));
     }
     handOver();
@@ -114,11 +122,13 @@ export class LctBatch implements Batch<SavedLctBatch> {
   }
 
   async save(): Promise<SavedLctBatch> {
-    return { chains: await this.lists.download(), tuning: this.tuning.save() };
+    const sources = await this.bridge?.download();
+    return { chains: await this.lists.download(), ...(sources && { sources }), tuning: this.tuning.save() };
   }
 
-  async load({ chains, tuning }: SavedLctBatch): Promise<void> {
+  async load({ chains, sources = [], tuning }: SavedLctBatch): Promise<void> {
     this.tuning.load(tuning);
+    this.bridge?.upload(sources);
     this.install(chains);
   }
 
@@ -176,60 +186,77 @@ export class LctBatch implements Batch<SavedLctBatch> {
 
   private extendPencils(lists: Lists, interval: number, slots: number): void {
     const { propagation, duration } = this;
+    this.bridge?.applyToPencils(interval, lists === this.lists.earlier);
     for (const place of this.placesIn(lists, interval, slots, propagation.span)) propagation.apply(place, duration);
     this.pencils.finishInterval();
   }
 
   private queueSweep(longest: number[], warming: boolean): void {
-    const { algebra, lists, tiles, pencils, wick, tuning, setup, duration } = this;
-    const measured = measuredIntervals(setup, lists.intervals);
+    const { algebra, lists, tiles, pencils, bridge, wick, tuning, setup, duration } = this;
     lists.advance();
     [this.earlierLongest, this.longest] = [this.longest, longest];
-    this.cache.reverse();
+    this.cache.exchangeSides();
     pencils.reset();
     algebra.clear(wick.records);
     this.refresh(0, warming);
     for (const buffer of [pencils.drifts, tiles.progress]) algebra.clear(buffer);
     longest.forEach((count, interval) => {
-      const measuring = Number(interval >= measured.first && interval < measured.first + measured.count);
+      const measuring = Number(isMeasured(setup, interval, lists.intervals));
       const settings = { sweep: tuning.sweeps, candidateRate: tuning.candidateRate, measuring, duration };
-      if (interval === 0 || setup.system.spins === 2) tiles.copySigns(pencils.signs, "from");
+      bridge?.pass(interval, lists.intervals);
+      // A running sign of 0 keeps an interval with a source out of the balance.
+      if (bridge) tiles.copySigns(bridge.plainSigns, "from");
+      else if (interval === 0 || setup.system.spins === 2) tiles.copySigns(pencils.signs, "from");
       for (const place of this.placesIn(lists.present, interval, count, tiles.span)) tiles.update(place, settings);
       // The sign of lct-int lies in its scalar weights, which a rebuild does not see.
       if (setup.scheme === "int") tiles.copySigns(pencils.signs, "to");
       this.extendPencils(lists.present, interval, count);
       this.refresh(interval + 1, warming);
-      if (measuring) wick.measure(pencils.green, pencils.signs, !warming);
+      if (measuring) wick.measure(pencils.green, this.weights, !warming);
     });
   }
 
-  /** Rebuilds G at a boundary, caches the pencils there, and measures the time-displaced functions if it lies on their grid. */
+  /** Rebuilds G at a boundary, caches the pencils there, offers a source, and measures the time-displaced functions if it lies on their grid. */
   private refresh(boundary: number, warming: boolean): void {
+    const { setup, tuning } = this;
+    const { intervals } = this.lists;
     this.pencils.rebuild(this.cache.left(boundary));
     this.cache.keep(boundary);
-    const step = gridStepAt(this.setup, boundary, this.lists.intervals);
+    this.bridge?.offer({
+      strength: mayHoldSource(setup, boundary, intervals) ? tuning.bridgeStrength : 0,
+      measuring: Number(isMeasured(setup, boundary, intervals)),
+      sweep: tuning.sweeps,
+      boundary,
+      intervals,
+    });
+    const step = gridStepAt(setup, boundary, intervals);
     if (!warming && step !== undefined) this.displaced?.measure({ step });
   }
 
   /** Call straight after a sweep, and install the slots that it returns. The device gives the weights and the host decides. */
-  private async flipSites(randoms: RandomStream[]): Promise<{ chains: Slots[]; accepted: number }> {
+  private async flipSites(randoms: RandomStream[], tally: SweepTally): Promise<Slots[]> {
     const { pencils, lists, cache } = this;
     const { system, table, siteFlips } = this.setup;
     const present = await pencils.logWeights();
     const chains = await lists.download();
-    let accepted = 0;
+    const sources = (await this.bridge?.download()) ?? [];
     for (let attempt = 0; attempt < siteFlips; attempt++) {
-      const flips = chains.map(({ label }, chain) => proposeFlip(label, system, table, randoms[chain]));
-      const proposed = chains.map((slots, chain) => ({ ...slots, label: flips[chain].labels }));
+      const flips = chains.map(({ label }, chain) =>
+        sources[chain] ? undefined : proposeFlip(label, system, table, randoms[chain]),
+      );
+      const proposed = chains.map((slots, chain) => ({ ...slots, label: flips[chain]?.labels ?? slots.label }));
       this.install(proposed);
       pencils.rebuild(cache.start);
       (await pencils.logWeights()).forEach((logWeight, chain) => {
-        if (!(logWeight + flips[chain].logRatio - present[chain] > -randoms[chain].exponential())) return;
+        const flip = flips[chain];
+        if (!flip) return;
+        tally.flipAttempts += 1 / this.chains;
+        if (!(logWeight + flip.logRatio - present[chain] > -randoms[chain].exponential())) return;
         [chains[chain], present[chain]] = [proposed[chain], logWeight];
-        accepted += 1 / this.chains;
+        tally.flips += 1 / this.chains;
       });
     }
-    return { chains, accepted };
+    return chains;
   }
 
   /** The one read-back of a sweep. Appends each chain's record to `finished`, and keeps the next counts if they have been drawn. */
@@ -244,26 +271,23 @@ export class LctBatch implements Batch<SavedLctBatch> {
       [this.tiles.progress, firstTally + 4 * chains],
       [this.pencils.drifts, 4 * chains],
       [lists.upcoming.counts, chains * lists.intervals],
+      ...(this.bridge ? [this.bridge.tallies] : []),
     );
-    const [records, progress, drifts] = parts.map((bytes) => new Float32Array(bytes));
+    const [records, progress, drifts, , bridgeTallies] = parts.map((bytes) => new Float32Array(bytes));
     this.upcoming = drawn ? new Uint32Array(parts[3]) : undefined;
-    const drift = { count: 0, logSum: 0, sum: 0, largest: 0 };
-    const tally = {
-      slots: counts.reduce((sum, count) => sum + count, 0) / chains,
-      changes: 0,
-      vertices: 0,
-      odd: 0,
-      flips: 0,
-      drift,
-    };
+    const tally = { ...emptyTally(), slots: counts.reduce((sum, count) => sum + count, 0) / chains };
+    const { drift } = tally;
     for (let chain = 0; chain < chains; chain++) {
       const record = new Float64Array(layout.length);
       const [, balance, changes, vertices] = progress.subarray(firstTally + 4 * chain);
       const [rebuilds, logSum, sum, largest] = drifts.subarray(4 * chain);
-      if (rebuilds !== lists.intervals)
+      const bridged = bridgeTallies && bridgeTallyOf(bridgeTallies, chain);
+      if (rebuilds + (bridged?.lifts ?? 0) !== lists.intervals)
         throw new Error("The GPU did not complete a sweep, though it reported no error.");
       tally.changes += changes / chains;
       tally.vertices += vertices / chains;
+      tally.bridge.plain += (bridged?.plain ?? 0) / chains;
+      tally.bridge.sourced += (bridged?.sourced ?? 0) / chains;
       tally.odd += (vertices % 2) / chains;
       Object.assign(drift, {
         count: drift.count + rebuilds,
@@ -275,7 +299,8 @@ export class LctBatch implements Batch<SavedLctBatch> {
         record[index] = records[chain * record.length + index] / (index >= at.displacedSign ? 1 : measured);
       this.wick.background.addTo(record);
       // In f32 only a freshly rebuilt G is measured.
-      record[at.sign] = record[at.wickSign];
+      record[at.sign] = bridged ? bridged.plainSigns / measured : record[at.wickSign];
+      if (bridged) record[at.bridged] = 1 - bridged.plainIntervals / measured;
       record[at.kinetic] = record[at.wickKinetic];
       record[at.density] = record[at.wickDensity];
       record[at.interaction] = this.tuning.interactionFrom(record[at.sign], balance);

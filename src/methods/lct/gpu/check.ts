@@ -14,6 +14,8 @@ import { TwinChain } from "./twin.js";
 const [CHAINS, SWEEPS] = [3, 2];
 /** On the larger rings an interval has more slots than a tile holds. In a projection, `BETA` is the whole length. */
 const [BETA, INTERVAL, TIME_STEP] = [1, 0.5, 0.125];
+/** So high that sources are laid and lifted within two sweeps. */
+const BRIDGE_SHARE = 0.6;
 const TOLERANCE = 1e-3;
 const METHODS = { aux: "lct-aux", int: "lct-int", bss: "bss" };
 
@@ -56,7 +58,7 @@ async function faultInSweeps(setup: LctSetup, trial: Trial): Promise<string | un
   }
 }
 
-function miniatureJob({ scheme, system, tile, siteFlips, trial }: LctSetup, { job }: LctProblem): Table {
+function miniatureJob({ scheme, system, tile, siteFlips, bridge, trial }: LctSetup, { job }: LctProblem): Table {
   const sites = ringLike(system.sites);
   const { model, lattice } = miniatureOf(system, sites);
   const method = {
@@ -64,6 +66,7 @@ function miniatureJob({ scheme, system, tile, siteFlips, trial }: LctSetup, { jo
     tile,
     stabilization: INTERVAL,
     timeDisplaced: job.method.timeDisplaced,
+    ...(scheme !== "int" && { bridge: bridge ? BRIDGE_SHARE : 0 }),
     ...(scheme === "bss" && { timeStep: TIME_STEP }),
     ...(scheme !== "int" && !trial && { siteFlips: Math.min(1, siteFlips) }),
   };

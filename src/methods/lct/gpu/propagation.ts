@@ -7,7 +7,7 @@ import { type Matrices, quads } from "../../../gpu/matrices.js";
 import { BatchedSlotVectors, type ModelBuffers, type TilePlace } from "./slot-vectors.js";
 
 /** The vectors that `Propagation` has room for. About half of the slots are empty in continuous time, so it takes two tiles. */
-export function propagatedAtOnce({ scheme, tile }: Pick<LctShape, "scheme" | "tile">): number {
+function propagatedAtOnce({ scheme, tile }: Pick<LctShape, "scheme" | "tile">): number {
   return scheme === "bss" ? tile : 2 * tile;
 }
 

@@ -36,8 +36,8 @@ function footprintOf(setup: LctSetup, sites: number): Footprint {
   const equations = bytes(rows, rows + (displaced ? columns : side));
   const lists = 8 * scale * intervals.most * listCapacity(setup, intervals.most);
   const record = 4 * scale * layout.length;
-  // G before and after a rebuild, and three for Wick's estimator; the time-displaced functions have eight more.
-  const squares = (displaced ? 13 : 5) * square;
+  // G before and after a rebuild, and three for Wick's estimator; the time-displaced functions have twelve more.
+  const squares = (displaced ? 17 : 5) * square;
   const factorisations = bytes(rows / 2 + 32, rows / 2 + 32) + bytes(32, 2 * rows + columns);
   const tiles = bytes(14 * tile, Math.max(side, 2 * tile));
   const copy = bytes(rows + 4, columns);
@@ -52,8 +52,8 @@ function footprintOf(setup: LctSetup, sites: number): Footprint {
       bytes(4 * tile, Math.max(side, tile)),
       record,
     ),
-    // Wick's sums over a row, and the drawing of an interval's slots.
-    longestLoop: Math.max(3 * sites, 2 * scale * listCapacity(setup, intervals.fewest)),
+    // Wick's sums over a row or the drawing of a source, and the drawing of an interval's slots.
+    longestLoop: Math.max(3 * sites * spins * (displaced ? 2 : 1), 2 * scale * listCapacity(setup, intervals.fewest)),
   };
 }
 

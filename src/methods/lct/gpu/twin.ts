@@ -1,9 +1,11 @@
 // A chain on the CPU that draws the numbers which the shaders draw, and so makes the moves of a GPU chain in f64.
+import { BRIDGE_PURPOSE } from "../../../../shaders/fermions/bridge.js";
 import { RandomStream } from "../../../random/stream.js";
 import { threefry, type Words } from "../../../random/threefry.js";
 import { LctChain } from "../chain.js";
 import type { Engine } from "../engine.js";
 import type { LctSetup } from "../setup.js";
+import type { SweepTally } from "../tuning.js";
 
 /** The last word of a counter, as in shaders/lct/ and batch.ts. */
 const PURPOSES = { slots: 0, decisions: 1, hostMoves: 2 };
@@ -19,6 +21,8 @@ class ShaderStream extends RandomStream {
   private decisionDraws = 0;
   /** The time, the column of the alias table and its outcome all come from one counter. */
   private slotWords: Words = [0, 0, 0, 0];
+  /** Those that the bridge has yet to use at a boundary. */
+  private bridgeWords: number[] = [];
 
   constructor(
     private readonly chainKey: Words,
@@ -30,10 +34,16 @@ class ShaderStream extends RandomStream {
 
   beginInterval(): void {
     this.intervalsBegun++;
+    this.bridgeWords = [];
     [this.host, this.slotsDrawn, this.decisionDraws] = [undefined, 0, 0];
   }
 
+  beginBridge(sweep: number, boundary: number): void {
+    this.bridgeWords = [0, 1].flatMap((spin) => threefry(this.chainKey, [sweep, boundary, spin, BRIDGE_PURPOSE]));
+  }
+
   beginHostMoves(): void {
+    this.bridgeWords = [];
     this.host = new RandomStream(threefry(this.chainKey, [this.place[0], 0, 0, PURPOSES.hostMoves]));
   }
 
@@ -48,6 +58,8 @@ class ShaderStream extends RandomStream {
   }
 
   override uniform(): number {
+    const forBridge = this.bridgeWords.shift();
+    if (forBridge !== undefined) return uniformOf(forBridge);
     return this.host?.uniform() ?? uniformOf(this.slotWords[2]);
   }
 
@@ -84,8 +96,13 @@ export class TwinChain extends LctChain {
     return super.drawSlots(source);
   }
 
-  protected override flipSites(): number {
+  protected override offerSource(tally: SweepTally): number {
+    this.stream.beginBridge(this.tuning.sweeps, this.cursor.boundary);
+    return super.offerSource(tally);
+  }
+
+  protected override flipSites(tally: SweepTally): void {
     this.stream.beginHostMoves();
-    return super.flipSites();
+    super.flipSites(tally);
   }
 }
