@@ -123,7 +123,7 @@ describe.each(await availableRoutes())("%s", async (route) => {
 
     keysFor(chains).forEach((key, index) => {
       const engine = new Engine(setup);
-      const chain = new TwinChain(setup, engine, key);
+      const chain = new TwinChain(setup, engine, key, index);
       const record = new Float64Array(length);
       for (let sweep = 0; sweep < 2; sweep++) chain.sweep(record.fill(0), false);
       const [device, host] = [regridded(saved.chains[index], setup.intervals.first), chain.save().vertices];

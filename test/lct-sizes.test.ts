@@ -31,7 +31,7 @@ const keysFor = (chains) => Array.from({ length: chains }, (_, chain) => streamK
 const LONG_PRODUCTS = [
   [
     "site flips and time-displaced functions",
-    hubbard("chain", 5, 3, { U: 5, mu: 0.6 }, { siteFlips: 1, timeDisplaced: true }),
+    hubbard("chain", 5, 3, { U: 5, mu: 0.6 }, { siteFlips: 1, timeDisplaced: true, bridge: 0.8 }),
   ],
   ["lct-int", hubbard("chain", 4, 3, { U: -3, mu: 0.3 }, { type: "lct-int", stabilization: 0.125 })],
   ["a projection", hubbard("chain", 6, "inf", { U: 4, particles: [3, 2] }, { projection: 1, stabilization: 0.13 })],
@@ -41,9 +41,10 @@ test.each([...LONG_PRODUCTS, ["bss", hubbard("chain", 4, 3, { U: 4 }, { type: "b
   "on the CPU, a sparse cache changes no bit with %s",
   (_, job) => {
     const setup = setupFor(job);
+    if (setup.bridge) setup.bridge.travels = false;
     const [whole, sparse] = [Infinity, 0].map((room) => {
       const { chain, engine } = chainFor(setup, stream(1));
-      chain.cache.room = room;
+      chain.cursor.cache.room = room;
       chain.load(chain.save());
       let extensions = 0;
       const { extendPencils } = engine;

@@ -118,10 +118,10 @@ describe.each([
     };
     // lct-int moves its vertices in time after a sweep, so G is taken before that.
     let greens = [];
-    const { flipSites } = chain;
-    chain.flipSites = (tally) => {
+    const { moveGlobally } = chain;
+    chain.moveGlobally = (tally) => {
       greens = chain.cursor.greens.map((green) => Matrix.from1DArray(6, 6, engine.workspace.read(green)));
-      return flipSites.call(chain, tally);
+      return moveGlobally.call(chain, tally);
     };
     for (let sweep = 0; sweep < 2; sweep++) {
       visited = 0;

@@ -4,6 +4,7 @@ import type { Workspace } from "../../linalg/workspace.js";
 import type { RandomStream } from "../../random/stream.js";
 import { proposeFlip } from "../fermions/site-flips.js";
 import { termOf } from "../fermions/vertex.js";
+import { TICKS } from "./propagator.js";
 import type { CtSetup } from "./setup.js";
 import type { Vertices } from "./slots.js";
 
@@ -63,15 +64,17 @@ export class DirectSolver {
     return signs[0] * signs[signs.length - 1];
   }
 
-  /** Metropolis steps that reverse all fields of a site. Returns the same object if none is accepted. */
+  /** Metropolis steps that reverse the fields of a site or a bond. Returns the same object if none is accepted. */
   flipSites(vertices: Vertices, random: RandomStream): { vertices: Vertices; accepted: number } {
     const { system, table, siteFlips } = this.setup;
     const result = { vertices, accepted: 0 };
+    const time = Float64Array.from(vertices.time, (ticks) => ticks / TICKS);
     for (let attempt = 0, present = siteFlips && this.logWeight(vertices); attempt < siteFlips; attempt++) {
-      const { labels, logRatio } = proposeFlip(result.vertices.label, system, table, random);
-      const proposed = { time: vertices.time, label: labels };
+      const flip = proposeFlip({ time, label: result.vertices.label }, system, table, random);
+      if (!flip) continue;
+      const proposed = { time: vertices.time, label: flip.labels };
       const logWeight = this.logWeight(proposed);
-      if (!(logWeight + logRatio - present > -random.exponential())) continue;
+      if (!(logWeight + flip.logRatio - present > -random.exponential())) continue;
       [result.vertices, present] = [proposed, logWeight];
       result.accepted++;
     }

@@ -28,6 +28,7 @@
 // removes particles between 0 and b, and changes their number when it has crossed all of β.
 import type { Matrix } from "../../linalg/matrix.js";
 import type { Workspace } from "../../linalg/workspace.js";
+import { drawIndex } from "../../random/draw-index.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { Pencils } from "./pencil.js";
 
@@ -65,14 +66,6 @@ export function bridgeShape({
   // A free 𝒢 has about side/2 entries of size 1. A sum of magnitudes hardly notices so few.
   const freeWeight = spins === 1 ? 1 + TYPICAL_CHANGE ** 2 : TYPICAL_CHANGE;
   return { side, amplitude: TYPICAL_CHANGE * Math.sqrt(2 * side), freeWeight, travels };
-}
-
-/** The place at which a running sum of the weights passes the share `draw` of their total. */
-function drawFrom(weights: Float64Array, draw: number): number {
-  let rest = draw * weights.reduce((sum, weight) => sum + weight);
-  let place = 0;
-  for (; place < weights.length - 1 && rest >= weights[place]; place++) rest -= weights[place];
-  return place;
 }
 
 export class Bridge {
@@ -128,9 +121,9 @@ export class Bridge {
     const { amplitude } = this.shape;
     const power = 2 / greens.length;
     return (this.wholes ?? greens).map((complement, spin) => {
-      const row = drawFrom(this.rowWeights[spin], random.uniform());
+      const row = drawIndex(this.rowWeights[spin], random.uniform());
       this.weighRow(complement, row);
-      const column = drawFrom(this.entryWeights, random.uniform());
+      const column = drawIndex(this.entryWeights, random.uniform());
       const change = amplitude * this.entry(complement, row, column);
       const [plus, minus] = [Math.abs(1 + change) ** power, Math.abs(1 - change) ** power];
       return { row, column, amplitude: random.uniform() * (plus + minus) < plus ? amplitude : -amplitude };

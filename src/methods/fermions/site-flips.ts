@@ -1,8 +1,15 @@
-// Local moves cannot turn over a pair or a moment that lasts through all of imaginary time: the barrier grows with β|U|.
-// Reversing every field on one site does, and reversing those on all sites exchanges particles with holes, or ↑ with ↓.
+// Moves for strong coupling, where the fields of a site follow its moment, or its pair, through imaginary time.
+//
+// Local moves cannot turn over a moment that lasts through all of β: the barrier grows with β|U|. Reversing every field on
+// one site does, and reversing those on all sites exchanges particles with holes, or ↑ with ↓.
+//
+// Two opposite neighbours exchange their moments at *walls* in time. Local moves make walls only in close pairs, which then
+// need some (βU)² sweeps to drift apart or together. Reversing both sites' fields between two times makes, moves or removes
+// them in one step.
 import type { z } from "zod";
 import { automatic, count } from "../../input/fields.js";
 import type { HubbardModel } from "../../models/hubbard.js";
+import { drawIndex } from "../../random/draw-index.js";
 import type { RandomStream } from "../../random/stream.js";
 import { largestMagnitude } from "./limits.js";
 import type { HubbardSystem } from "./system.js";
@@ -11,36 +18,131 @@ import { EMPTY, fieldOf, MINUS, PLUS, termOf, type VertexTable } from "./vertex.
 export const siteFlipsOption: z.ZodType<number | "auto"> = automatic(
   count(0, 1000),
   "a whole number up to 1000",
-).describe("Attempts in each sweep to reverse all fields of a site; on by default at strong coupling");
+).describe("Attempts in each sweep to reverse the fields of a site or a bond; on by default at strong coupling");
 
-/** Each attempt costs about half a sweep, so they are made only where pairs or moments would otherwise freeze. */
+/** On so few sites a sweep is cheap, and one frozen site or one wall is a large part of every average. */
+export const SMALL_CLUSTER = 16;
+
+/** The β|U| from which fields may freeze. A small cluster makes one attempt for each such amount, up to the most. */
+const FREEZING_ACTION = 12;
+const MOST_ATTEMPTS = 6;
+
+/** Each attempt costs up to half a sweep, so they are made only where pairs or moments would otherwise freeze. */
 export function siteFlipsFor(option: number | "auto", { U, t, lattice }: HubbardModel, beta: number): number {
   if (option !== "auto") return option;
-  const hopping = lattice.bondCount > 0 ? largestMagnitude(t.distinct) : 0;
+  const isSmall = lattice.siteCount <= SMALL_CLUSTER;
+  const hoppings = lattice.bondCount > 0 ? t.distinct.map(Math.abs) : [0];
+  const hopping = isSmall ? Math.min(...hoppings) : largestMagnitude(hoppings);
   const attraction = largestMagnitude(U.distinct.filter((value) => value < 0));
   const repulsion = largestMagnitude(U.distinct.filter((value) => value > 0));
-  const pairsFreeze = beta * attraction >= 12 && attraction >= (lattice.siteCount <= 16 ? 3 : 6) * hopping;
-  const momentsFreeze = beta * repulsion >= 12 && repulsion >= (lattice.siteCount <= 16 ? 6 : 10) * hopping;
-  return Number(pairsFreeze || momentsFreeze);
+  const pairsFreeze = beta * attraction >= FREEZING_ACTION && attraction >= (isSmall ? 3 : 6) * hopping;
+  const momentsFreeze = beta * repulsion >= FREEZING_ACTION && repulsion >= (isSmall ? 6 : 10) * hopping;
+  if (!pairsFreeze && !momentsFreeze) return 0;
+  if (!isSmall || lattice.bondCount === 0) return 1;
+  return Math.min(MOST_ATTEMPTS, Math.round((beta * Math.max(attraction, repulsion)) / FREEZING_ACTION));
 }
 
-const SHARE_OF_GLOBAL_FLIPS = 1 / 8;
+/** Of the attempts, these shares reverse the fields of all sites, of one site, and of a bond's two for all times. The rest are for walls. */
+const SHARES = { everywhere: 1 / 24, site: 1 / 4, bond: 1 / 24 };
 
-/** The labels after a flip, and the logarithm of the ratio of their scalar weights. The move is its own inverse. */
-export function proposeFlip(
-  labels: Int32Array,
-  { interactingSites }: HubbardSystem,
-  { weight }: VertexTable,
-  random: RandomStream,
-): { labels: Int32Array; logRatio: number } {
-  const everywhere = random.uniform32() < SHARE_OF_GLOBAL_FLIPS;
-  const site = interactingSites[random.below(interactingSites.length)];
+/** Slots in any order. Their times are fractions of β. */
+export interface Fields {
+  time: ArrayLike<number>;
+  label: Int32Array;
+}
+
+/** The labels after a move, and the logarithm of all factors in its acceptance but the determinants. */
+export interface Flip {
+  labels: Int32Array;
+  logRatio: number;
+}
+
+function flipped(label: Int32Array, slots: readonly number[], { weight }: VertexTable): Flip {
+  const labels = label.slice();
   let logRatio = 0;
-  const flipped = labels.map((label) => {
-    if (fieldOf(label) === EMPTY || !(everywhere || termOf(label) === site)) return label;
-    const other = label + PLUS + MINUS - 2 * fieldOf(label);
-    logRatio += Math.log(weight[other] / weight[label]);
-    return other;
+  for (const slot of slots) {
+    labels[slot] += PLUS + MINUS - 2 * fieldOf(label[slot]);
+    logRatio += Math.log(weight[labels[slot]] / weight[label[slot]]);
+  }
+  return { labels, logRatio };
+}
+
+/**
+ * How often a cut is proposed just before each of a bond's vertices, which `slots` lists in time order. The two sites' nearest
+ * fields must be opposite on either side of a cut. Such a gap weighs its length, but a wall as much as all of β, since a
+ * cut has to hit it to remove it.
+ */
+function cutWeights({ time, label }: Fields, slots: readonly number[], sites: [number, number]): Float64Array {
+  /** For each place, the difference of the two sites' fields at the nearest vertices in one direction, itself included. */
+  const differences = (step: 1 | -1): Int8Array => {
+    const found = new Int8Array(slots.length);
+    const nearest = [EMPTY, EMPTY];
+    // The first lap only finds the fields that reach round β.
+    for (let visit = 0; visit < 2 * slots.length; visit++) {
+      const place = (step > 0 ? visit : 2 * slots.length - 1 - visit) % slots.length;
+      nearest[sites.indexOf(termOf(label[slots[place]]))] = fieldOf(label[slots[place]]);
+      found[place] = nearest.includes(EMPTY) ? 0 : nearest[0] - nearest[1];
+    }
+    return found;
+  };
+  const [before, after] = [differences(1), differences(-1)];
+  return Float64Array.from(slots, (slot, place) => {
+    const earlier = (place + slots.length - 1) % slots.length;
+    const agreement = before[earlier] * after[place];
+    return agreement < 0 ? 1 : agreement * (time[slot] - time[slots[earlier]] + Number(place === 0));
   });
-  return { labels: flipped, logRatio };
+}
+
+/** Reverses a bond's fields from one cut to another. The same two cuts undo that, and Hastings's factor is the ratio of their chances. */
+function flipBetweenCuts(
+  fields: Fields,
+  slots: number[],
+  sites: [number, number],
+  table: VertexTable,
+  random: RandomStream,
+): Flip | undefined {
+  slots.sort((first, second) => fields.time[first] - fields.time[second]);
+  const weights = cutWeights(fields, slots, sites);
+  if (!weights.some((weight) => weight > 0)) return undefined;
+  const [from, to] = [0, 1].map(() => drawIndex(weights, random.uniform()));
+  if (from === to) return undefined;
+  const between = from < to ? slots.slice(from, to) : [...slots.slice(from), ...slots.slice(0, to)];
+  const { labels, logRatio } = flipped(fields.label, between, table);
+  const chance = (of: Float64Array): number => (of[from] * of[to]) / of.reduce((sum, weight) => sum + weight) ** 2;
+  const back = chance(cutWeights({ ...fields, label: labels }, slots, sites));
+  return back > 0 ? { labels, logRatio: logRatio + Math.log(back / chance(weights)) } : undefined;
+}
+
+/** Undefined if the attempt has already failed. */
+export function proposeFlip(
+  fields: Fields,
+  { interactingSites, sparseOneBody }: HubbardSystem,
+  table: VertexTable,
+  random: RandomStream,
+): Flip | undefined {
+  const { label } = fields;
+  const verticesOn = (isChosen: (site: number) => boolean): number[] =>
+    Array.from(label.keys()).filter((slot) => fieldOf(label[slot]) !== EMPTY && isChosen(termOf(label[slot])));
+  const kind = random.uniform32();
+  if (kind < SHARES.everywhere)
+    return flipped(
+      label,
+      verticesOn(() => true),
+      table,
+    );
+
+  const site = interactingSites[random.below(interactingSites.length)];
+  const { starts, columns } = sparseOneBody;
+  const neighbours = columns.subarray(starts[site], starts[site + 1]).filter((other) => other !== site);
+  if (kind < SHARES.everywhere + SHARES.site || neighbours.length === 0)
+    return flipped(
+      label,
+      verticesOn((other) => other === site),
+      table,
+    );
+
+  const bond: [number, number] = [site, neighbours[random.below(neighbours.length)]];
+  const onBond = verticesOn((other) => bond.includes(other));
+  if (kind < SHARES.everywhere + SHARES.site + SHARES.bond) return flipped(label, onBond, table);
+  return flipBetweenCuts(fields, onBond, bond, table, random);
 }

@@ -7,11 +7,11 @@ import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { Source } from "../fermions/bridge.js";
 import { addDrift } from "../fermions/drift.js";
-import { proposeFlip } from "../fermions/site-flips.js";
 import { EMPTY, FIELDS, fieldOf } from "../fermions/vertex.js";
 import type { Chain } from "../method.js";
 import { Cursor } from "./cursor.js";
 import type { Engine } from "./engine.js";
+import { proposeGlobalMove } from "./global-moves.js";
 import { gridStepAt, isMeasured, type LctSetup, mayHoldSource, measuredIntervals, scalarSign } from "./setup.js";
 import { emptySlots, partnerInReverse, regridded, type Slots, setSlot } from "./slots.js";
 import { firstSlots } from "./start.js";
@@ -42,11 +42,12 @@ export class LctChain implements Chain<SavedLctChain> {
     private readonly engine: Engine,
     private readonly random: RandomStream,
     previous?: SavedLctChain,
+    index = 0,
   ) {
     this.tuning = new Tuning(setup, previous?.tuning);
     this.visitor = new Visitor(setup, engine, random);
     this.cursor = new Cursor(setup, engine);
-    this.place(firstSlots(setup, this.tuning.intervals, random, previous), this.tuning.intervals);
+    this.place(firstSlots(setup, this.tuning.intervals, random, index, previous), this.tuning.intervals);
   }
 
   get sign(): number {
@@ -74,7 +75,7 @@ export class LctChain implements Chain<SavedLctChain> {
     tally.changes = decisions.changes;
     tally.vertices = cursor.behind.starts[cursor.boundary] + cursor.ahead.starts[intervals - cursor.boundary];
     tally.odd = tally.vertices % 2;
-    if (!cursor.hasSource) this.flipSites(tally);
+    if (!cursor.hasSource) this.moveGlobally(tally);
     tuning.afterSweep(tally, warming);
     // Pair moves keep the parity of each interval's vertices at half filling, so there the boundaries must move.
     const shift = setup.scheme === "int" ? this.random.uniform() : 0;
@@ -208,18 +209,17 @@ export class LctChain implements Chain<SavedLctChain> {
   }
 
   /** Call straight after a rebuild without a source. */
-  protected flipSites(tally: SweepTally): void {
-    const { random, cursor } = this;
-    const { system, table, siteFlips } = this.setup;
-    if (siteFlips === 0) return;
+  protected moveGlobally(tally: SweepTally): void {
+    const { random, cursor, setup } = this;
+    if (setup.globalMoves === 0) return;
     let [vertices, present] = [cursor.vertices, cursor.logWeight];
-    tally.flipAttempts = siteFlips;
-    for (let attempt = 0; attempt < siteFlips; attempt++) {
-      const { labels, logRatio } = proposeFlip(vertices.label, system, table, random);
-      const flipped = { ...vertices, label: labels };
-      const proposed = cursor.logWeightWith(flipped);
-      if (!(proposed + logRatio - present > -random.exponential())) continue;
-      [vertices, present] = [flipped, proposed];
+    tally.flipAttempts = setup.globalMoves;
+    for (let attempt = 0; attempt < setup.globalMoves; attempt++) {
+      const proposal = proposeGlobalMove(setup, vertices, random);
+      if (!proposal) continue;
+      const proposed = cursor.logWeightWith(proposal.slots);
+      if (!(proposed + proposal.logRatio - present > -random.exponential())) continue;
+      [vertices, present] = [proposal.slots, proposed];
       tally.flips++;
     }
     if (tally.flips > 0) this.place(vertices, cursor.boundary);

@@ -23,7 +23,7 @@ function boundaryOperations(
 
 /** The floating-point operations of one chain's sweep, without padding, bookkeeping and pencils that are built twice. */
 export function sweepOperations(setup: LctSetup): number {
-  const { system, decoupling, beta, termsByStrength, backend, width, grid, siteFlips, extent } = setup;
+  const { system, decoupling, beta, termsByStrength, backend, width, grid, globalMoves, extent } = setup;
   const { sites, spins, legs } = system;
   const intervals = setup.intervals.first;
   const rows = extent.particles ?? sites;
@@ -39,7 +39,8 @@ export function sweepOperations(setup: LctSetup): number {
   const inSiteBasis = backend === "cpu" && Slices.suit(setup);
   const updates = vertices * sites ** 2 * (inSiteBasis ? 5.3 : sliced ? 8 : 12);
   const extension = vertices * (inSiteBasis ? 2 : 4) * rows * sites + intervals * step.normalise;
-  // A site flip, and the new origin of time in lct-int, need the pencils of another configuration.
+  // A site flip, and the new origin of time in lct-int, need the pencils of another configuration. Its shifts are rare.
+  const siteFlips = decoupling.scheme === "int" ? 0 : globalMoves;
   const extensions = 1 + siteFlips + Number(decoupling.scheme === "int");
   // The GPU rebuilds G at τ = 0 too.
   const rebuilds = intervals + siteFlips + Number(backend === "gpu");

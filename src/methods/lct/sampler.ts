@@ -75,20 +75,27 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
   return {
     measurements,
     operations: sweepOperations(setup),
-    createChain(random, previous) {
+    createChain(random, previous, index) {
       if (!engine || engine.workspace.bytes > SHARED_BYTES) engine = new Engine(setup);
-      return new LctChain(setup, engine, random, previous as SavedLctChain | undefined);
+      return new LctChain(setup, engine, random, previous as SavedLctChain | undefined, index);
     },
     batchShape: (gpu) => batchShape(setup, gpu),
     kernelCheck: async () => (await import("./gpu/check.js")).lctCheck(setup, problem),
-    async createBatch(gpu, keys, previous) {
+    async createBatch(gpu, keys, previous, firstIndex) {
       const [{ LctBatch }, { BatchedAlgebra }] = await Promise.all([
         import("./gpu/batch.js"),
         import("../../gpu/algebra.js"),
       ]);
       const chains = Math.max(keys.length, problem.job.run.chains ?? 0);
       const room = deviceCacheRoom(setup, gpu.memory, chains, keys.length);
-      return new LctBatch(setup, new BatchedAlgebra(gpu), keys, room, previous as SavedLctBatch | undefined);
+      return new LctBatch(
+        setup,
+        new BatchedAlgebra(gpu),
+        keys,
+        room,
+        previous as SavedLctBatch | undefined,
+        firstIndex,
+      );
     },
     review: ({ diagnostics, sweeps }) => [
       ...driftEvidence(diagnostics, backend),

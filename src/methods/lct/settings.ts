@@ -6,7 +6,7 @@ import { densityToleranceOption } from "../fermions/density-tuning.js";
 import type { TimeGrid } from "../fermions/displaced-observables.js";
 import type { IntervalRange } from "../fermions/drift.js";
 import { interactionScale } from "../fermions/limits.js";
-import { siteFlipsFor, siteFlipsOption } from "../fermions/site-flips.js";
+import { SMALL_CLUSTER, siteFlipsFor, siteFlipsOption } from "../fermions/site-flips.js";
 import { DEFAULT_FREQUENCIES, type TimeOptions, timeOptions } from "../fermions/time-options.js";
 import type { Decoupling, Scheme } from "../fermions/vertex.js";
 import type { Problem } from "../method.js";
@@ -55,7 +55,8 @@ export interface LctSettings {
   decoupling: Decoupling;
   tile: number;
   intervals: IntervalRange;
-  siteFlips: number;
+  /** Attempts in each sweep (global-moves.ts). */
+  globalMoves: number;
   /** The share of the time for which a chain should hold a source (fermions/bridge.ts). */
   bridgeShare: number;
   /** The source moves along imaginary time with the chain's cursor. */
@@ -73,11 +74,27 @@ interface Scales {
 
 /** A projection measures in the middle third of its intervals. */
 const FEWEST_PROJECTED_INTERVALS = 5;
-const SMALL_CLUSTER = 16;
 /** From this β min(|U|, E) on, a small cluster changes its number of particles only when a source carries one round β. */
 const FROZEN_PARTICLE_NUMBER = 12;
+const MOST_FLIPS_ON_GPU = 2;
 /** The largest step of the time grid, times the largest energy. The integrals are then good to about 10⁻⁵. */
 const GRID_RESOLUTION = 0.75;
+
+/**
+ * At the fewest intervals, e^(τE) must stay far inside the range of the numbers, and rare large errors must stay rare.
+ * The last two are factors by which the tuning may change an interval.
+ */
+const INTERVAL_LIMITS = {
+  cpu: { longestDecay: 10, mostStretch: 4, mostShrinkage: 4 },
+  gpu: { longestDecay: 3, mostStretch: 2, mostShrinkage: 3 },
+};
+/** |U| × the longest interval. Beyond it, a rare crowd of vertices on one site exhausts f64, though the typical drift is tiny. */
+const LONGEST_ACTION = 3;
+
+/** The time slices of bss, and Infinity in continuous time. */
+export function slicesOf({ beta, options }: LctProblem): number {
+  return options.timeStep === undefined ? Infinity : sliceCount(beta, options.timeStep);
+}
 
 export function sliceCount(beta: number, timeStep: number): number {
   return Math.max(1, Math.ceil(beta / timeStep - 1e-9));
@@ -117,55 +134,91 @@ function rebuildRate(scheme: Scheme, backend: Backend, { beta, sites, U, energyB
   return scale * Math.min(2, Math.max(1, growth));
 }
 
+function globalMovesFor(scheme: Scheme, { model, options, beta }: LctProblem, backend: Backend): number {
+  if (scheme === "int") return 1;
+  if (model.particles) return 0;
+  const attempts = siteFlipsFor(options.siteFlips ?? 0, model, beta);
+  // On a GPU each attempt is a round trip to the host.
+  return backend === "gpu" && options.siteFlips === "auto" ? Math.min(attempts, MOST_FLIPS_ON_GPU) : attempts;
+}
+
 /**
- * Sweeps with a source measure at one boundary only. That is well spent where spikes dominate the noise, as they do on few
- * sites and across time. On many sites a spike is a small part of a sum.
+ * Sweeps with a source measure at one boundary only. That is well spent where spikes dominate the noise, as they do at a
+ * large `action` β|U| on few sites, and across time. On many sites a spike is a small part of a sum.
  */
-function bridgeShareFor({ bridge = 0, timeDisplaced }: LctOptions, sites: number): number {
+function bridgeShareFor({ bridge = 0, timeDisplaced }: LctOptions, sites: number, action: number): number {
   if (bridge !== "auto") return bridge;
-  return timeDisplaced || sites <= SMALL_CLUSTER ? 0.5 : 0.1;
+  const wanted = timeDisplaced ? Math.min(0.6, action / 24) : sites <= SMALL_CLUSTER ? Math.min(0.4, action / 64) : 0;
+  return Math.max(0.1, wanted);
+}
+
+function intervalRange(
+  scheme: Scheme,
+  backend: Backend,
+  scales: Scales,
+  admit: IntervalRange["admit"],
+  stabilization: number | "auto",
+): IntervalRange {
+  const { beta, U, energyBound } = scales;
+  if (stabilization !== "auto") {
+    const fixed = admit(sliceCount(beta, stabilization));
+    return { first: fixed, fewest: fixed, most: fixed, admit };
+  }
+  const { longestDecay, mostStretch, mostShrinkage } = INTERVAL_LIMITS[backend];
+  const first = Math.max(1, Math.ceil(beta * rebuildRate(scheme, backend, scales)));
+  const bounds = [
+    (beta * energyBound) / longestDecay,
+    first / mostStretch,
+    scheme === "aux" ? (beta * U) / LONGEST_ACTION : 0,
+  ];
+  const fewest = Math.max(1, Math.ceil(Math.max(...bounds)));
+  return { first: admit(first), fewest, most: admit(mostShrinkage * first), admit };
+}
+
+/** Fewer and stronger vertices sample as well, but make G drift more. A sign, cold or strong coupling leave no room for that. */
+function usualKappa(backend: Backend, { beta, U, energyBound }: Scales, signFree: boolean): number {
+  if (backend === "gpu") return signFree && U <= 2 * energyBound ? 0.5 : 1;
+  const isMild = signFree && U <= 1.5 * energyBound && beta * Math.max(U, energyBound) <= 24;
+  return isMild ? 0.15 : 0.25;
+}
+
+function usualTile(backend: Backend, sites: number): number {
+  const onCpu = sites >= 200 ? 32 : 12;
+  const onGpu = sites >= 256 ? 64 : 32;
+  const aboutHalfTheSites = Math.max(8, 4 * Math.ceil(sites / 8));
+  return Math.min(backend === "gpu" ? onGpu : onCpu, aboutHalfTheSites);
 }
 
 /** `energyBound` bounds the eigenvalues of h. In a projection, `beta` is its whole length. */
 export function lctSettings(
   scheme: Scheme,
-  { model, options, beta }: LctProblem,
+  problem: LctProblem,
   backend: Backend,
   energyBound: number,
   signFree = false,
 ): LctSettings {
+  const { model, options, beta } = problem;
   const sites = model.lattice.siteCount;
   const U = interactionScale(model);
-  const slices = options.timeStep === undefined ? Infinity : sliceCount(beta, options.timeStep);
+  const scales = { beta, sites, U, energyBound };
+  const slices = slicesOf(problem);
   const grid = gridFor(options, (beta * (energyBound + U / 2)) / GRID_RESOLUTION, slices);
   const admit = (least: number): number =>
     admitted(Math.max(least, model.particles ? FEWEST_PROJECTED_INTERVALS : 1), grid?.steps ?? 1, slices);
-  const first = Math.max(1, Math.ceil(beta * rebuildRate(scheme, backend, { beta, sites, U, energyBound })));
-  // At the fewest, e^(τE) must stay far inside the range of the numbers, and rare large errors must stay rare.
-  const [longestDecay, mostStretch] = backend === "gpu" ? [3, 2] : [10, 4];
-  const fewest = Math.max(1, Math.ceil((beta * energyBound) / longestDecay), Math.ceil(first / mostStretch));
-  const fixed = options.stabilization === "auto" ? undefined : admit(Math.ceil(beta / options.stabilization - 1e-9));
-  // Fewer and stronger vertices sample as well, but make G drift more. A sign, cold or strong coupling leave no room for that.
-  const isMild = signFree && U <= 1.5 * energyBound && beta * Math.max(U, energyBound) <= 24;
-  const byDefault =
-    backend === "gpu"
-      ? { kappa: signFree && U <= 2 * energyBound ? 0.5 : 1, tile: sites >= 256 ? 64 : 32 }
-      : { kappa: isMild ? 0.15 : 0.25, tile: sites >= 200 ? 32 : 12 };
-  const kappa = typeof options.kappa === "number" ? options.kappa : byDefault.kappa;
+  const kappa = typeof options.kappa === "number" ? options.kappa : usualKappa(backend, scales, signFree);
+  const decouplings: Record<Scheme, Decoupling> = {
+    aux: { scheme: "aux", kappa },
+    bss: { scheme: "bss", timeStep: beta / slices },
+    int: { scheme: "int" },
+  };
+  const needsTravel = options.timeDisplaced || beta * Math.min(U, energyBound) >= FROZEN_PARTICLE_NUMBER;
   return {
-    decoupling:
-      scheme === "aux" ? { scheme, kappa } : scheme === "bss" ? { scheme, timeStep: beta / slices } : { scheme },
-    tile: options.tile === "auto" ? Math.min(byDefault.tile, Math.max(8, 4 * Math.ceil(sites / 8))) : options.tile,
-    intervals: fixed
-      ? { first: fixed, fewest: fixed, most: fixed, admit }
-      : { first: admit(first), fewest, most: admit((backend === "gpu" ? 3 : 4) * first), admit },
-    siteFlips: model.particles ? 0 : siteFlipsFor(options.siteFlips ?? 0, model, beta),
-    bridgeShare: U > 0 ? bridgeShareFor(options, sites) : 0,
-    travellingBridge:
-      backend === "cpu" &&
-      !model.particles &&
-      sites <= SMALL_CLUSTER &&
-      (options.timeDisplaced || beta * Math.min(U, energyBound) >= FROZEN_PARTICLE_NUMBER),
+    decoupling: decouplings[scheme],
+    tile: options.tile === "auto" ? usualTile(backend, sites) : options.tile,
+    intervals: intervalRange(scheme, backend, scales, admit, options.stabilization),
+    globalMoves: globalMovesFor(scheme, problem, backend),
+    bridgeShare: U > 0 ? bridgeShareFor(options, sites, beta * U) : 0,
+    travellingBridge: backend === "cpu" && !model.particles && sites <= SMALL_CLUSTER && needsTravel,
     grid,
   };
 }

@@ -1,12 +1,13 @@
 import type { Backend } from "../../formats/job.js";
 import { AliasTable } from "../../random/alias.js";
+import { copiesNeeded } from "../fermions/boundary-cache.js";
 import { type BridgeShape, bridgeShape } from "../fermions/bridge.js";
 import { displacedArrays } from "../fermions/displaced-observables.js";
 import { type FermionLayout, fermionLayout } from "../fermions/observables.js";
 import type { TrialOrbitals } from "../fermions/pencil.js";
 import { HubbardSystem } from "../fermions/system.js";
 import { type Scheme, type VertexTable, vertexTable } from "../fermions/vertex.js";
-import type { Extent } from "./memory.js";
+import { type Extent, hostCacheRoom } from "./memory.js";
 import { type LctProblem, type LctSettings, lctSettings } from "./settings.js";
 import type { Slots } from "./slots.js";
 import { trialOrbitals } from "./trial-state.js";
@@ -40,12 +41,19 @@ export function lctSetup(scheme: Scheme, problem: LctProblem, backend: Backend):
   const settings = lctSettings(scheme, problem, backend, system.energyBound, system.spins === 1);
   const { sites, spins } = system;
   const particles = problem.model.particles?.slice(0, spins);
-  const travels = settings.travellingBridge;
+  const extent = {
+    sites,
+    spins,
+    particles: particles && Math.max(...particles),
+    displaced: settings.grid !== undefined,
+  };
+  // A cursor can turn between the ends only if all pencils are cached.
+  const travels = settings.travellingBridge && copiesNeeded(settings.intervals.most, 1) <= hostCacheRoom(extent);
   const spansTime = travels || settings.grid !== undefined;
   const bridge = settings.bridgeShare > 0 ? bridgeShape({ sites, spins, spansTime, travels }) : undefined;
   return {
     ...settings,
-    siteFlips: system.interactingSites.length > 0 ? settings.siteFlips : 0,
+    globalMoves: system.interactingSites.length > 0 ? settings.globalMoves : 0,
     scheme,
     backend,
     beta: problem.beta,
@@ -54,7 +62,7 @@ export function lctSetup(scheme: Scheme, problem: LctProblem, backend: Backend):
     table: vertexTable(system, settings.decoupling),
     termsByStrength: new AliasTable(system.terms.map(({ strength }) => Math.abs(strength))),
     width: scheme === "bss" ? system.terms.filter(({ strength }) => strength !== 0).length || 1 : 1,
-    extent: { sites, spins, particles: particles && Math.max(...particles), displaced: settings.grid !== undefined },
+    extent,
     bridge,
     trial: particles && (() => particles.map((count, spin) => trialOrbitals(system, count, spin, problem.beta))),
   };

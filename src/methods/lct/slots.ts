@@ -63,16 +63,20 @@ export function slotsFrom(entries: readonly Vertex[], intervals: number): Slots 
   return result;
 }
 
-/** The slots that are not empty, in time order. */
-export function verticesOf({ starts, time, label }: Slots): Vertex[] {
+/** The time of each slot as a fraction of β. */
+export function timesOf({ starts, time }: Slots): Float64Array {
   const intervals = starts.length - 1;
-  const vertices: Vertex[] = [];
-  for (let interval = 0; interval < intervals; interval++) {
+  const times = new Float64Array(starts[intervals]);
+  for (let interval = 0; interval < intervals; interval++)
     for (let slot = starts[interval]; slot < starts[interval + 1]; slot++)
-      if (fieldOf(label[slot]) !== EMPTY)
-        vertices.push({ time: (interval + time[slot]) / intervals, label: label[slot] });
-  }
-  return vertices;
+      times[slot] = (interval + time[slot]) / intervals;
+  return times;
+}
+
+/** The slots that are not empty, in time order. */
+export function verticesOf(slots: Slots): Vertex[] {
+  const all = Array.from(timesOf(slots), (time, slot) => ({ time, label: slots.label[slot] }));
+  return all.filter(({ label }) => fieldOf(label) !== EMPTY);
 }
 
 /** The same vertices on another number of intervals, without the empty slots, and moved round by the fraction `shift` of β. */

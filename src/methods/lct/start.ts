@@ -1,5 +1,6 @@
 // The configuration that a chain starts from.
 import type { RandomStream } from "../../random/stream.js";
+import { atomicLabels, atomicVertices } from "../fermions/atomic-start.js";
 import { FIELDS, MINUS, PLUS, termOf } from "../fermions/vertex.js";
 import type { LctSetup } from "./setup.js";
 import { type Slots, slotsFrom, type Vertex, verticesOf } from "./slots.js";
@@ -10,15 +11,38 @@ export interface Predecessor {
   tuning: { beta: number };
 }
 
-/** A random field for each term in the middle of each time slice, or the predecessor's fields if it had as many. */
-function firstFields({ system, beta }: LctSetup, timeStep: number, random: RandomStream, earlier: Vertex[]): Vertex[] {
+/** A field for each term in the middle of each time slice, or the predecessor's fields if it had as many. */
+function firstFields(
+  { system, beta }: LctSetup,
+  timeStep: number,
+  earlier: Vertex[],
+  labelOf: (term: number) => number,
+): Vertex[] {
   const slices = Math.round(beta / timeStep);
   const terms = [...system.terms.keys()].filter((term) => system.terms[term].strength !== 0);
   if (earlier.length === slices * terms.length && terms.every((term, place) => termOf(earlier[place].label) === term))
     return earlier;
   return Array.from({ length: slices }, (_, slice) =>
-    terms.map((term) => ({ time: (slice + 0.5) / slices, label: FIELDS * term + (random.below(2) ? PLUS : MINUS) })),
+    terms.map((term) => ({ time: (slice + 0.5) / slices, label: labelOf(term) })),
   ).flat();
+}
+
+/**
+ * About as many reflections as lct-int has in equilibrium, β Σ|U (n↑ − ½)(n↓ − ½)|. They come in close pairs on one site,
+ * which nearly cancel and so are sure to have a weight.
+ */
+function pairedReflections({ system, beta }: LctSetup, random: RandomStream): Vertex[] {
+  const vertices: Vertex[] = [];
+  for (const site of system.interactingSites) {
+    const U = Math.abs(system.interaction[site]);
+    // This interpolates between perturbation theory and the atomic limit.
+    const scale = Math.hypot(U, 1.7 * system.energyBound);
+    const meanGap = (8 * scale) / (beta * U * U * Math.tanh((beta * scale) / 4));
+    const label = FIELDS * site + PLUS;
+    for (let time = meanGap * random.exponential(); time < 1; time += meanGap * random.exponential())
+      vertices.push({ time, label }, { time: (time + random.exponential() / (beta * scale)) % 1, label });
+  }
+  return vertices;
 }
 
 /** The predecessor's vertices at the same imaginary times, repeated or cut off to fill the new β. */
@@ -31,14 +55,29 @@ function continued({ system, beta }: LctSetup, earlier: Vertex[], earlierBeta: n
     .filter(({ time }) => time < 1);
 }
 
-/** lct-int always starts without vertices, since those of another μ or β may have no weight at all. */
-export function firstSlots(setup: LctSetup, intervals: number, random: RandomStream, previous?: Predecessor): Slots {
-  const { decoupling } = setup;
+/** In no order. lct-int never continues a predecessor, whose vertices may have no weight at all at another μ or β. */
+function firstVertices(setup: LctSetup, random: RandomStream, chain: number, previous?: Predecessor): Vertex[] {
+  const { decoupling, system, table, beta } = setup;
+  if (decoupling.scheme === "int") return chain % 2 === 0 ? [] : pairedReflections(setup, random);
   const earlier = previous ? verticesOf(previous.vertices) : [];
-  if (decoupling.scheme === "bss")
-    return slotsFrom(firstFields(setup, decoupling.timeStep, random, earlier), intervals);
-  return slotsFrom(
-    previous && decoupling.scheme === "aux" ? continued(setup, earlier, previous.tuning.beta) : [],
-    intervals,
-  );
+  const atomic = atomicLabels(system, table, beta, chain, random);
+  if (decoupling.scheme === "bss") {
+    const labelOf = (term: number): number =>
+      atomic && term < system.sites ? atomic(term) : FIELDS * term + (random.below(2) ? PLUS : MINUS);
+    return firstFields(setup, decoupling.timeStep, earlier, labelOf);
+  }
+  if (previous) return continued(setup, earlier, previous.tuning.beta);
+  return atomic ? atomicVertices(system, decoupling.kappa, beta, atomic, random) : [];
+}
+
+/** `chain` is the chain's index in its task. */
+export function firstSlots(
+  setup: LctSetup,
+  intervals: number,
+  random: RandomStream,
+  chain: number,
+  previous?: Predecessor,
+): Slots {
+  const vertices = firstVertices(setup, random, chain, previous).sort((first, second) => first.time - second.time);
+  return slotsFrom(vertices, intervals);
 }

@@ -10,8 +10,8 @@ import { BatchedBridge, bridgeTallyOf } from "../../fermions/gpu/bridge.js";
 import { DisplacedEstimators } from "../../fermions/gpu/displaced.js";
 import { BatchedPencils, type DevicePencils } from "../../fermions/gpu/pencils.js";
 import { WickEstimators } from "../../fermions/gpu/wick.js";
-import { proposeFlip } from "../../fermions/site-flips.js";
 import type { Batch, Emit } from "../../method.js";
+import { proposeGlobalMove } from "../global-moves.js";
 import { gridStepAt, isMeasured, type LctSetup, mayHoldSource, measuredIntervals, scalarSign } from "../setup.js";
 import { regridded, type Slots } from "../slots.js";
 import { firstSlots } from "../start.js";
@@ -50,6 +50,7 @@ export class LctBatch implements Batch<SavedLctBatch> {
     private readonly keys: Words[],
     cacheRoom = Infinity,
     previous?: SavedLctBatch,
+    firstIndex = 0,
   ) {
     const { system, layout, beta, tile, scheme, trial, grid } = setup;
     const { sites, spins, legs } = system;
@@ -78,14 +79,14 @@ export class LctBatch implements Batch<SavedLctBatch> {
     this.install(
       keys.map((key, chain) => {
         const predecessor = previous && { vertices: previous.chains[chain], tuning: previous.tuning };
-        return firstSlots(setup, this.tuning.intervals, new RandomStream(key), predecessor);
+        return firstSlots(setup, this.tuning.intervals, new RandomStream(key), firstIndex + chain, predecessor);
       }),
     );
   }
 
   async advance(sweeps: number, warming: boolean, emit: Emit): Promise<void> {
     const { lists, tuning, setup } = this;
-    const hostMoves = setup.siteFlips > 0 || setup.scheme === "int";
+    const hostMoves = setup.globalMoves > 0 || setup.scheme === "int";
     // The warm-up may change the rate of candidates and the host the vertices; then the draw has to wait.
     const drawAhead = !warming && !hostMoves;
     const records: Float64Array[] = [];
@@ -102,7 +103,7 @@ export class LctBatch implements Batch<SavedLctBatch> {
       const randoms = hostMoves
         ? this.keys.map((key) => new RandomStream(threefry(key, [tuning.sweeps, 0, 0, 2])))
         : [];
-      const flipped = setup.siteFlips > 0 ? await this.flipSites(randoms, tally) : undefined;
+      const flipped = setup.globalMoves > 0 ? await this.moveGlobally(randoms, tally) : undefined;
       tuning.afterSweep(tally, warming);
       if (tuning.intervals !== lists.intervals) this.bridge?.upload([]);
       if (!hostMoves && tuning.intervals === lists.intervals) continue;
@@ -234,25 +235,23 @@ export class LctBatch implements Batch<SavedLctBatch> {
   }
 
   /** Call straight after a sweep, and install the slots that it returns. The device gives the weights and the host decides. */
-  private async flipSites(randoms: RandomStream[], tally: SweepTally): Promise<Slots[]> {
-    const { pencils, lists, cache } = this;
-    const { system, table, siteFlips } = this.setup;
+  private async moveGlobally(randoms: RandomStream[], tally: SweepTally): Promise<Slots[]> {
+    const { pencils, lists, cache, setup } = this;
     const present = await pencils.logWeights();
     const chains = await lists.download();
     const sources = (await this.bridge?.download()) ?? [];
-    for (let attempt = 0; attempt < siteFlips; attempt++) {
-      const flips = chains.map(({ label }, chain) =>
-        sources[chain] ? undefined : proposeFlip(label, system, table, randoms[chain]),
+    tally.flipAttempts = setup.globalMoves * (1 - sources.filter(Boolean).length / this.chains);
+    for (let attempt = 0; attempt < setup.globalMoves; attempt++) {
+      const proposals = chains.map((slots, chain) =>
+        sources[chain] ? undefined : proposeGlobalMove(setup, slots, randoms[chain]),
       );
-      const proposed = chains.map((slots, chain) => ({ ...slots, label: flips[chain]?.labels ?? slots.label }));
-      this.install(proposed);
+      if (!proposals.some(Boolean)) continue;
+      this.install(chains.map((slots, chain) => proposals[chain]?.slots ?? slots));
       pencils.rebuild(cache.start);
       (await pencils.logWeights()).forEach((logWeight, chain) => {
-        const flip = flips[chain];
-        if (!flip) return;
-        tally.flipAttempts += 1 / this.chains;
-        if (!(logWeight + flip.logRatio - present[chain] > -randoms[chain].exponential())) return;
-        [chains[chain], present[chain]] = [proposed[chain], logWeight];
+        const proposal = proposals[chain];
+        if (!proposal || !(logWeight + proposal.logRatio - present[chain] > -randoms[chain].exponential())) return;
+        [chains[chain], present[chain]] = [proposal.slots, logWeight];
         tally.flips += 1 / this.chains;
       });
     }

@@ -39,7 +39,7 @@ async function faultInSweeps(setup: LctSetup, trial: Trial): Promise<string | un
     const engine = new Engine(setup);
     const { at, length } = setup.layout;
     for (const [index, key] of keys.entries()) {
-      const [twin, exact] = [new TwinChain(setup, engine, key), new Float64Array(length)];
+      const [twin, exact] = [new TwinChain(setup, engine, key, index), new Float64Array(length)];
       for (let sweep = 0; sweep < SWEEPS; sweep++) twin.sweep(exact.fill(0), false);
       const [found, { vertices }] = [regridded(chains[index], setup.intervals.first), twin.save()];
       if (found.label.join() !== vertices.label.join() || !(largestError(found.time, vertices.time) < TOLERANCE))
@@ -58,7 +58,7 @@ async function faultInSweeps(setup: LctSetup, trial: Trial): Promise<string | un
   }
 }
 
-function miniatureJob({ scheme, system, tile, siteFlips, bridge, trial }: LctSetup, { job }: LctProblem): Table {
+function miniatureJob({ scheme, system, tile, globalMoves, bridge, trial }: LctSetup, { job }: LctProblem): Table {
   const sites = ringLike(system.sites);
   const { model, lattice } = miniatureOf(system, sites);
   const method = {
@@ -68,7 +68,7 @@ function miniatureJob({ scheme, system, tile, siteFlips, bridge, trial }: LctSet
     timeDisplaced: job.method.timeDisplaced,
     ...(scheme !== "int" && { bridge: bridge ? BRIDGE_SHARE : 0 }),
     ...(scheme === "bss" && { timeStep: TIME_STEP }),
-    ...(scheme !== "int" && !trial && { siteFlips: Math.min(1, siteFlips) }),
+    ...(scheme !== "int" && !trial && { siteFlips: Math.min(1, globalMoves) }),
   };
   if (!trial) return { beta: BETA, model, lattice, method };
   const particles = [sites / 2, sites / 2 - (system.spins === 2 ? 2 : 0)];

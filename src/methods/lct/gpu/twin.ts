@@ -80,9 +80,9 @@ class ShaderStream extends RandomStream {
 export class TwinChain extends LctChain {
   private readonly stream: ShaderStream;
 
-  constructor(setup: LctSetup, engine: Engine, key: Words) {
+  constructor(setup: LctSetup, engine: Engine, key: Words, index: number) {
     const stream = new ShaderStream(key, setup);
-    super(setup, engine, stream);
+    super(setup, engine, stream, undefined, index);
     this.stream = stream;
   }
 
@@ -101,8 +101,8 @@ export class TwinChain extends LctChain {
     return super.offerSource(tally);
   }
 
-  protected override flipSites(tally: SweepTally): void {
+  protected override moveGlobally(tally: SweepTally): void {
     this.stream.beginHostMoves();
-    super.flipSites(tally);
+    super.moveGlobally(tally);
   }
 }
