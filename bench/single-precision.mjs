@@ -43,22 +43,21 @@ async function watchedSweep(batch) {
 /** For each boundary after the first, the largest error of an entry of G in the eigenbasis. */
 async function errorsOf({ before, after, greens }, batch, chain, { system, beta }) {
   const { algebra } = batch;
-  const { engine } = chain;
+  const { engine, cursor } = chain;
   const { sites, basis } = system;
-  const tuning = batch.tuning.save();
-  const { intervals } = tuning.drift;
+  const { intervals } = batch.tuning;
   const decay = basis.energies.map((energy) => Math.exp((-beta * energy) / intervals));
-  const vertices = regridded(after, intervals);
-  chain.load({ vertices: regridded(before, intervals), tuning });
-  chain.reverseTime();
+  cursor.place(regridded(before, intervals), intervals);
+  cursor.turn();
+  cursor.behind = regridded(after, intervals);
   const errors = [];
   for (let interval = 0; interval < intervals; interval++) {
-    engine.extendPencils(vertices, interval);
-    chain.refresh(interval + 1);
+    cursor.advance();
+    cursor.rebuild();
     const copies = greens[interval + 1];
     const [updated, rebuilt] = [await algebra.read(copies.updated), await algebra.read(copies.rebuilt)];
     const error = { updated: 0, rebuilt: 0 };
-    chain.greens.forEach((green, spin) => {
+    cursor.greens.forEach((green, spin) => {
       engine.workspace.read(green).forEach((exact, entry) => {
         const at = spin * sites ** 2 + entry;
         const carried = (decay[Math.floor(entry / sites)] * updated[at]) / decay[entry % sites];
@@ -80,8 +79,8 @@ export async function singlePrecisionErrors(gpu, job, warmUp) {
   const { problem: checked, method } = checkTask({ ...job, method: { type: "lct-aux", ...job.method } }, BUILT_IN);
   const scheme = method.name.replace("lct-", "");
   const beta = checked.beta < Infinity ? checked.beta : 3 * checked.options.projection;
-  const problem = { ...checked, beta, options: { ...checked.options, siteFlips: 0 } };
-  const single = lctSetup(scheme, problem, "gpu");
+  const problem = { ...checked, beta, options: { ...checked.options, siteFlips: 0, bridge: 0 } };
+  const single = { ...lctSetup(scheme, problem, "gpu"), globalMoves: 0 };
   const double = lctSetup(
     scheme,
     { ...problem, options: { ...problem.options, kappa: single.decoupling.kappa } },
@@ -92,7 +91,7 @@ export async function singlePrecisionErrors(gpu, job, warmUp) {
 
   const batch = new LctBatch(single, new BatchedAlgebra(gpu), [key]);
   try {
-    batch.install([regridded(chain.vertices, batch.tuning.intervals)]);
+    batch.install([regridded(chain.cursor.vertices, batch.tuning.intervals)]);
     do await batch.advance(1, true, () => {});
     while (!batch.settled());
     const errors = [];

@@ -28,7 +28,7 @@ async function expectTwin(setup, batch, chains, sweeps) {
   });
   const saved = await batch.save();
   keysFor(chains).forEach((key, index) => {
-    const chain = new CtChain(setup, new RandomStream(key));
+    const chain = new CtChain(setup, new RandomStream(key), undefined, index);
     const record = new Float64Array(setup.layout.length);
     for (let sweep = 0; sweep < sweeps; sweep++) chain.sweep(record.fill(0), false);
     const [{ inverse: host }, { sign }] = [chain.parts, chain.decisions];

@@ -28,8 +28,8 @@ export function keysOf({ seed }: Trial, chains: number): Words[] {
   return Array.from({ length: chains }, (_, chain) => streamKey({ seed, task: 0, chain }));
 }
 
-export function chainOf(sampling: Sampling, key: Words): Chain {
-  return (sampling.createChain as NonNullable<Sampling["createChain"]>)(new RandomStream(key));
+export function chainOf(sampling: Sampling, key: Words, index?: number): Chain {
+  return (sampling.createChain as NonNullable<Sampling["createChain"]>)(new RandomStream(key), undefined, index);
 }
 
 /** Lends `work` a batch of the miniature job. */

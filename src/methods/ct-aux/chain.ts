@@ -8,7 +8,8 @@ import { Estimator } from "./estimator.js";
 import { Inverse } from "./inverse.js";
 import { capacityFor } from "./settings.js";
 import type { CtSetup } from "./setup.js";
-import { drawSlots, NO_VERTICES, type Slots, type Vertices } from "./slots.js";
+import { drawSlots, type Slots, type Vertices } from "./slots.js";
+import { firstVertices } from "./start.js";
 import { Tuning, type TuningState } from "./tuning.js";
 import { type Update, updateFor } from "./updates.js";
 
@@ -31,8 +32,9 @@ export class CtChain implements Chain<SavedChain> {
     private readonly setup: CtSetup,
     private readonly random: RandomStream,
     previous?: SavedChain,
+    index = 0,
   ) {
-    const vertices = previous?.vertices ?? NO_VERTICES;
+    const vertices = previous?.vertices ?? firstVertices(setup, index, random);
     const order = Math.max(vertices.time.length, (setup.kappa + 0.46) * setup.action);
     this.tuning = new Tuning(setup, previous?.tuning);
     this.decisions = new Decisions(setup.table);

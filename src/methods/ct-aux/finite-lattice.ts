@@ -48,7 +48,7 @@ export function latticeImpurity(model: HubbardModel, beta: number): Impurity {
       return values;
     });
   };
-  return { system, classes, buildTable };
+  return { system, classes, buildTable, isolated: true };
 }
 
 type Reduce = (entry: (x: number, y: number) => number) => Float64Array;

@@ -13,6 +13,8 @@ export interface Impurity {
   system: HubbardSystem;
   classes: PropagatorClasses;
   buildTable(): PropagatorTable;
+  /** It is a whole lattice. */
+  isolated?: boolean;
 }
 
 /** What all chains of a task share, on either back end. */
@@ -60,6 +62,10 @@ export class CtSetup {
       greenSums: classes.count * this.times,
       scattering: 2 * classes.count * this.frequencies,
     });
+  }
+
+  get hasBath(): boolean {
+    return !this.impurity.isolated;
   }
 
   /** Λ per unit of time and |U| before any tuning. */

@@ -34,7 +34,12 @@ export function solverSampling(
   select: (equalTime: Measurements["observables"]) => Measurements["observables"],
 ): Sampling {
   const { system, layout, beta } = setup;
-  const equalTime = fermionMeasurements(system, layout, beta, { timeAverages: false, twoParticle: true });
+  const rare = {
+    vertices: setup.firstCandidateRate * setup.action,
+    hasSign: system.spins === 2 && system.sites > 1,
+    hasSectors: !setup.hasBath,
+  };
+  const equalTime = fermionMeasurements(system, layout, beta, { timeAverages: false, twoParticle: true, rare });
   const single = singlePrecisionRounding(system, beta);
   return {
     measurements: {
@@ -43,15 +48,15 @@ export function solverSampling(
       rounding: (name) => single(name) * (backend === "gpu" ? 1 : TABLE_ERROR / single("energy")),
     },
     operations: sweepOperations(setup),
-    createChain: (random, previous) => new CtChain(setup, random, previous as SavedChain | undefined),
+    createChain: (random, previous, index) => new CtChain(setup, random, previous as SavedChain | undefined, index),
     batchShape: (gpu) => batchShape(setup, gpu),
     kernelCheck: async () => (await import("./gpu/check.js")).solverCheck(setup),
-    async createBatch(gpu, keys, previous) {
+    async createBatch(gpu, keys, previous, firstIndex) {
       const [{ CtBatch }, { BatchedAlgebra }] = await Promise.all([
         import("./gpu/batch.js"),
         import("../../gpu/algebra.js"),
       ]);
-      return new CtBatch(setup, new BatchedAlgebra(gpu), keys, previous as SavedBatch | undefined);
+      return new CtBatch(setup, new BatchedAlgebra(gpu), keys, previous as SavedBatch | undefined, firstIndex);
     },
     review: ({ diagnostics }) => [residualEvidence(diagnostics, backend)],
   };

@@ -3,6 +3,7 @@
 import { momentumAxis } from "../../lattice/pairs.js";
 import type { Remedy } from "../../stats/evidence.js";
 import { type Measurements, type Observable, RecordLayout, simpleAxis } from "../../stats/observable.js";
+import { grainsOf, type RareEvents, unitsOf } from "./scales.js";
 import type { HubbardSystem } from "./system.js";
 
 /** Per site and times the sign, from Wick's theorem on a freshly rebuilt G. */
@@ -112,6 +113,7 @@ export interface Estimators {
   timeAverages: boolean;
   /** Wick's theorem gives two-particle averages. It does not if configurations of zero weight would contribute to them. */
   twoParticle: boolean;
+  rare: Omit<RareEvents, "countsSlots">;
 }
 
 const ONE_PARTICLE = [
@@ -128,7 +130,7 @@ export function fermionMeasurements(
   system: HubbardSystem,
   layout: FermionLayout,
   beta: number,
-  { timeAverages, twoParticle }: Estimators,
+  { timeAverages, twoParticle, rare }: Estimators,
 ): Measurements {
   type Value = (mean: Float64Array) => number;
   const { at } = layout;
@@ -143,9 +145,12 @@ export function fermionMeasurements(
   // At weak coupling there are too few slots to measure with, and Wick's estimator has no spikes.
   const strong = beta * Math.abs(U) >= 2;
   const fromSlots = strong || legs === 2 || !twoParticle;
-  const alongSweep = timeAverages && strong && isUniform(onSite);
-  const kinetic: Value = alongSweep ? (mean) => mean[at.kinetic] : wick("wickKinetic");
-  const density: Value = alongSweep ? (mean) => mean[at.density] : wick("wickDensity");
+  const canIntegrate = timeAverages && strong && isUniform(onSite);
+  // Between the boundaries G is not bridged, and its spikes have a finite variance only if the weight is a square.
+  const integrates = (mean: Float64Array): boolean => canIntegrate && !(system.spins === 2 && mean[at.bridged] > 0);
+  const [wickKinetic, wickDensity] = [wick("wickKinetic"), wick("wickDensity")];
+  const kinetic: Value = (mean) => (integrates(mean) ? mean[at.kinetic] : wickKinetic(mean));
+  const density: Value = (mean) => (integrates(mean) ? mean[at.density] : wickDensity(mean));
   const interaction: Value = fromSlots ? (mean) => mean[at.interaction] : wick("wickInteraction");
   const doubleFromSlots = fromSlots && legs === 1 && U !== 0;
   const double: Value = doubleFromSlots
@@ -175,6 +180,8 @@ export function fermionMeasurements(
     observables: Object.fromEntries(Object.entries(all).filter(([name]) => everything || valid.includes(name))),
     weight: { name: "sign", intermittent: bridged, remedies: SIGN_REMEDIES },
     ...(bridged && { zeroInOlderBins: ["bridged"] }),
+    unit: unitsOf(system, beta),
+    grain: grainsOf(system, layout, beta, { ...rare, countsSlots: fromSlots && rare.vertices < Infinity }),
     watched: ["sign", "kinetic", "density", "interaction", ...(twoParticle ? ["staggered"] : [])],
   };
 }

@@ -23,8 +23,10 @@ export const siteFlipsOption: z.ZodType<number | "auto"> = automatic(
 /** On so few sites a sweep is cheap, and one frozen site or one wall is a large part of every average. */
 export const SMALL_CLUSTER = 16;
 
-/** The β|U| from which fields may freeze. A small cluster makes one attempt for each such amount, up to the most. */
+/** The β|U| from which fields may freeze. */
 const FREEZING_ACTION = 12;
+/** A small cluster makes one attempt for each such amount of β|U|, up to the most. */
+const ACTION_PER_ATTEMPT = 8;
 const MOST_ATTEMPTS = 6;
 
 /** Each attempt costs up to half a sweep, so they are made only where pairs or moments would otherwise freeze. */
@@ -39,11 +41,11 @@ export function siteFlipsFor(option: number | "auto", { U, t, lattice }: Hubbard
   const momentsFreeze = beta * repulsion >= FREEZING_ACTION && repulsion >= (isSmall ? 6 : 10) * hopping;
   if (!pairsFreeze && !momentsFreeze) return 0;
   if (!isSmall || lattice.bondCount === 0) return 1;
-  return Math.min(MOST_ATTEMPTS, Math.round((beta * Math.max(attraction, repulsion)) / FREEZING_ACTION));
+  return Math.min(MOST_ATTEMPTS, Math.floor((beta * Math.max(attraction, repulsion)) / ACTION_PER_ATTEMPT));
 }
 
 /** Of the attempts, these shares reverse the fields of all sites, of one site, and of a bond's two for all times. The rest are for walls. */
-const SHARES = { everywhere: 1 / 24, site: 1 / 4, bond: 1 / 24 };
+const SHARES = { everywhere: 1 / 24, site: 3 / 8, bond: 1 / 24 };
 
 /** Slots in any order. Their times are fractions of β. */
 export interface Fields {

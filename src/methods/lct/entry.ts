@@ -2,6 +2,7 @@ import { displacementCount } from "../../lattice/correlations.js";
 import { ANDERSON_OBSERVABLES, type AndersonModel } from "../../models/anderson.js";
 import { disconnectionOf, HUBBARD_OBSERVABLES, type HubbardModel, INTERACTIONS_REFUSED } from "../../models/hubbard.js";
 import { refusesTolerance } from "../fermions/density-tuning.js";
+import { DISPLACED } from "../fermions/displaced-observables.js";
 import {
   ADDRESSABLE_BYTES,
   bandEdge,
@@ -23,7 +24,7 @@ import {
   type LctProblem,
   lctOptions,
   lctSettings,
-  sliceCount,
+  slicesOf,
 } from "./settings.js";
 
 /** The length that memory is planned for while the projection time is still open, times t. */
@@ -56,12 +57,12 @@ function memoryOf(scheme: Scheme, problem: LctProblem): number {
   const beta = longest < Infinity ? longest : USUAL_PROJECTION / (largestMagnitude(model.t.distinct) || 1);
   if (scheme === "bss" && tooManyFields({ ...problem, beta })) return 0;
   const { intervals, grid, decoupling } = lctSettings(scheme, { ...problem, beta }, "cpu", bandEdge(model));
-  const records = grid ? 8 * RECORDS_KEPT * 4 * grid.steps * displacementCount(model.lattice) : 0;
-  const perSite = decoupling.scheme === "bss" ? beta / decoupling.timeStep : beta * interactionScale(model);
-  const vertices = BYTES_PER_VERTEX * perSite * model.lattice.siteCount;
-  return (
-    hostBytes(extentOf(problem), scheme === "bss", Math.min(intervals.most, 1.5 * intervals.first)) + records + vertices
-  );
+  const tunedIntervals = Math.min(intervals.most, 1.5 * intervals.first);
+  const matrices = hostBytes(extentOf(problem), scheme === "bss", tunedIntervals);
+  const displacedEntries = grid ? DISPLACED.length * grid.steps * displacementCount(model.lattice) : 0;
+  const records = Float64Array.BYTES_PER_ELEMENT * RECORDS_KEPT * displacedEntries;
+  const verticesPerSite = decoupling.scheme === "bss" ? beta / decoupling.timeStep : beta * interactionScale(model);
+  return matrices + records + BYTES_PER_VERTEX * verticesPerSite * model.lattice.siteCount;
 }
 
 /** Why the matrices do not fit in WebAssembly's memory, with the size that does. */
@@ -73,9 +74,9 @@ function tooLargeForCpu(scheme: Scheme, problem: LctProblem): string | undefined
   return `on the CPU, whose matrices must fit in the 4 GB of memory that WebAssembly addresses, it takes up to ${mostSites(extent.sites, fits)} sites. Lower lattice.size, or set run.backend = "gpu" for a graphics card.`;
 }
 
-function tooManyFields({ beta, options, lattice }: LctProblem): boolean {
-  const slices = sliceCount(beta, options.timeStep ?? beta);
-  return slices > MOST_SLICES || slices * lattice.siteCount > MOST_FIELDS;
+function tooManyFields(problem: LctProblem): boolean {
+  const slices = slicesOf(problem);
+  return slices > MOST_SLICES || slices * problem.lattice.siteCount > MOST_FIELDS;
 }
 
 function refusesGroundState(scheme: Scheme, { beta, model, options }: LctProblem): string | undefined {
@@ -93,13 +94,13 @@ function refusesGroundState(scheme: Scheme, { beta, model, options }: LctProblem
 }
 
 function refusesScheme(scheme: Scheme, problem: LctProblem): string | undefined {
-  const { model, options, beta } = problem;
+  const { model, options } = problem;
   if (scheme !== "aux" && model.interactions.length > 0) return INTERACTIONS_REFUSED;
   if (scheme === "int" && model.V.uniform !== 0) return "it has no vertex for model.V. Remove that.";
   if (scheme !== "bss") return undefined;
   if (tooManyFields(problem))
     return "it would need too many fields: it takes 2²⁰ time slices and 2²⁶ fields. Raise method.timeStep, or lower beta or lattice.size.";
-  const slices = sliceCount(beta, options.timeStep ?? beta);
+  const slices = slicesOf(problem);
   if (options.times === "auto" || slices % options.times === 0) return undefined;
   return `method.times must divide the ${slices} time slices. Change it, or leave it out.`;
 }
@@ -108,7 +109,7 @@ function latticeMethod(
   scheme: Scheme,
 ): Omit<Method<HubbardModel, LctOptions>, "name" | "summary" | "references" | "options"> {
   return {
-    revision: 2,
+    revision: 3,
     models: ["hubbard"],
     backends: ["cpu", "gpu"],
     observables: () => HUBBARD_OBSERVABLES,

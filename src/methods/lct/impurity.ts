@@ -18,7 +18,7 @@ export const impuritySampler: Sampler<Problem<AndersonModel, LctOptions>> = {
     const bath = model.bath ? { ...model.bath, misfit: 0 } : fitBath(model.hybridization, beta);
     const star = starOf(problem, bath);
     const sampling = samplerFor("aux").prepare(star, context);
-    const { observables, rounding } = sampling.measurements;
+    const { observables, rounding, unit, grain } = sampling.measurements;
     const entries = Object.entries(impurityObservables(star, bath)).map(([name, { of, axis }]) => {
       const value = (mean: Float64Array): number | number[] =>
         of((source) => {
@@ -31,8 +31,14 @@ export const impuritySampler: Sampler<Problem<AndersonModel, LctOptions>> = {
     const inverseGreen = ((2 * star.options.frequencies - 1) * Math.PI) / beta + model.hybridization.energy;
     const floor = (name: string): number =>
       name.startsWith("selfEnergy")
-        ? inverseGreen * (rounding?.("greenReal") ?? 0) + bath.misfit
+        ? (inverseGreen * (rounding?.("greenReal") ?? 0)) / (unit?.(name) ?? 1) + bath.misfit
         : (rounding?.(name) ?? 0) + (name === "sign" ? 0 : bath.misfit);
+    // The star's scalars are means over its sites, and the impurity's belong to one.
+    const onImpurity: typeof grain = (name, mean) =>
+      grain?.(
+        name === "density" ? "densityProfile" : /^(doubleOccupancy|localMoment)$/.test(name) ? "pairCorrelation" : name,
+        mean,
+      ) ?? 0;
     const misfit: Evidence = {
       kind: "deviation",
       what: `model.hybridization is noisy or that of no bath: the misfit of ${bath.energies.length} bath levels`,
@@ -42,7 +48,12 @@ export const impuritySampler: Sampler<Problem<AndersonModel, LctOptions>> = {
     };
     return {
       ...sampling,
-      measurements: { ...sampling.measurements, observables: Object.fromEntries(entries), rounding: floor },
+      measurements: {
+        ...sampling.measurements,
+        observables: Object.fromEntries(entries),
+        rounding: floor,
+        grain: onImpurity,
+      },
       review: (outcome) => [...(sampling.review?.(outcome) ?? []), misfit],
     };
   },

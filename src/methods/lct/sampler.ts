@@ -4,10 +4,11 @@ import type { Evidence, Remedy } from "../../stats/evidence.js";
 import { withDensityTuning } from "../fermions/density-tuning.js";
 import { displacedObservables } from "../fermions/displaced-observables.js";
 import { driftEvidence } from "../fermions/drift.js";
-import { beyondSinglePrecision, largestMagnitude } from "../fermions/limits.js";
+import { beyondSinglePrecision } from "../fermions/limits.js";
 import { fermionMeasurements, singlePrecisionRounding } from "../fermions/observables.js";
+import { INTEGRATED_OVER_TIME, type RareEvents, unitsOf } from "../fermions/scales.js";
 import type { Scheme } from "../fermions/vertex.js";
-import type { Sampler, Sampling } from "../method.js";
+import type { Outcome, Sampler, Sampling } from "../method.js";
 import { LctChain, type SavedLctChain } from "./chain.js";
 import { Engine } from "./engine.js";
 import type { SavedLctBatch } from "./gpu/batch.js";
@@ -16,6 +17,7 @@ import { sweepOperations } from "./operations.js";
 import { withProjection } from "./projection.js";
 import type { LctProblem } from "./settings.js";
 import { type LctSetup, lctSetup } from "./setup.js";
+import { trotterErrors } from "./time-step.js";
 import { hasOpenShell } from "./trial-state.js";
 
 /** Chains share a workspace until it is this large, which leaves room for one more within WebAssembly's 4 GB. */
@@ -25,25 +27,14 @@ const QUADRATURE_ERROR = 2e-5;
 const INT_REMEDIES: Remedy[] = [
   { action: 'use method.type = "lct-aux": with U > 0, lct-int has a severe sign problem away from half filling' },
 ];
-const SPIKY_REPULSION = 16;
-const INTEGRATED = /^green(Real|Imaginary)$|Susceptibility$/;
 
-function notices({ scheme, decoupling, trial, backend, system, beta }: LctSetup, problem: LctProblem): string[] {
-  const { options, model } = problem;
+function notices({ scheme, trial, backend, system, beta }: LctSetup, { model }: LctProblem): string[] {
   const found: string[] = [];
-  const hopping = largestMagnitude(model.t.distinct);
-  if (hopping > 0 && model.U.distinct.some((U) => U >= SPIKY_REPULSION * hopping)) {
-    found.push(
-      `At U ≥ ${SPIKY_REPULSION}t the exchange enters through rare spikes, and a run that has seen none has errors that are too small. Confirm with one ten times as long`,
-    );
-  }
   const beyond = backend === "gpu" ? beyondSinglePrecision(scheme, model, beta, trial !== undefined) : undefined;
   if (beyond)
     found.push(
       `With ${beyond}, the job lies beyond the range in which single precision was compared with double. Its drift is monitored all the same`,
     );
-  if (decoupling.scheme === "bss" && Math.abs(decoupling.timeStep / (options.timeStep ?? 0) - 1) > 1e-8)
-    found.push(`method.timeStep does not divide beta, so the step is ${decoupling.timeStep.toPrecision(6)}`);
   if (model.particles?.some((count) => hasOpenShell(system, count))) {
     found.push(
       "The free fermions have an open shell, so the trial state is one with no symmetry. If the ground state is degenerate, the correlations are those of one of its states",
@@ -59,18 +50,54 @@ function oddOrders({ system }: LctSetup, { oddOrderFraction }: Diagnostics, swee
   return [{ kind: "carriers", what, count: oddOrderFraction * sweeps, remedies: ["longer", { methods: ["lct-aux"] }] }];
 }
 
+/** Two vertices of lct-int change together only if they are neighbours in time and near in space, which on many sites is rare. */
+function renewals({ renewals: perChain }: Diagnostics): Evidence[] {
+  const remedies: Remedy[] = [{ methods: ["lct-aux"] }, "longer"];
+  return perChain === undefined ? [] : [{ kind: "changes", what: "the vertices were renewed", perChain, remedies }];
+}
+
+function timeStepEvidence(
+  { decoupling, system, beta }: LctSetup,
+  { model, options }: LctProblem,
+  observables: Outcome["observables"],
+): Evidence[] {
+  if (decoupling.scheme !== "bss") return [];
+  const errors = trotterErrors(model, decoupling.timeStep, observables, unitsOf(system, beta));
+  if (options.timeStep === "auto") return [{ kind: "systematic", errors }];
+  const step = Number(decoupling.timeStep.toPrecision(6));
+  const shortened = Math.abs(decoupling.timeStep / Number(options.timeStep) - 1) > 1e-8;
+  const size = errors.energy ? `, which moves the energy by about ${Number(errors.energy).toExponential(0)}` : "";
+  const finding = `${shortened ? "method.timeStep does not divide beta, so " : ""}these are the values at the time step ${step}${size}. The error bars leave that out`;
+  const remedies = [{ action: "scan method.timeStep to extrapolate" }, { set: "method.timeStep", to: '"auto"' }];
+  return [{ kind: "remark", finding, remedies }];
+}
+
+function rareEvents({ decoupling, system, beta, termsByStrength, trial }: LctSetup): Omit<RareEvents, "countsSlots"> {
+  const action = beta * termsByStrength.total;
+  const hasSectors = trial === undefined;
+  if (decoupling.scheme === "int") {
+    const hasSign = !system.isParticleHoleSymmetric && system.interaction.some((U) => U > 0);
+    return { vertices: action / 4, hasSign, hasSectors: !system.isParticleHoleSymmetric };
+  }
+  const vertices = decoupling.scheme === "aux" ? (decoupling.kappa + 0.25) * action : Infinity;
+  return { vertices, hasSign: system.spins === 2, hasSectors };
+}
+
 function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Sampling {
   const setup = lctSetup(scheme, problem, backend);
   const { system, layout, beta, grid } = setup;
   // At half filling lct-int never samples odd orders, which have no weight but do add to two-particle averages.
   const twoParticle = scheme !== "int";
-  // Between boundaries G is not bridged, and its spikes have a finite variance only if the weight is a square.
-  const timeAverages = backend === "cpu" && scheme !== "int" && system.spins === 1;
-  const measurements = fermionMeasurements(system, layout, beta, { timeAverages, twoParticle });
+  const timeAverages = backend === "cpu" && scheme !== "int";
+  const measurements = fermionMeasurements(system, layout, beta, {
+    timeAverages,
+    twoParticle,
+    rare: rareEvents(setup),
+  });
   if (scheme === "int") measurements.weight = { name: "sign", remedies: INT_REMEDIES };
   if (grid) Object.assign(measurements.observables, displacedObservables(system, layout, beta, grid, twoParticle));
   const arithmetic = backend === "gpu" ? singlePrecisionRounding(system, beta) : () => 0;
-  measurements.rounding = (name) => arithmetic(name) + (INTEGRATED.test(name) ? QUADRATURE_ERROR : 0);
+  measurements.rounding = (name) => arithmetic(name) + (INTEGRATED_OVER_TIME.test(name) ? QUADRATURE_ERROR : 0);
   let engine: Engine | undefined;
   return {
     measurements,
@@ -97,9 +124,11 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
         firstIndex,
       );
     },
-    review: ({ diagnostics, sweeps }) => [
+    review: ({ observables, diagnostics, sweeps }) => [
       ...driftEvidence(diagnostics, backend),
       ...oddOrders(setup, diagnostics, sweeps),
+      ...renewals(diagnostics),
+      ...timeStepEvidence(setup, problem, observables),
       ...notices(setup, problem).map((finding): Evidence => ({ kind: "remark", finding })),
     ],
   };

@@ -10,6 +10,7 @@ import { SMALL_CLUSTER, siteFlipsFor, siteFlipsOption } from "../fermions/site-f
 import { DEFAULT_FREQUENCIES, type TimeOptions, timeOptions } from "../fermions/time-options.js";
 import type { Decoupling, Scheme } from "../fermions/vertex.js";
 import type { Problem } from "../method.js";
+import { sliceCount, stepsIn } from "./time-step.js";
 
 const shared = {
   stabilization: automatic(positive, "a length of imaginary time above 0").describe(
@@ -39,7 +40,9 @@ export const lctOptions = z.strictObject({
 });
 
 export const bssOptions = z.strictObject({
-  timeStep: positive.default(0.1).describe("Δτ; results carry an error proportional to Δτ²"),
+  timeStep: automatic(positive, "a length of imaginary time above 0").describe(
+    "Δτ, which leaves an error proportional to Δτ²; if left out it is short, and that error is in the error bars",
+  ),
   siteFlips: siteFlipsOption,
   bridge: bridgeOption,
   ...shared,
@@ -92,12 +95,8 @@ const INTERVAL_LIMITS = {
 const LONGEST_ACTION = 3;
 
 /** The time slices of bss, and Infinity in continuous time. */
-export function slicesOf({ beta, options }: LctProblem): number {
-  return options.timeStep === undefined ? Infinity : sliceCount(beta, options.timeStep);
-}
-
-export function sliceCount(beta: number, timeStep: number): number {
-  return Math.max(1, Math.ceil(beta / timeStep - 1e-9));
+export function slicesOf({ model, beta, options: { timeStep, times } }: LctProblem): number {
+  return timeStep === undefined ? Infinity : sliceCount(model, beta, { timeStep, times });
 }
 
 /** The smallest multiple of `unit` from `least` on that divides `slices`, which is Infinity in continuous time. */
@@ -148,7 +147,7 @@ function globalMovesFor(scheme: Scheme, { model, options, beta }: LctProblem, ba
  */
 function bridgeShareFor({ bridge = 0, timeDisplaced }: LctOptions, sites: number, action: number): number {
   if (bridge !== "auto") return bridge;
-  const wanted = timeDisplaced ? Math.min(0.6, action / 24) : sites <= SMALL_CLUSTER ? Math.min(0.4, action / 64) : 0;
+  const wanted = timeDisplaced ? Math.min(0.6, action / 24) : sites <= SMALL_CLUSTER ? Math.min(0.3, action / 64) : 0;
   return Math.max(0.1, wanted);
 }
 
@@ -161,7 +160,7 @@ function intervalRange(
 ): IntervalRange {
   const { beta, U, energyBound } = scales;
   if (stabilization !== "auto") {
-    const fixed = admit(sliceCount(beta, stabilization));
+    const fixed = admit(stepsIn(beta, stabilization));
     return { first: fixed, fewest: fixed, most: fixed, admit };
   }
   const { longestDecay, mostStretch, mostShrinkage } = INTERVAL_LIMITS[backend];

@@ -172,6 +172,7 @@ export class Tuning {
       ...(flipAttempts > 0 && { siteFlipAcceptance: flips / flipAttempts }),
       ...(slots > 0 && { vertices: vertices / measured, acceptance: changes / slots }),
       ...(decoupling.scheme === "int" && odd !== undefined && { oddOrderFraction: odd / measured }),
+      ...(decoupling.scheme === "int" && vertices > measured && { renewals: (changes * measured) / vertices }),
       ...this.monitor.diagnostics(beta),
     };
   }

@@ -10,7 +10,8 @@ import type { Batch, Emit } from "../../method.js";
 import { DirectSolver } from "../direct.js";
 import { capacityFor } from "../settings.js";
 import type { CtSetup } from "../setup.js";
-import { drawSlots, NO_VERTICES, type Slots, type Vertices } from "../slots.js";
+import { drawSlots, type Slots, type Vertices } from "../slots.js";
+import { firstVertices } from "../start.js";
 import { Tuning, type TuningState } from "../tuning.js";
 import { Estimators } from "./estimators.js";
 import { Inverses } from "./inverses.js";
@@ -51,13 +52,16 @@ export class CtBatch implements Batch<SavedBatch> {
     private readonly algebra: BatchedAlgebra,
     keys: Words[],
     previous?: SavedBatch,
+    firstIndex = 0,
   ) {
     this.tuning = new Tuning(setup, previous?.tuning);
     this.randoms = keys.map((key) => new RandomStream(key));
-    this.chains = previous?.chains ?? keys.map(() => NO_VERTICES);
+    this.chains =
+      previous?.chains ?? this.randoms.map((random, chain) => firstVertices(setup, firstIndex + chain, random));
     this.signs = keys.map(() => 1);
-    this.parts = this.allocate(Math.max(previous?.capacity ?? 0, firstCapacity(setup)));
-    if (previous) for (const chain of this.chains.keys()) this.invert(chain);
+    const order = Math.max(...this.chains.map(({ time }) => time.length));
+    this.parts = this.allocate(Math.max(previous?.capacity ?? 4 * Math.ceil(order / 4), firstCapacity(setup)));
+    for (const [chain, { time }] of this.chains.entries()) if (time.length > 0) this.invert(chain);
   }
 
   async advance(sweeps: number, warming: boolean, emit: Emit): Promise<void> {

@@ -23,7 +23,7 @@ async function faultInRecords(trial: Trial): Promise<string | undefined> {
   if (!(meanResidual < LARGEST_RESIDUAL)) return `the updates leave a residual of ${meanResidual.toPrecision(2)}`;
   const sampling = trial.prepare("gpu");
   for (const [index, key] of keys.entries()) {
-    const [twin, exact] = [chainOf(sampling, key), new Float64Array(sampling.measurements.layout.length)];
+    const [twin, exact] = [chainOf(sampling, key, index), new Float64Array(sampling.measurements.layout.length)];
     for (let sweep = 0; sweep < SWEEPS; sweep++) twin.sweep(exact.fill(0), false);
     const error = largestError(records[index], exact);
     if (!(error < TOLERANCE)) return `a measurement is off by ${error.toPrecision(2)}`;

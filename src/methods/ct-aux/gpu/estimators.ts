@@ -97,7 +97,7 @@ export class Estimators {
   get outcome(): Readout<Float64Array> {
     const { layout, origins } = this.setup;
     const { count } = this.inverses.sizes;
-    const { background } = this.wick;
+    const { wick } = this;
     const [wickLength, restLength] = [layout.at.greenSums, this.recordLength];
     return {
       parts: [
@@ -111,7 +111,7 @@ export class Estimators {
           for (let index = 0; index < wickLength; index++)
             record[index] += byOrigin[origin * wickLength + index] / origins;
         }
-        background.addTo(record);
+        wick.complete(record);
         record.set(new Float32Array(restBytes, 4 * chain * restLength, restLength), wickLength);
         return record;
       },

@@ -7,6 +7,7 @@ import type { BatchedAlgebra } from "../../../gpu/algebra.js";
 import { type Matrices, quads } from "../../../gpu/matrices.js";
 import type { PairClasses } from "../../../lattice/pairs.js";
 import type { FermionLayout } from "../observables.js";
+import { energyUnit } from "../scales.js";
 import type { HubbardSystem } from "../system.js";
 import type { GreenBasis } from "../wick.js";
 import { DensityBackground } from "./background.js";
@@ -28,8 +29,9 @@ export function wickShape({ sites, spins, relation, isotropic }: HubbardSystem, 
 /** The estimators of ../wick.ts for a batch. Each call adds sign × estimator to the chains' records. */
 export class WickEstimators {
   readonly records: GPUBuffer;
-  /** What the records lack. */
-  readonly background: DensityBackground;
+  private readonly background: DensityBackground;
+  /** The device holds energies in this unit, since in that of the job their squares may lie outside the range of f32. */
+  private readonly unit: number;
   /** U and room for G Uᵀ, if G comes in the eigenbasis. */
   private readonly rotation: { orbitals: Matrices; half: Matrices } | undefined;
   /** G above hG, in the site basis. */
@@ -46,7 +48,7 @@ export class WickEstimators {
   constructor(
     private readonly algebra: BatchedAlgebra,
     private readonly system: HubbardSystem,
-    layout: FermionLayout,
+    private readonly layout: FermionLayout,
     beta: number,
     private readonly chains: number,
     basis: GreenBasis = "eigenstates",
@@ -63,17 +65,20 @@ export class WickEstimators {
     this.stacked = algebra.matrices(chains * spins, 2 * side, sites);
     this.records = algebra.buffer(chains * layout.length);
     this.background = new DensityBackground(system, layout, beta);
+    this.unit = 2 ** Math.round(Math.log2(energyUnit(system, beta)));
+    const { unit } = this;
+    const { sparseOneBody } = system;
     const siteData = [...system.interaction].flatMap((U, site) => [
-      U,
-      system.onSite[site],
-      system.formShift[site],
+      U / unit,
+      system.onSite[site] / unit,
+      system.formShift[site] / unit,
       system.mirrorSigns[site],
       system.staggering?.[site] ?? 0,
       this.background.densities[site],
     ]);
     this.buffers = {
       siteData: algebra.buffer(Float32Array.from(siteData)),
-      hops: algebra.buffer(hopWords(system.sparseOneBody)),
+      hops: algebra.buffer(hopWords({ ...sparseOneBody, values: sparseOneBody.values.map((value) => value / unit) })),
       members: algebra.buffer(classMembers(system.pairs)),
       rowSums: algebra.buffer(chains * sites * ROW_SUMS.length),
     };
@@ -84,7 +89,16 @@ export class WickEstimators {
       classes: wickClassesKernel(shape),
       totals: wickTotalsKernel(shape),
     };
-    this.reference = system.freeEnergyLevel(beta);
+    this.reference = system.freeEnergyLevel(beta) / unit;
+  }
+
+  /** Turns a record as it was read from the device into one like the CPU's. */
+  complete(record: Float64Array): void {
+    const { at } = this.layout;
+    this.background.addTo(record);
+    for (const name of ["wickKinetic", "wickInteraction", "wickFormShift", "total"] as const)
+      record[at[name]] *= this.unit;
+    record[at.totalSquared] *= this.unit ** 2;
   }
 
   /** Without `correlations`, only the scalars and the density profile are measured. */

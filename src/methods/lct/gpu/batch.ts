@@ -296,7 +296,7 @@ export class LctBatch implements Batch<SavedLctBatch> {
       });
       for (let index = 0; index < record.length; index++)
         record[index] = records[chain * record.length + index] / (index >= at.displacedSign ? 1 : measured);
-      this.wick.background.addTo(record);
+      this.wick.complete(record);
       // In f32 only a freshly rebuilt G is measured.
       record[at.sign] = bridged ? bridged.plainSigns / measured : record[at.wickSign];
       if (bridged) record[at.bridged] = 1 - bridged.plainIntervals / measured;

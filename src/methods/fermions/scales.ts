@@ -1,0 +1,97 @@
+// The sizes that the analysis needs of the determinant methods' observables: their units, and what a rare event adds to them.
+import type { Measurements } from "../../stats/observable.js";
+import { interactionScale, largestMagnitude } from "./limits.js";
+import type { FermionLayout } from "./observables.js";
+import type { HubbardSystem } from "./system.js";
+
+const ENERGIES = /^(energy|kinetic)$/;
+const SELF_ENERGIES = /^selfEnergy/;
+export const INTEGRATED_OVER_TIME = /^green(Real|Imaginary)$|Susceptibility$/;
+
+/** The hopping, unless other energies are so much larger that their rounding shows in every sum. */
+export function energyUnit({ model, energyBound }: HubbardSystem, beta: number): number {
+  return Math.max(largestMagnitude(model.t.distinct), energyBound / 8, interactionScale(model) / 8) || 1 / beta;
+}
+
+/** The natural size of each observable. */
+export function unitsOf(system: HubbardSystem, beta: number): (name: string) => number {
+  const energy = energyUnit(system, beta);
+  return (name) => {
+    if (ENERGIES.test(name)) return energy;
+    if (SELF_ENERGIES.test(name)) return Math.max(energy, interactionScale(system.model));
+    return INTEGRATED_OVER_TIME.test(name) ? Math.min(1 / energy, 4 * beta) : 1;
+  };
+}
+
+/** What a method knows of the events that a run may miss. */
+export interface RareEvents {
+  /** The mean number of vertices, which is far below 1 when it is hot or the coupling is weak. */
+  vertices: number;
+  /** The interaction energy is estimated from the number of slots. */
+  countsSlots: boolean;
+  /** Some configurations may have a negative weight. */
+  hasSign: boolean;
+  /** There is no bath and the temperature is finite, so the number of particles is conserved but may differ between states. */
+  hasSectors: boolean;
+}
+
+/** About what one vertex changes in a correlation on its own site. */
+const EFFECT_OF_VERTEX = 0.25;
+/** Below this variance of the number of particles, a run has hardly left one sector. */
+const FROZEN_VARIANCE = 0.05;
+
+function vertexGrain(system: HubbardSystem, beta: number, name: string, countsSlots: boolean): number {
+  const { sites, model, energyBound } = system;
+  const [U, perSite] = [interactionScale(model), EFFECT_OF_VERTEX / sites];
+  const hopping = largestMagnitude(model.t.distinct);
+  const kinetic = perSite * hopping * Math.min(1, beta * hopping);
+  const interaction = countsSlots ? 1 / (beta * sites) : perSite * U;
+  if (name === "kinetic") return kinetic;
+  if (name === "energy") return kinetic + interaction;
+  if (name === "specificHeat") return perSite * Math.min(1, (beta * (U + energyBound)) ** 2);
+  if (name === "density") return system.relation === "mirrored" ? 0 : perSite;
+  if (name === "doubleOccupancy" || name === "localMoment") return system.legs === 1 ? interaction / U : perSite;
+  return EFFECT_OF_VERTEX * unitsOf(system, beta)(name);
+}
+
+/** What a visit to the next sector adds, over all the sweeps that it lasts. */
+function sectorGrain(
+  system: HubbardSystem,
+  layout: FermionLayout,
+  beta: number,
+  name: string,
+  mean: Float64Array,
+): number {
+  const { sites, model, relation, energyBound, onSite, formShift } = system;
+  const weight = mean[layout.at.wickSign];
+  const particles = (sites * mean[layout.at.wickDensity]) / weight;
+  const variance = layout.view(mean, "charge").reduce((sum, entry) => sum + entry) / weight - particles ** 2;
+  if (relation === "mirrored" || !(variance < FROZEN_VARIANCE)) return 0;
+  // The fields must change all along β, which takes a random walk of about so many sweeps.
+  const sweeps = Math.max(1, (beta * Math.min(interactionScale(model), energyBound)) / 2);
+  const step = relation === "equal" ? 2 : 1;
+  const density = (step * sweeps) / sites;
+  // The energy leaves out −μN, so it changes even between sectors that are equally likely.
+  if (name === "energy")
+    return density * largestMagnitude(Array.from(onSite, (energy, site) => energy - formShift[site]));
+  if (name === "chargeSusceptibility") return beta * step * density;
+  if (name === "chargeStructureFactor" || name === "chargeTime") return step * density;
+  if (name === "density" || name === "densityProfile" || name === "chargeCorrelation") return density;
+  return /^(doubleOccupancy|densityMatrix|momentumDistribution|pairCorrelation)$/.test(name) ? density / 2 : 0;
+}
+
+export function grainsOf(
+  system: HubbardSystem,
+  layout: FermionLayout,
+  beta: number,
+  { vertices, countsSlots, hasSign, hasSectors }: RareEvents,
+): NonNullable<Measurements["grain"]> {
+  const interacts = system.terms.some(({ strength }) => strength !== 0);
+  return (name, mean) => {
+    if (!interacts) return 0;
+    if (name === "sign") return hasSign ? 2 : 0;
+    // A vertex is an event only while most sweeps have none.
+    const ofVertex = Math.exp(-vertices) * vertexGrain(system, beta, name, countsSlots);
+    return Math.max(ofVertex, hasSectors ? sectorGrain(system, layout, beta, name, mean) : 0);
+  };
+}
