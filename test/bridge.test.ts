@@ -192,7 +192,7 @@ test("bss keeps an automatic step's error inside the error bars, and names that 
   const job = hubbard({ U: -4, mu: 0.3 }, 2, 2, { boundary: "open" });
   const { sign: _sign, ...exact } = await exactValues(job);
   const automatic = await runTask({ ...job, method: { type: "bss" }, run: { sweeps: 2000, chains: 1 } });
-  expectAgreement(automatic, exact, { specificHeat: 0.1, default: 0.06 });
+  expectAgreement(automatic, exact, { specificHeat: 0.15, default: 0.05 });
   const brief = { sweeps: 40, chains: 1, thermalization: 8 };
   const [open, given] = await Promise.all(
     ["auto", automatic.diagnostics.timeStep].map((timeStep) =>

@@ -56,11 +56,14 @@ describe.each(await availableRoutes())("%s", async (route) => {
   test("chains of different order and sign share a batch, whose buffers grow", async () => {
     const setup = setupFor(triangle, "gpu");
     const batch = batchFor(setup, "software", 12);
-    batch.parts = batch.allocate(16);
+    // The chains that start from the atomic limit then fill their buffers to the brim.
+    const tight = 4 * Math.ceil(Math.max(...batch.chains.map(({ time }) => time.length)) / 4);
+    batch.parts = batch.allocate(tight);
+    for (const chain of batch.chains.keys()) if (chain % 2) batch.invert(chain);
     const { chains, signs, capacity } = await expectTwin(setup, batch, 12, 3);
     expect(new Set(chains.map(({ time }) => time.length)).size).toBeGreaterThan(4);
     expect(new Set(signs).size).toBe(2);
-    expect(capacity).toBeGreaterThan(40);
+    expect(capacity).toBeGreaterThan(Math.max(40, tight));
     expect(batch.diagnostics().meanResidual).toBeLessThan(0.01);
     batch.dispose();
   });

@@ -11,7 +11,6 @@ import {
   TICKS,
 } from "../src/methods/ct-aux/propagator.js";
 import { drawSlots } from "../src/methods/ct-aux/slots.js";
-import { LctChain } from "../src/methods/lct/chain.js";
 import { slotsFrom } from "../src/methods/lct/slots.js";
 import { exactDisplaced, exactImpurity, pick, setupFor } from "./support/ct-aux.js";
 import { largestDifference, stream } from "./support/dense.js";
@@ -94,10 +93,9 @@ test("det N⁻¹ is the lattice's det(1 + B)/det(1 + B₀)", () => {
   const [{ vertices }, { sign }] = [chain.save(), chain.decisions];
   const other = lattice.setupFor({ ...uneven, method: { kappa: setup.kappa } });
   const onLattice = (entries) => {
-    const { engine } = lattice.chainFor(other, stream(0));
-    const twin = new LctChain(other, engine, stream(0));
+    const { chain: twin } = lattice.chainFor(other, stream(0));
     twin.load({ ...twin.save(), vertices: slotsFrom(entries, other.intervals.first) });
-    return [twin.determinants[0].logMagnitude + twin.determinants[1].logMagnitude, twin.sign];
+    return [twin.cursor.logWeight, twin.sign];
   };
   const entries = Array.from(vertices.time, (ticks, index) => ({ time: ticks / TICKS, label: vertices.label[index] }));
   const [logWeight, latticeSign] = onLattice(entries.sort((first, second) => first.time - second.time));

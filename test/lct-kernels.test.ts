@@ -80,7 +80,7 @@ const cases = [
     "lct-int with negative weights",
     "software",
     6,
-    chainOf(5, { U: uneven(5, 2, 8), mu: 0.7 }, 2, 0.5, { type: "lct-int" }),
+    chainOf(5, { U: uneven(5, 2, 8), mu: 0.7 }, 3, 0.5, { type: "lct-int" }),
   ],
   [
     "a projection from an open shell",

@@ -171,7 +171,7 @@ test.each([
   ["an open shell", hubbard({ U: 4 }, "inf"), true],
   ["a polarised state", hubbard({ U: 4, particles: [3, 1] }, "inf", 4, { boundary: "open" }), false],
 ])("the projection doubles until it settles on %s", async (_, job, open) => {
-  const task = await sample(job, {}, 200, { chains: 1, thermalization: 20 });
+  const task = await sample(job, {}, open ? 200 : 1000, { chains: 1, thermalization: 20 });
   expect(task.diagnostics.projection).toBeGreaterThanOrEqual(4);
   expect(/open shell/.test(task.warnings.join())).toBe(open);
   const exact = await exactValues({ ...job, model: { particles: [2, 2], ...job.model } });
@@ -194,7 +194,7 @@ test.each([
   [hubbard({ U: 4 }, 2), { times: 8 }, /timeDisplaced = true/],
   [hubbard({ U: 4 }, 2), { densityTolerance: 0.01 }, /applies with model\.density/],
   [hubbard({ U: 4, V: 1 }, 2), { type: "lct-int" }, /model\.V.*"lct-aux"/],
-  [hubbard({ U: 4 }, 2), { type: "bss", timeDisplaced: true, times: 7 }, /divide the 20 time slices/],
+  [hubbard({ U: 4 }, 2), { type: "bss", timeStep: 0.1, timeDisplaced: true, times: 7 }, /divide the 20 time slices/],
   [hubbard({ U: 4 }, 2), { type: "bss", timeStep: 1e-12 }, /Raise method\.timeStep/],
   [hubbard({ U: 4, density: 0.9 }, 2), { type: "exact" }, /does not tune/],
 ])("refusal %#", (job, method, pattern) => expectRefusal({ ...job, method }, pattern));

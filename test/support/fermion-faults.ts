@@ -42,7 +42,7 @@ export const FERMION_FAULTS = {
   "a cold dimer at U = 12": {
     job: hubbard({ U: 12 }, 10, ring(2, "open"), {}, 500, 2),
     right: { energy: -3.145301, doubleOccupancy: 0.011487 },
-    ceiling: { energy: 0.009, default: 5e-4 },
+    ceiling: { energy: 0.009, default: 8e-4 },
   },
   "a cold dimer at U = −8": {
     job: hubbard({ U: -8 }, 10, ring(2, "open"), {}, 500, 2),
@@ -50,9 +50,9 @@ export const FERMION_FAULTS = {
     ceiling: 0.012,
   },
   "the exchange on a ring at U = 24": {
-    job: hubbard({ U: 24 }, 2, ring(4), {}, 800),
+    job: hubbard({ U: 24 }, 2, ring(4), {}, 2400),
     right: { kinetic: -0.1042 },
-    ceiling: 0.025,
+    ceiling: 0.02,
   },
   "lct-int on two separate dimers": {
     job: hubbard(

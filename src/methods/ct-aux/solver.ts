@@ -36,7 +36,7 @@ export function solverSampling(
   const { system, layout, beta } = setup;
   const rare = {
     vertices: setup.firstCandidateRate * setup.action,
-    hasSign: system.spins === 2 && system.sites > 1,
+    hasSign: system.mayHaveSign,
     hasSectors: !setup.hasBath,
   };
   const equalTime = fermionMeasurements(system, layout, beta, { timeAverages: false, twoParticle: true, rare });

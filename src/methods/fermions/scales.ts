@@ -37,6 +37,9 @@ export interface RareEvents {
 
 /** About what one vertex changes in a correlation on its own site. */
 const EFFECT_OF_VERTEX = 0.25;
+const MANY_VERTICES = 8;
+/** From this |U|/t on, neighbours exchange their moments at distinct walls in time, which last about so many sweeps. */
+const [STRONG_COUPLING, SWEEPS_OF_WALLS] = [8, 2];
 /** Below this variance of the number of particles, a run has hardly left one sector. */
 const FROZEN_VARIANCE = 0.05;
 
@@ -49,9 +52,23 @@ function vertexGrain(system: HubbardSystem, beta: number, name: string, countsSl
   if (name === "kinetic") return kinetic;
   if (name === "energy") return kinetic + interaction;
   if (name === "specificHeat") return perSite * Math.min(1, (beta * (U + energyBound)) ** 2);
-  if (name === "density") return system.relation === "mirrored" ? 0 : perSite;
+  if (name === "density") return perSite;
   if (name === "doubleOccupancy" || name === "localMoment") return system.legs === 1 ? interaction / U : perSite;
   return EFFECT_OF_VERTEX * unitsOf(system, beta)(name);
+}
+
+/** What a pair of walls adds (site-flips.ts). They are rare where βJ is small, and matter less as it vanishes. */
+function exchangeGrain(system: HubbardSystem, beta: number, name: string): number {
+  const { sites, model } = system;
+  const [U, hopping] = [largestMagnitude(model.U.distinct), largestMagnitude(model.t.distinct)];
+  if (model.lattice.bondCount === 0 || U <= STRONG_COUPLING * hopping) return 0;
+  const exchange = 4 * hopping * (hopping / U);
+  const size = (SWEEPS_OF_WALLS / sites) * Math.min(1, 8 * beta * exchange);
+  // The two walls are four hops, each of which adds −1/β to the kinetic energy. The interaction takes half of that back.
+  if (name === "kinetic") return (4 * size) / beta;
+  if (name === "energy") return (2 * size) / beta;
+  if (name === "doubleOccupancy" || name === "localMoment") return (4 * size) / (beta * U);
+  return /^(spin|staggered|pair|specificHeat)/.test(name) ? 4 * size * unitsOf(system, beta)(name) : 0;
 }
 
 /** What a visit to the next sector adds, over all the sweeps that it lasts. */
@@ -88,10 +105,15 @@ export function grainsOf(
 ): NonNullable<Measurements["grain"]> {
   const interacts = system.terms.some(({ strength }) => strength !== 0);
   return (name, mean) => {
-    if (!interacts) return 0;
+    const isConserved = system.relation === "mirrored" || system.model.particles !== undefined;
+    if (!interacts || (name === "density" && isConserved)) return 0;
     if (name === "sign") return hasSign ? 2 : 0;
     // A vertex is an event only while most sweeps have none.
-    const ofVertex = Math.exp(-vertices) * vertexGrain(system, beta, name, countsSlots);
-    return Math.max(ofVertex, hasSectors ? sectorGrain(system, layout, beta, name, mean) : 0);
+    const ofVertex = vertices < MANY_VERTICES ? Math.exp(-vertices) * vertexGrain(system, beta, name, countsSlots) : 0;
+    return Math.max(
+      ofVertex,
+      exchangeGrain(system, beta, name),
+      hasSectors ? sectorGrain(system, layout, beta, name, mean) : 0,
+    );
   };
 }

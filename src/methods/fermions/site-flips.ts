@@ -23,25 +23,35 @@ export const siteFlipsOption: z.ZodType<number | "auto"> = automatic(
 /** On so few sites a sweep is cheap, and one frozen site or one wall is a large part of every average. */
 export const SMALL_CLUSTER = 16;
 
-/** The β|U| from which fields may freeze. */
-const FREEZING_ACTION = 12;
+/**
+ * Each attempt costs up to half a sweep, so they are made only where pairs or moments would otherwise be slow. For up to so
+ * many sites, that is from this β|U| on, and from this |U|/t on.
+ */
+const SLOW_FIELDS = [
+  { sites: 8, action: 6, attraction: 2, repulsion: 3 },
+  { sites: SMALL_CLUSTER, action: 12, attraction: 3, repulsion: 6 },
+  { sites: Infinity, action: 12, attraction: 6, repulsion: 10 },
+];
 /** A small cluster makes one attempt for each such amount of β|U|, up to the most. */
 const ACTION_PER_ATTEMPT = 8;
 const MOST_ATTEMPTS = 6;
 
-/** Each attempt costs up to half a sweep, so they are made only where pairs or moments would otherwise freeze. */
 export function siteFlipsFor(option: number | "auto", { U, t, lattice }: HubbardModel, beta: number): number {
   if (option !== "auto") return option;
   const isSmall = lattice.siteCount <= SMALL_CLUSTER;
+  const [least] = SLOW_FIELDS.filter(({ sites }) => lattice.siteCount <= sites);
+  // On a small cluster, one loosely bound site is enough.
   const hoppings = lattice.bondCount > 0 ? t.distinct.map(Math.abs) : [0];
   const hopping = isSmall ? Math.min(...hoppings) : largestMagnitude(hoppings);
-  const attraction = largestMagnitude(U.distinct.filter((value) => value < 0));
-  const repulsion = largestMagnitude(U.distinct.filter((value) => value > 0));
-  const pairsFreeze = beta * attraction >= FREEZING_ACTION && attraction >= (isSmall ? 3 : 6) * hopping;
-  const momentsFreeze = beta * repulsion >= FREEZING_ACTION && repulsion >= (isSmall ? 6 : 10) * hopping;
-  if (!pairsFreeze && !momentsFreeze) return 0;
-  if (!isSmall || lattice.bondCount === 0) return 1;
-  return Math.min(MOST_ATTEMPTS, Math.floor((beta * Math.max(attraction, repulsion)) / ACTION_PER_ATTEMPT));
+  const slow = U.distinct.filter(
+    (value) =>
+      beta * Math.abs(value) >= least.action &&
+      Math.abs(value) >= hopping * (value < 0 ? least.attraction : least.repulsion),
+  );
+  if (slow.length === 0) return 0;
+  const wanted =
+    isSmall && lattice.bondCount > 0 ? Math.floor((beta * largestMagnitude(slow)) / ACTION_PER_ATTEMPT) : 1;
+  return Math.min(MOST_ATTEMPTS, Math.max(1, wanted));
 }
 
 /** Of the attempts, these shares reverse the fields of all sites, of one site, and of a bond's two for all times. The rest are for walls. */

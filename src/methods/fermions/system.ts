@@ -95,6 +95,11 @@ export class HubbardSystem {
     this.energyBound = rowSums.reduce((most, sum) => Math.max(most, sum));
   }
 
+  /** With auxiliary fields. One interacting site has no sign, whatever its bath. */
+  get mayHaveSign(): boolean {
+    return this.spins === 2 && (this.legs === 2 || this.interactingSites.length > 1);
+  }
+
   /** h by its entries: the diagonal, and one for each pair of sites with hopping. */
   get sparseOneBody(): SparseRows {
     this.cache.sparseOneBody ??= sparseOneBody(this.onSite, hoppingsOf(this.model));

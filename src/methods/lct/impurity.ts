@@ -31,7 +31,7 @@ export const impuritySampler: Sampler<Problem<AndersonModel, LctOptions>> = {
     const inverseGreen = ((2 * star.options.frequencies - 1) * Math.PI) / beta + model.hybridization.energy;
     const floor = (name: string): number =>
       name.startsWith("selfEnergy")
-        ? (inverseGreen * (rounding?.("greenReal") ?? 0)) / (unit?.(name) ?? 1) + bath.misfit
+        ? inverseGreen * (rounding?.("greenReal") ?? 0) * (unit?.("greenReal") ?? 1) + bath.misfit
         : (rounding?.(name) ?? 0) + (name === "sign" ? 0 : bath.misfit);
     // The star's scalars are means over its sites, and the impurity's belong to one.
     const onImpurity: typeof grain = (name, mean) =>

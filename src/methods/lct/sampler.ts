@@ -80,7 +80,7 @@ function rareEvents({ decoupling, system, beta, termsByStrength, trial }: LctSet
     return { vertices: action / 4, hasSign, hasSectors: !system.isParticleHoleSymmetric };
   }
   const vertices = decoupling.scheme === "aux" ? (decoupling.kappa + 0.25) * action : Infinity;
-  return { vertices, hasSign: system.spins === 2, hasSectors };
+  return { vertices, hasSign: system.mayHaveSign, hasSectors };
 }
 
 function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Sampling {
