@@ -78,8 +78,10 @@ test.each([
     amplitude: index < side * side ? amplitude : -amplitude,
   }));
   const ratio = (factors) => Math.exp(directLogWeight(setup, vertices, { boundary, factors }) - direct);
+  const share = ({ row, column }) => (row < 2 === column < 2 ? 2 / 9 : 16 / 9);
   const idle = { row: 0, column: 0, amplitude: 0 };
-  const meanWith = (place) => choices.reduce((sum, choice) => sum + ratio(place(choice)), 0) / choices.length;
+  const meanWith = (place) =>
+    choices.reduce((sum, choice) => sum + share(choice) * ratio(place(choice)), 0) / choices.length;
   const mean =
     setup.system.spins === 1
       ? meanWith((one) => [one])

@@ -149,7 +149,7 @@ describe.each(await availableRoutes())("%s", async (route) => {
   });
 
   test("a sweep is read back once, and lists that overflow are drawn again without loss", async () => {
-    const setup = setupFor(cases[0][3], "gpu");
+    const setup = setupFor(chainOf(1, { U: 5, mu: 0.4 }, 2, 0.5, { siteFlips: 0 }), "gpu");
     const [roomy, tight] = [0, 1].map(() => new LctBatch(setup, new BatchedAlgebra(gpu), keysFor(3)));
     tight.install((await tight.save()).chains, 1);
     for (const batch of [roomy, tight]) await batch.advance(3, false, () => {});

@@ -144,7 +144,7 @@ test("the rebuilt sign is that of the determinants", () => {
     beta: 2.5,
     model: { type: "hubbard", U: 5, mu: 1 },
     lattice: { type: "chain", size: 3 },
-    method: { kappa: 2, bridge: 0 },
+    method: { kappa: 2, bridge: 0, siteFlips: 0 },
   });
   const { chain } = chainFor(setup, stream(2));
   const signs = new Set();

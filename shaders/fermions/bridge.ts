@@ -1,4 +1,5 @@
 // The kernels of the bridge. The formulas are those of src/methods/fermions/bridge.ts.
+import { BLOCK_SHARES } from "../../src/methods/fermions/bridge.js";
 import { type Kernel, kernel, reads, wgsl, writes } from "../kernel.js";
 import { random } from "../random.js";
 import { rowOf, type ViewParameter, viewParameters } from "../view.js";
@@ -38,7 +39,12 @@ function weightFunctions(sizes: BridgeSizes): string {
 fn change(matrix: u32, row: u32, column: u32) -> f32 {
   return given.amplitude * projectors[(matrix * BLOCKS * SIDE + padded(row)) * BLOCKS * SIDE + padded(column)];
 }
-fn meanOverSigns(change: f32) -> f32 { return ${sizes.spins === 1 ? "1.0 + change * change" : "max(1.0, abs(change))"}; }`;
+// The prior weight of a place times the mean over ±.
+fn entryWeight(matrix: u32, row: u32, column: u32) -> f32 {
+  let size = abs(change(matrix, row, column));
+  let share = select(${BLOCK_SHARES.across}, ${BLOCK_SHARES.within}, (row < SITES) == (column < SITES));
+  return select(1.0, share, BLOCKS == 2u) * ${sizes.spins === 1 ? "(1.0 + size * size)" : "max(1.0, size)"};
+}`;
 }
 
 export type WeighKernel = Kernel<"projectors" | "rowWeights", "count" | "amplitude">;
@@ -53,7 +59,7 @@ export function weighKernel(sizes: BridgeSizes): WeighKernel {
     declarations: weightFunctions(sizes),
     body: wgsl`  if (index >= given.count * ORDER) { return; }
   var sum = 0.0;
-  for (var column = 0u; column < ORDER; column++) { sum += meanOverSigns(change(index / ORDER, index % ORDER, column)); }
+  for (var column = 0u; column < ORDER; column++) { sum += entryWeight(index / ORDER, index % ORDER, column); }
   rowWeights[index] = sum;`,
   });
 }
@@ -106,7 +112,7 @@ fn drawFactor(matrix: u32, total: f32, draws: vec3f) -> Factor {
   }
   var column = 0u;
   for (var rest = draws.y * rowWeights[matrix * ORDER + row]; column < ORDER - 1u; column++) {
-    rest -= meanOverSigns(change(matrix, row, column));
+    rest -= entryWeight(matrix, row, column);
     if (rest < 0.0) { break; }
   }
   let ratios = abs(1.0 + vec2f(1.0, -1.0) * change(matrix, row, column));

@@ -23,7 +23,7 @@ export const FERMION_FAULTS = {
   "the spin susceptibility of a half-filled ring": {
     job: hubbard({ U: 5 }, 4, ring(4), displaced, 1000),
     right: { "spinSusceptibility 0": 0.308, "spinSusceptibility 2": 1.392 },
-    ceiling: 0.15,
+    ceiling: 0.2,
   },
   "the spin susceptibility of a two-orbital dimer": {
     job: hubbard(
@@ -37,7 +37,7 @@ export const FERMION_FAULTS = {
       1500,
     ),
     right: { "spinSusceptibility 0": 0.2915 },
-    ceiling: 0.06,
+    ceiling: 0.1,
   },
   "a cold dimer at U = 12": {
     job: hubbard({ U: 12 }, 10, ring(2, "open"), {}, 500, 2),

@@ -6,7 +6,8 @@
 // (pencil.ts), that multiplies the determinant by 1 ± Λ 𝒢_pq. The indices run over the columns of X, where 𝒢 = 1 − G,
 // or if the bridge *spans time* over those of X and Y, where 𝒢 holds all four Green's functions.
 //
-// A state with a source has the prior weight w, shared equally by all choices of (p, q, ±). The states with no source and
+// A state with a source has the prior weight w, shared by all choices of (p, q, ±): equally, but that those across time
+// get more than the others (`BLOCK_SHARES`). The states with no source and
 // with any source at b therefore weigh W F_b together, where
 //   F_b = 1 + w f_b,    f_b = Π_spins mean_(p, q, ±) |1 ± Λ 𝒢_pq|ⁿ,
 // and n = 2 if one simulated spin stands for both, and otherwise 1. The mean over ± is 1 + Λ² 𝒢_pq², or max(1, Λ |𝒢_pq|).
@@ -48,8 +49,17 @@ export interface BridgeShape {
   travels: boolean;
 }
 
-/** Λ × the root mean square of the entries of a free 𝒢. It is large enough that the 1 in 1 ± Λ 𝒢_pq takes little of the weight. */
-const TYPICAL_CHANGE = 2;
+/**
+ * Λ × the root mean square of the entries of a free 𝒢. It is large enough that the 1 in 1 ± Λ 𝒢_pq takes little of the weight, and
+ * for a source that stays, small enough for the pencils in f32.
+ */
+const TYPICAL_CHANGE = { staying: 2, travelling: 4 };
+
+/**
+ * The prior weight of a source within one time and of one across time, in a bridge that spans time; their mean is 1. The
+ * spikes across time are far the longer ones, and only those sources change the number of particles.
+ */
+export const BLOCK_SHARES = { within: 2 / 9, across: 16 / 9 };
 
 export function bridgeShape({
   sites,
@@ -63,9 +73,10 @@ export function bridgeShape({
   travels: boolean;
 }): BridgeShape {
   const side = spansTime ? 2 * sites : sites;
+  const change = travels ? TYPICAL_CHANGE.travelling : TYPICAL_CHANGE.staying;
   // A free 𝒢 has about side/2 entries of size 1. A sum of magnitudes hardly notices so few.
-  const freeWeight = spins === 1 ? 1 + TYPICAL_CHANGE ** 2 : TYPICAL_CHANGE;
-  return { side, amplitude: TYPICAL_CHANGE * Math.sqrt(2 * side), freeWeight, travels };
+  const freeWeight = spins === 1 ? 1 + change ** 2 : change;
+  return { side, amplitude: change * Math.sqrt(2 * side), freeWeight, travels };
 }
 
 export class Bridge {
@@ -80,7 +91,7 @@ export class Bridge {
     private readonly workspace: Workspace,
     private readonly shape: BridgeShape,
     private readonly pencils: Pencils,
-    sites: number,
+    private readonly sites: number,
   ) {
     const { side } = shape;
     this.wholes = side > sites ? pencils.matrices.map(() => workspace.matrix(side, side)) : undefined;
@@ -172,15 +183,17 @@ export class Bridge {
 
   /** Fills `entryWeights` with the means over ± for one row of 𝒢, and returns their sum. */
   private weighRow(complement: Matrix, row: number): number {
-    const { entryWeights } = this;
+    const { entryWeights, sites } = this;
     const { data } = this.workspace;
     const { side, amplitude } = this.shape;
     const squared = this.rowWeights.length === 1;
+    const within = this.spansTime ? BLOCK_SHARES.within : 1;
     const start = complement.index(row);
     let sum = 0;
     for (let column = 0; column < side; column++) {
       const change = amplitude * ((row === column ? 1 : 0) - data[start + column]);
-      const weight = squared ? 1 + change * change : Math.max(1, Math.abs(change));
+      const share = row < sites === column < sites ? within : BLOCK_SHARES.across;
+      const weight = share * (squared ? 1 + change * change : Math.max(1, Math.abs(change)));
       entryWeights[column] = weight;
       sum += weight;
     }

@@ -2,6 +2,7 @@
 import type { Measurements } from "../../stats/observable.js";
 import { interactionScale, largestMagnitude } from "./limits.js";
 import type { FermionLayout } from "./observables.js";
+import { SMALL_CLUSTER } from "./site-flips.js";
 import type { HubbardSystem } from "./system.js";
 
 const ENERGIES = /^(energy|kinetic)$/;
@@ -38,8 +39,10 @@ export interface RareEvents {
 /** About what one vertex changes in a correlation on its own site. */
 const EFFECT_OF_VERTEX = 0.25;
 const MANY_VERTICES = 8;
-/** From this |U|/t on, neighbours exchange their moments at distinct walls in time, which last about so many sweeps. */
-const [STRONG_COUPLING, SWEEPS_OF_WALLS] = [8, 2];
+/** From this |U|/t on, neighbours exchange their moments at distinct walls in time. */
+const STRONG_COUPLING = 8;
+/** About how long a pair of walls lasts. */
+const SWEEPS_OF_WALLS = { onBond: 2, inShell: 10 };
 /** Below this variance of the number of particles, a run has hardly left one sector. */
 const FROZEN_VARIANCE = 0.05;
 
@@ -57,18 +60,36 @@ function vertexGrain(system: HubbardSystem, beta: number, name: string, countsSl
   return EFFECT_OF_VERTEX * unitsOf(system, beta)(name);
 }
 
-/** What a pair of walls adds (site-flips.ts). They are rare where βJ is small, and matter less as it vanishes. */
+/** What pairs of walls add to the energies, where `size` counts them by site and sweep. */
+function energyOfWalls(name: string, size: number, beta: number, U: number): number {
+  // Two walls are four hops, each of which adds −1/β to the kinetic energy. The interaction takes half of that back.
+  if (name === "kinetic" || name === "energy") return ((name === "kinetic" ? 4 : 2) * size) / beta;
+  return name === "doubleOccupancy" || name === "localMoment" ? (4 * size) / (beta * U) : 0;
+}
+
+/** A level of the free fermions is partly filled, and the interaction is too weak to mix it with others, yet acts within β. */
+function hasMomentsInShell({ sites, model, basis }: HubbardSystem, beta: number, U: number, hopping: number): boolean {
+  if (2 * U > hopping || beta * U < STRONG_COUPLING) return false;
+  const { energies } = basis;
+  if (!model.particles) return energies.some((energy) => Math.abs(energy) < U);
+  return model.particles.some((count) => count > 0 && count < sites && energies[count] - energies[count - 1] < U);
+}
+
+/**
+ * What a pair of walls adds (site-flips.ts). They are rare where βJ is small, and matter less as it vanishes. At weak
+ * coupling the orbitals of an open shell hold moments too, whose walls no flip of sites can move.
+ */
 function exchangeGrain(system: HubbardSystem, beta: number, name: string): number {
   const { sites, model } = system;
   const [U, hopping] = [largestMagnitude(model.U.distinct), largestMagnitude(model.t.distinct)];
-  if (model.lattice.bondCount === 0 || U <= STRONG_COUPLING * hopping) return 0;
+  if (model.lattice.bondCount === 0) return 0;
+  if (sites <= SMALL_CLUSTER && hasMomentsInShell(system, beta, U, hopping))
+    return energyOfWalls(name, SWEEPS_OF_WALLS.inShell / sites, beta, U);
+  if (U <= STRONG_COUPLING * hopping) return 0;
   const exchange = 4 * hopping * (hopping / U);
-  const size = (SWEEPS_OF_WALLS / sites) * Math.min(1, 8 * beta * exchange);
-  // The two walls are four hops, each of which adds −1/β to the kinetic energy. The interaction takes half of that back.
-  if (name === "kinetic") return (4 * size) / beta;
-  if (name === "energy") return (2 * size) / beta;
-  if (name === "doubleOccupancy" || name === "localMoment") return (4 * size) / (beta * U);
-  return /^(spin|staggered|pair|specificHeat)/.test(name) ? 4 * size * unitsOf(system, beta)(name) : 0;
+  const size = (SWEEPS_OF_WALLS.onBond / sites) * Math.min(1, 8 * beta * exchange);
+  const isCorrelation = /^(spin|staggered|pair|specificHeat)/.test(name);
+  return isCorrelation ? 4 * size * unitsOf(system, beta)(name) : energyOfWalls(name, size, beta, U);
 }
 
 /** What a visit to the next sector adds, over all the sweeps that it lasts. */
