@@ -127,6 +127,35 @@ describe("exact", () => {
     },
   );
 
+  test.each([glass("ising"), glass("potts", { q: 3 }), glass("clock", { q: 4, h: 0 })])(
+    "equals enumeration for $model.type where Boltzmann factors underflow",
+    async (job) => {
+      const { absoluteMagnetization: _, specificHeat, ...wanted } = enumerate({ ...job, beta: 2000 });
+      const task = await runTask({ ...job, beta: 2000, method: { type: "exact" } });
+      expectAgreement(task, wanted, 0);
+      expect(task.observables.specificHeat.mean).toBeCloseTo(specificHeat, 6);
+    },
+  );
+
+  test("keeps the digits of a tiny specific heat, and the entropy of a long cold chain", async () => {
+    const chain = (beta, model, size) =>
+      exactValues({ beta, model, lattice: { type: "chain", size, boundary: "open" } });
+    const { specificHeat } = await chain(30, { type: "ising", J: 0.7 }, 10);
+    expect(specificHeat / (0.9 * (21 / Math.cosh(21)) ** 2)).toBeCloseTo(1, 9);
+    // Neighbours differ, so that spins r apart have the correlation (−½)ʳ.
+    const { magnetizationSquared } = await chain(1e6, { type: "potts", q: 3, J: -1 }, 2000);
+    expect(magnetizationSquared).toBeCloseTo(1 / 3 / 2000 + 4 / 9 / 2000 ** 2, 14);
+  });
+
+  test.each([{ type: "ising" }, { type: "clock", q: 6 }])(
+    "gives no Binder ratio where m of $type vanishes",
+    async (model) => {
+      const values = await exactValues({ beta: 500, model: { ...model, J: -1 }, lattice: { type: "chain", size: 6 } });
+      expect(values).not.toHaveProperty("binderRatio");
+      expect(values.staggeredBinderRatio).toBeCloseTo(1, 12);
+    },
+  );
+
   test.each(reference)("$name", async ({ job, expect: { magnetizationSquared, ...wanted } }) => {
     const values = await exactValues(job);
     const byKaufman = job.lattice.size[0] === 16;

@@ -17,7 +17,7 @@ export function enumerate({ beta, model: { type, q = 2, J = 1, h = 0 }, lattice:
   const { siteCount: sites, bonds } = buildLattice(spec).lattice;
   const overlap = (a, b) => (type === "potts" ? Number(a === b) : Math.cos((2 * Math.PI * (a - b)) / q));
   const cosine = (a, b) => (type === "potts" ? (q * overlap(a, b) - 1) / (q - 1) : overlap(a, b));
-  const sums = new Array(7).fill(0);
+  let [sums, lowest] = [new Array(7).fill(0), Infinity];
   for (let code = 0; code < q ** sites; code++) {
     const states = Array.from({ length: sites }, (_, site) => Math.floor(code / q ** site) % q);
     const total = (term) => states.reduce((sum, state, site) => sum + term(state, site), 0);
@@ -39,7 +39,8 @@ export function enumerate({ beta, model: { type, q = 2, J = 1, h = 0 }, lattice:
       square,
       square ** 2,
     ];
-    for (const [index, value] of values.entries()) sums[index] += Math.exp(-beta * energy) * value;
+    if (energy < lowest) [sums, lowest] = [sums.map((sum) => sum * Math.exp(beta * (energy - lowest))), energy];
+    for (const [index, value] of values.entries()) sums[index] += Math.exp(beta * (lowest - energy)) * value;
   }
   const [, energy, energySquared, magnetization, absoluteMagnetization, square, fourth] = sums.map(
     (sum) => sum / sums[0],

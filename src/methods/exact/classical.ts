@@ -1,11 +1,11 @@
 import { largest } from "../../lattice/couplings.js";
-import { CLASSICAL_OBSERVABLES, type ClassicalModel, pairTable } from "../../models/classical.js";
+import { CLASSICAL_OBSERVABLES, type ClassicalModel } from "../../models/classical.js";
 import { staggeringOf } from "../classical/observables.js";
 import type { Solution } from "../method.js";
-import { frontierWidth, moments } from "./frontier.js";
+import { frontierWidth, moments, rawMoments } from "./frontier.js";
 import { isingTorus } from "./kaufman.js";
 import { isMeanFieldIsing, meanFieldIsing } from "./mean-field.js";
-import type { ExactModel, ExactProblem } from "./model.js";
+import { binderRatio, COLDEST, type ExactModel, type ExactProblem } from "./model.js";
 
 type Task = ExactProblem<ClassicalModel>;
 
@@ -17,7 +17,9 @@ const STEPS_PER_SECOND = 1.5e7;
 function magnetizationMoments({ model, beta }: Task, signs?: Int8Array): [number, number, number] {
   const { type, q, lattice } = model;
   const along = (component: (state: number) => number): number[] =>
-    moments(model, beta, 4, (site, state) => ((signs?.[site] ?? 1) * component(state)) / lattice.siteCount);
+    rawMoments(moments(model, beta, 4, (site, state) => (signs?.[site] ?? 1) * component(state))).map(
+      (moment, power) => moment / lattice.siteCount ** power,
+    );
   if (q === 2) {
     const [, first, second, , fourth] = along((state) => 1 - 2 * state);
     return [first, second, fourth];
@@ -45,23 +47,22 @@ function magnetizationMoments({ model, beta }: Task, signs?: Int8Array): [number
 function byTransfer(task: Task): Solution {
   const { model, beta } = task;
   const sites = model.lattice.siteCount;
-  const [, energy] = moments(model, beta, 1, (_site, _state, part) => part / sites);
-  const [, , variance] = moments(model, beta, 2, (_site, _state, part) => part - energy);
+  const { centre, about } = moments(model, beta, 2, (_site, _state, part) => part);
   const [mean, square, fourth] = magnetizationMoments(task);
   const magnetization = model.h.uniform === 0 ? 0 : mean;
   const signs = staggeringOf(model);
   const staggered = signs && magnetizationMoments(task, signs);
   return {
     values: {
-      energy,
-      specificHeat: (beta * beta * variance) / sites,
+      energy: (centre + about[1]) / sites,
+      specificHeat: (beta * beta * (about[2] - about[1] ** 2)) / sites,
       magnetization,
       magnetizationSquared: square,
       susceptibility: beta * sites * (square - magnetization ** 2),
-      binderRatio: fourth / square ** 2,
+      ...binderRatio("binderRatio", square, fourth),
       ...(staggered && {
         staggeredMagnetizationSquared: staggered[1],
-        staggeredBinderRatio: staggered[2] / staggered[1] ** 2,
+        ...binderRatio("staggeredBinderRatio", staggered[1], staggered[2]),
       }),
     },
   };
@@ -84,9 +85,8 @@ function obstacle({ model, beta, options }: Task): string | undefined {
     return `it would take about ${seconds.toPrecision(2)} s. Choose a smaller lattice, or raise method.timeLimit.`;
   const couplings = J.range ? J.table().map(Math.abs).total() : lattice.bondCount * largest(J);
   const perSite = (2 * couplings) / lattice.siteCount + largest(h);
-  const span = 1 - Math.min(...pairTable(model));
-  return beta * perSite * span * (width + 1) > 1400
-    ? "its weights would underflow at this beta. Lower beta."
+  return beta * perSite * (width + 1) > COLDEST
+    ? "rounding errors would show in its Boltzmann factors. Lower beta."
     : undefined;
 }
 
@@ -101,7 +101,7 @@ const { absoluteMagnetization: _, ...observables } = CLASSICAL_OBSERVABLES;
 
 export const exactClassical: ExactModel<ClassicalModel> = {
   observables,
-  memory: () => 2 * 40 * MOST_STATES,
+  memory: () => 2 * 56 * MOST_STATES,
   refuses: (task) => (kaufmanApplies(task) || isMeanFieldIsing(task.model) ? undefined : obstacle(task)),
   solve(task) {
     if (isMeanFieldIsing(task.model)) return meanFieldIsing(task.model, task.beta);

@@ -33,21 +33,93 @@ export function frontierWidth(model: ClassicalModel): number {
   return widest;
 }
 
-/** ⟨Xⁿ⟩ for n = 0 to `order`, where X = Σ over sites of `term`; `energy` is that of the site with the field and all earlier sites. */
+/** ⟨(X − centre)ⁿ⟩ from n = 0 on. The centre is the mean of X, unless the weights have signs. */
+export interface Moments {
+  centre: number;
+  about: number[];
+}
+
+/**
+ * For each state of the frontier, Σ weight × (X − centre)ⁿ over the paths that end in it, in units of exp(logScale).
+ * With a scale of its own no state underflows, however cold. With a centre of its own a tiny variance keeps its digits.
+ */
+class PathSums {
+  readonly logScales: Float64Array;
+  readonly centres: Float64Array;
+  readonly sums: Float64Array;
+  private readonly powers: Float64Array;
+
+  /** `width` counts the moments, with the weight as the first. */
+  constructor(
+    readonly states: number,
+    private readonly width: number,
+  ) {
+    this.logScales = new Float64Array(states).fill(-Infinity);
+    this.centres = new Float64Array(states);
+    this.sums = new Float64Array(states * width);
+    this.powers = new Float64Array(width).fill(1);
+  }
+
+  /** Adds the paths of a state of `source`, each times sign × exp(logFactor) and with `added` more of X. */
+  extend(state: number, source: PathSums, from: number, logFactor: number, sign: number, added: number): void {
+    const logScale = source.logScales[from] + logFactor;
+    const centre = source.centres[from] + added;
+    const excess = logScale - this.logScales[state];
+    if (excess > 0) {
+      // The heaviest paths so far set the scale and the centre.
+      if (excess < Infinity) this.blend(state, 0, this, state, Math.exp(-excess), this.centres[state] - centre);
+      this.logScales[state] = logScale;
+      this.centres[state] = centre;
+      this.blend(state, 1, source, from, sign, 0);
+    } else if (excess <= 0) this.blend(state, 1, source, from, sign * Math.exp(excess), centre - this.centres[state]);
+  }
+
+  /** Moves each state's weight into its scale, and its mean into its centre. Weights with signs may cancel, and have no mean. */
+  normalise(signed: boolean): void {
+    const { logScales, centres, sums, width } = this;
+    let heaviest = -Infinity;
+    for (let state = 0, at = 0; state < this.states; state++, at += width) {
+      let size = Math.abs(sums[at]);
+      for (let power = 1; signed && power < width; power++) size = Math.max(size, Math.abs(sums[at + power]));
+      const shift = signed ? 0 : sums[at + 1] / size;
+      if (size > 0) this.blend(state, 0, this, state, 1 / size, -shift);
+      centres[state] += shift;
+      logScales[state] += Math.log(size);
+      heaviest = Math.max(heaviest, logScales[state]);
+    }
+    for (let state = 0; state < this.states; state++) logScales[state] -= heaviest;
+  }
+
+  /** sums ← kept × sums + factor × (those of the source, with X raised by `shift`). Falling powers let both be one state. */
+  private blend(state: number, kept: number, source: PathSums, from: number, factor: number, shift: number): void {
+    const { sums, powers, width } = this;
+    const [to, at, given] = [width * state, width * from, source.sums];
+    for (let power = 1; power < width; power++) powers[power] = shift * powers[power - 1];
+    for (let power = width - 1; power >= 0; power--) {
+      let sum = given[at + power];
+      for (let old = 0; shift !== 0 && old < power; old++)
+        sum += BINOMIALS[power][old] * given[at + old] * powers[power - old];
+      sums[to + power] = kept * sums[to + power] + factor * sum;
+    }
+  }
+}
+
+/** Those of X = Σ over sites of `term`, up to `order`. `energy` is that of the site with the field and all earlier sites. */
 export function moments(
   model: ClassicalModel,
   beta: number,
   order: number,
   term: (site: number, state: number, energy: number) => number,
-): number[] {
+): Moments {
   const { q, lattice } = model;
   const { terms } = model.J;
+  const signed = Boolean(model.imaginaryField);
   const [last, pair, links] = [lastNeighbours(model), pairTable(model), adjacency(lattice.siteCount, terms)];
-  const width = order + 1;
-  const powers = new Float64Array(width).fill(1);
   const energies = new Float64Array(q);
   let frontier: number[] = [];
-  let table = new Float64Array(width).fill(1, 0, 1);
+  let table = new PathSums(1, order + 1);
+  table.logScales[0] = 0;
+  table.sums[0] = 1;
   for (let site = 0; site < lattice.siteCount; site++) {
     const next = [...frontier, site].filter((each) => last[each] > site);
     const strideOf = (each: number): number => (next.includes(each) ? q ** next.indexOf(each) : 0);
@@ -57,9 +129,9 @@ export function moments(
       if (links.site[entry] < site) couplings[frontier.indexOf(links.site[entry])] += terms.values[links.bond[entry]];
     }
     const field = model.h.values[site];
-    const grown = new Float64Array(width * q ** next.length);
+    const grown = new PathSums(q ** next.length, order + 1);
     const digits = new Int32Array(frontier.length + 1);
-    for (let from = 0; from < table.length; from += width) {
+    for (let from = 0; from < table.states; from++) {
       let index = 0;
       for (let state = 0; state < q; state++) energies[state] = -field * pair[state];
       for (let place = 0; place < frontier.length; place++) {
@@ -69,22 +141,20 @@ export function moments(
             energies[state] -= couplings[place] * pair[Math.abs(state - digits[place])];
       }
       for (let state = 0; state < q; state++) {
-        const weight = Math.exp(-beta * energies[state]) * (model.imaginaryField ? pair[state] : 1);
         const added = term(site, state, energies[state]);
-        const to = width * (index + state * ownStride);
-        for (let power = 1; power < width; power++) powers[power] = added * powers[power - 1];
-        for (let power = 0; power < width; power++) {
-          let sum = 0;
-          for (let old = 0; old <= power; old++) sum += BINOMIALS[power][old] * table[from + old] * powers[power - old];
-          grown[to + power] += weight * sum;
-        }
+        grown.extend(index + state * ownStride, table, from, -beta * energies[state], signed ? pair[state] : 1, added);
       }
       for (let place = 0; ++digits[place] === q && place < frontier.length; place++) digits[place] = 0;
     }
-    let largest = 0;
-    for (let from = 0; from < grown.length; from += width) largest = Math.max(largest, Math.abs(grown[from]));
-    for (let entry = 0; entry < grown.length; entry++) grown[entry] /= largest;
+    grown.normalise(signed);
     [frontier, table] = [next, grown];
   }
-  return Array.from(table, (moment) => moment / table[0]);
+  return { centre: table.centres[0], about: Array.from(table.sums, (sum) => sum / table.sums[0]) };
+}
+
+/** ⟨Xⁿ⟩ */
+export function rawMoments({ centre, about }: Moments): number[] {
+  return about.map((_, power) =>
+    BINOMIALS[power].reduce((sum, count, old) => sum + count * about[old] * centre ** (power - old), 0),
+  );
 }

@@ -1,6 +1,7 @@
 // With Jᵢⱼ = J/N the energy depends on M alone, E = −J (M² − N)/2N − h M, and a sum over M solves any size.
 import type { ClassicalModel } from "../../models/classical.js";
 import type { Solution } from "../method.js";
+import { binderRatio } from "./model.js";
 
 export function isMeanFieldIsing({ type, J, h, imaginaryField }: ClassicalModel): boolean {
   return type === "ising" && J.range?.kind === "mean-field" && h.uniform !== undefined && !imaginaryField;
@@ -40,7 +41,11 @@ export function meanFieldIsing({ J, h, lattice: { siteCount: N } }: ClassicalMod
       magnetization,
       magnetizationSquared: square,
       susceptibility: beta * N * mean((m) => (m - magnetization) ** 2),
-      binderRatio: mean((m) => m ** 4) / square ** 2,
+      ...binderRatio(
+        "binderRatio",
+        square,
+        mean((m) => m ** 4),
+      ),
     },
   };
 }

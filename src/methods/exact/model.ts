@@ -27,3 +27,14 @@ export interface ExactModel<Built extends Model = Model> {
   seconds?(problem: ExactProblem<Built>): number | undefined;
   solve(problem: ExactProblem<Built>): Solution | Promise<Solution>;
 }
+
+/** The largest β‖H‖. Boltzmann factors carry relative errors of about 10⁻¹⁶ β‖H‖. */
+export const COLDEST = 1e9;
+
+/** Unit spins that cancel leave a rounding error far below this in ⟨m²⟩. */
+const VANISHING_SQUARE = 1e-24;
+
+/** ⟨m⁴⟩/⟨m²⟩² under that name, or nothing where m vanishes. */
+export function binderRatio(name: string, square: number, fourth: number): Solution["values"] {
+  return Math.abs(square) > VANISHING_SQUARE ? { [name]: fourth / square ** 2 } : {};
+}

@@ -2,7 +2,7 @@ import type { Model } from "../../models/model.js";
 import type { Solution } from "../method.js";
 import { totalOf } from "./basis.js";
 import { type Cost, costOf } from "./cost.js";
-import type { ExactModel, ExactProblem } from "./model.js";
+import { COLDEST, type ExactModel, type ExactProblem } from "./model.js";
 import { DEGENERATE, type Plan, planFor } from "./plan.js";
 import type { Ensemble, System } from "./system.js";
 
@@ -21,8 +21,6 @@ export interface QuantumModel<Built extends Model> {
 /** Only a few particles fit on so many sites. */
 const MOST_SITES = 100;
 const MOST_QUANTA = 4000;
-/** The largest β‖H‖. Boltzmann factors carry relative errors of about 10⁻¹⁶ β‖H‖. */
-const COLDEST = 1e9;
 /** A gap below this share of ‖H‖ magnifies the rounding errors of a ground state. */
 const NARROW_GAP = 1e-6;
 
