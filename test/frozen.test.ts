@@ -36,10 +36,9 @@ test.each([
   ],
   ["local", "a rare reversal", /does not turn over/, 1, { type: "ising", h: 0.12 }, square(4), unaided],
   ["n-fold", "chains in different states", /chains disagree/, 8, { type: "ising", J: -1, h: 3.5 }, square(4), kinetic],
-  ["tensor-network", "a cold antiferromagnet", /field rules out/, 8, { type: "ising", J: -1, h: 3.5 }, square(4)],
   ["lct-int", "slight doping", /odd number of vertices/, 1, { type: "hubbard", U: -3, mu: 0.02 }, ring(2)],
 ])("%s with %s is flagged", async (type, _, warning, beta, model, lattice, options) => {
-  const brief = /tensor|lct/.test(type) || model.type === "tfim";
+  const brief = type === "lct-int" || model.type === "tfim";
   const run = brief ? { sweeps: 40, thermalization: 20 } : { sweeps: 1000 };
   const task = await runTask({
     beta,

@@ -57,6 +57,7 @@ test("every projector averages to the identity", () => {
 test.each([
   ["a field and two couplings", torus(4, 0.5, { J: { x: 1, y: -0.6 }, h: 0.3 })],
   ["the imaginary field", torus(4, 0.44, { imaginaryField: true })],
+  ["a field beyond saturation", torus(4, 0.3, { J: { x: -1, y: -0.6 }, h: -3.7 })],
   ["the smallest torus", torus(2, 0.3, { h: -0.2 })],
 ])("with nothing truncated the contraction is exact: %s", async (_, job) => {
   expectAgreement(await sample(job, 16, 8), measured(await exactValues(job)), 1e-7);
@@ -71,6 +72,16 @@ test.each([
     specificHeat: 0.08,
     default: 0.015,
   });
+});
+
+test.each([
+  [{ J: -1, h: 3.5 }, 0.3],
+  [{ J: -1, h: 4 }, 1e-4],
+  [{ J: -1, h: -4.3 }, 1e-4],
+  [{ J: { x: -1, y: -0.2 }, h: 2.3 }, 0.05],
+])("a cold antiferromagnet is right in a field: %j", async (model, specificHeat) => {
+  const job = torus(4, 8, model);
+  expectAgreement(await sample(job, 6, 100), measured(await exactValues(job)), { specificHeat, default: 3e-4 });
 });
 
 test("the critical 8×8 torus", async () => {

@@ -3,6 +3,7 @@
 import type { ClassicalModel } from "../../models/classical.js";
 import { close, type Half, join, type Piece, project } from "./pieces.js";
 import { Projectors } from "./projectors.js";
+import { siteHalf } from "./sites.js";
 
 /** A piece of the tree: half of a lattice site, or two pieces of the level below behind a projector. */
 export interface Branch {
@@ -11,36 +12,6 @@ export interface Branch {
   isFar: boolean;
   /** The projector's place among `bonds`; or, for half of a site, the direction of its first leg. */
   index: number;
-}
-
-/** Half of a site, with legs in the directions `direction` and the next: 0 is +x, 1 is +y. Its outer leg is the spin. */
-function siteHalf({ J, h, imaginaryField }: ClassicalModel, beta: number, direction: number): Piece {
-  const field = h.uniform ?? 0;
-  // e^(K s s′) = cosh K + s s′ sinh K, with a square root on either side and the sign of K on one.
-  const leg = (towards: number, term: number, spin: number): number[] => {
-    const coupling = J.inCell?.[towards % 2] ?? 0;
-    const K = beta * coupling;
-    const ratio = term === 0 ? Math.tanh(K) : 1 / Math.tanh(K);
-    const value = term === 0 ? 1 : spin * Math.sqrt(Math.abs(Math.tanh(K))) * (towards < 2 ? 1 : Math.sign(K));
-    return [value, (coupling * ratio) / 2, (coupling ** 2 * (1 - ratio * ratio)) / 2];
-  };
-  const entries = Array.from({ length: 8 }, (_, entry) => {
-    const spin = 1 - 2 * (entry & 1);
-    const [first, second] = [leg(direction, entry >> 2, spin), leg((direction + 1) % 4, (entry >> 1) & 1, spin)];
-    const value =
-      first[0] *
-      second[0] *
-      Math.exp((beta * (field * spin - Math.abs(field))) / 2) *
-      (imaginaryField && direction < 2 ? spin : 1);
-    const slope = first[1] + second[1] + (field * spin) / 2;
-    return [value, value * slope, value * (slope ** 2 + first[2] + second[2]), (value * spin) / 2, value / 4];
-  });
-  return {
-    inner: 2,
-    outer: 2,
-    logScale: 0,
-    parts: entries[0].map((_, part) => Float64Array.from(entries, (parts) => parts[part])),
-  };
 }
 
 /** The tree and its frozen projector bases, which all chains share. Children come before their parents. */
