@@ -2,6 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { BUILT_IN } from "../src/job/catalogue.js";
 import { checkTask } from "../src/job/check.js";
+import { Expansions } from "../src/methods/event-chain/systems/expansions.js";
 import { isingTorus } from "../src/methods/exact/kaufman.js";
 import { Box } from "../src/particles/box.js";
 import { findOverlap, fluidPositions } from "../src/particles/starts.js";
@@ -195,9 +196,55 @@ describe("particles", () => {
   const disks = (packingFraction, more) => ({ model: { type: "hard-disks", particles: 72, packingFraction, ...more } });
 
   test("a hexatic that never turned is marked, and its Re Ψ6 is 0 by the symmetry of the box", async () => {
-    const task = await runTask({ ...disks(0.71), run: { sweeps: 100, chains: 2, thermalization: 10 } });
+    const task = await runTask({
+      ...disks(0.71),
+      method: { type: "event-chain", expansions: false },
+      run: { sweeps: 100, chains: 2, thermalization: 10 },
+    });
     expect([task.observables.psi6Real.mean, task.observables.pressure.converged]).toEqual([0, false]);
     expect(task.warnings.join()).toMatch(/orientation Ψ6 turned only/);
+  });
+
+  test("expansions turn a hexatic, and give the published pressure", async () => {
+    const task = await runTask({ ...disks(0.71), run: { sweeps: 400, chains: 2 } });
+    expect(task.diagnostics.orientationTurns).toBeGreaterThan(4);
+    expectAgreement(task, { pressure: 8.8888 }, 0.08);
+  });
+
+  test("expansions by themselves keep the equilibrium of the event chain", async () => {
+    const job = disks(0.72, { particles: 12, aspectRatio: 1.1 });
+    const method = { type: "event-chain", expansions: false, structure: false };
+    const { pressure } = (await runTask({ ...job, method, run: { sweeps: 2000, chains: 2 } })).observables;
+    const { model } = checkTask(job, BUILT_IN).problem;
+    const [random, count, window] = [stream(), 40_000, 0.001];
+    const positions = model.start(random);
+    const expansions = new Expansions(model, positions, new Float64Array(1), random);
+    // The virial theorem: βP = ρ + (the pairs with r² < 1 + window)/(window × area).
+    let touching = 0;
+    for (let sample = 0; sample < count; sample++) {
+      expansions.run(false);
+      for (let first = 0; first < 12; first++)
+        for (let second = 0; second < first; second++)
+          touching += Number(model.box.distanceSquared(positions, first, second) < 1 + window);
+    }
+    const [found, error] = [touching, Math.sqrt(touching)].map((pairs) => pairs / (count * window * model.box.volume));
+    expect(Math.hypot(error, pressure.error)).toBeLessThan(0.2);
+    expect(Math.abs(12 / model.box.volume + found - pressure.mean)).toBeLessThan(4 * Math.hypot(error, pressure.error));
+  });
+
+  test("water and polymers start from two kinds of state in turn", async () => {
+    const span = async (model, temperature) =>
+      (await firstChains({ model, temperature }, 2)).map((chain) => {
+        const { positions } = chain.save();
+        const points = Array.from({ length: positions.length / 3 }, (_, unit) =>
+          positions.subarray(3 * unit, 3 * unit + 3),
+        );
+        return Math.max(...points.map((point) => Math.hypot(...point.map((x, axis) => x - points[0][axis]))));
+      });
+    const [coil, rod] = await span({ type: "polymer", beads: 101, kappa: 1 });
+    expect([coil < 40, rod > 95]).toEqual([true, true]);
+    const [gas, drop] = await span({ type: "water", molecules: 27, box: [60, 60, 60] }, 300);
+    expect([gas > 40, drop < 20]).toEqual([true, true]);
   });
 
   test("chains start from crystal and fluid in turn, unless the density or the job decides", async () => {

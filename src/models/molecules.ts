@@ -9,7 +9,7 @@ import type { Frame } from "../particles/xyz.js";
 import type { RandomStream } from "../random/stream.js";
 import type { ModelDefinition } from "./model.js";
 
-type Start = (random: RandomStream) => Float64Array;
+type Start = (random: RandomStream, chain?: number) => Float64Array;
 
 const free = { latticeFree: true, athermal: true };
 
@@ -102,8 +102,11 @@ const polymerParameters = z.strictObject({
   beads: count(3, MOST_PARTICLES).optional().describe("Number of beads; a start file may give it instead"),
   kappa: nonNegative.default(10).describe("The bending rigidity κ, in kT"),
   stiffness: positive.default(100).describe("k of the bonds, in kT"),
-  start: startField(["random"]),
+  start: startField(["auto", "random", "straight"]),
 });
+
+/** A straight start is drawn with this rigidity for each bead. Exactly straight, its angles would have no plane. */
+const ROD_RIGIDITY = 100;
 
 /** Bonds of length 1, and each angle from its Boltzmann weight. */
 function randomPolymer(beads: number, kappa: number, random: RandomStream): Float64Array {
@@ -133,12 +136,14 @@ const polymer: ModelDefinition<z.output<typeof polymerParameters>, PolymerModel>
     const beads = countOf("beads", given.beads, frame);
     if (beads < 3) throw new InputError("model.start", "must hold three beads or more.");
     const stored = frame && storedChain(frame, 3);
+    const isStraight = (chain: number): boolean => start === "straight" || (start === "auto" && chain % 2 === 1);
+    const rigidityOf = (chain: number): number => (isStraight(chain) ? Math.max(kappa, ROD_RIGIDITY * beads) : kappa);
     return {
       type: "polymer",
       beads,
       kappa,
       stiffness,
-      start: (random) => stored?.slice() ?? randomPolymer(beads, kappa, random),
+      start: (random, chain = 0) => stored?.slice() ?? randomPolymer(beads, rigidityOf(chain), random),
     };
   },
   hamiltonian: ({ beads, kappa, stiffness }) =>

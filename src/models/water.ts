@@ -3,10 +3,10 @@
 import { z } from "zod";
 import { InputError } from "../errors.js";
 import { positive } from "../input/fields.js";
-import type { Box } from "../particles/box.js";
+import { Box } from "../particles/box.js";
 import { bestCrystal } from "../particles/crystals.js";
 import { boxFields, boxOf, countOf, particlesField, readStart, startField } from "../particles/placement.js";
-import { crystalPositions, findOverlap, randomDirection, randomTurn } from "../particles/starts.js";
+import { crystalPositions, findOverlap, fluidPositions, randomDirection, randomTurn } from "../particles/starts.js";
 import type { Frame } from "../particles/xyz.js";
 import type { RandomStream } from "../random/stream.js";
 import type { ModelDefinition } from "./model.js";
@@ -29,6 +29,8 @@ const BOLTZMANN = 0.0019872043;
 const MASS = 18.0152 / 0.602214076;
 const SHORTEST_SIDE = 9;
 const CLOSEST_OXYGENS = 2.2;
+/** In a start that is built here, which must keep hydrogens apart however they point. */
+const OXYGEN_SPACING = 2.8;
 
 export interface WaterModel {
   type: "water";
@@ -37,15 +39,15 @@ export interface WaterModel {
   box: Box;
   /** In mol/kcal. */
   beta: number;
-  /** O, H, H for each molecule, which is never folded apart. */
-  start(random: RandomStream): Float64Array;
+  /** O, H, H for each molecule, which is never folded apart. By default, chains start from a lattice and a liquid in turn. */
+  start(random: RandomStream, chain?: number): Float64Array;
 }
 
 const parameters = z.strictObject({
   molecules: particlesField("molecules"),
   density: positive.optional().describe("In g/cm³"),
   box: boxFields.box.describe("The three equal sides of the box in Å, instead of a density"),
-  start: startField(["lattice"]),
+  start: startField(["auto", "lattice", "liquid"]),
 });
 
 function orientedAtRandom(oxygens: Float64Array, random: RandomStream): Float64Array {
@@ -60,6 +62,12 @@ function orientedAtRandom(oxygens: Float64Array, random: RandomStream): Float64A
     });
   }
   return positions;
+}
+
+/** Random oxygens at about 1 g/cm³. In a thinner box they form a drop. Undefined if they jam. */
+function liquidOxygens(box: Box, molecules: number, random: RandomStream): Float64Array | undefined {
+  const side = Math.min(box.shortestSide, Math.max(2 * OXYGEN_SPACING, Math.cbrt(MASS * molecules)));
+  return fluidPositions(new Box([side, side, side]), molecules, OXYGEN_SPACING, random, []);
 }
 
 function storedWater({ positions: given, species }: Frame, box: Box): Float64Array {
@@ -130,12 +138,15 @@ export const water: ModelDefinition<z.output<typeof parameters>, WaterModel> = {
     const stored = frame && storedWater(frame, box);
     if (stored) return { ...model, start: () => stored.slice() };
     const crystal = bestCrystal(box, molecules);
-    if (crystal.spacing < 2.8)
+    if (crystal.spacing < OXYGEN_SPACING)
       throw new InputError(
         key,
         `puts the oxygens of the first lattice ${crystal.spacing.toFixed(2)} Å apart, which is too close. Lower the density, or give a start file.`,
       );
-    return { ...model, start: (random) => orientedAtRandom(crystalPositions(crystal, molecules, random), random) };
+    const isLiquid = (chain: number): boolean => start === "liquid" || (start === "auto" && chain % 2 === 1);
+    const oxygensOf = (random: RandomStream, chain: number): Float64Array =>
+      (isLiquid(chain) && liquidOxygens(box, molecules, random)) || crystalPositions(crystal, molecules, random);
+    return { ...model, start: (random, chain = 0) => orientedAtRandom(oxygensOf(random, chain), random) };
   },
   hamiltonian: ({ molecules, density, box }) =>
     `H = Σ (k_b/2)(r − r₀)² + Σ (k_a/2)(θ − θ₀)² + Σ_OO 4ε [(σ/r)¹² − (σ/r)⁶] + C Σ q q′ ψ_Ewald(r), with the SPC/Fw constants in Å, kcal/mol and K${molecules ? `, N = ${molecules}` : ""}${density ? `, ${density} g/cm³` : ""}${box ? `, a cube of ${box[0]} Å` : ""}`,

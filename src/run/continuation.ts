@@ -14,7 +14,8 @@ interface Difference {
 
 function firstDifference(stored: unknown, given: unknown, key = ""): Difference | undefined {
   // A stored job has its defaults filled in, and these were once the default starts of particles.
-  if (key === "model.start" && given === "auto" && (stored === "lattice" || stored === "aligned")) return undefined;
+  if (key === "model.start" && given === "auto" && ["lattice", "aligned", "random"].includes(String(stored)))
+    return undefined;
   if (!isTable(stored) || !isTable(given))
     return canonical(stored) === canonical(given) ? undefined : { key, stored, given };
   for (const name of new Set([...Object.keys(stored), ...Object.keys(given)])) {

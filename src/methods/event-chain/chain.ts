@@ -18,6 +18,9 @@ export interface Motion<Saved extends State = State> {
 
 export type MotionMaker = (system: System, positions: Float64Array, random: RandomStream) => Motion;
 
+/** What `System.cluster` makes, where it is used. */
+export type Collective = "clusters" | "expansions";
+
 /** Sums since the warm-up ended; until then, over the last sweep. */
 type Totals = { warming: boolean; sweeps: number; moved: number; clusterWork: number };
 
@@ -58,7 +61,7 @@ export class FactorChain implements Chain<SavedChain> {
   constructor(
     private readonly plan: Plan,
     makeMotion: MotionMaker,
-    private readonly withClusters: boolean,
+    private readonly collective: Collective | undefined,
     private readonly random: RandomStream,
     previous: SavedChain | undefined,
     index: number,
@@ -79,7 +82,7 @@ export class FactorChain implements Chain<SavedChain> {
     const sweep: Sweep = { warming, random: this.random, moved: 0, lifts: this.lifts };
     const before = this.evaluations();
     this.motion.advance(sweep);
-    if (this.withClusters) this.moveClusters(warming, this.evaluations() - before);
+    if (this.collective) this.moveClusters(warming, this.evaluations() - before);
     system.tidy();
     system.measure(record, sweep);
     this.totals.sweeps++;
@@ -98,7 +101,7 @@ export class FactorChain implements Chain<SavedChain> {
       distancePerSweep: moved * perUnit,
       evaluationsPerSweep: (this.evaluations() + clusterWork) * perUnit,
       ...Object.fromEntries(rates.filter(([, rate]) => Number(rate) > 0)),
-      ...(this.withClusters && { clustersPerSweep: this.clusters.perSweep }),
+      ...(this.collective && { [`${this.collective}PerSweep`]: this.clusters.perSweep }),
       ...this.system.diagnostics?.(),
       ...this.motion.diagnostics(),
     };
@@ -130,7 +133,7 @@ export class FactorChain implements Chain<SavedChain> {
   private moveClusters(warming: boolean, localWork: number): void {
     const pace = this.clusters;
     for (pace.owed += pace.perSweep; pace.owed >= 1; pace.owed--) {
-      const work = this.system.cluster?.(this.random) ?? 0;
+      const work = this.system.cluster?.(this.random, warming) ?? 0;
       this.totals.clusterWork += work;
       if (!warming) continue;
       pace.work += work;

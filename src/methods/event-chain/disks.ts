@@ -30,10 +30,11 @@ export class DiskChains implements StraightChains {
   private width = 0.5;
   private height = 0.5;
 
+  /** `box` may later be replaced by a smaller one. */
   constructor(
-    private readonly box: Box,
+    public box: Box,
     private readonly positions: Float64Array,
-    private readonly tally: Factors,
+    private readonly tally: Pick<Factors, "events" | "evaluations">,
     private readonly random: RandomStream,
   ) {
     this.counts = new Uint8Array(Math.floor(box.sides[0]) * Math.floor(box.sides[1]));

@@ -48,6 +48,9 @@ export const eventChainOptions = z.strictObject({
     .optional()
     .describe("How far each particle moves in a sweep, on average; chosen by the model if left out"),
   ...common,
+  expansions: flag
+    .optional()
+    .describe("hard-disks: let a small box near melting swell and shrink, so that the disks turn; true if left out"),
   cellVeto: flag
     .optional()
     .describe("water: reach distant molecules through the cell veto; if left out, from 200 molecules on"),
@@ -81,6 +84,7 @@ const OWNERS: Record<string, readonly FactorModel["type"][]> = {
   structure: [...SPHERE_TYPES, "polymer", "water", "sine-gordon"],
   split: ["lennard-jones"],
   clusters: ["sine-gordon"],
+  expansions: ["hard-disks", "hard-spheres"],
   longestLag: ["water"],
   cellVeto: ["water"],
   directions: ["water"],

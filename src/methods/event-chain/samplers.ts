@@ -1,5 +1,5 @@
 import type { Problem, Sampler, Sampling } from "../method.js";
-import { FactorChain, type MotionMaker, type SavedChain } from "./chain.js";
+import { type Collective, FactorChain, type MotionMaker, type SavedChain } from "./chain.js";
 import { suitsDiskLoop } from "./disks.js";
 import { fieldPlan } from "./field/system.js";
 import type { LiftingRule } from "./lifting.js";
@@ -7,6 +7,7 @@ import { metropolisMotion } from "./metropolis.js";
 import { newtonianMotion, straightMotion } from "./motions.js";
 import { chainOf, type EventChainProblem, type FactorModel, type MetropolisProblem, usesCellVeto } from "./options.js";
 import type { Plan, Settings } from "./system.js";
+import { needsExpansions } from "./systems/expansions.js";
 import { needlePlan, polymerPlan, ringPlan, trianglePlan } from "./systems/molecules.js";
 import { spherePlan } from "./systems/spheres.js";
 import { waterPlan } from "./water/system.js";
@@ -18,9 +19,10 @@ export function planOf(
   { model, beta, options }: Problem<FactorModel, Partial<Settings>>,
   straight: boolean,
   cellVeto: boolean,
+  expansions = false,
 ): Plan {
   const { structure = true, split = false, directions = 10, hydrogenMass = 1, longestLag = 64 } = options;
-  const settings = { beta, straight, structure, split, cellVeto, directions, hydrogenMass, longestLag };
+  const settings = { beta, straight, structure, split, cellVeto, expansions, directions, hydrogenMass, longestLag };
   switch (model.type) {
     case "harmonic-ring":
       return ringPlan(model, settings);
@@ -39,12 +41,12 @@ export function planOf(
   }
 }
 
-function samplingOf(plan: Plan, motion: MotionMaker, clusters: boolean): Sampling {
+function samplingOf(plan: Plan, motion: MotionMaker, collective: Collective | undefined): Sampling {
   const { measurements, frame } = plan;
   return {
     measurements,
     createChain: (random, previous, index = 0) =>
-      new FactorChain(plan, motion, clusters, random, previous as SavedChain | undefined, index),
+      new FactorChain(plan, motion, collective, random, previous as SavedChain | undefined, index),
     frame: frame && ((saved) => frame((saved as SavedChain).positions)),
     review: (outcome) => [
       ...(plan.review?.(outcome) ?? []),
@@ -58,6 +60,10 @@ function samplingOf(plan: Plan, motion: MotionMaker, clusters: boolean): Samplin
   };
 }
 
+function usesExpansions({ model, options }: EventChainProblem): boolean {
+  return options.expansions !== false && "potential" in model && needsExpansions(model);
+}
+
 /** `general` keeps hard disks off their own loop, and `rule` replaces the ratio rule of straight chains. Both serve comparisons. */
 export function prepareEventChain(
   problem: EventChainProblem,
@@ -65,7 +71,8 @@ export function prepareEventChain(
 ): Sampling {
   const { model, options } = problem;
   const chain = chainOf(problem);
-  const plan = planOf(problem, chain === "straight", usesCellVeto(problem));
+  const expansions = usesExpansions(problem);
+  const plan = planOf(problem, chain === "straight", usesCellVeto(problem), expansions);
   const { pace, units } = plan;
   const timing = {
     distance: options.distance ?? pace.distance,
@@ -79,7 +86,8 @@ export function prepareEventChain(
     chain === "straight"
       ? straightMotion(plan, timing, diskLoop, rule)
       : newtonianMotion(plan, timing, chain === "newtonian");
-  return samplingOf(plan, motion, options.clusters ?? model.type === "sine-gordon");
+  if (expansions) return samplingOf(plan, motion, "expansions");
+  return samplingOf(plan, motion, (options.clusters ?? model.type === "sine-gordon") ? "clusters" : undefined);
 }
 
 export const eventChainSampler: Sampler<EventChainProblem> = { prepare: (problem) => prepareEventChain(problem) };
@@ -89,6 +97,6 @@ export const metropolisSampler: Sampler<MetropolisProblem> = {
     const plan = planOf(problem, false, false);
     const { trials = plan.pace.trials, step, filter, order, clusters = false } = problem.options;
     const settings = { trials, step, factorized: filter === "factorized", randomOrder: order === "random" };
-    return samplingOf(plan, metropolisMotion(plan, settings), clusters);
+    return samplingOf(plan, metropolisMotion(plan, settings), clusters ? "clusters" : undefined);
   },
 };

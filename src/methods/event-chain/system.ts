@@ -29,8 +29,8 @@ export interface System {
   /** Follows `tidy`. */
   measure(record: Float64Array, sweep: Sweep): void;
   /** One move of many units. Returns the evaluations that it took. */
-  cluster?(random: RandomStream): number;
-  /** What measurements remember of earlier sweeps. It is saved with the positions. */
+  cluster?(random: RandomStream, warming: boolean): number;
+  /** What measurements and tuning remember of earlier sweeps. It is saved with the positions. */
   memory?: Float64Array;
   diagnostics?(): Diagnostics;
   snapshot?(): Snapshot;
@@ -68,6 +68,7 @@ export interface Settings {
   straight: boolean;
   structure: boolean;
   split: boolean;
+  expansions: boolean;
   cellVeto: boolean;
   directions: number;
   hydrogenMass: number;

@@ -147,14 +147,17 @@ export function needlePlan({ needles, box, stiffness, start }: NeedleModel, { st
   const names = ["nematicOrder", "nematicOrderSquared", "length", ...(straight ? ["pressure"] : [])];
   const layout = new RecordLayout(names);
   const units = 2 * needles;
+  const distance = 0.5;
+  // A thin gas may see no collision, whose lift spans about a needle.
+  const grain = (name: string): number => (name === "pressure" && needles > 1 ? 2 / (distance * box.volume) : 0);
   const topology = once(() => new Topology(units, needles, 2, (term, slot) => 2 * term + slot));
   return {
     units,
     width: 3,
     dimension: 2,
     box,
-    pace: { distance: 0.5, chainLength: Math.max(1, 0.1 * Math.sqrt(units)), trials: 10, step: 0.1 },
-    measurements: { layout, observables: scalarObservables(layout, names) },
+    pace: { distance, chainLength: Math.max(1, 0.1 * Math.sqrt(units)), trials: 10, step: 0.1 },
+    measurements: { layout, observables: scalarObservables(layout, names), grain },
     start,
     create(positions) {
       const grid = new NeedleGrid(box, positions);

@@ -11,6 +11,7 @@ import type { Snapshot } from "../../snapshot.js";
 import { Pairs, Walls } from "../factors/pairs.js";
 import { HARD_CORE, LennardJones, PowerLaw, type Profile } from "../factors/profiles.js";
 import { foldMolecules, type Plan, type Settings, type Sweep, type System } from "../system.js";
+import { Expansions } from "./expansions.js";
 import { countTurn, symmetricStress, TURN_MEMORY, TURNS_AT, turnsEvidence } from "./orientation.js";
 import { contactExcess, LOOK_AHEAD, meanDiagonal, pressureTensor } from "./pressure.js";
 
@@ -135,7 +136,8 @@ function createSystem(
 
   // A quarter turn maps a square box onto itself, and Ψ6 to −Ψ6.
   const psi6Vanishes = !model.hasStoredStart && box.sides[0] === box.sides[1] && walls.length !== 1;
-  const memory = new Float64Array(TURN_MEMORY);
+  const memory = new Float64Array(TURN_MEMORY + Number(settings.expansions));
+  let expansions: Expansions | undefined;
 
   /** βP = ρ − ⟨Σ r u′(r)⟩/(D V). Records the energy on the way. */
   function virialPressure(record: Float64Array): number {
@@ -188,7 +190,12 @@ function createSystem(
     },
     moved: (particle) => cells.update(particle),
     measure,
-    ...("psi6Real" in at && { memory, diagnostics: () => ({ orientationTurns: memory[TURNS_AT] }) }),
+    cluster(random, warming) {
+      expansions ??= new Expansions(model, positions, memory.subarray(TURN_MEMORY), random);
+      return expansions.run(warming);
+    },
+    ...(("psi6Real" in at || settings.expansions) && { memory }),
+    ...("psi6Real" in at && { diagnostics: () => ({ orientationTurns: memory[TURNS_AT] }) }),
     snapshot: () => snapshotOf(model, rebuilt(voronoiCells())),
   };
 }
