@@ -19,14 +19,17 @@ const ring = clockRing({
   rule: "glauber",
 });
 
+/** The errors of moments are widened for their tails, so a run takes this many times the escapes that set its ceilings. */
+const SURPLUS = 2;
+
 /** The mean, the spread, three more moments and the survival at five times. */
 async function expectDistribution(job, method, sweeps, more) {
   const { lifetime } = await exact(job, { sampleTimes: [1e-9] });
   const sampleTimes = [0.15, 0.4, 0.8, 1.3, 2].map((share) => share * lifetime);
   const time = method.block ? "continuous" : method.time;
   const wanted = await exact(job, { sampleTimes, time });
-  const task = await run(job, { ...method, sampleTimes }, sweeps, more);
-  const spread = 2.2 / Math.sqrt(task.sweeps);
+  const task = await run(job, { ...method, sampleTimes }, SURPLUS * sweeps, more);
+  const spread = 2.2 / Math.sqrt(task.sweeps / SURPLUS);
   const scaled = { lifetime: spread * lifetime, lifetimeDeviation: spread * lifetime, lifetimeMoments: 250 * spread };
   expectAgreement(task, wanted, { ...scaled, default: spread });
   return task;
@@ -65,7 +68,7 @@ test.each([
   { type: "mcamc", states: 2 },
   { type: "mcamc", states: 3 },
 ])("%j gives the reference lifetime and its spread on 3×3", async (method) =>
-  expectAgreement(await run(THREE_BY_THREE.job, { ...method, sampleTimes: [1] }, 600), THREE_BY_THREE.exact, 2.2),
+  expectAgreement(await run(THREE_BY_THREE.job, { ...method, sampleTimes: [1] }, 2000), THREE_BY_THREE.exact, 2.2),
 );
 
 describe("distributions agree with the absorbing chain", () => {
@@ -132,7 +135,7 @@ test("a ring of single spins uses just under a quarter of its rounds, and keeps 
 });
 
 test("a lifetime of 10⁷⁶ sweeps keeps its law, its moments and a survival curve", async () => {
-  const task = await run(ising([6, 6], 26, -1.5), { type: "mcamc" }, 2000);
+  const task = await run(ising([6, 6], 26, -1.5), { type: "mcamc" }, 5000);
   const lifetime = ((3 / 8) * Math.exp(7 * 26)) / 36;
   expectAgreement(task, { lifetime, relativeDeviation: 1 }, { lifetime: 0.015 * lifetime, default: 0.018 });
   const { mean, axis } = task.observables.survival;
@@ -140,6 +143,16 @@ test("a lifetime of 10⁷⁶ sweeps keeps its law, its moments and a survival cu
   expect(axis.points.length).toBeLessThan(130);
   for (const [index, [time]] of axis.points.entries())
     expect(Math.abs(mean[index] - Math.exp(-time / lifetime))).toBeLessThan(0.023);
+});
+
+test("projective dynamics bounds the shapes of droplet that no escape took", async () => {
+  const job = { ...ising([4, 4], 8, -3), method: { dynamics: "glauber" } };
+  const { lifetime } = await exact(job, { sampleTimes: [1] });
+  const { observables } = await run(job, { type: "projective-dynamics" }, 50);
+  expectAgreement({ observables }, { lifetime }, 0.02 * lifetime);
+  expect(
+    observables.growthRate.error.map((error, k) => error > 1e-9 * observables.growthRate.mean[k]).slice(0, 4),
+  ).toEqual([false, false, true, true]);
 });
 
 describe("time averages", () => {
@@ -344,7 +357,7 @@ test("jobs that cannot escape, and keys without effect, are refused with the rem
 });
 
 test("an escape that outlasts the time limit gives a message and the time reached", async () => {
-  const task = await run(ising([16, 16], 2, 0), { type: "n-fold" }, undefined, { seconds: 0.1 });
+  const task = await run(ising([16, 16], 2, 0), { type: "n-fold" }, undefined, { seconds: 0.5 });
   expect([task.observables, task.warnings]).toEqual([{}, [expect.stringMatching(/None of the escapes has ended/)]]);
   expect(task.diagnostics.maxUnfinishedTime).toBeGreaterThan(1e6);
 });

@@ -259,3 +259,21 @@ test.each([
   };
   expect(await inUnit(2 ** -70)).toEqual((await inUnit(1)).map((value) => expect.closeTo(value, 9)));
 });
+
+test("the histogram of loops is the same in any unit of energy", async () => {
+  const histogram = async (unit) => {
+    const model = { type: "xxz", Jxy: 0.7 * unit, Jz: 0.4 * unit };
+    const job = { beta: 2 / unit, model, lattice: { type: "chain", size: 6 }, method: { type: "loop" } };
+    const { mean, axis } = (await runTask({ ...job, run: { sweeps: 100, chains: 1 } })).observables.loopSizes;
+    return [...mean, ...axis.points.map(([length]) => Math.log1p(length * unit))];
+  };
+  expect(await histogram(1e-21)).toEqual((await histogram(1)).map((entry) => expect.closeTo(entry, 9)));
+});
+
+test("wang-landau bounds the magnetisation of a gapped magnet that never had one", async () => {
+  const job = { beta: 14, model: { type: "xxz", h: 0.1 }, lattice: { type: "chain", size: 2, boundary: "open" } };
+  const { magnetization, susceptibility } = await exactValues(job);
+  const task = await runTask({ ...job, method: { type: "wang-landau" }, run: { sweeps: 300, chains: 2 } });
+  expectAgreement(task, { magnetization, susceptibility }, { magnetization: 0.01, susceptibility: 0.1 });
+  expect(Math.min(...task.observables.susceptibilityCurve.error)).toBeGreaterThan(1e-4);
+});

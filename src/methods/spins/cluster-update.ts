@@ -106,12 +106,12 @@ export class ClusterUpdate implements LoopUpdate<Counts> {
     const { sums } = this.totals;
     const { beta } = plan;
     const ghost = clusters.label[this.lines.links.lineCount];
-    const histogram = plan.classes ? plan.layout.at.loopSizes : -1;
+    const histogram = plan.classes ? plan.layout.at.scaledLoopSizes : -1;
     let longest = 0;
     for (let cluster = 0; cluster < clusters.count; cluster++) {
       const length = beta * sums[COLUMNS.width * cluster + COLUMNS.length];
       if (length > longest) longest = length;
-      if (histogram >= 0 && cluster !== ghost) record[histogram + sizeBin(length)]++;
+      if (histogram >= 0 && cluster !== ghost) record[histogram + sizeBin(plan, length)]++;
     }
     counts.longest = Math.max(counts.longest, longest);
     counts.loops += clusters.count - 1;

@@ -83,7 +83,7 @@ export function unseenOf(
     transverseTimeStructureFactor: passage,
     momentumDistribution: passage,
     condensateFraction: (mean) => passage(mean) / (sites * mean[at.uniform]),
-    loopSizes: (mean) => 1 / Math.max(1, total(layout.view(mean, "loopSizes"))),
+    loopSizes: (mean) => 1 / Math.max(1, total(layout.view(mean, "scaledLoopSizes"))),
   };
   const field = model.type === "tfim" ? largest(model.gamma) : 0;
   return unseenEvents(

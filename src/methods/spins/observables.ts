@@ -130,15 +130,25 @@ export class Formulas {
     return { axis, value };
   }
 
-  loopSizes(): Observable | undefined {
-    const { classes, layout } = this.plan;
-    const lowerEnds = Array.from({ length: SIZE_BINS }, (_, bin) => SHORTEST_SIZE * Math.floor(2 ** (bin - 1)));
-    const value = (mean: Float64Array): Float64Array => {
-      const counts = layout.view(mean, "loopSizes");
-      const total = counts.reduce((sum, count) => sum + count) || 1;
-      return counts.map((count) => count / total);
+  /** Bins that were stored without `scaledLoopSizes` give the histogram in absolute time instead. */
+  loopSizes(): Candidates {
+    const { classes, layout, sizeUnit } = this.plan;
+    const histogram = (name: "scaledLoopSizes" | "loopSizes", unit: number, isStored: boolean): Observable => ({
+      axis: simpleAxis(
+        "length",
+        Array.from({ length: SIZE_BINS }, (_, bin) => unit * SHORTEST_SIZE * Math.floor(2 ** (bin - 1))),
+      ),
+      applies: (mean) => Number.isNaN(mean[layout.at.scaledLoopSizes]) === isStored,
+      value(mean) {
+        const counts = layout.view(mean, name);
+        const total = counts.reduce((sum, count) => sum + count) || 1;
+        return counts.map((count) => count / total);
+      },
+    });
+    return {
+      loopSizes: classes && histogram("scaledLoopSizes", sizeUnit, false),
+      storedLoopSizes: classes && histogram("loopSizes", 1, true),
     };
-    return classes && { value, axis: simpleAxis("length", lowerEnds) };
   }
 }
 
@@ -205,7 +215,7 @@ export interface Measured {
 
 export function measurementsOf(model: WorldLineModel, plan: MeasurementPlan): Measured {
   const formulas = new Formulas(plan);
-  return measurementsFrom(model, plan, { ...CANDIDATES[model.type](formulas), loopSizes: formulas.loopSizes() });
+  return measurementsFrom(model, plan, { ...CANDIDATES[model.type](formulas), ...formulas.loopSizes() });
 }
 
 export function measurementsFrom(model: WorldLineModel, plan: MeasurementPlan, candidates: Candidates): Measured {

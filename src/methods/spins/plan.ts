@@ -3,7 +3,7 @@ import { Correlations, displacementCount } from "../../lattice/correlations.js";
 import type { Lattice } from "../../lattice/lattice.js";
 import { type WindingSteps, windingSteps } from "../../lattice/winding.js";
 import { RecordLayout } from "../../stats/observable.js";
-import { type Order, orderOf, timeSlicesFor } from "./order.js";
+import { energyScale, type Order, orderOf, timeSlicesFor } from "./order.js";
 import type { SiteModel, WorldLineModel } from "./site-model.js";
 
 export interface MeasurementOptions {
@@ -59,6 +59,7 @@ type Name =
   | "orderInTime"
   | "localInTime"
   | "profile"
+  | "scaledLoopSizes"
   | "loopSizes"
   | "sign"
   | "quadrupole";
@@ -77,6 +78,8 @@ export interface MeasurementPlan {
   /** `diagonal` and `transverse` hold the classes at each time up to β/2, and not only at τ = 0. */
   full: boolean;
   slices: number;
+  /** The imaginary time that the strongest coupling sets. */
+  sizeUnit: number;
   /** Of 2πτ/β at each slice. */
   cosines: Float64Array;
   sines: Float64Array;
@@ -87,11 +90,11 @@ export interface MeasurementPlan {
 const MOST_AUTOMATIC_CLASSES = 2 ** 14;
 export const SIZE_BINS = 24;
 
-/** Loops are sorted by their length in imaginary time, in bins that double from here. The outer bins are open. */
+/** Loops are sorted by their length in units of `sizeUnit`, in bins that double from here. The outer bins are open. */
 export const SHORTEST_SIZE = 1 / 16;
 
-export function sizeBin(length: number): number {
-  return 32 - Math.clz32(Math.min(length / SHORTEST_SIZE, 1 << (SIZE_BINS - 2)));
+export function sizeBin({ sizeUnit }: MeasurementPlan, length: number): number {
+  return 32 - Math.clz32(Math.min(length / (SHORTEST_SIZE * sizeUnit), 1 << (SIZE_BINS - 2)));
 }
 
 export function measuresArrays(lattice: Lattice, { correlations }: MeasurementOptions): boolean {
@@ -117,6 +120,8 @@ export function measurementPlan(
     orderInTime: times,
     localInTime: times,
     profile: bosons ? lattice.siteCount : 0,
+    scaledLoopSizes: SIZE_BINS,
+    // Only stored bins hold this one, whose unit of time is 1.
     loopSizes: SIZE_BINS,
     ...(extras.quadrupole && { quadrupole: classes?.count }),
   };
@@ -131,6 +136,7 @@ export function measurementPlan(
     classes,
     full,
     slices,
+    sizeUnit: energyScale(model) > 0 ? 1 / energyScale(model) : beta,
     cosines: angles.map(Math.cos),
     sines: angles.map(Math.sin),
     layout: new RecordLayout<Name>(extras.sign ? [...SCALARS, "sign"] : SCALARS, classes && arrays),

@@ -193,14 +193,29 @@ export function stringRecipe(model: WorldLineModel, sites: SiteModel): LoopRecip
   return seriesWorms(model, sites, { scattering: "auto", epsilon: "auto", loops: "auto" });
 }
 
-export const seriesSampler: Sampler<Task<SeriesOptions>> = withGroundState<Task<SeriesOptions>>((task) => {
+/** Also for ground states. The histogram of stored bins is reported under the usual name. */
+function cooled<Given extends Task<MeasurementOptions>>(prepare: (task: Given) => Sampling): Sampler<Given> {
+  const sampler = withGroundState<Given>(prepare, coolingOf);
+  return {
+    ...sampler,
+    conclude(task, history, summary) {
+      const concluded = sampler.conclude?.(task, history, summary) ?? {};
+      const { storedLoopSizes, ...observables } = concluded.observables ?? summary.observables;
+      return storedLoopSizes
+        ? { ...concluded, observables: { ...observables, loopSizes: storedLoopSizes } }
+        : concluded;
+    },
+  };
+}
+
+export const seriesSampler: Sampler<Task<SeriesOptions>> = cooled<Task<SeriesOptions>>((task) => {
   const { model, options } = task;
   const sites = siteModelOf(model);
   const recipe = loopsAreDetermined(task, sites) ? clusters(model, sites) : seriesWorms(model, sites, options);
   return sampling(task, sites, "string", recipe);
-}, coolingOf);
+});
 
-const cooledDirectedLoops = withGroundState<Task<DirectedLoopOptions>>((task) => {
+const cooledDirectedLoops = cooled<Task<DirectedLoopOptions>>((task) => {
   const { model, options } = task;
   const sites = siteModelOf(model);
   if (model.type === "bose-hubbard") {
@@ -216,7 +231,7 @@ const cooledDirectedLoops = withGroundState<Task<DirectedLoopOptions>>((task) =>
   const mixed = locksWinding(sites);
   const rule = coarseGrainedRule((sites.levels - 1) / 2, mixed);
   return sampling(task, sites, "poisson", worms(model, sites, options, rule, mixed));
-}, coolingOf);
+});
 
 export const directedLoopSampler: Sampler<Task<DirectedLoopOptions>> = eitherSampler(
   ({ options }) => options.groundState === "direct",
@@ -224,7 +239,7 @@ export const directedLoopSampler: Sampler<Task<DirectedLoopOptions>> = eitherSam
   cooledDirectedLoops,
 );
 
-export const loopSampler: Sampler<Task<MeasurementOptions>> = withGroundState<Task<MeasurementOptions>>((task) => {
+export const loopSampler: Sampler<Task<MeasurementOptions>> = cooled<Task<MeasurementOptions>>((task) => {
   const sites = siteModelOf(task.model);
   return sampling(task, sites, "poisson", clusters(task.model, sites));
-}, coolingOf);
+});

@@ -79,7 +79,7 @@ export abstract class WormUpdate implements LoopUpdate<{ counts: Counts; tuning:
         counts.bounces += bounces;
         counts.length += length;
         counts.longest = Math.max(counts.longest, length);
-        if (plan.classes) record[at.loopSizes + sizeBin(length)]++;
+        if (plan.classes) record[at.scaledLoopSizes + sizeBin(plan, length)]++;
       }
       if (passes + bounces > limit) {
         this.undo?.();

@@ -7,6 +7,7 @@ import { goalOf, type KineticProblem, ruleOf, sizeOf } from "../options.js";
 import { pictureOf } from "../processes.js";
 import { classesOf, type SpinClasses } from "../spin-classes.js";
 import { shortestStep } from "../time-scale.js";
+import { detourGrain, samenessOf } from "./detours.js";
 import { FixedMagnetization } from "./fixed-magnetization.js";
 import {
   doubled,
@@ -19,6 +20,8 @@ import {
   residenceOf,
 } from "./rates.js";
 import { ProjectedWalk } from "./walk.js";
+
+const EXTREMA = ["barrier", "wellMagnetization", "saddleMagnetization", "stableMagnetization"];
 
 interface Target {
   /** 1 for Metropolis's rule or 0 for Glauber's, then h and β. */
@@ -83,12 +86,26 @@ function prepare(problem: KineticProblem): Sampling {
   const rates = (mean: Float64Array): Rates => ratesOf(populations(mean), chances);
   const magnetization = (k: number): number => 1 - (2 * k) / size;
   const levels = Array.from({ length: goal }, (_, k) => magnetization(k));
-  const profile = (value: (rates: Rates) => Float64Array): Observable => ({
-    value: (mean) => value(rates(mean)),
+  const extremum = (walk: Rates, name: keyof Extrema): number => extremaOf(walk)?.[name] ?? Number.NaN;
+  const scalars: Record<string, (walk: Rates) => number> = {
+    lifetime: lifetimeOf,
+    barrier: (walk) => extremum(walk, "barrier"),
+    wellMagnetization: (walk) => magnetization(extremum(walk, "well")),
+    saddleMagnetization: (walk) => magnetization(extremum(walk, "saddle")),
+    stableMagnetization: (walk) => magnetization(extremum(walk, "stable")),
+  };
+  const profiles: Record<string, (walk: Rates) => Float64Array> = {
+    growthRate: ({ growth }) => growth,
+    shrinkRate: ({ shrink }) => shrink,
+    residenceTime: residenceOf,
+    freeEnergy: (walk) => residenceOf(walk).map((time) => -Math.log(time)),
+  };
+  const profile = (name: string): Observable => ({
+    value: (mean) => profiles[name](rates(mean)),
     axis: simpleAxis("magnetization", levels),
   });
-  const extremum = (name: keyof Extrema, shown = magnetization): Observable => {
-    const value = (mean: Float64Array): number => shown(extremaOf(rates(mean))?.[name] ?? Number.NaN);
+  const ifPresent = (name: string): Observable => {
+    const value = (mean: Float64Array): number => scalars[name](rates(mean));
     return { value, applies: (mean) => Number.isFinite(value(mean)) };
   };
   const classAxis: Axis = {
@@ -99,14 +116,8 @@ function prepare(problem: KineticProblem): Sampling {
   const observables: Record<string, Observable> = {
     lifetime: { value: (mean) => lifetimeOf(rates(mean)) },
     passageTime: { value: (mean) => unit * mean[layout.at.passage] },
-    barrier: extremum("barrier", (height) => height),
-    wellMagnetization: extremum("well"),
-    saddleMagnetization: extremum("saddle"),
-    stableMagnetization: extremum("stable"),
-    growthRate: profile(({ growth }) => growth),
-    shrinkRate: profile(({ shrink }) => shrink),
-    residenceTime: profile(residenceOf),
-    freeEnergy: profile((walk) => residenceOf(walk).map((time) => -Math.log(time))),
+    ...Object.fromEntries(EXTREMA.map((name) => [name, ifPresent(name)])),
+    ...Object.fromEntries(Object.keys(profiles).map((name) => [name, profile(name)])),
     classPopulations: { value: populations, axis: classAxis },
   };
   if (targets.length > 0) {
@@ -135,8 +146,16 @@ function prepare(problem: KineticProblem): Sampling {
     };
   }
 
+  // With no spin overturned there is one configuration, and with one all are alike if the sites are.
+  const fixedLevels = table.ground.every((first) => first === 0) && size > 1 ? 2 : 1;
+  const grain = (name: string, mean: Float64Array): number | Float64Array => {
+    if (name === "classPopulations") return new Float64Array(goal * classes).fill(1, fixedLevels * classes);
+    const value = scalars[name] ?? profiles[name];
+    return value ? detourGrain(value, rates(mean), samenessOf(populations(mean), classes).fill(0, 0, fixedLevels)) : 0;
+  };
+
   return {
-    measurements: { layout, observables, trials: "escapes" },
+    measurements: { layout, observables, grain, trials: "escapes" },
     review: () => approximations(problem, Object.keys(observables)),
     createChain(random) {
       const process = new ProjectedWalk(table, chances, options, { random, goal, continuous: true });

@@ -2,6 +2,8 @@
 // Several chains first learn its weights together, in a stage of their own.
 import { type Observable, RecordLayout, simpleAxis } from "../../../stats/observable.js";
 import type { Problem, Sampler, Sampling } from "../../method.js";
+import { unseenEvents } from "../../world-line/grain.js";
+import { spinEvents } from "../grains.js";
 import { Observer } from "../observer.js";
 import { WorldLines } from "../operators.js";
 import { energyScale } from "../order.js";
@@ -45,6 +47,9 @@ function prepare(task: Task, input: Input): Sampling {
     const logs = logCoefficients(series, tallies);
     return betas.map((other) => quantitiesAt(series, tallies, logs, other)[name]);
   };
+  const scalarAt = (name: Quantity, other: number): Observable => ({
+    value: (mean) => valuesAt(mean, name, [other])[0],
+  });
   const span = 8 * Math.max(1, beta * energyScale(model));
   const betas = Array.from(
     { length: options.temperatures },
@@ -56,17 +61,24 @@ function prepare(task: Task, input: Input): Sampling {
   );
   const names = reportedBy(model.type).filter((name) => name !== "staggeredStructureFactor" || plan.order.signs);
   const observables = Object.fromEntries([
-    ...[...names, "cutoffWeight" as const].map((name): [string, Observable] => [
-      name,
-      { value: (mean) => valuesAt(mean, name, [beta])[0] },
-    ]),
+    ...[...names, "cutoffWeight" as const].map((name): [string, Observable] => [name, scalarAt(name, beta)]),
     ...names.map((name): [string, Observable] => [
       `${name}Curve`,
       { axis, value: (mean) => valuesAt(mean, name, betas) },
     ]),
   ]);
+  const grainsAt = (other: number): ((name: string, mean: Float64Array) => number) => {
+    const observablesAt = Object.fromEntries(names.map((name) => [name, scalarAt(name, other)]));
+    // Every order is sampled, so the kinks of a hot magnet are never missed.
+    const { grain } = unseenEvents({ ...spinEvents(model, other), squaredHopping: 0 }, observablesAt);
+    return (name, mean) => Number(grain(name, mean));
+  };
+  const grain = (name: string, mean: Float64Array): number | number[] =>
+    name.endsWith("Curve")
+      ? betas.map((other) => grainsAt(other)(name.replace("Curve", ""), mean))
+      : grainsAt(beta)(name, mean);
   return {
-    measurements: { layout, observables, internal: ["cutoffWeight"], watched: [] },
+    measurements: { layout, observables, grain, internal: ["cutoffWeight"], watched: [] },
     createChain(random, previous) {
       const lines = new WorldLines(links);
       const string = new ExtendedString(lines, plan, cutoff, random);
