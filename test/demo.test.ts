@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { stringify } from "smol-toml";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
-import { methods, parseJob, parseResults, simulate } from "../src/index.js";
+import { formatEstimate, methods, parseJob, parseResults, simulate } from "../src/index.js";
 import { launch, serveFolder } from "./support/browser.js";
 import { numbersOf, smallJob } from "./support/cli.js";
 import { exactValues, expectAgreement } from "./support/runs.js";
@@ -99,6 +99,30 @@ describe("the workbench", () => {
     await refusal.waitFor();
     await page.reload();
     await refusal.waitFor();
+  });
+
+  test("coexisting phases get a column each, and a crossing of marked estimates is marked", async () => {
+    const lattice = { type: "square", size: 12 };
+    const trapped = { beta: 0.8, model: { type: "ising", h: 0.02 }, lattice, method: { type: "local", mix: false } };
+    const page = await visit(workbench({ ...trapped, run: { sweeps: 200, chains: 8, threads: 1, backend: "cpu" } }));
+    const [{ phases }] = (await runToEnd(page)).tasks;
+    const row = await page.locator("tr[data-name=magnetization]").textContent();
+    for (const {
+      observables: { magnetization },
+    } of phases)
+      expect(row).toContain(formatEstimate(magnetization.mean, magnetization.error));
+    expect(await page.locator("#estimates thead").first().textContent()).toMatch(/Phase 1 .*Phase 2 /s);
+
+    const scan = { "lattice.size": [4, 8], beta: [0.35, 0.41, 0.47, 0.53] };
+    // The ladder has no time for a round trip.
+    const brief = { sweeps: 3000, thermalization: 50, tempering: 1000, chains: 2, threads: 1, backend: "cpu" };
+    const other = await visit(
+      workbench({ ...trapped, model: { type: "ising" }, method: { type: "wolff" }, scan, run: brief }),
+    );
+    const [{ title, values }] = (await runToEnd(other)).analyses;
+    await other.getByRole("heading", { name: title }).waitFor();
+    expect(Object.values(values).some(({ converged }) => converged === false)).toBe(true);
+    expect(await other.locator("#estimates .report .doubtful").count()).toBeGreaterThan(0);
   });
 
   test("a lost device is reported", async () => {

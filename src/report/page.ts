@@ -88,7 +88,11 @@ ${warned > 0 && html`<p class="warning">There are warnings for ${warned} of the 
 <h2>Scan</h2>${figureGrid(scanFigures(tasks), options)}${table(["Task", ...keys, ...names, ""], rows)}`;
 }
 
-function analysisSection({ title, notes, values, figures }: ScanAnalysis, options: ReportOptions): Html {
+/** A fit or a crossing over a scan. A value that rests on a marked estimate is marked too. */
+export function analysisSection(
+  { title, notes, values, figures }: ScanAnalysis,
+  options: Pick<ReportOptions, "document">,
+): Html {
   const rows = Object.entries(values).map(([name, value]): Cell[] => [
     name,
     estimateCell({ converged: true, ...value, tau: 0 }),

@@ -1,5 +1,7 @@
-import { formatEstimate, type TaskResult } from "ergodic";
+import { formatEstimate, type Results, type TaskResult } from "ergodic";
 import {
+  analysisSection,
+  describePhase,
   describeRun,
   drawFigure,
   type Figure,
@@ -15,7 +17,14 @@ import { unsafeHTML } from "lit-html/directives/unsafe-html.js";
 /** Deviations beyond this many errors are pointed out. */
 const SUSPICIOUS = 4;
 
+function phaseCell(estimate: TaskResult["observables"][string] | undefined): TemplateResult {
+  if (!estimate || estimate.axis) return html`<td></td>`;
+  const text = formatEstimate(estimate.mean, estimate.error);
+  return estimate.converged ? html`<td>${text}</td>` : html`<td class="doubtful">${text} (not converged)</td>`;
+}
+
 function table(task: TaskResult, exact: TaskResult | undefined): TemplateResult {
+  const { phases = [] } = task;
   const rows = Object.entries(task.observables).map(([name, estimate]) => {
     if (estimate.axis) return nothing;
     const { mean, error, tau, converged } = estimate;
@@ -26,13 +35,19 @@ function table(task: TaskResult, exact: TaskResult | undefined): TemplateResult 
     const comparison = html`<td>${typeof answer === "number" && name !== "sign" ? Number(answer.toPrecision(6)) : ""}</td>
       <td class=${Math.abs(deviation ?? 0) > SUSPICIOUS ? "doubtful" : ""}>
         ${deviation === undefined ? "" : `${deviation.toFixed(1)}σ`}</td>`;
-    return html`<tr data-name=${name}><th scope="row">${name}</th><td>${formatEstimate(mean, error)}</td>${exact ? comparison : nothing}
+    return html`<tr data-name=${name}><th scope="row">${name}</th><td>${formatEstimate(mean, error)}</td>
+      ${phases.map((phase) => phaseCell(phase.observables[name]))}${exact ? comparison : nothing}
       <td>${noisy ? Number(tau.toPrecision(2)) : ""}</td>
       <td class=${converged ? "" : "doubtful"}>${converged ? "converged" : "not converged"}</td></tr>`;
   });
-  const header = ["Observable", "Value", ...(exact ? ["Exact", "Off by"] : []), "τ", "State"].map(
-    (name) => html`<th>${name}</th>`,
-  );
+  const header = [
+    "Observable",
+    "Value",
+    ...phases.map(describePhase),
+    ...(exact ? ["Exact", "Off by"] : []),
+    "τ",
+    "State",
+  ].map((name) => html`<th>${name}</th>`);
   return html`<div class="scroll" tabindex="0"><table><thead><tr>${header}</tr></thead><tbody>${rows}</tbody></table></div>`;
 }
 
@@ -55,11 +70,12 @@ function overlaid(figures: Figure[], exact: Figure[]): Figure[] {
   });
 }
 
-/** The table and plots of one task, and of the scan that it is part of. */
+/** The table and plots of one task, and of the scan that it is part of, with its fits and crossings. */
 export function estimates(
   tasks: TaskResult[],
   shown: number,
   exact: TaskResult[] | undefined,
+  analyses: Results["analyses"],
 ): TemplateResult | typeof nothing {
   const task = tasks[shown];
   if (!task) return nothing;
@@ -69,12 +85,13 @@ export function estimates(
       ...overlaid(arraysOf(task), arraysOf(exact?.[shown])),
       ...historyFigures(task),
     ];
+    const sections = (analyses ?? []).map((analysis) => analysisSection(analysis, { document }).markup);
     // The report's drawing escapes all text.
     return unsafeHTML(
-      `<style>${REPORT_STYLE}</style><div class="figures">${figures.map((figure) => drawFigure(figure, document).markup).join("")}</div>`,
+      `<style>${REPORT_STYLE}</style><div class="figures">${figures.map((figure) => drawFigure(figure, document).markup).join("")}</div>${sections.join("")}`,
     );
   };
   return html`<p class="faint">${describeRun(task)}</p>${table(task, exact?.[shown])}
     ${task.warnings.map((warning) => html`<p class="alert">${warning}</p>`)}
-    <div class="report">${guard([task, exact], plots)}</div>`;
+    <div class="report">${guard([task, exact, analyses], plots)}</div>`;
 }

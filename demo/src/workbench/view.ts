@@ -110,7 +110,7 @@ function page(session: Session, redraw: () => void): TemplateResult {
     <section id="estimates" aria-label="Estimates" ?hidden=${tasks.length === 0 && !running}>
       <h2>Estimates</h2>
       <div class="row">${chooser}${results ? downloads : nothing}</div>
-      ${estimates(tasks, shown, session.exact)}
+      ${estimates(tasks, shown, session.exact, results?.analyses)}
     </section>`;
 }
 
