@@ -212,11 +212,9 @@ describe.each(["cpu", "gpu"])("on the %s", (backend) => {
     "%s in %s order",
     async (name, order) => {
       const job = glass("potts", { q: 4, ...(order === "random" && { J: -0.8, h: 0.6 }) });
-      expectAgreement(
-        await sample(job, { type: "local", mix: false, kernel: name, order, ...(name === "shift" && { shift: 0.3 }) }),
-        enumerate(job),
-        0.02,
-      );
+      const method = { type: "local", mix: false, kernel: name, order, ...(name === "shift" && { shift: 0.3 }) };
+      const isLong = backend === "gpu" && name === "metropolized-gibbs" && order === "sequential";
+      expectAgreement(await sample(job, method, isLong && { sweeps: 5000 }), enumerate(job), 0.02);
     },
   );
 
@@ -287,7 +285,7 @@ test("the GPU's generator leaves no bias at the critical point of 64×64", async
   const task = await runTask({
     ...job,
     method: { type: "local" },
-    run: { backend: "gpu", chains: 32, sweeps: 4000, thermalization: 3000 },
+    run: { backend: "gpu", chains: 32, sweeps: 8000, thermalization: 3000 },
   });
   expectAgreement(task, await exactValues(job), { energy: 0.003, specificHeat: 0.1 });
 });

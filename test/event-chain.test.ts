@@ -48,7 +48,7 @@ test("two disks have a flat g(r) outside contact, and a stress without shear", a
   const flat = (3.9 * 3.3) / (3.9 * 3.3 - Math.PI);
   const pairCorrelation = Array.from({ length: 33 }, (_, shell) => (shell < 20 ? 0 : flat));
   const stress = [-exact.pressure, 0, 0, -exact.pressure];
-  const task = await runTask(jobOf({ physics }, { distance: 2 }, 8000));
+  const task = await runTask(jobOf({ physics }, { distance: 2 }, 14_000));
   expectAgreement(
     task,
     { pairCorrelation, stress, virialPressure: exact.pressure },
@@ -217,6 +217,6 @@ test("a closed ring of touching disks stops the run instead of hanging it", asyn
 
 test("Metropolis with a step that is never accepted does not pass for converged", async () => {
   const task = await runTask(jobOf(reference.polymer(4, 2, 400), { type: "local", step: 30 }, 400));
-  expect(task.warnings.join()).toMatch(/trials were accepted/);
+  expect(task.warnings.join()).toMatch(/None of the trials was accepted/);
   expect(task.observables.bondLength.converged).toBe(false);
 });

@@ -35,7 +35,6 @@ test.each([
     unaided,
   ],
   ["local", "a rare reversal", /does not turn over/, 1, { type: "ising", h: 0.12 }, square(4), unaided],
-  ["n-fold", "chains in different states", /chains disagree/, 8, { type: "ising", J: -1, h: 3.5 }, square(4), kinetic],
   ["lct-int", "slight doping", /odd number of vertices/, 1, { type: "hubbard", U: -3, mu: 0.02 }, ring(2)],
 ])("%s with %s is flagged", async (type, _, warning, beta, model, lattice, options) => {
   const brief = type === "lct-int" || model.type === "tfim";
@@ -57,13 +56,14 @@ test.each([
   ["wolff", 5, { type: "clock", q: 4, J: 0.3, h: wavy(9, 0.3, -0.03) }, square(3)],
   ["local", 0.6, { type: "ising", h: 0.9 }, square(4)],
   ["local", 0.5, { type: "ising", J: 0, h: 1 }, square(4)],
+  ["n-fold", 8, { type: "ising", J: -1, h: 3.5 }, square(4), kinetic],
   ["lct-int", 1, { type: "hubbard", U: 3 }, ring(2)],
-])("a sound run of %s at β = %d is not", async (type, beta, model, lattice) => {
+])("a sound run of %s at β = %d is not", async (type, beta, model, lattice, options) => {
   const task = await runTask({
     beta,
     model,
     lattice,
-    method: { type },
+    method: { type, ...options },
     run: { sweeps: type === "lct-int" ? 200 : 2000 },
   });
   expect(task.observables.energy.converged, task.warnings.join(" ")).toBe(true);

@@ -69,12 +69,12 @@ describe("exact", () => {
 
 test.each([
   ["B", pairing(1.3, { particles: 6 })],
-  ["A", pairing(2.5, { particles: 5 })],
+  ["A", pairing(2.5, { particles: 5 }), 600],
   ["B", pairing(1, { particles: 7, Jz: -1.5 })],
-  ["B", pairing(3.5, { particles: 6, Jz: 1 })],
+  ["B", pairing(3.5, { particles: 6, Jz: 1 }), 500],
   ["A", pairing(1, { particles: 4, G: 0 })],
-])("set %s has every observable right for %j", async (set, job) => {
-  await expectExact(job, { type: "canonical-worm", set }, 250, 0.05);
+])("set %s has every observable right for %j", async (set, job, sweeps = 250) => {
+  await expectExact(job, { type: "canonical-worm", set }, sweeps, 0.05);
 });
 
 test.each([

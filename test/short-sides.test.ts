@@ -31,7 +31,9 @@ const jobs = equilibriumJobs(square(2, 1)).filter(
 const OTHER_LATTICE = { "tensor-network": square(2, 2), "local-world-line": { type: "chain", size: 2 } };
 
 test.each(jobs)("%s agrees with exact", async (_, job) => {
-  const run = { ...job.run, sweeps: job.run.sweeps / 2, thermalization: 25 };
+  // A flat histogram must cross its range of orders many times.
+  const sweeps = job.run.sweeps * (job.method.type === "wang-landau" ? 4 : 1 / 2);
+  const run = { ...job.run, sweeps, thermalization: 25 };
   const task = await runTask({ ...job, run, lattice: OTHER_LATTICE[job.method.type] ?? job.lattice });
   await expectExact(task, 0.12, { slack: 2e-3 });
 });
@@ -45,7 +47,7 @@ test.each(["direct-dynamics", "n-fold", "projective-dynamics"])("%s has the exac
   const task = await runTask({
     ...job,
     method: { type, dynamics: "glauber" },
-    run: { sweeps: 150 },
+    run: { sweeps: 400 },
   });
   expectAgreement(task, { lifetime }, 0.05 * lifetime);
 });

@@ -139,7 +139,7 @@ describe("evidence", () => {
 
   test("of a systematic error joins the error bar", () => {
     const { observables, warnings } = judge(before, [{ kind: "systematic", errors: { x: 0.4 } }]);
-    expect([observables, warnings]).toEqual([{ x: { ...estimate, error: 0.5 }, y: estimate }, []]);
+    expect([observables, warnings]).toEqual([{ x: { ...estimate, error: 0.5, systematic: 0.4 }, y: estimate }, []]);
   });
 });
 

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { watch } from "../src/index.js";
+import { startsOf } from "../src/methods/world-line/starts.js";
 import { eventRate } from "../src/methods/worm/factors.js";
 import { faultOf } from "../src/methods/worm/self-test.js";
-import { startingOccupations } from "../src/methods/worm/start.js";
 import { elementsUpTo, linksOf } from "../src/methods/worm/system.js";
 import { TimeWeights } from "../src/methods/worm/time-weights.js";
 import { SLOT, WorldLines } from "../src/methods/worm/world-lines.js";
@@ -69,9 +69,9 @@ test("the time weights bring the visits into their band, and β/2 is a single ma
 test("a starting state has the right number of bosons, within the cutoff", () => {
   const three = (values) => fc.array(values, { minLength: 3, maxLength: 3 }).map((list) => Float64Array.from(list));
   fc.assert(
-    fc.property(three(within(-5, 50)), three(within(-1e3, 1e3)), fc.nat(12), (U, mu, particles) => {
+    fc.property(three(within(-5, 50)), three(within(-1e3, 1e3)), fc.nat(12), fc.nat(5), (U, mu, particles, index) => {
       const system = { siteCount: 3, links, U, mu, element: elementsUpTo(4, (n) => n) };
-      const occupations = startingOccupations(system, particles, new RandomStream([1, 2, 3, particles]));
+      const occupations = startsOf(system, 2, "far", particles)(index, new RandomStream([1, 2, 3, particles]));
       expect(occupations.reduce((sum, n) => sum + n)).toBe(particles);
       expect(occupations.every((n) => n >= 0 && n <= 4)).toBe(true);
     }),

@@ -24,7 +24,11 @@ export function factorCases(method = {}) {
   return [
     [reference.twoHard([3.9, 3.3]), 0.006],
     [reference.twoHard([2.3, 2.6, 2.1]), 0.015],
-    [reference.twoSoft(1.3, { type: "soft-spheres", box: [4, 3.6], cutoff: 1.8, exponent: 5, epsilon: 0.7 }), 0.15],
+    [
+      reference.twoSoft(1.3, { type: "soft-spheres", box: [4, 3.6], cutoff: 1.8, exponent: 5, epsilon: 0.7 }),
+      0.15,
+      40_000,
+    ],
     [reference.twoSoft(1.4, { type: "lennard-jones", box: [4, 4.2, 4.4], cutoff: 2 }), 0.035],
     [reference.harmonicRing(5, 6, 2, 1.5), 0.015],
     [reference.triangle(100, 1, 1), 0.025],
@@ -32,12 +36,12 @@ export function factorCases(method = {}) {
     [reference.twoNeedles([4, 4.2]), 0.035],
     [reference.oneWater, 0.006],
     [reference.smallestField, 0.03],
-  ].map(([system, share]) => {
+  ].map(([system, share, sweeps = 8000]) => {
     const exact = { ...system.exact };
     if (method.type === "local" && system.physics.model.type === "needles") delete exact.pressure;
     const lag = system === reference.oneWater && { longestLag: 4 };
     const brief = !method.type && system.physics.model.type === "hard-disks" && { distance: 2 };
-    return { job: jobOf(system, { ...method, ...lag, ...brief }, 8000), exact, ceiling: relative(exact, share) };
+    return { job: jobOf(system, { ...method, ...lag, ...brief }, sweeps), exact, ceiling: relative(exact, share) };
   });
 }
 
