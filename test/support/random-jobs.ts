@@ -167,7 +167,7 @@ const orRefusal = (promise) =>
 const NAMED = methods.filter(({ name }) => name !== "exact" && name !== "dca");
 /** Jobs that leave the choice of the method to the program, as most users do. */
 const AUTOMATIC = { models: Object.keys(MODELS) };
-const TURNS = [...NAMED, AUTOMATIC, AUTOMATIC, AUTOMATIC, AUTOMATIC];
+export const TURNS = [...NAMED, AUTOMATIC, AUTOMATIC, AUTOMATIC, AUTOMATIC];
 
 /** The job, and the exact means by name. Draws that the method or `exact` refuses are drawn again. */
 export async function randomJob(index) {

@@ -1,0 +1,15 @@
+// The first jobs of validate/random-jobs.test.ts: two for each method, and some with the automatic choice.
+import { expect, test } from "vitest";
+import { coverageOf, runRandomJob } from "./support/coverage.js";
+import { TURNS } from "./support/random-jobs.js";
+
+test("converged estimates of random jobs are right, and most estimates converge", async () => {
+  const runs = [];
+  for (let index = 0; index < 2 * TURNS.length; index++) runs.push(await runRandomJob(index));
+  const { estimates, converged, beyondThree, wrong } = coverageOf(runs);
+  expect(wrong).toEqual([]);
+  expect(estimates).toBeGreaterThan(300);
+  expect(converged).toBeGreaterThanOrEqual(0.8);
+  // Of a few hundred estimates, several of which move together.
+  expect(beyondThree).toBeLessThanOrEqual(0.02);
+});
