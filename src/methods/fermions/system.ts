@@ -1,4 +1,5 @@
 import { sublatticeSigns } from "../../lattice/frustration.js";
+import { joinsAll } from "../../lattice/graph.js";
 import { type PairClasses, pairClasses } from "../../lattice/pairs.js";
 import { type HubbardModel, hoppingsOf } from "../../models/hubbard.js";
 import { type Eigenbasis, eigenbasis } from "./eigenbasis.js";
@@ -83,8 +84,13 @@ export class HubbardSystem {
       relation = "mirrored";
     this.relation = known.relation ?? relation;
     this.spins = this.relation === "independent" ? 2 : 1;
-    // Of the projected states, only those with the same trial orbitals for both spins are sure to be singlets.
-    this.isotropic = known.isotropic ?? (!particles || this.relation === "equal");
+    // A projection without a sign ends in a singlet; by Lieb's theorem also for U > 0, if two equal sublattices are joined.
+    const isLiebSinglet =
+      this.relation === "mirrored" &&
+      balanced &&
+      signs?.reduce((sum, sign) => sum + sign, 0) === 0 &&
+      joinsAll(this.sites, hoppings, hoppings.amplitude);
+    this.isotropic = known.isotropic ?? (!particles || this.relation === "equal" || isLiebSinglet);
     this.mirrorSigns = known.mirrorSigns ?? signs ?? new Int8Array(this.sites);
     this.staggering = sublatticeSigns(this.sites, model.lattice.bonds);
     const rowSums = this.onSite.map(Math.abs);

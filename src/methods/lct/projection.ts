@@ -14,7 +14,7 @@ function coolingOf(problem: LctProblem): Cooling {
   const hopping = largestMagnitude(model.t.distinct) || bandEdge(model) || 1;
   const interaction = interactionScale(model);
   // Spins order on the scale of the exchange 4t²/|U|, and a weak U splits an open shell by a fraction of itself.
-  const slowest = Math.min(hopping, (4 * hopping ** 2) / interaction, interaction / 4 || hopping);
+  const slowest = Math.min(hopping, (4 * hopping ** 2) / interaction, interaction / 2 || hopping);
   const least = (2 * LENGTH_PER_PROJECTION) / slowest;
   return {
     first: Math.max(LENGTH_PER_PROJECTION / (2 * hopping), least / 16),
