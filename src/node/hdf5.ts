@@ -4,6 +4,7 @@ import { BUILT_IN } from "../job/catalogue.js";
 import { openTask } from "../run/stored-task.js";
 import type { TaskState } from "../run/task-state.js";
 import { reweighted } from "../stats/analysis.js";
+import { blockDeviations, reportedSamples } from "../stats/deviations.js";
 import { cutBlocks, Jackknife } from "../stats/jackknife.js";
 import type { Measurements } from "../stats/observable.js";
 
@@ -28,11 +29,11 @@ function writeEstimates(group: Group, task: TaskResult): Map<string, Group> {
     group.create_attribute(name, JSON.stringify(value));
   const parent = group.create_group("observables");
   const groups = new Map<string, Group>();
-  for (const [name, { mean, error, tau, converged, axis }] of Object.entries(observables)) {
+  for (const [name, { mean, error, systematic, tau, converged, axis }] of Object.entries(observables)) {
     const entry = parent.create_group(safeName(name));
     groups.set(name, entry);
-    for (const [part, value] of Object.entries({ mean, error }))
-      store(entry, part, [[value].flat()], axis ? [axis.points.length] : []);
+    for (const [part, value] of Object.entries({ mean, error, systematic }))
+      if (value !== undefined) store(entry, part, [[value].flat()], axis ? [axis.points.length] : []);
     entry.create_attribute("tau", tau, [], "<d");
     entry.create_attribute("converged", Number(converged), [], "<b");
     if (!axis) continue;
@@ -42,7 +43,13 @@ function writeEstimates(group: Group, task: TaskResult): Map<string, Group> {
   return groups;
 }
 
-function writeBins(group: Group, observables: Map<string, Group>, state: TaskState, measurements: Measurements): void {
+function writeBins(
+  group: Group,
+  observables: Map<string, Group>,
+  task: TaskResult,
+  state: TaskState,
+  measurements: Measurements,
+): void {
   const chains = state.walkers.flatMap((walker) => walker.measured).filter((series) => series.count > 0);
   const bins = cutBlocks(chains, Infinity);
   if (bins.length < 2) return;
@@ -60,11 +67,11 @@ function writeBins(group: Group, observables: Map<string, Group>, state: TaskSta
   const jackknife = new Jackknife(cutBlocks(chains, JACKKNIFE_BLOCKS));
   const { blocks } = jackknife;
   store(parent, "jackknifeSweeps", [blocks.map((block) => block.length)], [blocks.length]);
-  for (const [name, observable] of Object.entries(measurements.observables)) {
+  for (const [number, [name, observable]] of Object.entries(measurements.observables).entries()) {
     const entry = observables.get(name);
     if (!entry) continue;
-    const value = reweighted(measurements, observable);
-    const rows = blocks.map((block) => Float64Array.from(value(jackknife.meanWithout(block))));
+    const deviations = blockDeviations(jackknife, reweighted(measurements, observable));
+    const rows = reportedSamples(deviations, task.observables[name], number);
     store(entry, "jackknife", rows, observable.axis ? [blocks.length, rows[0].length] : [blocks.length]);
   }
 }
@@ -87,7 +94,7 @@ export async function writeHdf5(
       const stored = await stateOf(task);
       if (!stored) continue;
       const { state, sampled } = await openTask(stored, BUILT_IN);
-      if (sampled) writeBins(group, observables, state, sampled.sampling.measurements);
+      if (sampled) writeBins(group, observables, task, state, sampled.sampling.measurements);
     }
   } finally {
     file.close();

@@ -11,6 +11,7 @@ import { type PlacedResult, summarise } from "../run/summary.js";
 import type { TaskState } from "../run/task-state.js";
 import { rungsOf } from "../run/tempering.js";
 import { reweighted } from "../stats/analysis.js";
+import { blockDeviations, widenedTogether } from "../stats/deviations.js";
 import type { Evidence } from "../stats/evidence.js";
 import { cutBlocks, Jackknife } from "../stats/jackknife.js";
 import type { ArrayEstimate, Measurements } from "../stats/observable.js";
@@ -91,16 +92,16 @@ function addSpectrum(
   const estimate = result.observables[name] as ArrayEstimate;
   const affordable = result.sweeps / (TAUS_IN_A_BLOCK * Math.max(0.5, estimate.tau));
   const jackknife = new Jackknife(cutBlocks(chains, Math.max(4, Math.min(MOST_BLOCKS, affordable))));
-  const { blocks, length } = jackknife;
-  const { mean, residuals } = jackknife.of(reweighted(measurements, measurements.observables[name]));
+  const deviations = blockDeviations(jackknife, reweighted(measurements, measurements.observables[name]));
   const { columns, channels } = channelsOf(estimate);
   const timeAt = estimate.axis.columns.indexOf("tau");
   const data = channels.map(
     ({ entries }): TimeData => ({
       times: entries.map((entry) => estimate.axis.points[entry][timeAt]).map((time) => (time < 0 ? time + beta : time)),
-      mean: entries.map((entry) => mean[entry]),
-      deviations: residuals.map((residual, block) =>
-        entries.map((entry) => residual[entry] / Math.sqrt((length / blocks[block].length - 1) * blocks.length)),
+      mean: entries.map((entry) => estimate.mean[entry]),
+      deviations: widenedTogether(
+        deviations.map((row) => entries.map((entry) => row[entry])),
+        entries.map((entry) => estimate.error[entry]),
       ),
     }),
   );
