@@ -4,9 +4,11 @@ import { checkTask } from "../src/job/check.js";
 import { Configuration } from "../src/methods/reptation/configuration.js";
 import { hopSystemOf } from "../src/methods/reptation/hop-system.js";
 import { Jastrow, shellsOf } from "../src/methods/reptation/jastrow.js";
+import { reptationSampler } from "../src/methods/reptation/sampler.js";
 import { bounce, directed } from "../src/methods/reptation/slides.js";
 import { twoLevelEnergy, Walks } from "../src/methods/reptation/walks.js";
 import { RandomStream } from "../src/random/stream.js";
+import { judge } from "../src/stats/verdict.js";
 import { exactValues, expectAgreement, expectRefusal, runTask } from "./support/runs.js";
 
 const ring = (size, model = {}) => ({
@@ -209,16 +211,19 @@ test("an open Hubbard chain has exact nodes, with a potential and V too", async 
   const task = await sample(job, { offDiagonal: true, projection: 3 }, 1500);
   const names = ["energy", "kinetic", "doubleOccupancy", "densityProfile", "spinCorrelation", "chargeCorrelation"];
   expectAgreement(task, only(await exactValues(job), [...names, "densityMatrix"]), { energy: 0.002, default: 0.04 });
+  expect(task.observables.energy.converged).toBe(true);
 });
 
 test("the corrections to the fixed-node energy, which is labelled as an approximation", async () => {
   const task = await sample(
     cluster({ U: 4 }),
     { jastrow: [0.5], moments: "mixed", offDiagonal: true, projection: 2, correlations: "none" },
-    1200,
+    1800,
   );
   expectAgreement(task, { energy: -6.727232 / 8, pureEnergy: -6.735555 / 8, mixedMomentEnergy: -6.779287 / 8 }, 0.003);
   expect(task.warnings.join()).toMatch(/Fixed-node approximation/);
+  expect(task.observables.energy).toMatchObject({ converged: false, approximate: true });
+  expect(task.observables.density.converged).toBe(true);
 });
 
 test("free fermions on a tilted cluster have no variance and never bounce", async () => {
@@ -233,6 +238,77 @@ test("free fermions on a tilted cluster have no variance and never bounce", asyn
   const task = await sample(job, { jastrow: [], projection: 0.5, correlations: "none" }, 16);
   expectAgreement(task, { energy: -32 / 18 }, 1e-10);
   expect(task.diagnostics.slidesPerReversal).toBe(16 * 4 * task.diagnostics.links);
+  expect(task.diagnostics.droppedHops).toBeGreaterThan(0);
+  expect(task.warnings.join()).not.toMatch(/Fixed-node/);
+});
+
+test("a weak field that picks one of two Néel states lengthens the projection", async () => {
+  // Nothing even in the order tells the two apart. At projection = 2 the energy is 7 errors too high.
+  const job = ring(8, { Jz: 8, h: { each: [0.05, -0.02, 0, -0.03, 0, 0, 0.01, 0] } });
+  const task = await runTask({
+    ...job,
+    method: { type: "reptation", magnetization: 0 },
+    run: { sweeps: 600, chains: 4 },
+  });
+  expect(task.diagnostics.projection).toBeGreaterThan(8);
+  expectAgreement(task, only(await exactValues(job), ["energy", "spinCorrelation"]), { energy: 0.001, default: 0.004 });
+});
+
+test("chains start from opposite orders, or with their quanta on opposite sides", () => {
+  const startOf = (model, index) => {
+    const { problem } = checkTask({ ...ring(8, model), method: { type: "reptation", magnetization: 0 } }, BUILT_IN);
+    const calibration = { reference: 0, spread: 0, rate: 1, rowSums: [] };
+    const input = { task: "project", jastrow: [], projection: 1e-3, calibration };
+    const sampling = reptationSampler.prepare(problem, { backend: "cpu", input });
+    return sampling
+      .createChain(new RandomStream([1, 2, 3, 4]), undefined, index)
+      .save()
+      .levels.join("");
+  };
+  expect([1, 2].map((index) => startOf({ Jz: 3 }, index)).sort()).toEqual(["01010101", "10101010"]);
+  const [far, near] = [1, 2].map((index) => startOf({ Jz: -3 }, index));
+  expect([far.slice(3, 6), near[7] + near.slice(0, 2)]).toEqual(["111", "111"]);
+});
+
+test("hops and worms too rare for the run leave a bound, in any unit of energy", async () => {
+  const tasks = [];
+  for (const unit of [1, 2 ** -70])
+    tasks.push(await sample(ring(6, { Jxy: unit, Jz: 2000 * unit }), { offDiagonal: true }, 200));
+  const names = ["energy", "staggeredStructureFactor", "spinCorrelation", "transverseCorrelation"];
+  expectAgreement(tasks[0], only(await exactValues(ring(6, { Jz: 2000 })), names), { energy: 0.05, default: 0.04 });
+  expect(tasks[0].warnings.join()).toMatch(/No event that would change/);
+  expect(tasks[1].warnings).toEqual(tasks[0].warnings);
+  for (const part of ["mean", "error"])
+    expect((2 ** 70 * tasks[1].observables.energy[part]) / tasks[0].observables.energy[part]).toBeCloseTo(1, 6);
+});
+
+test("what remains of an automatic projection is part of the error", () => {
+  const estimate = (mean, error = 1e-3) => ({ mean, error, tau: 1, converged: true });
+  const { problem } = checkTask({ ...ring(6), method: { type: "reptation" } }, BUILT_IN);
+  const calibration = { spread: 1 };
+  const run = (projection, observables) => ({
+    stage: { input: { task: "project", projection, calibration } },
+    observables,
+  });
+  const history = [
+    { stage: { input: { task: "calibrate", jastrow: [] } }, observables: { energy: estimate(-0.4) } },
+    run(1, { energy: estimate(-0.42) }),
+    run(2, { energy: estimate(-0.48) }),
+  ];
+  // The energy is off by 0.08/4ᵏ after k doublings, and the first probe by 0.4, 0.04 and 0.004 along the path.
+  const probe = {
+    pure0: estimate(1),
+    end0: estimate(0.4),
+    halfway0: estimate(0.04),
+    variance0: estimate(1),
+    covariance0: estimate(0),
+  };
+  const final = run(4, { energy: estimate(-0.495), staggeredStructureFactor: estimate(1), ...probe });
+  const concluded = reptationSampler.conclude(problem, history, { ...final, diagnostics: { projection: 4 } });
+  const { observables } = judge({ observables: concluded.observables, warnings: [] }, concluded.evidence);
+  expect(observables.energy.systematic).toBeCloseTo(0.005, 2);
+  expect(observables.energy.systematic).toBeGreaterThan(0.003);
+  expect(observables.staggeredStructureFactor.systematic).toBeCloseTo(2 * 0.004, 6);
 });
 
 test.each([

@@ -7,15 +7,15 @@ import { LEFT, type Reptile, RIGHT, type SavedPath } from "./reptile.js";
 import { bounce, type Course, directed } from "./slides.js";
 
 /** A sweep tries this many slides for each link. */
-const SLIDES_PER_LINK = 4;
+export const SLIDES_PER_LINK = 4;
 const DEFAULT_ALPHA = 1;
 
-type Counts = Record<"sweeps" | "slides" | "reversals" | "hops" | "droppedHops" | "diagonalWorms", number>;
+type Counts = Record<"sweeps" | "slides" | "reversals" | "hops" | "droppedHops" | "diagonalWorms" | "worms", number>;
 export type SavedChain = { levels: Int8Array; path: SavedPath; side: number; counts: Counts };
 
 export class ReptationChain implements Chain<SavedChain> {
   private side = RIGHT;
-  private counts: Counts = { sweeps: 0, slides: 0, reversals: 0, hops: 0, droppedHops: 0, diagonalWorms: 0 };
+  private counts: Counts = { sweeps: 0, slides: 0, reversals: 0, hops: 0, droppedHops: 0, diagonalWorms: 0, worms: 0 };
   private readonly alpha: number | undefined;
   private readonly steps: number;
 
@@ -35,6 +35,7 @@ export class ReptationChain implements Chain<SavedChain> {
     const course: Course = { side: this.side, slides: 0, reversals: 0 };
     path.refresh();
     path.hops = 0;
+    path.worms = 0;
     let weight = 1;
     for (let step = 0; step < this.steps; step++) {
       weight = alpha === undefined ? bounce(path, course, random) : directed(path, course, random, alpha);
@@ -47,12 +48,13 @@ export class ReptationChain implements Chain<SavedChain> {
     counts.slides += course.slides;
     counts.reversals += course.reversals;
     counts.hops += path.hops;
+    counts.worms += path.worms;
     counts.droppedHops += (path.ends[LEFT].droppedHops + path.ends[RIGHT].droppedHops) / 2;
     counts.diagonalWorms += Number(path.worm?.channel === -1);
   }
 
   diagnostics(): Diagnostics {
-    const { sweeps, slides, reversals, hops, droppedHops, diagonalWorms } = this.counts;
+    const { sweeps, slides, reversals, hops, droppedHops, diagonalWorms, worms } = this.counts;
     if (sweeps === 0) return {};
     const { margin, linkTime, links } = this.plan;
     return {
@@ -62,7 +64,7 @@ export class ReptationChain implements Chain<SavedChain> {
       slidesPerReversal: slides / Math.max(1, reversals),
       hopsPerSweep: hops / sweeps,
       droppedHops: droppedHops / sweeps,
-      ...(this.path.worm && { diagonalWormFraction: diagonalWorms / sweeps }),
+      ...(this.path.worm && { diagonalWormFraction: diagonalWorms / sweeps, wormsDrawn: worms }),
     };
   }
 
@@ -74,6 +76,6 @@ export class ReptationChain implements Chain<SavedChain> {
   load({ path, side, counts }: SavedChain): void {
     this.path.load(path);
     this.side = side;
-    this.counts = { ...counts };
+    this.counts = { ...this.counts, ...counts };
   }
 }

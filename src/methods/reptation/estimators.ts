@@ -31,8 +31,24 @@ const SCALARS = [
 
 /** The probes again: at the ends, halfway to the stretch, and at its edges. */
 const PROBE_ARRAYS = { end: 3, halfway: 3, edge: 3, edgeSquare: 3, endTimesEdge: 3 };
+/** A fourth probe, the energy in the fields and potentials, has these readings in an array of its own. */
+const READINGS = ["interaction", "end", "halfway", "edge", "edgeSquare", "endTimesEdge"] as const;
+export type Reading = (typeof READINGS)[number];
 
-type Name = (typeof SCALARS)[number] | keyof typeof PROBE_ARRAYS | "spin" | "charge" | "profile" | "squares" | "pairs";
+/** Where a probe's reading stands in the record. "interaction" is the reading on the stretch. */
+export function placeOf({ at }: PathLayout, reading: Reading, probe: number): number {
+  return probe < PROBE_ARRAYS.end ? at[reading] + probe : at.fieldProbe + READINGS.indexOf(reading);
+}
+
+type Name =
+  | (typeof SCALARS)[number]
+  | keyof typeof PROBE_ARRAYS
+  | "fieldProbe"
+  | "spin"
+  | "charge"
+  | "profile"
+  | "squares"
+  | "pairs";
 export type PathLayout = RecordLayout<Name>;
 
 export interface PathPlan extends PathShape {
@@ -48,6 +64,8 @@ export interface PathPlan extends PathShape {
   classes: Correlations | undefined;
   /** Times at which correlations are kept: 1 or times + 1. */
   lags: number;
+  /** The trial state is known to be exact. */
+  isEigenstate: boolean;
   mixedMoments: boolean;
   wormMatrix: WormMatrix | undefined;
 }
@@ -61,6 +79,7 @@ export function pathLayout({ system, classes, lags, wormMatrix }: PathPlan): Pat
     pairs: wormMatrix?.channels.includes("pairs") ? count : 0,
     profile: system.sites,
     squares: system.sites,
+    fieldProbe: READINGS.length,
   });
 }
 
@@ -70,6 +89,8 @@ export class PathEstimators {
   /** Sᶻ and x on each slice of the stretch. */
   private readonly spins: Float64Array[];
   private readonly charges: Float64Array[];
+  /** The energy of a quantum on each site, less that on the first. */
+  private readonly unevenField: Float64Array;
   private readonly walks: Walks;
   private readonly row: RowSum;
 
@@ -81,6 +102,8 @@ export class PathEstimators {
     [this.spins, this.charges] = [0, 1].map(() =>
       Array.from({ length: times + 1 }, () => new Float64Array(system.sites)),
     );
+    const field = system.linear.map((linear, site) => linear - system.potential[site]);
+    this.unevenField = field.map((entry) => entry - field[0]);
     this.walks = new Walks(system, reference);
     this.row = new RowSum(0);
   }
@@ -108,24 +131,26 @@ export class PathEstimators {
   measurePath(path: Reptile, weight: number, record: Float64Array, warming: boolean): void {
     if (path.worm && path.worm.channel >= 0) return;
     const { system, links, margin, times, stride, mixedMoments } = this.plan;
-    const { at } = this.layout;
+    const { layout } = this;
+    const { at } = layout;
     record[at.pathWeight] += weight;
     for (const nodeAt of [(depth: number) => depth, (depth: number) => links - depth]) {
       const [end, halfway, edge] = [0, margin >> 1, margin].map((depth) =>
         this.readSlice(path.levelsAt(nodeAt(depth)), 0),
       );
       for (let probe = 0; probe < end.length; probe++) {
-        record[at.end + probe] += (weight * end[probe]) / 2;
-        record[at.halfway + probe] += (weight * halfway[probe]) / 2;
-        record[at.edge + probe] += (weight * edge[probe]) / 2;
-        record[at.edgeSquare + probe] += (weight * edge[probe] ** 2) / 2;
-        record[at.endTimesEdge + probe] += (weight * end[probe] * edge[probe]) / 2;
+        record[placeOf(layout, "end", probe)] += (weight * end[probe]) / 2;
+        record[placeOf(layout, "halfway", probe)] += (weight * halfway[probe]) / 2;
+        record[placeOf(layout, "edge", probe)] += (weight * edge[probe]) / 2;
+        record[placeOf(layout, "edgeSquare", probe)] += (weight * edge[probe] ** 2) / 2;
+        record[placeOf(layout, "endTimesEdge", probe)] += (weight * end[probe] * edge[probe]) / 2;
       }
     }
     const share = weight / (times + 1);
     for (let slice = 0; slice <= times; slice++) {
       const probes = this.readSlice(path.levelsAt(margin + slice * stride), slice);
-      for (let probe = 0; probe < probes.length; probe++) record[at.interaction + probe] += share * probes[probe];
+      for (let probe = 0; probe < probes.length; probe++)
+        record[placeOf(layout, "interaction", probe)] += share * probes[probe];
       const x = this.charges[slice];
       record[at.potential] += share * potentialOf(system, x);
       for (let site = 0; site < x.length; site++) {
@@ -151,12 +176,14 @@ export class PathEstimators {
     readSites(system, levels, x);
     let order = 0;
     let amplitude = 0;
+    let inField = 0;
     for (let site = 0; site < x.length; site++) {
       spin[site] = system.sea ? (levels[site] - levels[system.sites + site]) / 2 : x[site];
       order += pattern[site] * spin[site];
       amplitude += wave[site] * levels[site];
+      inField += this.unevenField[site] * x[site];
     }
-    return [interactionOf(system, x), order * order, amplitude * amplitude];
+    return [interactionOf(system, x), order * order, amplitude * amplitude, inField];
   }
 
   /** From both ends of the stretch inwards. */

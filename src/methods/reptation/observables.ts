@@ -3,6 +3,7 @@ import { momentumAxis } from "../../lattice/pairs.js";
 import { type Axis, type Measurements, type Observable, simpleAxis } from "../../stats/observable.js";
 import { withTime } from "../spins/order.js";
 import type { PathLayout, PathPlan } from "./estimators.js";
+import { pathGrain } from "./grains.js";
 import { probeObservables } from "./projection.js";
 import { twoLevelEnergy } from "./walks.js";
 
@@ -143,5 +144,6 @@ export function pathMeasurements(plan: PathPlan, layout: PathLayout): Measuremen
     observables: { ...observables, ...probes },
     watched: ["local", "interaction", "order"],
     internal: Object.keys(probes),
+    grain: pathGrain(plan, observables),
   };
 }

@@ -31,8 +31,9 @@ const copyOf = (link: Link): Link => ({ ...link, moves: [...link.moves], levels:
 export class Reptile {
   readonly ends: Configuration[];
   worm: Worm | undefined;
-  /** Hops of all links grown, for the diagnostics. */
+  /** Hops of all links grown, and worms drawn, for the diagnostics. */
   hops = 0;
+  worms = 0;
   /** A ring, in which the leftmost link is at `first`. */
   private links: Link[] = [];
   private first = 0;
@@ -53,11 +54,15 @@ export class Reptile {
     this.fresh = { moves: [], side: RIGHT, logWeight: 0, levels: this.spare.levels.slice() };
   }
 
-  /** Grows a whole path from a state. */
-  start(levels: Int8Array): void {
+  /**
+   * Grows a whole path from a state. One that is not a sample of ψ² must `relax` for a path's length first: a link that
+   * leaves an unlikely state has so large a weight that no slide would ever drop it.
+   */
+  start(levels: Int8Array, relax = false): void {
     const [left, right] = this.ends;
-    left.set(levels);
     right.set(levels);
+    for (let link = 0; relax && link < this.shape.links; link++) this.grow(right, RIGHT);
+    left.set(right.levels);
     this.worm = this.wormMatrix && {
       ...this.wormMatrix.grow(left, LEFT, this.wormMatrix.parts(left), this.random),
       position: 0,
@@ -102,6 +107,7 @@ export class Reptile {
     if (wormMatrix && worm) {
       if (worm.channel >= 0) ends[1 - side].set(worm.levels[side]);
       this.worm = { ...wormMatrix.grow(ends[side], side, this.wormParts, this.random), position: side * links.length };
+      this.worms++;
       return;
     }
     const place = side === RIGHT ? this.first : (this.first + links.length - 1) % links.length;

@@ -4,7 +4,8 @@ import type { RandomStream } from "../../random/stream.js";
 import type { State } from "../../state.js";
 import type { Evidence } from "../../stats/evidence.js";
 import { type Estimate, simpleAxis } from "../../stats/observable.js";
-import type { Sampler, Sampling } from "../method.js";
+import { remainderAfterDoublings } from "../../stats/remainder.js";
+import type { Outcome, Sampler, Sampling } from "../method.js";
 import { ReptationChain } from "./chain.js";
 import { Configuration } from "./configuration.js";
 import type { ReptationProblem } from "./entry.js";
@@ -12,9 +13,10 @@ import { PathEstimators, type PathPlan, pathLayout } from "./estimators.js";
 import { type HopSystem, hopSystemOf } from "./hop-system.js";
 import { Jastrow, shellsOf } from "./jastrow.js";
 import { pathMeasurements } from "./observables.js";
-import { longWave, projectionEvidence } from "./projection.js";
+import { longWave, projectionEvidence, remainderOfProbes } from "./projection.js";
 import { Reptile } from "./reptile.js";
-import { type Calibration, energyScaleOf, inputOf, nextStage, outlook, type StageInput } from "./stages.js";
+import { energyScaleOf, inputOf, nextStage, outlook, type StageInput } from "./stages.js";
+import { startApart } from "./starts.js";
 import { type SavedState, VariationalChain, variationalMeasurements } from "./variational.js";
 import { type Channel, WormMatrix } from "./worm.js";
 
@@ -23,11 +25,29 @@ const HOPS_PER_LINK = 4;
 const LARGEST_SPREAD = 0.4;
 const MOST_LINKS = 2 ** 20;
 
-const FIXED_NODE: Evidence = {
-  kind: "approximation",
-  finding:
-    "fixed-node approximation: the results belong to the lowest state with the nodes of the trial state. The energy is an upper bound, and no error bar includes this bias",
-};
+const OF_THE_WORM = [
+  "transverseCorrelation",
+  "transverseStructureFactor",
+  "densityMatrix",
+  "momentumDistribution",
+  "pureEnergy",
+  "pureMomentEnergy",
+];
+
+/** Nodes that no hop meets, as on an open chain, and those of an exact trial state do no harm. */
+function fixedNodeEvidence({ isEigenstate }: PathPlan, { observables, diagnostics }: Outcome): Evidence[] {
+  if (isEigenstate || !(diagnostics.droppedHops > 0)) return [];
+  const finding =
+    "fixed-node approximation: the results belong to the lowest state with the nodes of the trial state. The energy is an upper bound, and no error bar includes this bias";
+  const about = Object.keys(observables).filter((name) => name !== "density" && name !== "sign");
+  return [{ kind: "approximation", finding, about }];
+}
+
+/** Whether the trial state is the bare Fermi sea, and the fermions are free. */
+function isFreeSea({ sea, square, coupling }: HopSystem, jastrow: readonly number[]): boolean {
+  const isFree = [...square, ...coupling].every((strength) => strength === 0);
+  return sea !== undefined && isFree && jastrow.every((value) => Math.abs(value) < 1e-9);
+}
 
 function channelsOf({ model, options: { offDiagonal, correlations, moments } }: ReptationProblem): Channel[] {
   const channels: Channel[] = offDiagonal && correlations !== "none" ? ["pairs"] : [];
@@ -38,8 +58,7 @@ function channelsOf({ model, options: { offDiagonal, correlations, moments } }: 
 function pathPlan(
   problem: ReptationProblem,
   system: HopSystem,
-  projection: number,
-  calibration: Calibration,
+  { projection, calibration, jastrow }: StageInput & { task: "project" },
 ): PathPlan {
   const { options, lattice } = problem;
   const { reference, spread, rate, rowSums } = calibration;
@@ -69,6 +88,7 @@ function pathPlan(
     wave: longWave(lattice),
     classes: correlations === "none" ? undefined : new Correlations(lattice),
     lags: correlations === "full" ? times + 1 : 1,
+    isEigenstate: isFreeSea(system, jastrow),
     mixedMoments: options.moments !== "none",
     wormMatrix: channels.length > 0 ? new WormMatrix(system, reference, channels, strengths) : undefined,
   };
@@ -90,19 +110,22 @@ function prepare(problem: ReptationProblem, input: StageInput): Sampling {
     const measured: ReptationProblem = input.isTrial
       ? { ...problem, options: { ...options, moments: "none", offDiagonal: false } }
       : problem;
-    const plan = pathPlan(measured, system, input.projection, input.calibration);
+    const plan = pathPlan(measured, system, input);
     const layout = pathLayout(plan);
     const estimators = new PathEstimators(plan, layout);
     return {
       measurements: pathMeasurements(plan, layout),
-      createChain(random, previous) {
+      createChain(random, previous, index = 0) {
         const path = new Reptile(system, jastrow, plan, plan.wormMatrix, random);
-        path.start(firstState(random, previous).levels);
+        const state = firstState(random, previous);
+        const isOrdered = startApart(state, plan, index);
+        path.start(state.levels, isOrdered);
         return new ReptationChain(path, plan, options, estimators, random);
       },
       review: (outcome) => [
-        ...projectionEvidence(outcome, input.calibration.spread),
-        ...(outcome.diagnostics.droppedHops > 0 ? [FIXED_NODE] : []),
+        ...projectionEvidence(outcome, input.calibration.spread, options.projection === "auto"),
+        ...fixedNodeEvidence(plan, outcome),
+        { kind: "changes", what: "the worm was drawn", perChain: outcome.diagnostics.wormsDrawn, about: OF_THE_WORM },
       ],
     };
   }
@@ -126,7 +149,8 @@ export const reptationSampler: Sampler<ReptationProblem> = {
   nextStage,
   outlook: (problem) => outlook(problem, channelsOf(problem).length),
 
-  conclude(_, history, { observables }) {
+  conclude({ options }, history, outcome) {
+    const { observables, stage } = outcome;
     const trial = history.find(({ stage }) => inputOf(stage).task === "calibrate");
     // Before the path exists, the energy is only that of the trial state.
     if (!trial) return { observables: { ...(observables.energy && { variationalEnergy: observables.energy }) } };
@@ -134,6 +158,15 @@ export const reptationSampler: Sampler<ReptationProblem> = {
     const axis = simpleAxis("shell", [...values.keys()]);
     const jastrow: Estimate = { mean: values, error: values.map(() => 0), tau: 0, converged: true, axis };
     const variationalEnergy = { ...trial.observables.energy };
-    return { observables: { ...observables, variationalEnergy, ...(values.length > 0 && { jastrow }) } };
+    const input = stage && inputOf(stage);
+    const shorter = history.filter(({ stage }) => inputOf(stage).task === "project").map((run) => run.observables);
+    const evidence: Evidence[] =
+      input?.task === "project" && options.projection === "auto"
+        ? [
+            remainderOfProbes(outcome, input.calibration.spread),
+            { kind: "systematic", errors: remainderAfterDoublings(observables, shorter) },
+          ]
+        : [];
+    return { observables: { ...observables, variationalEnergy, ...(values.length > 0 && { jastrow }) }, evidence };
   },
 };
