@@ -111,6 +111,34 @@ test.each(["cpu", "gpu"])("a cluster orders at T = 0.25 and not at T = 0.7, on t
   expectAgreement(warm, { staggeredMagnetization: 0 }, 0.04);
 });
 
+test("a metal and a Mott insulator coexist in DMFT, and each is what its own start gives", async () => {
+  const job = { beta: 25, model: { type: "hubbard", U: 9.8 }, lattice: { type: "square", cluster: 1 } };
+  const sample = (start) =>
+    runTask({ ...job, method: { type: "dca", times: 8, start }, run: { sweeps: 1200, chains: 1 } });
+  const { phases, observables, warnings } = await sample("auto");
+  const [metal, insulator] = phases.map((phase) => phase.observables.doubleOccupancy);
+  console.log(`D = ${shown(metal)} and ${shown(insulator)}`);
+  expect(warnings[0]).toMatch(/Two solutions coexist/);
+  expect(observables.energy.converged).toBe(false);
+  expect(metal.mean).toBeGreaterThan(1.3 * insulator.mean);
+  expectClose(insulator, (await sample("insulator")).observables.doubleOccupancy, 0.002);
+});
+
+test("just above the Néel temperature, the error covers the order that short iterations leave", async () => {
+  const job = {
+    temperature: 0.52,
+    model: { type: "hubbard", U: 8 },
+    lattice: { type: "cubic", cluster: 1 },
+    method: { type: "dca", order: "antiferromagnetic", times: 8 },
+  };
+  for (let seed = 0; seed < 24; seed++)
+    expectAgreement(
+      await runTask({ ...job, run: { seed, sweeps: 600, chains: 1 } }),
+      { staggeredMagnetization: 0 },
+      0.35,
+    );
+});
+
 test("the errors cover the scatter between independent loops", async () => {
   const job = {
     beta: 3,

@@ -12,7 +12,7 @@ import type { RandomStream } from "../random/stream.js";
 import type { Words } from "../random/threefry.js";
 import type { State } from "../state.js";
 import type { Evidence } from "../stats/evidence.js";
-import type { Axis, Estimate, Measurements } from "../stats/observable.js";
+import type { Axis, Estimate, Measurements, Phase } from "../stats/observable.js";
 import type { KernelCheck } from "./kernel-check.js";
 import type { Snapshot } from "./snapshot.js";
 
@@ -140,6 +140,9 @@ export interface Outlook {
   warmUps: number;
 }
 
+/** `phases` are solutions that an outer loop found from different starts. */
+export type Conclusion = Partial<Outcome> & { evidence?: Evidence[]; phases?: Phase[] };
+
 export interface Sampler<Task extends Problem = Problem> {
   prepare(problem: Task, context: { backend: Backend; input?: State }): Sampling;
   /** The stage that follows those done so far. Without it there is a single stage. */
@@ -152,7 +155,7 @@ export interface Sampler<Task extends Problem = Problem> {
     history: FinishedStage[],
     /** `sweeps` are the measured ones, over all chains, and `stage` is the one that measured them. */
     outcome: Outcome & { sweeps: number; stage?: Stage },
-  ): Partial<Outcome> & { evidence?: Evidence[] };
+  ): Conclusion;
 }
 
 /** The first sampler for the tasks that pass the test, and the second for the others. */

@@ -39,7 +39,8 @@ export function describeRun({ method, backend, device, chains, sweeps, unit, sec
   return `${method} on the ${backend.toUpperCase()} (${device}): ${work}${formatDuration(seconds)}${state}`;
 }
 
-export function describePhase({ chains }: Phase, index: number): string {
+export function describePhase({ chains, start }: Phase, index: number): string {
+  if (start) return `Phase ${index + 1} (from the ${start})`;
   return `Phase ${index + 1} (${chains} ${chains > 1 ? "chains" : "chain"})`;
 }
 

@@ -16,6 +16,8 @@ function firstDifference(stored: unknown, given: unknown, key = ""): Difference 
   // A stored job has its defaults filled in, and these were once the default starts of particles.
   if (key === "model.start" && given === "auto" && ["lattice", "aligned", "random"].includes(String(stored)))
     return undefined;
+  // And this was that of dca.
+  if (key === "method.start" && given === "auto" && stored === "metal") return undefined;
   if (!isTable(stored) || !isTable(given))
     return canonical(stored) === canonical(given) ? undefined : { key, stored, given };
   for (const name of new Set([...Object.keys(stored), ...Object.keys(given)])) {

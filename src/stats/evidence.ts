@@ -40,6 +40,8 @@ export type Finding =
   | { kind: "unfinished"; finding: string }
   /** A bias of unknown size that no length of run removes. `targetError` does not wait for such estimates to converge. */
   | { kind: "approximation"; finding: string }
+  /** An outer loop has two fixed points, and the overall estimates are those of the first. `divider` tells them apart best. */
+  | { kind: "solutions"; divider: string; phases: readonly Phase[] }
   /** A bias whose size can be estimated, for each observable or for each of its entries. It joins the error bar, silently. */
   | { kind: "systematic"; errors: Readonly<Record<string, number | readonly number[]>> }
   /** Worth knowing, but no reason to doubt any number. */

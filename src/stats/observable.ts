@@ -126,8 +126,10 @@ export interface ArrayEstimate extends Quality {
 
 export type Estimate = ScalarEstimate | ArrayEstimate;
 
-/** The estimates from those chains alone that stayed in one of two states. */
+/** The estimates from those chains alone that stayed in one of two states, or from one of two solutions of a loop. */
 export interface Phase {
+  /** For a solution: the `method.start` that leads to it. */
+  start?: string;
   chains: number;
   observables: Record<string, Estimate>;
 }

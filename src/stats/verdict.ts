@@ -45,15 +45,23 @@ function listOf(names: readonly string[]): string {
     : names.join(", ");
 }
 
-function describePhases({ divider, phases }: Evidence & { kind: "phases" }): string {
-  const names = [...new Set([divider, "energy"])];
-  const groups = phases.map(({ chains, observables }) => {
-    const values = names.flatMap((name) => {
-      const estimate = observables[name];
-      return estimate && !estimate.axis ? [`${name} ${formatEstimate(estimate.mean, estimate.error)}`] : [];
-    });
-    return `${chains} ${chains === 1 ? "has" : "have"} ${values.join(" and ")}`;
+function valuesOf({ observables }: Phase, divider: string): string {
+  const values = [...new Set([divider, "energy"])].flatMap((name) => {
+    const estimate = observables[name];
+    return estimate && !estimate.axis ? [`${name} ${formatEstimate(estimate.mean, estimate.error)}`] : [];
   });
+  return values.join(" and ");
+}
+
+function describeSolutions({ divider, phases }: Evidence & { kind: "solutions" }): string {
+  const solutions = phases.map((phase) => `the start "${phase.start}" leads to ${valuesOf(phase, divider)}`);
+  return `two solutions coexist: ${solutions.join(", while ")}. The results give each by itself, and the overall estimates are those of the first`;
+}
+
+function describePhases({ divider, phases }: Evidence & { kind: "phases" }): string {
+  const groups = phases.map(
+    (phase) => `${phase.chains} ${phase.chains === 1 ? "has" : "have"} ${valuesOf(phase, divider)}`,
+  );
   return (
     `two phases coexist, or a state is metastable: of the chains, ${groups.join(", while ")}. ` +
     "The results give each phase by itself. The overall estimates weigh the two by their chains, and not as equilibrium does"
@@ -127,6 +135,8 @@ function rulingOn(found: Evidence): Ruling | undefined {
       };
     case "phases":
       return { finding: describePhases(found), marks: true };
+    case "solutions":
+      return doubtIf(true, () => describeSolutions(found), [{ action: "set method.start to follow one of them" }]);
     case "frozen":
       return doubtIf(true, () => "nothing changed in the only chain, which may be frozen", [
         { raise: "run.chains to see whether all agree" },
@@ -207,9 +217,11 @@ export function judge(before: Judged, evidence: readonly Evidence[]): Judged {
     const mark = { converged: false, ...(entry.kind === "approximation" && { approximate: true as const }) };
     for (const name of concerned ?? Object.keys(observables)) observables[name] = { ...observables[name], ...mark };
   }
+  // That there are two solutions casts no doubt on either.
+  const aboutEach = evidence.filter(({ kind }) => kind !== "solutions");
   const phases = before.phases?.map((phase) => ({
     ...phase,
-    observables: judge({ observables: phase.observables, warnings: [] }, evidence).observables,
+    observables: judge({ observables: phase.observables, warnings: [] }, aboutEach).observables,
   }));
   return {
     observables,

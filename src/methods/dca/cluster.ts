@@ -18,6 +18,19 @@ export function dot(first: readonly number[], second: readonly number[]): number
   return first.reduce((sum, entry, axis) => sum + entry * second[axis], 0);
 }
 
+/** cos and sin of 2π p·r at each p of a mesh, whose coordinates follow one another. */
+function planeWave(offset: readonly number[], mesh: Float64Array): { cosines: Float64Array; sines: Float64Array } {
+  const dimension = offset.length;
+  const [cosines, sines] = [0, 1].map(() => new Float64Array(mesh.length / dimension));
+  for (let point = 0; point < cosines.length; point++) {
+    let turns = 0;
+    for (let axis = 0; axis < dimension; axis++) turns += offset[axis] * mesh[dimension * point + axis];
+    cosines[point] = Math.cos(2 * Math.PI * turns);
+    sines[point] = Math.sin(2 * Math.PI * turns);
+  }
+  return { cosines, sines };
+}
+
 export class Cluster {
   readonly momenta: number[][];
   /** A short basis of the lattice that the momenta form. */
@@ -29,6 +42,7 @@ export class Cluster {
   readonly partners: number[];
   private readonly indices = new Map<string, number>();
   private storedPatches: GaussRule[] | undefined;
+  private readonly coarserPatches: GaussRule[][] = [];
 
   constructor(
     private readonly model: HubbardModel,
@@ -62,28 +76,41 @@ export class Cluster {
     if (this.storedPatches) return this.storedPatches;
     const hoppings = bandHoppings(this.model);
     const { offsets, weights } = this.patchMesh();
-    const dimension = this.spacing.length;
+    const waves = hoppings.map(({ offset }) => planeWave(offset, offsets));
     const rules: GaussRule[] = [];
     this.momenta.forEach((momentum, index) => {
       rules[index] = rules[this.orbits[index][0]];
       if (rules[index]) return;
+      // ε(K + p) = −2 Σ t (cos K·r cos p·r − sin K·r sin p·r), and all patches share the mesh of p.
       const energies = new Float64Array(weights.length);
-      for (const { offset, amplitude } of hoppings) {
-        const centre = dot(offset, momentum);
-        for (let point = 0; point < energies.length; point++) {
-          let turns = centre;
-          for (let axis = 0; axis < dimension; axis++) turns += offset[axis] * offsets[dimension * point + axis];
-          energies[point] -= 2 * amplitude * Math.cos(2 * Math.PI * turns);
-        }
-      }
+      hoppings.forEach(({ offset, amplitude }, hopping) => {
+        const angle = 2 * Math.PI * dot(offset, momentum);
+        const [even, odd] = [2 * amplitude * Math.cos(angle), 2 * amplitude * Math.sin(angle)];
+        const { cosines, sines } = waves[hopping];
+        for (let point = 0; point < energies.length; point++)
+          energies[point] -= even * cosines[point] - odd * sines[point];
+      });
       rules[index] = gaussRule(energies, weights, Math.PI / this.beta);
     });
     this.storedPatches = rules;
     return rules;
   }
 
+  /** The poles at ωₙ = (2n + 1) π/β lie further from the band, so each doubling of ωₙ halves the nodes that it needs. */
+  patchesAt(frequency: number): GaussRule[] {
+    const doublings = Math.floor(Math.log2(2 * frequency + 1));
+    if (doublings === 0) return this.patches;
+    if (this.coarserPatches[doublings]) return this.coarserPatches[doublings];
+    const rules: GaussRule[] = [];
+    this.patches.forEach(({ nodes, weights }, index) => {
+      rules[index] = rules[this.orbits[index][0]] ?? gaussRule(nodes, weights, (2 ** doublings * Math.PI) / this.beta);
+    });
+    this.coarserPatches[doublings] = rules;
+    return rules;
+  }
+
   /** A mesh on the Wigner-Seitz cell of the momenta, with points on its faces shared. All patches together cover the zone evenly. */
-  private patchMesh(): { offsets: number[]; weights: number[] } {
+  private patchMesh(): { offsets: Float64Array; weights: Float64Array } {
     const { spacing, model, beta } = this;
     const dimension = spacing.length;
     const [least, most] = MESH[dimension - 1];
@@ -98,23 +125,33 @@ export class Cluster {
       .map((step) => [...spacing.map((row) => -2 * dot(cartesian(row), step)), dot(step, step)]);
     const tie = 1e-9 * this.lengthOf(spacing[0]) ** 2;
     const [offsets, weights]: number[][] = [[], []];
+    const points = side ** dimension;
+    const place = new Float64Array(dimension);
     const distances = new Float64Array(steps.length);
-    for (let code = 0; code < side ** dimension; code++) {
-      const place = spacing.map((_, axis) => (Math.floor(code / side ** axis) % side) / side - 0.5);
+    for (let code = 0; code < points; code++) {
+      for (let axis = 0, rest = code; axis < dimension; axis++, rest = (rest / side) | 0)
+        place[axis] = (rest % side) / side - 0.5;
       let nearest = Infinity;
       for (let step = 0; step < steps.length; step++) {
-        distances[step] = planes[step][dimension];
-        for (let axis = 0; axis < dimension; axis++) distances[step] += planes[step][axis] * place[axis];
-        nearest = Math.min(nearest, distances[step]);
+        const plane = planes[step];
+        let distance = plane[dimension];
+        for (let axis = 0; axis < dimension; axis++) distance += plane[axis] * place[axis];
+        distances[step] = distance;
+        if (distance < nearest) nearest = distance;
       }
-      const homes = steps.filter((_, step) => distances[step] < nearest + tie);
-      const point = combination(place, spacing);
-      for (const home of homes) {
-        for (let axis = 0; axis < dimension; axis++) offsets.push(point[axis] - home[axis]);
-        weights.push(1 / (homes.length * side ** dimension));
+      let homes = 0;
+      for (let step = 0; step < steps.length; step++) if (distances[step] < nearest + tie) homes++;
+      for (let step = 0; step < steps.length; step++) {
+        if (distances[step] >= nearest + tie) continue;
+        for (let axis = 0; axis < dimension; axis++) {
+          let coordinate = -steps[step][axis];
+          for (let row = 0; row < dimension; row++) coordinate += place[row] * spacing[row][axis];
+          offsets.push(coordinate);
+        }
+        weights.push(1 / (homes * points));
       }
     }
-    return { offsets, weights };
+    return { offsets: Float64Array.from(offsets), weights: Float64Array.from(weights) };
   }
 
   /** The maps x → xR of the lattice that keep its lengths, its hoppings and the superlattice. Inversion is always one. */

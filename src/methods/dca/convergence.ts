@@ -18,7 +18,7 @@ export const PLATEAU = 4;
 /** The lowest frequencies carry the physics; the others mostly noise. */
 const JUDGED_FREQUENCIES = 4;
 /** Bounds on a squared difference in units of its variance. */
-const QUIET = 4;
+export const QUIET = 4;
 const CLEAR = 25;
 /** Changes below this share of their scale count as none. */
 const NEGLIGIBLE = 1e-6;
@@ -160,7 +160,7 @@ export class Convergence {
     private readonly iterations: readonly Iteration[],
   ) {
     const frequencies = frequenciesOf(problem);
-    const scale = Math.max(1e-9, Math.abs(problem.model.U.distinct[0]));
+    const scale = Math.max(1e-9 / problem.beta, Math.abs(problem.model.U.distinct[0]));
     const lowest =
       (first: number) =>
       ({ parts }: SelfEnergy): number[] =>
@@ -195,6 +195,16 @@ export class Convergence {
   /** An iteration's change in units of its noise, in the worst mode. */
   change(iteration: Iteration): number {
     return Math.sqrt(Math.max(...this.modes.map((mode) => mode.residual(iteration))));
+  }
+
+  /**
+   * Whether an iteration of another loop has come to this loop's solution. The noise is that of this loop, since the large
+   * errors of an insulator's Σ would cover a metal.
+   */
+  reaches(solution: SelfEnergy, { output, sweeps }: Iteration): boolean {
+    const own = this.iterations[this.iterations.length - 1];
+    const noise = own.sweeps / sweeps + 1 / PLATEAU;
+    return this.modes.every((mode) => mode.overlap([solution, output]) <= QUIET * noise * mode.variance(own.errors));
   }
 
   /**

@@ -1,7 +1,7 @@
 // One iteration: the cluster in the medium of a given self-energy, and the new self-energy from its measurements.
 import type { Backend } from "../../formats/job.js";
 import type { HubbardModel } from "../../models/hubbard.js";
-import type { Observable } from "../../stats/observable.js";
+import type { Measurements, Observable } from "../../stats/observable.js";
 import { ClassMeans } from "../ct-aux/class-means.js";
 import { frequencyObservables, spectrumOf, timeObservable } from "../ct-aux/green-observables.js";
 import { cellsFor, frequenciesToSum, PropagatorTable, propagatorFromFrequencies } from "../ct-aux/propagator.js";
@@ -14,8 +14,8 @@ import type { Sampling } from "../method.js";
 import { type Cluster, clusterOf, dot } from "./cluster.js";
 import { Medium } from "./medium.js";
 import { pathThrough, usualCorners } from "./path.js";
-import { Block, PART_NAMES, type Pair, type SelfEnergy, tabulated } from "./self-energy.js";
-import { type DcaProblem, energyScale, formShift, frequenciesOf } from "./settings.js";
+import { Block, mirrored, PART_NAMES, type Pair, type SelfEnergy, tabulated } from "./self-energy.js";
+import { type DcaProblem, energyScale, formShift, frequenciesOf, nestingVector, pinsDensity } from "./settings.js";
 
 export type IterationInput = {
   selfEnergy: SelfEnergy;
@@ -23,6 +23,8 @@ export type IterationInput = {
   shift: number;
   /** The last stage also measures what the loop does not need. */
   last: boolean;
+  /** An iteration of the loop from the insulator, or the run that measures its solution. Absent for the first loop. */
+  role?: "second" | "closing";
 };
 
 export function mediumOf({ model, beta }: DcaProblem, selfEnergy: SelfEnergy, shift: number): Medium {
@@ -33,7 +35,42 @@ export function mediumOf({ model, beta }: DcaProblem, selfEnergy: SelfEnergy, sh
   });
 }
 
-/** A class is a displacement. With order, those where σ ε_y = −1 follow after those where it is +1. */
+/** What must be added to μ for the lattice with this self-energy to have the job's density. */
+export function shiftFor(problem: DcaProblem, selfEnergy: SelfEnergy): number {
+  const { model, beta } = problem;
+  if (model.density === undefined) return 0;
+  const halfFilling = formShift(model) - model.mu.distinct[0];
+  if (pinsDensity(model)) return halfFilling;
+  const reach = 2 * energyScale(model) + 40 / beta;
+  let [below, above] = [halfFilling - reach, halfFilling + reach];
+  for (let step = 0; step < 36; step++) {
+    const middle = (below + above) / 2;
+    if (mediumOf(problem, selfEnergy, middle).totals().density < model.density) below = middle;
+    else above = middle;
+  }
+  return (below + above) / 2;
+}
+
+/** Whether the solver simulates one spin, and takes the other as its image under particle-hole symmetry. */
+function isMirrored(model: HubbardModel, shift: number): boolean {
+  const level = formShift(model) - model.mu.distinct[0] - shift;
+  return model.U.distinct[0] > 0 && level === 0 && nestingVector(model) !== undefined;
+}
+
+/**
+ * The Σ and the μ of an iteration's bath. A solver that assumes particle-hole symmetry needs a bath that has it exactly:
+ * in an insulator, each iteration would multiply a rounding error in Re Σ by a hundred or more.
+ */
+export function bathFor(problem: DcaProblem, given: SelfEnergy): Pick<IterationInput, "selfEnergy" | "shift"> {
+  const { model, beta } = problem;
+  const shift = shiftFor(problem, given);
+  return { selfEnergy: isMirrored(model, shift) ? mirrored(given, clusterOf(model, beta).partners) : given, shift };
+}
+
+/**
+ * Pairs (x, y) are grouped by displacement. With order each group is stored twice: first for the spin σ that matches the
+ * sublattice sign ε_y, then for the opposite spin.
+ */
 function clusterImpurity(
   model: HubbardModel,
   beta: number,
@@ -48,7 +85,7 @@ function clusterImpurity(
     nesting && dot(nesting, lattice.supercell.coordinates(site)) % 1 !== 0 ? -1 : 1,
   );
   const level = formShift(model) - model.mu.distinct[0] - model.muShift;
-  const relation = model.U.distinct[0] <= 0 ? "equal" : nesting && level === 0 ? "mirrored" : "independent";
+  const relation = model.U.distinct[0] <= 0 ? "equal" : isMirrored(model, model.muShift) ? "mirrored" : "independent";
   const system = new HubbardSystem(model, { relation, mirrorSigns, isotropic: !ordered });
   const displacement = system.pairs.classOf;
   const ofSpin = (spin: number): Int32Array =>
@@ -81,6 +118,12 @@ function clusterImpurity(
     });
   };
   return { system, classes: { count, classOf: [ofSpin(1), ofSpin(-1)] }, buildTable };
+}
+
+/** The solver's observable that has the same natural size. */
+function solverNameOf(name: string): string {
+  if (name === "chemicalPotential") return "energy";
+  return name.includes("SelfEnergy") ? "selfEnergyReal" : name;
 }
 
 export function iterationSampling(
@@ -149,55 +192,67 @@ export function iterationSampling(
     return ordered ? (green[0] - green[sites]) / 2 : 0;
   };
 
-  return solverSampling(setup, backend, ({ energy, kinetic, density, doubleOccupancy, localMoment, sign, ...rest }) => {
-    const scalar = (observable: Observable, mean: Float64Array): number => observable.value(mean) as number;
-    const latticeKinetic = (mean: Float64Array): number => {
-      // The running estimates have the scalars only.
-      if (Number.isNaN(mean[mean.length - 1])) return Number.NaN;
-      return mediumOf(
-        problem,
-        { parts: partsOf(mean), filling: scalar(density, mean) / 2, order: order(mean) },
-        shift,
-      ).totals().kinetic;
-    };
-    const axis = extendedAxis(channels.axis, "omega", matsubaraFrequencies(beta, frequencies));
-    const observables: Record<string, Observable> = {
-      energy: { value: (mean) => scalar(energy, mean) - scalar(kinetic, mean) + latticeKinetic(mean) },
-      kinetic: { value: latticeKinetic },
-      density,
-      doubleOccupancy,
-      localMoment,
-      ...(ordered && { staggeredMagnetization: { value: order } }),
-      ...(model.density !== undefined && { chemicalPotential: { value: () => model.givenMu + shift } }),
-      ...(rest.staggeredStructureFactor && { staggeredStructureFactor: rest.staggeredStructureFactor }),
-      sign,
-    };
-    PART_NAMES.slice(0, ordered ? 4 : 2).forEach((name, part) => {
-      observables[name] = {
-        axis,
-        value: (mean) => partsOf(mean)[part].map((entry) => entry + (part === 0 ? formShift(model) : 0)),
+  const sampling = solverSampling(
+    setup,
+    backend,
+    ({ energy, kinetic, density, doubleOccupancy, localMoment, sign, ...rest }) => {
+      const scalar = (observable: Observable, mean: Float64Array): number => observable.value(mean) as number;
+      const latticeKinetic = (mean: Float64Array): number => {
+        // The running estimates have the scalars only.
+        if (Number.isNaN(mean[mean.length - 1])) return Number.NaN;
+        return mediumOf(
+          problem,
+          { parts: partsOf(mean), filling: scalar(density, mean) / 2, order: order(mean) },
+          shift,
+        ).totals().kinetic;
       };
-    });
-    if (!last) return observables;
+      const axis = extendedAxis(channels.axis, "omega", matsubaraFrequencies(beta, frequencies));
+      const observables: Record<string, Observable> = {
+        energy: { value: (mean) => scalar(energy, mean) - scalar(kinetic, mean) + latticeKinetic(mean) },
+        kinetic: { value: latticeKinetic },
+        density,
+        doubleOccupancy,
+        localMoment,
+        ...(ordered && { staggeredMagnetization: { value: order } }),
+        ...(model.density !== undefined && { chemicalPotential: { value: () => model.givenMu + shift } }),
+        ...(rest.staggeredStructureFactor && { staggeredStructureFactor: rest.staggeredStructureFactor }),
+        sign,
+      };
+      PART_NAMES.slice(0, ordered ? 4 : 2).forEach((name, part) => {
+        observables[name] = {
+          axis,
+          value: (mean) => partsOf(mean)[part].map((entry) => entry + (part === 0 ? formShift(model) : 0)),
+        };
+      });
+      if (!last) return observables;
 
-    const path = pathThrough(options.path ?? usualCorners(lattice), cluster, lattice);
-    const lowest = (mean: Float64Array): ReturnType<typeof spectrumOf> =>
-      spectrumOf(selfEnergyAt(mean, 0).map(([diagonal]) => diagonal));
-    const green = (mean: Float64Array, frequency: number): ReturnType<typeof spectrumOf> =>
-      spectrumOf(dyson(mean, frequency, (g, s) => g.plus(g.times(s).times(g), -1)).map(([diagonal]) => diagonal));
-    return {
-      ...observables,
-      pathSelfEnergyReal: {
-        axis: path.axis,
-        value: (mean) => path.interpolate(lowest(mean).real).map((entry) => entry + formShift(model)),
-      },
-      pathSelfEnergyImaginary: { axis: path.axis, value: (mean) => path.interpolate(lowest(mean).imaginary) },
-      greenTime: timeObservable(setup, channels.axis, (mean, step) => partOf(means.green(mean, step), false)),
-      ...frequencyObservables("green", setup, channels.axis, green),
-      ...(sites > 1 &&
-        Object.fromEntries(
-          Object.entries(rest).filter(([name]) => /Correlation$|StructureFactor$|^momentum/.test(name)),
-        )),
-    };
-  });
+      const path = pathThrough(options.path ?? usualCorners(lattice), cluster, lattice);
+      const lowest = (mean: Float64Array): ReturnType<typeof spectrumOf> =>
+        spectrumOf(selfEnergyAt(mean, 0).map(([diagonal]) => diagonal));
+      const green = (mean: Float64Array, frequency: number): ReturnType<typeof spectrumOf> =>
+        spectrumOf(dyson(mean, frequency, (g, s) => g.plus(g.times(s).times(g), -1)).map(([diagonal]) => diagonal));
+      return {
+        ...observables,
+        pathSelfEnergyReal: {
+          axis: path.axis,
+          value: (mean) => path.interpolate(lowest(mean).real).map((entry) => entry + formShift(model)),
+        },
+        pathSelfEnergyImaginary: { axis: path.axis, value: (mean) => path.interpolate(lowest(mean).imaginary) },
+        greenTime: timeObservable(setup, channels.axis, (mean, step) => partOf(means.green(mean, step), false)),
+        ...frequencyObservables("green", setup, channels.axis, green),
+        ...(sites > 1 &&
+          Object.fromEntries(
+            Object.entries(rest).filter(([name]) => /Correlation$|StructureFactor$|^momentum/.test(name)),
+          )),
+      };
+    },
+  );
+  const { unit, grain } = sampling.measurements;
+  const measurements: Measurements = {
+    ...sampling.measurements,
+    unit: (name) => unit?.(solverNameOf(name)) ?? 1,
+    // μ is given to the solver, and no event changes it.
+    grain: (name, mean) => (name === "chemicalPotential" ? 0 : (grain?.(solverNameOf(name), mean) ?? 0)),
+  };
+  return { ...sampling, measurements };
 }

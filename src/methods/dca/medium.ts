@@ -42,20 +42,22 @@ export class Medium {
     let [density, kinetic] = [0, 0];
     cluster.orbits.forEach((orbit, momentum) => {
       if (orbit[0] !== momentum) return;
+      const share = (2 * orbit.length) / cluster.momenta.length;
       const { nodes, weights } = cluster.patches[momentum];
-      const occupations = nodes.map((energy) => 1 / (1 + Math.exp(beta * (energy + hartree))));
+      for (let node = 0; node < nodes.length; node++) {
+        const occupation = (share * weights[node]) / (1 + Math.exp(beta * (nodes[node] + hartree)));
+        density += occupation;
+        kinetic += occupation * nodes[node];
+      }
       for (let frequency = 0; frequency < frequencies; frequency++) {
-        const factor = (2 / beta) * (frequency === frequencies - 1 ? 1 + beyond : 1);
+        const factor = share * (2 / beta) * (frequency === frequencies - 1 ? 1 + beyond : 1);
         const square = this.omega(frequency) ** 2;
-        this.patchSums(momentum, frequency, (node, real) => {
-          occupations[node] += factor * (real + (nodes[node] + hartree) / (square + (nodes[node] + hartree) ** 2));
+        this.patchSums(momentum, frequency, (energy, weight, real) => {
+          const occupation = factor * weight * (real + (energy + hartree) / (square + (energy + hartree) ** 2));
+          density += occupation;
+          kinetic += occupation * energy;
         });
       }
-      const share = (2 * orbit.length) / cluster.momenta.length;
-      occupations.forEach((occupation, node) => {
-        density += share * weights[node] * occupation;
-        kinetic += share * weights[node] * occupation * nodes[node];
-      });
     });
     return { density, kinetic };
   }
@@ -72,10 +74,14 @@ export class Medium {
 
   /**
    * The four parts of Ḡ. With z = iω − level − A, G is the inverse of [[z(K) − ε, −B], [−B, z(K + Q) + ε]].
-   * `each` is told the real part of its first entry at every node.
+   * `each` is told the real part of its first entry at every node, with the ε and the weight of that node.
    */
-  private patchSums(momentum: number, frequency: number, each?: (node: number, real: number) => void): number[] {
-    const { nodes, weights } = this.cluster.patches[momentum];
+  private patchSums(
+    momentum: number,
+    frequency: number,
+    each?: (energy: number, weight: number, real: number) => void,
+  ): number[] {
+    const { nodes, weights } = this.cluster.patchesAt(frequency)[momentum];
     const [own, staggered] = this.selfEnergyAt(momentum, frequency);
     const free = new Complex(-this.physics.level, this.omega(frequency));
     const first = free.minus(own);
@@ -93,7 +99,7 @@ export class Medium {
         weights[node] * norm * (second.imaginary * determinantReal - (second.real + energy) * determinantImaginary);
       inverseReal += weights[node] * norm * determinantReal;
       inverseImaginary -= weights[node] * norm * determinantImaginary;
-      each?.(node, entry);
+      each?.(energy, weights[node], entry);
     }
     const across = staggered.times(new Complex(inverseReal, inverseImaginary));
     return [real, imaginary, across.real, across.imaginary];

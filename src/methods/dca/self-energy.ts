@@ -58,6 +58,21 @@ export function blended(terms: readonly SelfEnergy[], weights: readonly number[]
   };
 }
 
+/** The part with particle-hole symmetry: A(K + Q) = −A(K)*, a real B, and half filling. `partners` holds K + Q. */
+export function mirrored({ parts, order }: SelfEnergy, partners: readonly number[]): SelfEnergy {
+  const frequencies = parts[0].length / partners.length;
+  const opposite = (index: number): number =>
+    partners[Math.floor(index / frequencies)] * frequencies + (index % frequencies);
+  const parities = [-1, 1, 1, -1];
+  return {
+    parts: parts.map((values, part) =>
+      values.map((value, index) => (value + parities[part] * values[opposite(index)]) / 2),
+    ),
+    filling: 0.5,
+    order,
+  };
+}
+
 /** A complex 2 × 2 matrix in K and K + Q, row by row. */
 export class Block {
   constructor(readonly entries: readonly Complex[]) {}

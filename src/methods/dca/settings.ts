@@ -17,12 +17,12 @@ export const dcaOptions = solverOptions.extend({
     "Measured sweeps for each chain in an iteration; from the run's limit if left out",
   ),
   start: z
-    .union([choice(["metal", "insulator"]), fileField], {
-      error: 'must be "metal", "insulator", or { file = "results.json" }',
+    .union([choice(["auto", "metal", "insulator"]), fileField], {
+      error: 'must be "auto", "metal", "insulator", or { file = "results.json" }',
     })
-    .default("metal")
+    .default("auto")
     .describe(
-      'The first self-energy: "metal" (Hartree), "insulator" (atomic), or { file = "results.json" } of another dca run',
+      'The first self-energy: "metal" (Hartree), "insulator" (atomic), or { file = "results.json" } of another dca run; auto tries the first two where they may coexist',
     ),
   path: z
     .array(z.array(real))
@@ -61,6 +61,11 @@ export function bandHoppings({ lattice, t, second }: HubbardModel): { offset: nu
     ...lattice.cell.bonds.map(({ offset }, bond) => ({ offset, amplitude: t.inCell?.[bond] ?? 0 })),
     ...(second?.lattice.cell.bonds ?? []).map(({ offset }) => ({ offset, amplitude: second?.t ?? 0 })),
   ].filter(({ amplitude }) => amplitude !== 0);
+}
+
+/** At half filling a band with particle-hole symmetry needs no search for μ. */
+export function pinsDensity(model: HubbardModel): boolean {
+  return model.density === 1 && nestingVector(model) !== undefined;
 }
 
 /** Q with ε(k + Q) = −ε(k), in units of the reciprocal vectors, if there is one that the cluster has too. One site has any. */

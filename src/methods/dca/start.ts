@@ -74,17 +74,17 @@ function atomic(n: number, U: number, omega: number): Complex {
   return new Complex(U * (n - 0.5), omega).inverse.scaled(U * U * n * (1 - n)).plus(new Complex(U * (n - 0.5)));
 }
 
-export function firstSelfEnergy(problem: DcaProblem): SelfEnergy {
+export function firstSelfEnergy(problem: DcaProblem, start = problem.options.start): SelfEnergy {
   const { model, beta, options, lattice } = problem;
   const U = model.U.distinct[0];
-  const stored = typeof options.start === "string" ? undefined : storedSelfEnergy(problem, options.start.text);
+  const stored = typeof start === "string" ? undefined : storedSelfEnergy(problem, start.text);
   const moments = { filling: model.density === undefined ? (stored?.filling ?? 0.5) : model.density / 2, order: 0 };
   if (options.order === "antiferromagnetic")
     moments.order = 2 * FIRST_ORDER * Math.min(moments.filling, 1 - moments.filling);
   const parts = tabulated(lattice.siteCount, frequenciesOf(problem), (momentum, frequency): Pair => {
     const omega = ((2 * frequency + 1) * Math.PI) / beta;
     const [diagonal, staggered] = tailAt(moments, U, omega);
-    if (options.start === "insulator") {
+    if (start === "insulator") {
       const [up, down] = [-1, 1].map((spin) => atomic(moments.filling + spin * moments.order, U, omega));
       return [up.plus(down).scaled(0.5), up.minus(down).scaled(0.5)];
     }
