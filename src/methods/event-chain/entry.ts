@@ -10,6 +10,7 @@ import {
   type FactorModel,
   foreignKey,
   type MetropolisProblem,
+  makesExpansions,
   metropolisOptions,
   usesCellVeto,
 } from "./options.js";
@@ -33,6 +34,8 @@ function refuses(problem: EventChainProblem): string | undefined {
     model.type === "sine-gordon" || model.type === "harmonic-ring" || ("box" in model && model.box.dimension === 1);
   if (!straight && onLine)
     return 'in one dimension Newtonian chains only swap their velocities. Set method.chain = "straight".';
+  if (options.expansions !== undefined && !makesExpansions(model))
+    return "method.expansions applies only to at most 128 hard disks near melting, without walls. Remove it.";
   const idle = (["hydrogenMass", "directions"] as const).find((key) => straight && options[key] !== undefined);
   return (
     foreignKey(problem) ??
@@ -43,6 +46,7 @@ function refuses(problem: EventChainProblem): string | undefined {
 
 export const eventChain: Method<FactorModel, EventChainProblem["options"]> = {
   name: "event-chain",
+  revision: 2,
   summary: "Rejection-free, non-reversible motion of particles, molecules and continuous fields",
   references: [
     "M. Michel, S. C. Kapfer and W. Krauth, J. Chem. Phys. 140, 054116 (2014)",

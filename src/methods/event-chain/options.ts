@@ -6,6 +6,7 @@ import type { NeedleModel } from "../../models/needles.js";
 import type { SineGordonModel } from "../../models/sine-gordon.js";
 import { SPHERE_TYPES, type SphereModel } from "../../models/spheres.js";
 import type { WaterModel } from "../../models/water.js";
+import { ballVolume } from "../../particles/box.js";
 import type { Problem } from "../method.js";
 
 export type FactorModel =
@@ -84,7 +85,6 @@ const OWNERS: Record<string, readonly FactorModel["type"][]> = {
   structure: [...SPHERE_TYPES, "polymer", "water", "sine-gordon"],
   split: ["lennard-jones"],
   clusters: ["sine-gordon"],
-  expansions: ["hard-disks", "hard-spheres"],
   longestLag: ["water"],
   cellVeto: ["water"],
   directions: ["water"],
@@ -105,4 +105,19 @@ const FEWEST_FOR_VETO = 200;
 
 export function usesCellVeto({ model, options }: EventChainProblem): boolean {
   return options.cellVeto ?? (model.type === "water" && model.molecules >= FEWEST_FOR_VETO);
+}
+
+/** Up to this packing fraction disks turn by themselves. */
+const FREE_PACKING = 0.685;
+/** An expansion that melts the disks takes N² steps of N events, which outgrows a run. */
+const MOST_EXPANDED_DISKS = 128;
+
+/** Whether these are hard disks near melting, in a small box that fits their own loop. */
+export function makesExpansions(model: FactorModel): boolean {
+  if (!("potential" in model)) return false;
+  const { potential, walls, box, particles, mayMelt } = model;
+  const areDisks = potential.kind === "hard" && box.dimension === 2 && walls.length === 0 && box.shortestSide >= 3;
+  return (
+    areDisks && mayMelt && particles * ballVolume(2) > FREE_PACKING * box.volume && particles <= MOST_EXPANDED_DISKS
+  );
 }

@@ -5,9 +5,15 @@ import { fieldPlan } from "./field/system.js";
 import type { LiftingRule } from "./lifting.js";
 import { metropolisMotion } from "./metropolis.js";
 import { newtonianMotion, straightMotion } from "./motions.js";
-import { chainOf, type EventChainProblem, type FactorModel, type MetropolisProblem, usesCellVeto } from "./options.js";
+import {
+  chainOf,
+  type EventChainProblem,
+  type FactorModel,
+  type MetropolisProblem,
+  makesExpansions,
+  usesCellVeto,
+} from "./options.js";
 import type { Plan, Settings } from "./system.js";
-import { needsExpansions } from "./systems/expansions.js";
 import { needlePlan, polymerPlan, ringPlan, trianglePlan } from "./systems/molecules.js";
 import { spherePlan } from "./systems/spheres.js";
 import { waterPlan } from "./water/system.js";
@@ -60,10 +66,6 @@ function samplingOf(plan: Plan, motion: MotionMaker, collective: Collective | un
   };
 }
 
-function usesExpansions({ model, options }: EventChainProblem): boolean {
-  return options.expansions !== false && "potential" in model && needsExpansions(model);
-}
-
 /** `general` keeps hard disks off their own loop, and `rule` replaces the ratio rule of straight chains. Both serve comparisons. */
 export function prepareEventChain(
   problem: EventChainProblem,
@@ -71,7 +73,7 @@ export function prepareEventChain(
 ): Sampling {
   const { model, options } = problem;
   const chain = chainOf(problem);
-  const expansions = usesExpansions(problem);
+  const expansions = options.expansions !== false && makesExpansions(model);
   const plan = planOf(problem, chain === "straight", usesCellVeto(problem), expansions);
   const { pace, units } = plan;
   const timing = {

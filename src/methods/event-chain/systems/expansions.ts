@@ -4,13 +4,10 @@
 import type { SphereModel } from "../../../models/spheres.js";
 import { Box, ballVolume } from "../../../particles/box.js";
 import type { RandomStream } from "../../../random/stream.js";
-import { DiskChains, suitsDiskLoop } from "../disks.js";
+import { DiskChains } from "../disks.js";
 
-/** Packing fractions: up to the first, disks turn by themselves, and an expansion ends at the second. */
-const FREE_PACKING = 0.685;
+/** The packing fraction at which an expansion ends. */
 const MELTED_PACKING = 0.675;
-/** The way there and back takes N² steps of N events, which outgrows a run. */
-const MOST_DISKS = 128;
 /** βP/ρ − 1 near melting. N times it is the rate that makes all x equally likely. */
 const USUAL_EXCESS = 8.7;
 /** In mean distances between disks: how far each moves in a step, which takes about one event, and the length of a chain. */
@@ -19,14 +16,6 @@ const CHAIN_LENGTH = 0.85;
 /** In units of the steps that a random walk needs to cross the range of x: what the rate is averaged over, and the most for one expansion. */
 const REMEMBERED_CROSSINGS = 32;
 const LONGEST_CROSSINGS = 64;
-
-const packingOf = ({ particles, box }: SphereModel): number => (particles * ballVolume(2)) / box.volume;
-
-export function needsExpansions(model: SphereModel): boolean {
-  const { potential, walls, box, particles, mayMelt } = model;
-  const areDisks = potential.kind === "hard" && walls.length === 0 && suitsDiskLoop(box, particles);
-  return areDisks && mayMelt && packingOf(model) > FREE_PACKING && particles <= MOST_DISKS;
-}
 
 export class Expansions {
   private readonly widest: number;
@@ -48,7 +37,7 @@ export class Expansions {
     const { particles, box } = model;
     const spacing = Math.sqrt(box.volume / particles);
     meanSlack[0] ||= 1 / (USUAL_EXCESS * particles);
-    this.widest = Math.log(packingOf(model) / MELTED_PACKING);
+    this.widest = Math.log((particles * ballVolume(2)) / (MELTED_PACKING * box.volume));
     this.crossingSteps = (1 + this.widest * USUAL_EXCESS * particles) ** 2;
     this.stepLength = STEP_DISTANCE * spacing * particles;
     this.chainLength = CHAIN_LENGTH * spacing;
