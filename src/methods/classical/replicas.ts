@@ -6,6 +6,7 @@ import type { RandomStream } from "../../random/stream.js";
 import type { State } from "../../state.js";
 import type { Chain, Problem, Sampling } from "../method.js";
 import { once } from "../once.js";
+import { ReplicaLadder, type SavedLadder, type SwapOrder, type Tradable } from "../replica-ladder.js";
 import { strongestSite } from "./scales.js";
 
 /** A larger magnet would need more copies, and has so many traps that chains from different starts show them. */
@@ -41,54 +42,76 @@ export function hotterBetas(model: ClassicalModel, beta: number): number[] {
   });
 }
 
+/** From the hot end down, so that a state of low energy can reach the measured copy in one pass. */
+const downwards: SwapOrder = (pairs) => new Array(SWAP_PASSES).fill(pairs.toReversed());
+
+/** A chain at the inverse temperature `scale` × β. */
+class TradedSpins implements Tradable {
+  constructor(
+    private readonly chain: Chain,
+    private readonly scale: number,
+  ) {}
+
+  kinks(): number {
+    return 0;
+  }
+
+  action(): number {
+    return (this.chain.logWeightRatio?.(0) ?? 0) / this.scale;
+  }
+
+  trade(other: this): void {
+    this.chain.exchange?.(other.chain);
+  }
+}
+
 /** What the coldest copy saves, with the others beside it. */
-type Saved = Record<string, State> & { hotter: State[] };
+type Saved = Record<string, State> & { ladder: SavedLadder };
 
 class ReplicaChain implements Chain<Saved> {
-  private readonly energies: Float64Array;
+  private readonly ladder: ReplicaLadder<TradedSpins>;
   private unused = new Float64Array(0);
 
-  /** `copies` and `betas` run from the coldest to the hottest. */
+  /** `scales` are the β of the coldest and of each hotter copy, relative to the first. */
   constructor(
-    private readonly copies: Chain[],
-    private readonly betas: number[],
-    private readonly random: RandomStream,
+    private readonly coldest: Chain,
+    private readonly hotter: Chain[],
+    scales: number[],
+    random: RandomStream,
   ) {
-    this.energies = new Float64Array(copies.length);
+    const replicas = hotter.map((copy, rung) => ({
+      lines: new TradedSpins(copy, scales[rung + 1]),
+      advance: (warming: boolean): boolean => {
+        copy.sweep(this.unused, warming);
+        return true;
+      },
+      save: () => copy.save(),
+      load: (saved: State) => copy.load(saved),
+    }));
+    this.ladder = new ReplicaLadder(scales, new TradedSpins(coldest, 1), replicas, random, downwards);
   }
 
   sweep(record: Float64Array, warming: boolean): void {
-    const { copies, betas, energies, random } = this;
     if (this.unused.length !== record.length) this.unused = new Float64Array(record.length);
-    copies.forEach((copy, rung) => {
-      copy.sweep(rung === 0 ? record : this.unused, warming);
-      energies[rung] = (copy.logWeightRatio?.(0) ?? 0) / betas[rung];
-    });
-    for (let pass = 0; pass < SWAP_PASSES; pass++) {
-      for (let hot = copies.length - 1, cold = hot - 1; cold >= 0; hot--, cold--) {
-        const cost = (betas[cold] - betas[hot]) * (energies[hot] - energies[cold]);
-        if (cost > random.exponential()) continue;
-        copies[cold].exchange?.(copies[hot]);
-        [energies[cold], energies[hot]] = [energies[hot], energies[cold]];
-      }
-    }
+    this.coldest.sweep(record, warming);
+    this.ladder.round(warming);
   }
 
   diagnostics(): Diagnostics {
-    return { ...this.copies[0].diagnostics(), hotterCopies: this.copies.length - 1 };
+    return { ...this.coldest.diagnostics(), hotterCopies: this.hotter.length };
   }
 
   get snapshot(): Chain["snapshot"] {
-    return this.copies[0].snapshot?.bind(this.copies[0]);
+    return this.coldest.snapshot?.bind(this.coldest);
   }
 
   save(): Saved {
-    const [coldest, ...hotter] = this.copies.map((copy) => copy.save());
-    return { ...(coldest as Record<string, State>), hotter };
+    return { ...(this.coldest.save() as Record<string, State>), ladder: this.ladder.save() };
   }
 
-  load({ hotter, ...coldest }: Saved): void {
-    for (const [rung, saved] of [coldest, ...hotter].entries()) this.copies[rung].load(saved);
+  load({ ladder, ...coldest }: Saved): void {
+    this.coldest.load(coldest);
+    this.ladder.load(ladder);
   }
 }
 
@@ -105,6 +128,6 @@ export function withHotterCopies(
     const coldest = make(beta, random, previous, index);
     if (hotter().length === 0) return coldest;
     const copies = hotter().map((each, rung) => make(each, random, undefined, index + rung + 1));
-    return new ReplicaChain([coldest, ...copies], [beta, ...hotter()], random);
+    return new ReplicaChain(coldest, copies, [1, ...hotter().map((each) => each / beta)], random);
   };
 }

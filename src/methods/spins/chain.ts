@@ -1,7 +1,7 @@
 import type { Diagnostics } from "../../formats/results.js";
 import type { State } from "../../state.js";
 import type { Chain } from "../method.js";
-import type { ReplicaLadder, SavedLadder } from "../world-line/replicas.js";
+import type { ReplicaLadder, SavedLadder } from "../replica-ladder.js";
 import type { TradedLines } from "./ensemble.js";
 import type { Observer } from "./observer.js";
 import type { WorldLines } from "./operators.js";

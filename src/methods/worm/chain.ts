@@ -1,8 +1,8 @@
 import type { Diagnostics } from "../../formats/results.js";
 import type { RandomStream } from "../../random/stream.js";
 import type { Chain } from "../method.js";
+import { ReplicaLadder, type SavedLadder } from "../replica-ladder.js";
 import type { Snapshot } from "../snapshot.js";
-import { ReplicaLadder, type SavedLadder } from "../world-line/replicas.js";
 import type { Starts } from "../world-line/starts.js";
 import type { Estimators } from "./estimators.js";
 import type { Factors } from "./factors.js";

@@ -1,6 +1,6 @@
 // A hotter copy of the worm's system. It keeps β, and has all its couplings scaled down.
 import type { RandomStream } from "../../random/stream.js";
-import type { Replica } from "../world-line/replicas.js";
+import type { Replica } from "../replica-ladder.js";
 import type { TimeAverages } from "./averages.js";
 import { type Factors, factorsOf } from "./factors.js";
 import type { TimeGrid } from "./green.js";
