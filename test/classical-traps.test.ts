@@ -206,7 +206,7 @@ describe("particles", () => {
   });
 
   test("expansions turn a hexatic, and give the published pressure", async () => {
-    const task = await runTask({ ...disks(0.71), run: { sweeps: 400, chains: 2 } });
+    const task = await runTask({ ...disks(0.71), run: { sweeps: 800, chains: 2 } });
     expect(task.diagnostics.orientationTurns).toBeGreaterThan(4);
     expectAgreement(task, { pressure: 8.8888 }, 0.08);
   });
