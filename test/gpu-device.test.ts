@@ -215,6 +215,7 @@ describe.each(await availableRoutes())("work in slices on %s", (route) => {
       gpu.dispatch(whole, { buffers: { values }, parameters: { count: 2, step }, invocations: 2, operations: 1e10 });
       gpu.write(values, data.fill(step), 1);
     }
+    data.fill(-1);
     return { gpu, values };
   }
 

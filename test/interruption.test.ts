@@ -76,7 +76,7 @@ test("walkers of a host that is ended return to their latest copy, and go on fro
 
 test("ten million time slices are refused", () =>
   expectRefusal(
-    { beta: 1e6, model: { type: "hubbard", U: 4 }, lattice: ring(4), method: { type: "bss" } },
+    { beta: 1e6, model: { type: "hubbard", U: 4 }, lattice: ring(4), method: { type: "bss", timeStep: 0.1 } },
     /too many fields/,
   ));
 
