@@ -13,3 +13,13 @@ test("converged estimates of random jobs are right, and most estimates converge"
   // Of a few hundred estimates, several of which move together.
   expect(beyondThree).toBeLessThanOrEqual(0.02);
 });
+
+test.each([
+  ["two dilute disks that never meet", 79],
+  ["a cold ring whose loop never fails to turn", 136],
+  ["lct-int with hardly a pair of vertices", 811],
+])("%s get errors that cover the exact values", async (_, index) => {
+  const { misses } = await runRandomJob(index);
+  expect(misses.length).toBeGreaterThan(0);
+  expect(misses.filter(({ converged, miss }) => !converged || miss > 4)).toEqual([]);
+});

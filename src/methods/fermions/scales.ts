@@ -28,6 +28,8 @@ export function unitsOf(system: HubbardSystem, beta: number): (name: string) => 
 export interface RareEvents {
   /** The mean number of vertices, which is far below 1 when it is hot or the coupling is weak. */
   vertices: number;
+  /** The vertices that come and go together, times the sweeps for which they stay. 1 if left out. */
+  burst?: number;
   /** The interaction energy is estimated from the number of slots. */
   countsSlots: boolean;
   /** Some configurations may have a negative weight. */
@@ -56,7 +58,9 @@ function vertexGrain(system: HubbardSystem, beta: number, name: string, countsSl
   if (name === "energy") return kinetic + interaction;
   if (name === "specificHeat") return perSite * Math.min(1, (beta * (U + energyBound)) ** 2);
   if (name === "density") return perSite;
-  if (name === "doubleOccupancy" || name === "localMoment") return system.legs === 1 ? interaction / U : perSite;
+  const ofPairs = system.legs === 1 ? interaction / U : perSite;
+  if (name === "doubleOccupancy") return ofPairs;
+  if (name === "localMoment") return 2 * ofPairs;
   return EFFECT_OF_VERTEX * unitsOf(system, beta)(name);
 }
 
@@ -122,7 +126,7 @@ export function grainsOf(
   system: HubbardSystem,
   layout: FermionLayout,
   beta: number,
-  { vertices, countsSlots, hasSign, hasSectors }: RareEvents,
+  { vertices, burst = 1, countsSlots, hasSign, hasSectors }: RareEvents,
 ): NonNullable<Measurements["grain"]> {
   const interacts = system.terms.some(({ strength }) => strength !== 0);
   return (name, mean) => {
@@ -130,7 +134,8 @@ export function grainsOf(
     if (!interacts || (name === "density" && isConserved)) return 0;
     if (name === "sign") return hasSign ? 2 : 0;
     // A vertex is an event only while most sweeps have none.
-    const ofVertex = vertices < MANY_VERTICES ? Math.exp(-vertices) * vertexGrain(system, beta, name, countsSlots) : 0;
+    const ofVertex =
+      vertices < MANY_VERTICES ? burst * Math.exp(-vertices) * vertexGrain(system, beta, name, countsSlots) : 0;
     return Math.max(
       ofVertex,
       exchangeGrain(system, beta, name),

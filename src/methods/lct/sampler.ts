@@ -17,6 +17,7 @@ import { sweepOperations } from "./operations.js";
 import { withProjection } from "./projection.js";
 import type { LctProblem } from "./settings.js";
 import { type LctSetup, lctSetup } from "./setup.js";
+import { reflectionsOn } from "./start.js";
 import { trotterErrors } from "./time-step.js";
 import { hasOpenShell } from "./trial-state.js";
 
@@ -24,6 +25,8 @@ import { hasOpenShell } from "./trial-state.js";
 const SHARED_BYTES = 2 ** 27;
 /** What the integrals over the time grid leave uncertain. */
 const QUADRATURE_ERROR = 2e-5;
+/** About how long a pair of lct-int's vertices lasts where there are few. */
+const SWEEPS_OF_PAIR = 6;
 const INT_REMEDIES: Remedy[] = [
   { action: 'use method.type = "lct-aux": with U > 0, lct-int has a severe sign problem away from half filling' },
 ];
@@ -72,12 +75,14 @@ function timeStepEvidence(
   return [{ kind: "remark", finding, remedies }];
 }
 
-function rareEvents({ decoupling, system, beta, termsByStrength, trial }: LctSetup): Omit<RareEvents, "countsSlots"> {
+function rareEvents(setup: LctSetup): Omit<RareEvents, "countsSlots"> {
+  const { decoupling, system, beta, termsByStrength, trial } = setup;
   const action = beta * termsByStrength.total;
   const hasSectors = trial === undefined;
   if (decoupling.scheme === "int") {
     const hasSign = !system.isParticleHoleSymmetric && system.interaction.some((U) => U > 0);
-    return { vertices: action / 4, hasSign, hasSectors: !system.isParticleHoleSymmetric };
+    const vertices = system.interactingSites.reduce((sum, site) => sum + reflectionsOn(setup, site).count, 0);
+    return { vertices, burst: 2 * SWEEPS_OF_PAIR, hasSign, hasSectors: !system.isParticleHoleSymmetric };
   }
   const vertices = decoupling.scheme === "aux" ? (decoupling.kappa + 0.25) * action : Infinity;
   return { vertices, hasSign: system.mayHaveSign, hasSectors };

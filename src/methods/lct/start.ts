@@ -28,19 +28,24 @@ function firstFields(
 }
 
 /**
- * About as many reflections as lct-int has in equilibrium, β Σ|U (n↑ − ½)(n↓ − ½)|. They come in close pairs on one site,
- * which nearly cancel and so are sure to have a weight.
+ * The mean number of lct-int's vertices on a site, β |U (n↑ − ½)(n↓ − ½)|, and the time between the two of a pair.
+ * This interpolates between perturbation theory and the atomic limit.
  */
-function pairedReflections({ system, beta }: LctSetup, random: RandomStream): Vertex[] {
+export function reflectionsOn({ system, beta }: LctSetup, site: number): { count: number; pairTime: number } {
+  const U = Math.abs(system.interaction[site]);
+  const scale = Math.hypot(U, 1.7 * system.energyBound);
+  return { count: (beta * U * (U / scale) * Math.tanh((beta * scale) / 4)) / 4, pairTime: 1 / scale };
+}
+
+/** About as many reflections as in equilibrium. They come in close pairs on one site, which nearly cancel and so are sure to have a weight. */
+function pairedReflections(setup: LctSetup, random: RandomStream): Vertex[] {
   const vertices: Vertex[] = [];
-  for (const site of system.interactingSites) {
-    const U = Math.abs(system.interaction[site]);
-    // This interpolates between perturbation theory and the atomic limit.
-    const scale = Math.hypot(U, 1.7 * system.energyBound);
-    const meanGap = (8 * scale) / (beta * U * U * Math.tanh((beta * scale) / 4));
+  for (const site of setup.system.interactingSites) {
+    const { count, pairTime } = reflectionsOn(setup, site);
+    const meanGap = 2 / count;
     const label = FIELDS * site + PLUS;
     for (let time = meanGap * random.exponential(); time < 1; time += meanGap * random.exponential())
-      vertices.push({ time, label }, { time: (time + random.exponential() / (beta * scale)) % 1, label });
+      vertices.push({ time, label }, { time: (time + (random.exponential() * pairTime) / setup.beta) % 1, label });
   }
   return vertices;
 }
