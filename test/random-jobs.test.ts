@@ -1,22 +1,23 @@
-// The first jobs of validate/random-jobs.test.ts: two for each method, and some with the automatic choice.
+// The first jobs of validate/random-jobs.test.ts: one for each method, and some with the automatic choice.
 import { expect, test } from "vitest";
 import { coverageOf, runRandomJob } from "./support/coverage.js";
 import { TURNS } from "./support/random-jobs.js";
 
 test("converged estimates of random jobs are right, and most estimates converge", async () => {
   const runs = [];
-  for (let index = 0; index < 2 * TURNS.length; index++) runs.push(await runRandomJob(index));
+  for (let index = 0; index < TURNS.length; index++) runs.push(await runRandomJob(index));
   const { estimates, converged, beyondThree, wrong } = coverageOf(runs);
   expect(wrong).toEqual([]);
-  expect(estimates).toBeGreaterThan(300);
+  expect(estimates).toBeGreaterThan(150);
   expect(converged).toBeGreaterThanOrEqual(0.8);
-  // Of a few hundred estimates, several of which move together.
+  // Of some two hundred estimates, several of which move together.
   expect(beyondThree).toBeLessThanOrEqual(0.02);
 });
 
 test.each([
   ["two dilute disks that never meet", 79],
   ["a cold ring whose loop never fails to turn", 136],
+  ["lct-int with a pair that drifts apart", 781],
   ["lct-int with hardly a pair of vertices", 811],
 ])("%s get errors that cover the exact values", async (_, index) => {
   const { misses } = await runRandomJob(index);

@@ -25,7 +25,7 @@ import { hasOpenShell } from "./trial-state.js";
 const SHARED_BYTES = 2 ** 27;
 /** What the integrals over the time grid leave uncertain. */
 const QUADRATURE_ERROR = 2e-5;
-/** About how long a pair of lct-int's vertices lasts where there are few. */
+/** About how long a pair of lct-int's vertices lasts where there are few. One that drifts apart, slot by slot, lasts longer. */
 const SWEEPS_OF_PAIR = 6;
 const INT_REMEDIES: Remedy[] = [
   { action: 'use method.type = "lct-aux": with U > 0, lct-int has a severe sign problem away from half filling' },
@@ -82,7 +82,7 @@ function rareEvents(setup: LctSetup): Omit<RareEvents, "countsSlots"> {
   if (decoupling.scheme === "int") {
     const hasSign = !system.isParticleHoleSymmetric && system.interaction.some((U) => U > 0);
     const vertices = system.interactingSites.reduce((sum, site) => sum + reflectionsOn(setup, site).count, 0);
-    return { vertices, burst: 2 * SWEEPS_OF_PAIR, hasSign, hasSectors: !system.isParticleHoleSymmetric };
+    return { vertices, burst: 2 * (SWEEPS_OF_PAIR + 2 * action), hasSign, hasSectors: !system.isParticleHoleSymmetric };
   }
   const vertices = decoupling.scheme === "aux" ? (decoupling.kappa + 0.25) * action : Infinity;
   return { vertices, hasSign: system.mayHaveSign, hasSectors };
