@@ -5,6 +5,7 @@ import { proposeFlip } from "../src/methods/fermions/site-flips.js";
 import { FIELDS, fieldOf, MINUS, PLUS, termOf } from "../src/methods/fermions/vertex.js";
 import { verticesOf } from "../src/methods/lct/slots.js";
 import { firstSlots } from "../src/methods/lct/start.js";
+import { withoutNoiseOfWeight } from "../src/run/watched-ratios.js";
 import { stream } from "./support/dense.js";
 import { FERMION_FAULTS } from "./support/fermion-faults.js";
 import { chainFor, setupFor } from "./support/lct.js";
@@ -205,4 +206,31 @@ test("bss keeps an automatic step's error inside the error bars, and names that 
   expect(Math.sqrt(open.observables.energy.error ** 2 - given.observables.energy.error ** 2)).toBeCloseTo(0.004, 2);
   expect(given.warnings.join()).toMatch(/values at the time step 0\.06.*error bars leave that out/);
   expect(open.warnings.join()).not.toMatch(/time step/);
+});
+
+test("bss does not flip weak fields in step", () => {
+  const setup = setupFor({ ...hubbard({ U: -0.02 }, 0.05, 2, { boundary: "open" }), method: { type: "bss" } });
+  const { chain } = chainFor(setup, stream(1));
+  const agreements = Array.from({ length: 200 }, () => {
+    chain.sweep(new Float64Array(setup.layout.length), false);
+    const [first, second] = chain.save().vertices.label;
+    return fieldOf(first) === fieldOf(second);
+  });
+  expect(agreements.filter((agree, sweep) => sweep > 0 && agree !== agreements[sweep - 1]).length).toBeGreaterThan(70);
+});
+
+test("lct-int without an odd order holds their share in its errors", async () => {
+  const job = hubbard({ U: 0.05, mu: 0.8 }, 0.2, 2, { boundary: "open" });
+  const task = await runTask({ ...job, method: { type: "lct-int" }, run: { sweeps: 600, chains: 2 } });
+  const { density, kinetic } = await exactValues(job);
+  expect([task.diagnostics.oddOrderFraction, task.observables.density.converged]).toEqual([0, true]);
+  expectAgreement(task, { density, kinetic }, 1e-3);
+});
+
+test("the warm-up sees a drift through the noise of a weight", () => {
+  const bins = Array.from({ length: 8 }, (_, bin) =>
+    Float64Array.of(bin % 2 ? 1 : 3, (bin % 2 ? 1 : 3) * (bin < 2 ? 6 : 5)),
+  );
+  const [steadied] = withoutNoiseOfWeight([{ bins }], 0);
+  expect(steadied.bins.map((bin) => bin[1])).toEqual([13, 11, 10, 10, 10, 10, 10, 10]);
 });

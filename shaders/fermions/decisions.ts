@@ -6,13 +6,14 @@ import { wgsl } from "../kernel.js";
 const VERTEX_QUADS = 3;
 
 /** The start of a `constants` buffer. */
-export function vertexWords({ lambda, growth, weight, gain, site }: VertexTable): Uint32Array {
+export function vertexWords({ lambda, growth, weight, gain, eagerness, site }: VertexTable): Uint32Array {
   const words = new Uint32Array(4 * VERTEX_QUADS * weight.length);
   const numbers = new Float32Array(words.buffer);
   weight.forEach((entry, label) => {
     const start = 4 * VERTEX_QUADS * label;
     numbers.set([...lambda.map((part) => part[label]), growth[0][label], growth[1][label], entry, gain[label]], start);
     words.set([site[0][label], site[1][label]], start + 8);
+    numbers[start + 10] = eagerness[label];
   });
   return words;
 }
@@ -20,12 +21,12 @@ export function vertexWords({ lambda, growth, weight, gain, site }: VertexTable)
 /** For a kernel that binds `constants` as vec4u. */
 export const vertexFunctions: string = wgsl`
 // lambda is (first leg ↑, first leg ↓, second leg ↑, second leg ↓); growth is that of the first leg.
-struct Vertex { lambda: vec4f, growth: vec2f, weight: f32, gain: f32, sites: vec2u }
+struct Vertex { lambda: vec4f, growth: vec2f, weight: f32, gain: f32, sites: vec2u, eagerness: f32 }
 
 fn vertexOf(label: u32) -> Vertex {
   let at = ${VERTEX_QUADS}u * label;
   let more = bitcast<vec4f>(constants[at + 1u]);
-  return Vertex(bitcast<vec4f>(constants[at]), more.xy, more.z, more.w, constants[at + 2u].xy);
+  return Vertex(bitcast<vec4f>(constants[at]), more.xy, more.z, more.w, constants[at + 2u].xy, bitcast<f32>(constants[at + 2u].z));
 }`;
 
 /** `weights` are those of the slot when empty and with s = +1 and −1; `weight` is the chosen one, whose sign counts. */
@@ -40,9 +41,9 @@ fn chooseAuxiliary(field: u32, weights: vec3f, draws: vec2f) -> Choice {
   return Choice(state, weights[state], (weights.y + weights.z - weights.x) / (filled + sizes.x));
 }
 
-fn chooseOnSlice(field: u32, weights: vec3f, gain: f32, draw: f32) -> Choice {
+fn chooseOnSlice(field: u32, weights: vec3f, gain: f32, eagerness: f32, draw: f32) -> Choice {
   let sizes = abs(weights);
-  let state = select(field, 3u - field, draw * sizes[field] < sizes[3u - field]);
+  let state = select(field, 3u - field, draw * sizes[field] < eagerness * min(sizes.y, sizes.z));
   return Choice(state, weights[state], gain * (weights.y + weights.z - weights.x) / (sizes.y + sizes.z));
 }
 

@@ -23,7 +23,7 @@ export function tallyAt(chains: number, spins: number): number {
 function chooseField({ scheme }: LctShape): string {
   return wgsl`    let weights = determinants * vec3f(${scheme === "bss" ? "1.0" : "given.candidateRate"}, plus.weight, minus.weight);
 #if ${scheme === "bss"}
-    let choice = chooseOnSlice(label % 4u, weights, plus.gain, draws.x);
+    let choice = chooseOnSlice(label % 4u, weights, plus.gain, plus.eagerness, draws.x);
 #else
     let choice = chooseAuxiliary(label % 4u, weights, draws.xy);
 #endif

@@ -33,8 +33,9 @@ export class Decisions {
     const plus = this.table.weight[none + PLUS] * withPlus;
     const minus = this.table.weight[none + MINUS] * withMinus;
     this.balance += (this.sign * this.table.gain[none] * (plus + minus - empty)) / (Math.abs(plus) + Math.abs(minus));
-    const isPlus =
-      before === none + PLUS ? draw * Math.abs(plus) >= Math.abs(minus) : draw * Math.abs(minus) < Math.abs(plus);
+    const present = Math.abs(before === none + PLUS ? plus : minus);
+    const flips = draw * present < this.table.eagerness[none] * Math.min(Math.abs(plus), Math.abs(minus));
+    const isPlus = (before === none + PLUS) !== flips;
     return this.settle(before, none + (isPlus ? PLUS : MINUS), isPlus ? plus : minus);
   }
 

@@ -80,20 +80,29 @@ function flipped(label: Int32Array, slots: readonly number[], { weight }: Vertex
 }
 
 /**
- * How often a cut is proposed just before each of a bond's vertices, which `slots` lists in time order. The two sites' nearest
- * fields must be opposite on either side of a cut. Such a gap weighs its length, but a wall as much as all of β, since a
+ * How often a cut is proposed just before each of a bond's vertices, which `slots` lists in time order. The two sites'
+ * moments must be opposite on either side of a cut. Such a gap weighs its length, but a wall as much as all of β, since a
  * cut has to hit it to remove it.
  */
-function cutWeights({ time, label }: Fields, slots: readonly number[], sites: [number, number]): Float64Array {
-  /** For each place, the difference of the two sites' fields at the nearest vertices in one direction, itself included. */
+function cutWeights(
+  { time, label }: Fields,
+  slots: readonly number[],
+  sites: [number, number],
+  { growth }: VertexTable,
+): Float64Array {
+  /** For each place, the difference of the two sites' moments, as the vertices up to there tell it when read in one direction. */
   const differences = (step: 1 | -1): Int8Array => {
     const found = new Int8Array(slots.length);
-    const nearest = [EMPTY, EMPTY];
+    const votes = [0, 0];
     // The first lap only finds the fields that reach round β.
     for (let visit = 0; visit < 2 * slots.length; visit++) {
       const place = (step > 0 ? visit : 2 * slots.length - 1 - visit) % slots.length;
-      nearest[sites.indexOf(termOf(label[slots[place]]))] = fieldOf(label[slots[place]]);
-      found[place] = nearest.includes(EMPTY) ? 0 : nearest[0] - nearest[1];
+      const vertex = label[slots[place]];
+      const end = sites.indexOf(termOf(vertex));
+      // One strong field tells the moment, but it takes some 1/γ² weak ones.
+      const exponent = Math.log(growth[0][vertex]);
+      votes[end] = votes[end] * Math.exp(-(exponent ** 2)) + exponent;
+      found[place] = votes[0] * votes[1] < 0 ? Math.sign(votes[0]) : 0;
     }
     return found;
   };
@@ -114,14 +123,14 @@ function flipBetweenCuts(
   random: RandomStream,
 ): Flip | undefined {
   slots.sort((first, second) => fields.time[first] - fields.time[second]);
-  const weights = cutWeights(fields, slots, sites);
+  const weights = cutWeights(fields, slots, sites, table);
   if (!weights.some((weight) => weight > 0)) return undefined;
   const [from, to] = [0, 1].map(() => drawIndex(weights, random.uniform()));
   if (from === to) return undefined;
   const between = from < to ? slots.slice(from, to) : [...slots.slice(from), ...slots.slice(0, to)];
   const { labels, logRatio } = flipped(fields.label, between, table);
   const chance = (of: Float64Array): number => (of[from] * of[to]) / of.reduce((sum, weight) => sum + weight) ** 2;
-  const back = chance(cutWeights({ ...fields, label: labels }, slots, sites));
+  const back = chance(cutWeights({ ...fields, label: labels }, slots, sites, table));
   return back > 0 ? { labels, logRatio: logRatio + Math.log(back / chance(weights)) } : undefined;
 }
 

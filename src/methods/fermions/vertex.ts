@@ -34,16 +34,21 @@ export interface VertexTable {
   weight: Float64Array;
   /** "bss" only: turns the share of weight that a term's field carries into its energy. */
   gain: Float64Array;
+  /** "bss" only: the share of the visits at which a field is offered a flip. */
+  eagerness: Float64Array;
   /** At [leg][label]. */
   site: Int32Array[];
 }
+
+/** Below this γ Metropolis would flip nearly every field in every sweep, which keeps all products of two of them. */
+const WEAK_FIELD = 0.3;
 
 /** If one spin is simulated, the other's ratio is r↑ (equal) or r↑ e^(−Δv) (mirrored); either way the weight is that of attraction. */
 export function vertexTable({ terms, relation }: HubbardSystem, decoupling: Decoupling): VertexTable {
   const column = (): Float64Array => new Float64Array(FIELDS * terms.length);
   const lambda = Array.from({ length: 4 }, column);
   const growth = lambda.map(() => column().fill(1));
-  const [weight, gain] = [column(), column()];
+  const [weight, gain, eagerness] = [column(), column(), column()];
   terms.forEach(({ strength, sites, spins }, term) => {
     const set = (field: number, orbital: number, factor: number, excess: number): void => {
       const place = (sites[0] === sites[1] ? 0 : 2 * orbital) + spins[orbital];
@@ -61,6 +66,7 @@ export function vertexTable({ terms, relation }: HubbardSystem, decoupling: Deco
     const coshLessOne = decoupling.scheme === "aux" ? 1 / (2 * kappa) : Math.expm1(action);
     const gamma = 2 * Math.asinh(Math.sqrt(coshLessOne / 2));
     gain.fill(action > 0 ? -action / Math.expm1(-action) : 0, FIELDS * term, FIELDS * (term + 1));
+    eagerness.fill(Math.min(1, 0.5 + gamma / (2 * WEAK_FIELD)), FIELDS * term, FIELDS * (term + 1));
     for (const [field, exponent] of [
       [PLUS, gamma],
       [MINUS, -gamma],
@@ -72,5 +78,5 @@ export function vertexTable({ terms, relation }: HubbardSystem, decoupling: Deco
     }
   });
   const site = [0, 1].map((leg) => Int32Array.from(weight, (_, label) => terms[termOf(label)].sites[leg]));
-  return { lambda, growth, weight, gain, site };
+  return { lambda, growth, weight, gain, eagerness, site };
 }

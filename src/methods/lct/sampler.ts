@@ -1,25 +1,21 @@
 import type { Backend } from "../../formats/job.js";
-import type { Diagnostics } from "../../formats/results.js";
-import type { Evidence, Remedy } from "../../stats/evidence.js";
+import type { Remedy } from "../../stats/evidence.js";
 import { withDensityTuning } from "../fermions/density-tuning.js";
 import { displacedObservables } from "../fermions/displaced-observables.js";
-import { driftEvidence } from "../fermions/drift.js";
-import { beyondSinglePrecision } from "../fermions/limits.js";
 import { fermionMeasurements, singlePrecisionRounding } from "../fermions/observables.js";
-import { INTEGRATED_OVER_TIME, type RareEvents, unitsOf } from "../fermions/scales.js";
+import { INTEGRATED_OVER_TIME, type RareEvents } from "../fermions/scales.js";
 import type { Scheme } from "../fermions/vertex.js";
-import type { Outcome, Sampler, Sampling } from "../method.js";
+import type { Sampler, Sampling } from "../method.js";
 import { LctChain, type SavedLctChain } from "./chain.js";
 import { Engine } from "./engine.js";
 import type { SavedLctBatch } from "./gpu/batch.js";
 import { batchShape, deviceCacheRoom } from "./gpu/shape.js";
 import { sweepOperations } from "./operations.js";
 import { withProjection } from "./projection.js";
+import { review } from "./review.js";
 import type { LctProblem } from "./settings.js";
 import { type LctSetup, lctSetup } from "./setup.js";
 import { reflectionsOn } from "./start.js";
-import { trotterErrors } from "./time-step.js";
-import { hasOpenShell } from "./trial-state.js";
 
 /** Chains share a workspace until it is this large, which leaves room for one more within WebAssembly's 4 GB. */
 const SHARED_BYTES = 2 ** 27;
@@ -30,50 +26,6 @@ const SWEEPS_OF_PAIR = 6;
 const INT_REMEDIES: Remedy[] = [
   { action: 'use method.type = "lct-aux": with U > 0, lct-int has a severe sign problem away from half filling' },
 ];
-
-function notices({ scheme, trial, backend, system, beta }: LctSetup, { model }: LctProblem): string[] {
-  const found: string[] = [];
-  const beyond = backend === "gpu" ? beyondSinglePrecision(scheme, model, beta, trial !== undefined) : undefined;
-  if (beyond)
-    found.push(
-      `With ${beyond}, the job lies beyond the range in which single precision was compared with double. Its drift is monitored all the same`,
-    );
-  if (model.particles?.some((count) => hasOpenShell(system, count))) {
-    found.push(
-      "The free fermions have an open shell, so the trial state is one with no symmetry. If the ground state is degenerate, the correlations are those of one of its states",
-    );
-  }
-  return found;
-}
-
-/** Near half filling the odd orders of lct-int weigh ∝ μ², but add a term ∝ μ to the density. */
-function oddOrders({ system }: LctSetup, { oddOrderFraction }: Diagnostics, sweeps: number): Evidence[] {
-  if (system.interactingSites.length === 0 || system.isParticleHoleSymmetric) return [];
-  const what = "had an odd number of vertices, and those carry much of the density's shift from half filling";
-  return [{ kind: "carriers", what, count: oddOrderFraction * sweeps, remedies: ["longer", { methods: ["lct-aux"] }] }];
-}
-
-/** Two vertices of lct-int change together only if they are neighbours in time and near in space, which on many sites is rare. */
-function renewals({ renewals: perChain }: Diagnostics): Evidence[] {
-  const remedies: Remedy[] = [{ methods: ["lct-aux"] }, "longer"];
-  return perChain === undefined ? [] : [{ kind: "changes", what: "the vertices were renewed", perChain, remedies }];
-}
-
-function timeStepEvidence(
-  { decoupling, system, beta }: LctSetup,
-  { model, options }: LctProblem,
-  observables: Outcome["observables"],
-): Evidence[] {
-  if (decoupling.scheme !== "bss") return [];
-  const errors = trotterErrors(model, decoupling.timeStep, observables, unitsOf(system, beta));
-  if (options.timeStep === "auto") return [{ kind: "systematic", errors }];
-  const step = Number(decoupling.timeStep.toPrecision(6));
-  const shortened = Math.abs(decoupling.timeStep / Number(options.timeStep) - 1) > 1e-8;
-  const size = errors.energy ? `, which moves the energy by about ${Number(errors.energy).toExponential(0)}` : "";
-  const finding = `${shortened ? "method.timeStep does not divide beta, so " : ""}these are the values at the time step ${step}${size}. The error bars leave that out`;
-  const remedies = [{ action: "scan method.timeStep to extrapolate" }, { set: "method.timeStep", to: '"auto"' }];
-  return [{ kind: "remark", finding, remedies }];
-}
 
 function rareEvents(setup: LctSetup): Omit<RareEvents, "countsSlots"> {
   const { decoupling, system, beta, termsByStrength, trial } = setup;
@@ -129,13 +81,7 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
         firstIndex,
       );
     },
-    review: ({ observables, diagnostics, sweeps }) => [
-      ...driftEvidence(diagnostics, backend),
-      ...oddOrders(setup, diagnostics, sweeps),
-      ...renewals(diagnostics),
-      ...timeStepEvidence(setup, problem, observables),
-      ...notices(setup, problem).map((finding): Evidence => ({ kind: "remark", finding })),
-    ],
+    review: (outcome) => review(setup, problem, outcome),
   };
 }
 

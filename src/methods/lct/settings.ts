@@ -147,7 +147,11 @@ function globalMovesFor(scheme: Scheme, { model, options, beta }: LctProblem, ba
  */
 function bridgeShareFor({ bridge = 0, timeDisplaced }: LctOptions, sites: number, action: number): number {
   if (bridge !== "auto") return bridge;
-  const wanted = timeDisplaced ? Math.min(0.6, action / 24) : sites <= SMALL_CLUSTER ? Math.min(0.3, action / 64) : 0;
+  const wanted = timeDisplaced
+    ? Math.min(0.6, action / 24)
+    : sites <= SMALL_CLUSTER
+      ? Math.min(0.3, action / (10 * Math.max(6, sites)))
+      : 0;
   return Math.max(0.1, wanted);
 }
 
