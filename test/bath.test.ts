@@ -65,7 +65,7 @@ test("a table that no bath fits marks the results", async () => {
   };
   const { warnings, observables } = await runTask({ ...job, run: { sweeps: 4, thermalization: 0 } });
   expect([warnings.join(), observables.density.converged]).toEqual([
-    expect.stringMatching(/miss model\.hybridization/),
+    expect.stringMatching(/model\.hybridization is noisy or that of no bath/),
     false,
   ]);
 });

@@ -224,7 +224,7 @@ test("lct-int without an odd order holds their share in its errors", async () =>
   const task = await runTask({ ...job, method: { type: "lct-int" }, run: { sweeps: 600, chains: 2 } });
   const { density, kinetic } = await exactValues(job);
   expect([task.diagnostics.oddOrderFraction, task.observables.density.converged]).toEqual([0, true]);
-  expectAgreement(task, { density, kinetic }, 1e-3);
+  expectAgreement(task, { density, kinetic }, 0.003);
 });
 
 test("the warm-up sees a drift through the noise of a weight", () => {

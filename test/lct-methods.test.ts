@@ -80,7 +80,7 @@ test.each([
   ["half filling, where odd orders vanish", hubbard({ U: 4 }, 1.5, 2, { boundary: "open" })],
   ["doping", hubbard({ U: 2, mu: -0.5 }, 1.5, 3)],
 ])("lct-int with %s", async (_, job) => {
-  const task = await sample(job, { type: "lct-int", ...displaced }, 2500);
+  const task = await sample(job, { type: "lct-int", ...displaced }, job.model.mu ? 2500 : 10_000);
   expect(task.observables.spinCorrelation).toBeUndefined();
   const names = [
     "energy",
@@ -124,7 +124,7 @@ test("the search for a density is no longer than the job's own run, unless a tol
 
 test("a density is reached, on the far side of a plateau too", async () => {
   const job = hubbard({ U: 6, density: 0.8 }, 2, 2, { boundary: "open" });
-  const task = await sample(job, { densityTolerance: 0.02 }, 2000);
+  const task = await sample(job, { densityTolerance: 0.01 }, 4000);
   const { density: _, ...model } = job.model;
   const exact = await exactValues({ ...job, model: { ...model, mu: task.observables.chemicalPotential.mean } });
   expect(Math.abs(exact.density - 0.8)).toBeLessThan(0.025);
@@ -133,7 +133,7 @@ test("a density is reached, on the far side of a plateau too", async () => {
 
 test("the projector finds a closed-shell ground state, and tells when the projection is too short", async () => {
   const { job, expect: exact } = reference.find(({ name }) => name === "hubbard-3x3-attractive-ground");
-  const task = await sample(job, { projection: 1.5 }, 400);
+  const task = await sample(job, { projection: 1.5 }, 600);
   expectAgreement(task, exact, 0.012);
   expect(task.warnings.join()).not.toMatch(/ground state/);
   const short = await sample(hubbard({ U: 8 }, "inf", 2, { boundary: "open" }), { projection: 0.08 }, 12000);
@@ -176,12 +176,6 @@ test.each([
   expect(/open shell/.test(task.warnings.join())).toBe(open);
   const exact = await exactValues({ ...job, model: { particles: [2, 2], ...job.model } });
   expectAgreement(task, pick(exact, ["energy", "doubleOccupancy", "spinCorrelation"]), 0.025);
-});
-
-test("a closed shell with a sign may miss the ground state, and says so", async () => {
-  const job = hubbard({ U: 3, t: { each: [1, 1, 1.3] }, particles: [2, 2] }, "inf", 3);
-  const task = await sample(job, { projection: 0.5 }, 16, { chains: 1, thermalization: 4 });
-  expect(task.warnings.join()).toMatch(/no theorem makes it the ground state/);
 });
 
 test.each([

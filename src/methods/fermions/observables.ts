@@ -159,7 +159,10 @@ export function fermionMeasurements(
   const shift: Value = isUniform(formShift) ? (mean) => formShift[0] * (density(mean) - 0.5) : wick("wickFormShift");
   const [total, totalSquared] = [wick("total"), wick("totalSquared")];
   // The mean weight is that of the sign times the share of the time without a source.
-  const sign: Value = (mean) => (bridged ? 1 / (1 / mean[at.sign] - mean[at.bridged]) : mean[at.sign]);
+  const sign: Value = (mean) => {
+    if (!bridged) return mean[at.sign];
+    return system.spins === 1 ? 1 : 1 / (1 / mean[at.sign] - mean[at.bridged]);
+  };
   const all: Record<string, Observable> = {
     energy: { value: (mean) => kinetic(mean) + interaction(mean) + shift(mean) + system.constant / sites },
     kinetic: { value: kinetic },

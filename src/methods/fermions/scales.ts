@@ -129,9 +129,11 @@ export function grainsOf(
   { vertices, burst = 1, countsSlots, hasSign, hasSectors }: RareEvents,
 ): NonNullable<Measurements["grain"]> {
   const interacts = system.terms.some(({ strength }) => strength !== 0);
+  const isHalfFilledThroughout =
+    system.relation === "mirrored" || (system.isParticleHoleSymmetric && system.spins === 1 && !hasSectors);
   return (name, mean) => {
-    const isConserved = system.relation === "mirrored" || system.model.particles !== undefined;
-    if (!interacts || (name === "density" && isConserved)) return 0;
+    if (!interacts || (name === "density" && system.model.particles)) return 0;
+    if (isHalfFilledThroughout && (name === "density" || name === "densityProfile")) return 0;
     if (name === "sign") return hasSign ? 2 : 0;
     // A vertex is an event only while most sweeps have none.
     const ofVertex =
