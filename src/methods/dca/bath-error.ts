@@ -10,9 +10,12 @@ import { type DcaProblem, energyScale, pinsDensity } from "./settings.js";
 /** In the first iterations Σ has not yet taken the shape that belongs to its order. */
 const SHAPING_ITERATIONS = 2;
 
+/** ρδ/(1 − ρ) runs away if noise brings ρ near 1, while the order saturates. So it may exceed Landau's fit by this factor at most. */
+const MOST_BEYOND_FIT = 2;
+
 export interface BathError {
   reproduced: boolean;
-  /** By which the errors of all observables have grown at least. */
+  /** By which the errors of all but the staggered observables have grown at least. */
   factor: number;
   errors: Record<string, number | number[]>;
 }
@@ -80,12 +83,12 @@ export function bathErrorOf(
   const ofOrder = shifts.get("staggeredMagnetization") ?? 0;
   const ofEven = Math.max(0, ...[...shifts].map(([name, shift]) => (name === "staggeredMagnetization" ? 0 : shift)));
   const factor = Math.max(factors[0], missed);
+  const linear = Math.min(Math.max(...factors), MOST_BEYOND_FIT * Math.max(1, ofOrder));
+  const ofOdd = Math.max(linear, ofOrder, missed);
   const errors: BathError["errors"] = {};
   for (const [name, { error }] of Object.entries(outcome.observables)) {
     const isOdd = /^staggered(Magnetization|SelfEnergy)/.test(name);
-    const own = isOdd
-      ? Math.max(factor, factors[1], ofOrder)
-      : Math.max(factor, Math.hypot(1, shifts.get(name) ?? ofEven));
+    const own = isOdd ? ofOdd : Math.max(factor, Math.hypot(1, shifts.get(name) ?? ofEven));
     const share = Math.sqrt(own ** 2 - 1);
     errors[name] = typeof error === "number" ? share * error : error.map((entry) => share * entry);
   }
