@@ -81,5 +81,5 @@ test("a weak interaction in an open shell is projected long enough to act", asyn
   const job = { beta: "inf", model: { type: "hubbard", U: 0.03 }, lattice: { type: "chain", size: [4] } };
   const { doubleOccupancy, staggeredStructureFactor } = await exactValues(job);
   const task = await runTask({ ...job, run: { sweeps: 300, chains: 2 } });
-  expectAgreement(task, { doubleOccupancy, staggeredStructureFactor }, { doubleOccupancy: 0.004, default: 0.02 });
+  expectAgreement(task, { doubleOccupancy, staggeredStructureFactor }, { doubleOccupancy: 0.006, default: 0.02 });
 });

@@ -115,11 +115,12 @@ export class Bridge {
   /** f_b, from the Green's functions without a source. */
   weigh(greens: readonly Matrix[]): number {
     const { side } = this.shape;
+    const isNorm = greens.length === 1 && !this.spansTime;
     let product = 1;
     (this.wholes ?? greens).forEach((complement, spin) => {
       let total = 0;
       for (let row = 0; row < side; row++) {
-        this.rowWeights[spin][row] = this.weighRow(complement, row);
+        this.rowWeights[spin][row] = isNorm ? this.weighRowByNorm(complement, row) : this.weighRow(complement, row);
         total += this.rowWeights[spin][row];
       }
       product *= total / side ** 2;
@@ -179,6 +180,14 @@ export class Bridge {
   /** 𝒢_pq. */
   private entry(complement: Matrix, row: number, column: number): number {
     return Number(row === column) - this.workspace.data[complement.index(row, column)];
+  }
+
+  /** The same sum as `weighRow` in the usual case, where it is Σ_q 1 + Λ² (δ − G)_pq², but several times faster. */
+  private weighRowByNorm(green: Matrix, row: number): number {
+    const { data, kernels } = this.workspace;
+    const { side, amplitude } = this.shape;
+    const squares = kernels.dot(green.address(row), green.address(row), side) - 2 * data[green.index(row, row)] + 1;
+    return side + amplitude * amplitude * squares;
   }
 
   /** Fills `entryWeights` with the means over ± for one row of 𝒢, and returns their sum. */
