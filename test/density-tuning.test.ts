@@ -25,10 +25,9 @@ async function tuned(offset, run, method = {}) {
   }
 }
 
-test("what the final run misses of the density is corrected in every estimate, and is marked if it is far or past a tolerance", async () => {
+test("what the final run misses of the density is in the errors, and is marked if it is far or past a tolerance", async () => {
   const { observables, warnings } = await tuned(0.02, { sweeps: 1000 });
   expect(observables.density.mean).toBeCloseTo(0.875, 9);
-  expect(observables.energy.mean).toBeCloseTo(3 * 0.875, 9);
   expect(observables.energy.systematic).toBeGreaterThan(0.05 * 3 * 0.02);
   expect(observables.energy.systematic).toBeLessThan(0.3 * 3 * 0.02);
   expect(warnings).toEqual([]);
@@ -56,4 +55,8 @@ test("a short run agrees with the exact values at the density that was asked for
   const expected = { density: 0.7, chemicalPotential: low, energy, doubleOccupancy, pairStructureFactor };
   expectAgreement(task, expected, { chemicalPotential: 0.15, default: 0.07 });
   expect(task.observables.pairStructureFactor.systematic[0]).toBeGreaterThan(0);
+  // The sites are alike, so once their densities are moved to the target, nothing is left of their common miss.
+  const { densityProfile } = task.observables;
+  expect(densityProfile.mean.reduce((sum, density) => sum + density) / 4).toBeCloseTo(0.7, 1.7);
+  expect(task.diagnostics.measuredDensity).not.toBe(0.7);
 });

@@ -1,4 +1,4 @@
-// The first jobs of validate/random-jobs.test.ts: one for each method, and some with the automatic choice.
+// The quick form of validate/random-jobs.test.ts: one job for each method, and some with the automatic choice.
 import { expect, test } from "vitest";
 import { coverageOf, runRandomJob } from "./support/coverage.js";
 import { TURNS } from "./support/random-jobs.js";

@@ -3,10 +3,12 @@ import { expect, test } from "vitest";
 import { coverageOf, coverageTable, runRandomJob } from "../test/support/coverage.js";
 
 const JOBS = 2000;
+/** Samplers were adjusted on jobs before this one, which therefore do not count. */
+const FIRST = 2010;
 
 test("converged estimates are right, and most estimates converge", async () => {
   const runs = [];
-  for (let index = 0; index < JOBS; index++) runs.push(await runRandomJob(index));
+  for (let index = 0; index < JOBS; index++) runs.push(await runRandomJob(FIRST + index));
   const { converged, beyondThree, wrong } = coverageOf(runs);
   console.log([coverageTable(runs), ...wrong.flat()].join("\n"));
   expect(converged).toBeGreaterThanOrEqual(0.8);

@@ -67,16 +67,6 @@ export function remainderAfterDoublings(last: Run, earlier: readonly Run[]): Rec
   return biases(last, earlier.slice(-RUNS_CONSULTED - 1).reverse(), afterDoublings);
 }
 
-/** The estimates at `share` of the way to another run, if they are linear in between. The errors stay those of `run`. */
-export function movedByShare(run: Run, other: Run, share: number): Record<string, Estimate> {
-  const moved = Object.keys(remainderByShare(run, other, share)).map((name): [string, Estimate] => {
-    const [estimate, ends] = [run[name], [other[name].mean].flat()];
-    const means = [estimate.mean].flat().map((mean, entry) => mean + share * (ends[entry] - mean));
-    return [name, estimate.axis ? { ...estimate, mean: means } : { ...estimate, mean: means[0] }];
-  });
-  return { ...run, ...Object.fromEntries(moved) };
-}
-
 /** The bias of a run that missed its aim by `share` of the way to another run, if the estimates are linear in between.
  * `noiseShare` is how much of the other run's noise it has taken in. */
 export function remainderByShare(
