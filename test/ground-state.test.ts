@@ -21,12 +21,12 @@ function cool(energy, { least = 0, variance = () => 0, run = {} } = {}) {
       energy: { mean: energy(beta), error: stage.sweeps ? TRIAL_ERROR : TRIAL_ERROR / 10, converged: true },
       response: { mean: (beta * variance(beta)) / SITES, error: 0, converged: true },
     };
-    const outcome = { observables, diagnostics: {}, sweeps: 4096 };
+    const outcome = { stage, observables, diagnostics: {}, sweeps: 4096 };
     if (stage.sweeps === undefined) {
       const { diagnostics, evidence } = sampler.conclude(problem, history, outcome);
       return { ...diagnostics, history, ...judge({ observables, warnings: [] }, evidence) };
     }
-    history.push({ stage, ...outcome, seconds: 1e-6 * stage.sweeps * beta });
+    history.push({ ...outcome, seconds: 1e-6 * stage.sweeps * beta });
   }
 }
 
@@ -45,6 +45,35 @@ test("estimates that never settle, or move again at the end, are doubted", () =>
   expect(restless.doublings).toBe(MOST_DOUBLINGS);
   expect(restless.warnings[0]).toMatch(/may not be the ground state/);
   expect(cool((beta) => Number(beta >= 8)).warnings[0]).toMatch(/beta = 8, energy still moved/);
+});
+
+test("a stored run that ended sooner than today's rules would is marked, at its own β", () => {
+  const sampler = withGroundState(undefined, () => ({ first: 3, least: 100, watched: ["energy"], thermal: [] }));
+  const runAt = (beta, sweeps) => ({
+    stage: { input: { beta }, sweeps },
+    observables: { energy: { mean: 1, error: 0.1 } },
+  });
+  const problem = { beta: Infinity, job: { run: {} } };
+  const history = [1, 2, 4].map((beta) => runAt(beta, 100));
+  const { diagnostics, evidence } = sampler.conclude(problem, history, runAt(8));
+  expect([diagnostics.beta, evidence[0].kind]).toEqual([8, "unfinished"]);
+  expect(sampler.nextStage(problem, history).input.beta).toBe(8);
+});
+
+test("a target below the systematic error ends with a warning", async () => {
+  const job = {
+    beta: 2,
+    model: { type: "hubbard", U: 4 },
+    lattice: { type: "chain", size: [4] },
+    method: { type: "bss" },
+  };
+  const task = await runTask({ ...job, run: { targetError: 1e-5, sweeps: 64, chains: 2 } });
+  expect(task.warnings.join()).toMatch(/systematic error of energy.*above run.targetError/);
+});
+
+test("a weak interaction in a closed shell needs no long projection", async () => {
+  const job = { beta: "inf", model: { type: "hubbard", U: 0.001 }, lattice: { type: "chain", size: [6] } };
+  expect((await runTask({ ...job, run: { sweeps: 100, chains: 2 } })).diagnostics.projection).toBeLessThanOrEqual(16);
 });
 
 test("a bias that falls only as 1/β stays within the error bar, and does not keep a run from its target", () => {

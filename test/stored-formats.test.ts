@@ -149,6 +149,18 @@ test("charge correlations that the first release summed on a GPU are marked wher
   ]);
 });
 
+test("susceptibilities that the first release sampled without a bridge are marked", () => {
+  const estimate = { mean: 1, error: 0.1, converged: true };
+  const result = {
+    method: "bss",
+    backend: "cpu",
+    observables: { pairSusceptibility: estimate, energy: estimate },
+    warnings: [],
+  };
+  const { pairSusceptibility, energy } = judge(result, format1Evidence(result)).observables;
+  expect([pairSusceptibility.converged, energy.converged]).toEqual([false, true]);
+});
+
 describe("a folder of the first release", () => {
   const FOLDER = "test/fixtures/format-1/folder";
   const released = parseResults(readFileSync(`${FOLDER}/results.json`)).tasks;

@@ -139,7 +139,7 @@ export function withGroundState<Task extends Problem>(
     nextStage(problem, history) {
       if (problem.beta !== Infinity) return {};
       const cooling = coolingOf(problem);
-      const input = { beta: cooling.first * 2 ** history.length };
+      const input = { beta: history.length > 0 ? 2 * betaOf(history[history.length - 1].stage) : cooling.first };
       if (history.length >= MOST_DOUBLINGS || hasSettled(problem, cooling, history)) return { input };
       const mayCount = history.length > 0 && input.beta * 2 ** QUIET_DOUBLINGS >= cooling.least;
       const paced = mayCount ? sweepsToKeepPace(problem, history[history.length - 1]) : 0;
@@ -160,9 +160,10 @@ export function withGroundState<Task extends Problem>(
     conclude(problem, history, outcome) {
       if (problem.beta !== Infinity) return {};
       const cooling = coolingOf(problem);
-      const beta = cooling.first * 2 ** history.length;
+      const { stage } = outcome;
+      const beta = betaOf(stage);
       const diagnostics = { ...outcome.diagnostics, beta, doublings: history.length };
-      if (history.length < MOST_DOUBLINGS && !hasSettled(problem, cooling, history)) return { diagnostics };
+      if (stage.sweeps !== undefined) return { diagnostics };
       const errors = remainderAfterDoublings(
         outcome.observables,
         history.map(({ observables }) => observables),

@@ -118,7 +118,7 @@ export interface Stage {
   input?: State;
   /** Measured sweeps per chain. The last stage leaves it out and runs until the job's own limit. */
   sweeps?: number;
-  /** A stage with `sweeps` ends sooner after so long, once it has estimates. If it is still warming up, they come from that. */
+  /** A stage with `sweeps` ends sooner after so long, once it has estimates. Without a `thermalization`, those of its warm-up will do. */
   seconds?: number;
   /** Replaces an automatic warm-up, except for chains that join a later stage without a configuration. */
   thermalization?: number;
@@ -154,7 +154,7 @@ export interface Sampler<Task extends Problem = Problem> {
     problem: Task,
     history: FinishedStage[],
     /** `sweeps` are the measured ones, over all chains, and `stage` is the one that measured them. */
-    outcome: Outcome & { sweeps: number; stage?: Stage },
+    outcome: Outcome & { sweeps: number; stage: Stage },
   ): Conclusion;
 }
 

@@ -12,12 +12,15 @@ interface Difference {
   given: unknown;
 }
 
+/** A stored job has its defaults filled in. These were once the defaults where "auto" is now, and sample the same physics. */
+const FORMER_DEFAULTS = new Map<string, unknown[]>([
+  ["model.start", ["lattice", "aligned", "random"]],
+  ["method.start", ["metal"]],
+]);
+
 function firstDifference(stored: unknown, given: unknown, key = ""): Difference | undefined {
-  // A stored job has its defaults filled in, and these were once the default starts of particles.
-  if (key === "model.start" && given === "auto" && ["lattice", "aligned", "random"].includes(String(stored)))
-    return undefined;
-  // And this was that of dca.
-  if (key === "method.start" && given === "auto" && stored === "metal") return undefined;
+  const both = [stored, given];
+  if (both.includes("auto") && FORMER_DEFAULTS.get(key)?.some((former) => both.includes(former))) return undefined;
   if (!isTable(stored) || !isTable(given))
     return canonical(stored) === canonical(given) ? undefined : { key, stored, given };
   for (const name of new Set([...Object.keys(stored), ...Object.keys(given)])) {

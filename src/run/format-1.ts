@@ -4,7 +4,7 @@
 import type { TaskResult } from "../formats/results.js";
 import type { Method } from "../methods/method.js";
 import { METHODS } from "../methods/registry.js";
-import type { Evidence } from "../stats/evidence.js";
+import type { Evidence, Remedy } from "../stats/evidence.js";
 import type { LayoutNames } from "../stats/observable.js";
 import type { Series } from "../stats/series.js";
 
@@ -108,8 +108,23 @@ export function format1Layout(method: Method, today: LayoutNames, { scalarCount,
 /** Bins of format 1 from a GPU hold ⟨nᵢnⱼ⟩ summed in f32, which leaves up to this × sites² in its transform at k = 0. */
 const CHARGE_ROUNDING = 4e-9;
 
+const ANEW: Remedy[] = [{ action: "run the job again in a new folder" }];
+
 /** The estimates that bins of format 1 cannot give to within their errors. */
-export function format1Evidence({ backend, sites, job, observables }: TaskResult): Evidence[] {
+export function format1Evidence(result: TaskResult): Evidence[] {
+  return [...missedSpikes(result), ...roundedCharges(result)];
+}
+
+/** Without the bridge these estimators have no variance, and most runs come out far too low. */
+function missedSpikes({ method }: TaskResult): Evidence[] {
+  if (method !== "lct-aux" && method !== "bss") return [];
+  const about = ["spin", "charge", "pair"].flatMap((channel) => [`${channel}Time`, `${channel}Susceptibility`]);
+  const finding =
+    "the release that stored these bins missed the rare spikes that carry much of the time-displaced correlations";
+  return [{ kind: "approximation", finding, about, remedies: ANEW }];
+}
+
+function roundedCharges({ backend, sites, job, observables }: TaskResult): Evidence[] {
   if (backend !== "gpu") return [];
   const atEqualTimes = CHARGE_ROUNDING * sites ** 2;
   const beta = Number(job.beta ?? 1 / Number(job.temperature));
@@ -123,7 +138,5 @@ export function format1Evidence({ backend, sites, job, observables }: TaskResult
     .filter(([name, bound]) => [observables[name]?.error ?? Infinity].flat()[0] < bound)
     .map(([name]) => name);
   const finding = `at k = 0, ${spoilt.join(", ")} may be off by more than the error, from rounding in the release that stored these bins`;
-  return [
-    { kind: "approximation", finding, about: spoilt, remedies: [{ action: "run the job again in a new folder" }] },
-  ];
+  return [{ kind: "approximation", finding, about: spoilt, remedies: ANEW }];
 }

@@ -1,3 +1,6 @@
+import type { RunSettings } from "../formats/job.js";
+import { errorTargets } from "../formats/run-limits.js";
+import type { Evidence } from "../stats/evidence.js";
 import type { Estimate } from "../stats/observable.js";
 
 const FIRST_CHECK = 64;
@@ -14,6 +17,17 @@ function shortfallOf({ error, systematic }: Estimate, target: number): number {
     const bias = (biases[entry] ?? 0) ** 2;
     return Math.max(most, (total ** 2 - bias) / Math.max(target ** 2 - bias, target ** 2 / 2));
   }, 0);
+}
+
+/** Tells which targets are out of reach. */
+export function targetEvidence({ targetError }: RunSettings, observables: Record<string, Estimate>): Evidence[] {
+  const targets = errorTargets(targetError, [...Object.keys(observables), ...Object.keys(targetError ?? {})]);
+  return Object.entries(targets).flatMap(([name, target]): Evidence[] => {
+    const bias = [observables[name]?.systematic ?? 0].flat().reduce((most, entry) => Math.max(most, entry));
+    if (bias ** 2 <= target ** 2 / 2) return [];
+    const finding = `the systematic error of ${name}, ${bias.toExponential(1)}, may keep it above run.targetError, and no more sweeps lower it`;
+    return [{ kind: "remark", finding, remedies: [{ action: "lower or scan method.timeStep if the method has one" }] }];
+  });
 }
 
 /** Decides when the errors are small enough. It looks only at sweep counts of its own choice, never at the clock. */

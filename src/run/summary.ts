@@ -7,6 +7,7 @@ import type { Estimate, Measurements } from "../stats/observable.js";
 import { laterHalf, lengthOfBin, type Series } from "../stats/series.js";
 import { judge } from "../stats/verdict.js";
 import { format1Evidence } from "./format-1.js";
+import { targetEvidence } from "./stopping.js";
 import { openTask } from "./stored-task.js";
 import type { TaskState } from "./task-state.js";
 import { rungsOf, temperingEvidence } from "./tempering.js";
@@ -165,7 +166,8 @@ export function sampledResult(
     ...(state.walkers.some(({ firstFormat }) => firstFormat === 1) ? format1Evidence(result) : []),
   ]);
   for (const name of sampling.measurements.internal ?? []) delete judged.observables[name];
-  return { ...result, ...judged, warnings: [...base.warnings, ...judged.warnings] };
+  const { warnings } = judge(judged, targetEvidence(state.job.run, judged.observables));
+  return { ...result, ...judged, warnings: [...base.warnings, ...warnings] };
 }
 
 async function summariseRung(stored: TaskState, catalogue: Catalogue): Promise<TaskResult> {

@@ -143,7 +143,9 @@ export class TaskRun {
         complete = goal.sweeps === limit || watch.isSatisfied(await this.resultsSoFar("bins"));
         continue;
       }
-      if (now() > stageDeadline && statuses.every(givesEstimates)) {
+      const mayEnd = (status: WalkerStatus): boolean =>
+        givesEstimates(status) && (status.warm || stageThermalization === undefined);
+      if (now() > stageDeadline && statuses.every(mayEnd)) {
         complete = true;
         break;
       }

@@ -214,7 +214,10 @@ export function judge(before: Judged, evidence: readonly Evidence[]): Judged {
     const text = [sentenceOf(ruling.finding), ...(remedies.length > 0 ? [adviceOf(remedies)] : [])].join(" ");
     (ruling.marks ? doubts : remarks).push(text);
     if (!ruling.marks) continue;
-    const mark = { converged: false, ...(entry.kind === "approximation" && { approximate: true as const }) };
+    const mark = {
+      converged: false,
+      ...(["approximation", "solutions"].includes(entry.kind) && { approximate: true as const }),
+    };
     for (const name of concerned ?? Object.keys(observables)) observables[name] = { ...observables[name], ...mark };
   }
   // That there are two solutions casts no doubt on either.

@@ -116,7 +116,7 @@ export function conclude(problem: DcaProblem, history: FinishedStage[], run: Run
   const adding = (found: Evidence): Conclusion => ({ ...concluded, evidence: [...solution.evidence, found] });
   if (first.settled && triesBothStarts(problem) && secondStages === 0) {
     const finding = "the stored loop started from a metal alone, and an insulator may coexist with that";
-    return adding({ kind: "unfinished", finding, remedies: [{ action: "run the job in a new folder" }] });
+    return adding({ kind: "approximation", finding, remedies: [{ action: "run the job in a new folder" }] });
   }
   if (!second) return { ...concluded, evidence: solution.evidence };
   if (!closing) return adding(unsettled(second, "the loop that started from an insulator"));

@@ -5,7 +5,7 @@ import { automatic, positive } from "../../input/fields.js";
 import type { Evidence } from "../../stats/evidence.js";
 import type { Observable, ScalarEstimate } from "../../stats/observable.js";
 import { remainderByShare } from "../../stats/remainder.js";
-import type { FinishedStage, Outcome, Sampler, Stage } from "../method.js";
+import type { FinishedStage, Outcome, Sampler } from "../method.js";
 import {
   CLEAR,
   DEFAULT_TOLERANCE,
@@ -133,7 +133,7 @@ export function withDensityTuning<Task extends Tunable>(sampler: Sampler<Task>):
     },
 
     conclude(problem, history, outcome) {
-      const stage: Stage = outcome.stage ?? { input: {} };
+      const { stage } = outcome;
       if (problem.model.density === undefined) return sampler.conclude?.(problem, history, outcome) ?? {};
       const diagnostics = { ...outcome.diagnostics, tuningStages: history.length };
       if (stage.sweeps !== undefined || !outcome.observables.density) return { diagnostics };

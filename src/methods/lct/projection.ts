@@ -2,6 +2,7 @@
 import type { Evidence } from "../../stats/evidence.js";
 import { remainderAgainst } from "../../stats/remainder.js";
 import { bandEdge, interactionScale, largestMagnitude } from "../fermions/limits.js";
+import { HubbardSystem } from "../fermions/system.js";
 import { type Cooling, moving, trialSweeps, withGroundState } from "../ground-state.js";
 import type { Sampler, Stage } from "../method.js";
 import type { LctProblem } from "./settings.js";
@@ -9,12 +10,27 @@ import type { LctProblem } from "./settings.js";
 const LENGTH_PER_PROJECTION = 3;
 const CHECK_SIGMAS = 4;
 
+const freeGaps = new WeakMap<LctProblem["model"], number>();
+
+/** The gap above the free ground state, which is 0 in an open shell. */
+function freeGapOf({ model, lattice }: LctProblem): number {
+  if (!freeGaps.has(model)) {
+    const { energies } = new HubbardSystem(model).basis;
+    const gaps = (model.particles ?? [lattice.siteCount / 2]).map((count) => energies[count] - energies[count - 1]);
+    // An empty or a full band has no level on one side.
+    freeGaps.set(model, Math.min(...gaps.filter(Number.isFinite)));
+  }
+  return freeGaps.get(model) as number;
+}
+
 function coolingOf(problem: LctProblem): Cooling {
   const { model, job } = problem;
   const hopping = largestMagnitude(model.t.distinct) || bandEdge(model) || 1;
   const interaction = interactionScale(model);
   // Spins order on the scale of the exchange 4t²/|U|, and a weak U splits an open shell by a fraction of itself.
-  const slowest = Math.min(hopping, (4 * hopping ** 2) / interaction, interaction / 2 || hopping);
+  const isWeak = interaction > 0 && interaction < 2 * hopping;
+  const splitting = isWeak ? Math.max(interaction / 2, freeGapOf(problem)) : Infinity;
+  const slowest = Math.min(hopping, (4 * hopping ** 2) / interaction, splitting);
   const least = (2 * LENGTH_PER_PROJECTION) / slowest;
   return {
     first: Math.max(LENGTH_PER_PROJECTION / (2 * hopping), least / 16),
