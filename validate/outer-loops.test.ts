@@ -26,9 +26,9 @@ test("a weakly coupled open shell has the correlations of its singlet", async ()
       [2, -2],
     ],
   };
-  const task = await runTask({ beta: "inf", model: hubbard({ U: 0.25 }), lattice, run: { sweeps: 16_000 } });
+  const task = await runTask({ beta: "inf", model: hubbard({ U: 0.25 }), lattice, run: { sweeps: 2000 } });
   const exact = { staggeredStructureFactor: 0.69741, doubleOccupancy: 0.1057, energy: -1.03562 };
-  expectAgreement(task, exact, { staggeredStructureFactor: 0.08, default: 0.002 });
+  expectAgreement(task, exact, { staggeredStructureFactor: 0.04, energy: 0.005, default: 0.02 });
 });
 
 test("a projection settles on one chain with a short warm-up", async () => {

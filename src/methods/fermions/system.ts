@@ -3,7 +3,6 @@ import { joinsAll } from "../../lattice/graph.js";
 import { type PairClasses, pairClasses } from "../../lattice/pairs.js";
 import { type HubbardModel, hoppingsOf } from "../../models/hubbard.js";
 import { type Eigenbasis, eigenbasis } from "./eigenbasis.js";
-import { largestMagnitude } from "./limits.js";
 import { denseOf, type SparseRows, sparseOneBody } from "./one-body.js";
 import { type BondOrbital, type InteractionTerm, interactionOf } from "./terms.js";
 
@@ -91,10 +90,7 @@ export class HubbardSystem {
       balanced &&
       signs?.reduce((sum, sign) => sum + sign, 0) === 0 &&
       joinsAll(this.sites, hoppings, hoppings.amplitude);
-    // At weak coupling the moments of an open shell almost never exchange. The fields then sample a singlet and a triplet
-    // together, which agree in ⟨SᶻSᶻ⟩ but not in the other directions.
-    const exchanges = largestMagnitude(model.U.distinct) >= largestMagnitude(model.t.distinct);
-    this.isotropic = known.isotropic ?? (!particles || this.relation === "equal" || (isLiebSinglet && exchanges));
+    this.isotropic = known.isotropic ?? (!particles || this.relation === "equal" || isLiebSinglet);
     this.mirrorSigns = known.mirrorSigns ?? signs ?? new Int8Array(this.sites);
     this.staggering = sublatticeSigns(this.sites, model.lattice.bonds);
     const rowSums = this.onSite.map(Math.abs);

@@ -8,6 +8,7 @@ import type { Outcome } from "../method.js";
 import type { LctProblem } from "./settings.js";
 import type { LctSetup } from "./setup.js";
 import { trotterErrors } from "./time-step.js";
+import { missedExchange, seldomExchanges } from "./total-spin.js";
 import { hasOpenShell } from "./trial-state.js";
 
 /** A shift of the density below this is perturbative. */
@@ -85,6 +86,7 @@ export function review(setup: LctSetup, problem: LctProblem, outcome: Outcome & 
     ...driftEvidence(outcome.diagnostics, setup.backend),
     ...oddOrders(setup, outcome),
     ...renewals(outcome.diagnostics),
+    ...(seldomExchanges(setup) ? [missedExchange(setup, outcome.observables)] : []),
     ...timeStepEvidence(setup, problem, outcome.observables),
     ...notices(setup, problem).map((finding): Evidence => ({ kind: "remark", finding })),
   ];

@@ -16,6 +16,7 @@ import { review } from "./review.js";
 import type { LctProblem } from "./settings.js";
 import { type LctSetup, lctSetup } from "./setup.js";
 import { reflectionsOn } from "./start.js";
+import { seldomExchanges, staggeredBySumRule } from "./total-spin.js";
 
 /** Chains share a workspace until it is this large, which leaves room for one more within WebAssembly's 4 GB. */
 const SHARED_BYTES = 2 ** 27;
@@ -51,6 +52,11 @@ function prepare(scheme: Scheme, problem: LctProblem, backend: Backend): Samplin
     twoParticle,
     rare: rareEvents(setup),
   });
+  if (seldomExchanges(setup) && measurements.observables.staggeredStructureFactor)
+    measurements.observables.staggeredStructureFactor = staggeredBySumRule(
+      { ...measurements.observables },
+      system.sites,
+    );
   if (scheme === "int") measurements.weight = { name: "sign", remedies: INT_REMEDIES };
   if (grid) Object.assign(measurements.observables, displacedObservables(system, layout, beta, grid, twoParticle));
   const arithmetic = backend === "gpu" ? singlePrecisionRounding(system, beta) : () => 0;
