@@ -14,6 +14,11 @@ test("converged estimates of random jobs are right, and most estimates converge"
   expect(beyondThree).toBeLessThanOrEqual(0.02);
 });
 
+test("the gap of a saturated magnet, which rests on a few flips, is marked", async () => {
+  const { misses } = await runRandomJob(2225);
+  expect(misses.filter(({ converged }) => !converged).map(({ name }) => name)).toEqual(["gap"]);
+});
+
 test.each([
   ["two dilute disks that never meet", 79],
   ["a cold ring whose loop never fails to turn", 136],

@@ -157,6 +157,13 @@ export function analyse(measurements: Measurements, allChains: Series[], wanted 
     const norm = blocking.coarse.of((raw) => [raw[layout.at[weight.name]]]);
     evidence.unshift({ kind: "weight", ...weight, mean: norm.mean[0], error: norm.error[0] });
   }
+  for (const {
+    name,
+    observable,
+    mean: [root],
+    error: [error],
+  } of shown)
+    if (observable.isRoot) evidence.push({ kind: "root", name, mean: root, error, about: [name] });
   const [divider, phases] = (wanted.phases && phasesOf(measurements, chains, shown)) || [];
   if (divider && phases) evidence.unshift({ kind: "phases", divider, phases });
   const missing = complete ? attempts.filter((reading) => !isDefined(reading) && isShown(reading)) : [];

@@ -59,6 +59,7 @@ export type FindingInBins =
   | { kind: "phases"; divider: string; phases: readonly Phase[] }
   | { kind: "frozen" }
   | { kind: "unseen" }
+  | { kind: "root"; name: string; mean: number; error: number }
   /** `unrecorded`: the bins are from a release that recorded fewer quantities. */
   | { kind: "undefined"; names: readonly string[]; unrecorded: boolean };
 

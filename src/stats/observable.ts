@@ -18,6 +18,8 @@ export type Observable = (
 ) & {
   /** False if the data give it no meaning, as for the gap of a gapless phase. It is then left out without a warning. */
   applies?(mean: Float64Array): boolean;
+  /** A positive root of a ratio, such as a gap. Its error means nothing until it is well away from 0. */
+  isRoot?: boolean;
 };
 
 /** A layout as plain data, which is stored with the bins: the scalars in order, then the arrays with their lengths. */

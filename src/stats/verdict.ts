@@ -15,6 +15,8 @@ const LOWEST_ACCEPTANCE = 1e-3;
 const MOST_UNDONE = 0.5;
 /** A ratio's error is near Gaussian only while its denominator is so many errors from zero. */
 const CLEAR_OF_ZERO = 8;
+/** Under a root that is so many errors from zero, the ratio is half as many. */
+const ROOT_CLEAR_OF_ZERO = 4;
 const NAMES_SHOWN = 4;
 
 export interface Judged {
@@ -141,6 +143,11 @@ function rulingOn(found: Evidence): Ruling | undefined {
       return doubtIf(true, () => "nothing changed in the only chain, which may be frozen", [
         { raise: "run.chains to see whether all agree" },
       ]);
+    case "root":
+      return doubtIf(
+        !(found.mean > ROOT_CLEAR_OF_ZERO * found.error),
+        () => `${found.name} is a ratio of quantities that are lost in noise`,
+      );
     case "unseen":
       return {
         finding: `no event that would change ${list} occurred, so the error is a bound from the length of the run`,

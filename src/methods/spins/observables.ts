@@ -85,13 +85,14 @@ export class Formulas {
         whereDefined((mean) =>
           secondMomentLength(mean[squareAt] - mean[orderAt] ** 2, mean[at.waveSquare], wave.momentum),
         ),
-      gap:
-        order.evolves &&
-        whereDefined((mean) =>
+      gap: order.evolves && {
+        ...whereDefined((mean) =>
           mean[at.oscillatingOrder] > ROUNDING * mean[at.staticOrder]
             ? secondMomentGap(mean[at.staticOrder] - mean[orderAt] ** 2, mean[at.oscillatingOrder], beta, slices)
             : Number.NaN,
         ),
+        isRoot: true,
+      },
       spinCorrelation: this.byDisplacement("diagonal"),
       structureFactor: this.byMomentum("diagonal"),
       timeCorrelation: classes && order.evolves && layout.array("orderInTime", times),
