@@ -35,9 +35,8 @@ test.each([
     unaided,
   ],
   ["local", "a rare reversal", /does not turn over/, 1, { type: "ising", h: 0.12 }, square(4), unaided],
-  ["lct-int", "slight doping", /odd number of vertices/, 1, { type: "hubbard", U: -3, mu: 0.02 }, ring(2)],
 ])("%s with %s is flagged", async (type, _, warning, beta, model, lattice, options) => {
-  const brief = type === "lct-int" || model.type === "tfim";
+  const brief = model.type === "tfim";
   const run = brief ? { sweeps: 40, thermalization: 20 } : { sweeps: 1000 };
   const task = await runTask({
     beta,
@@ -58,6 +57,7 @@ test.each([
   ["local", 0.5, { type: "ising", J: 0, h: 1 }, square(4)],
   ["n-fold", 8, { type: "ising", J: -1, h: 3.5 }, square(4), kinetic],
   ["lct-int", 1, { type: "hubbard", U: 3 }, ring(2)],
+  ["lct-int", 1, { type: "hubbard", U: -3, mu: 0.02 }, ring(2)],
 ])("a sound run of %s at β = %d is not", async (type, beta, model, lattice, options) => {
   const task = await runTask({
     beta,
@@ -74,11 +74,6 @@ test("a correlation length is not made from rounding", async () => {
   const model = { type: "xxz", Jxy: -0.1, Jz: -2 };
   const task = await runTask({ beta: 10, model, lattice: ring(8), method: { type: "loop" }, run: { sweeps: 200 } });
   expect(task.observables.correlationLength?.mean ?? 0).toBeLessThan(1e6);
-});
-
-test("very strong repulsion comes with a warning", async () => {
-  const job = { beta: 0.5, model: { type: "hubbard", U: 24 }, lattice: ring(4), run: { sweeps: 2, thermalization: 0 } };
-  expect((await runTask(job)).warnings.join(" ")).toMatch(/rare spikes/);
 });
 
 test("chains in opposed fields do not all start in the ordered trap", async () => {

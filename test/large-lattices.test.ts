@@ -45,7 +45,8 @@ test("the ground state of 10,368 sites is prepared and reviewed without an array
   const sampling = samplerFor("aux").prepare(problem, { backend: "gpu" });
   const mean = new Float64Array(sampling.measurements.layout.length).fill(1);
   for (const { value } of Object.values(sampling.measurements.observables)) value(mean);
-  expect(sampling.review({ diagnostics: {}, sweeps: 100 }).warnings.join()).toContain("open shell");
+  const evidence = sampling.review({ observables: {}, diagnostics: {}, sweeps: 100 });
+  expect(evidence.map(({ finding }) => finding).join()).toContain("open shell");
   expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(sites ** 2);
 });
 
@@ -58,7 +59,7 @@ test("a spin wave on 8,000 sites has its weight at its own momenta", () => {
   mean[layout.at.wickSign] = 1;
   const phaseOf = (vector) => vector.reduce((sum, entry, axis) => sum + entry * wave[axis], 0);
   layout.view(mean, "spin").set(pairs.displacements.map((vector) => sites * Math.cos(phaseOf(vector))));
-  const { observables } = fermionMeasurements(system, layout, 1, { timeAverages: true, twoParticle: true });
+  const { observables } = fermionMeasurements(system, layout, 1, { timeAverages: true, twoParticle: true, rare: {} });
   const { value, axis } = observables.spinStructureFactor;
   const isAt = (momentum, sign) => momentum.every((entry, axis) => Math.cos(entry - sign * wave[axis]) > 1 - 1e-9);
   const peaks = axis.points.map((momentum) => (isAt(momentum, 1) || isAt(momentum, -1) ? sites / 2 : 0));

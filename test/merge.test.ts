@@ -59,8 +59,10 @@ test("merging pools seeds, counts empty chains, and refuses a stream twice or ot
     empty: smallJob({ seed: 3, thermalization: 1e9, seconds: 0.05, chains: 3 }),
     hotter: smallJob({ seed: 4 }, { beta: 0.5 }),
   };
+  // Without a bridge all sweeps weigh the same, so the pooled mean is the plain average.
+  const method = { type: "lct-aux", bridge: 0 };
   for (const [name, job] of Object.entries(runs))
-    await ergodic("run", writeJob(at("job.json"), job), "--out", at(name));
+    await ergodic("run", writeJob(at("job.json"), { ...job, method }), "--out", at(name));
   const pooled = JSON.parse((await ergodic("merge", at("empty"), at("first"), at("second"), "--json")).stdout).tasks[0];
   const energies = ["first", "second"].map(
     (name) => readJson(at(name, "results.json")).tasks[0].observables.energy.mean,

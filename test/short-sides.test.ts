@@ -31,8 +31,8 @@ const jobs = equilibriumJobs(square(2, 1)).filter(
 const OTHER_LATTICE = { "tensor-network": square(2, 2), "local-world-line": { type: "chain", size: 2 } };
 
 test.each(jobs)("%s agrees with exact", async (_, job) => {
-  // A flat histogram must cross its range of orders many times.
-  const sweeps = job.run.sweeps * (job.method.type === "wang-landau" ? 4 : 1 / 2);
+  // A flat histogram must cross its range of orders many times, and lct-int must see many pairs of vertices.
+  const sweeps = job.run.sweeps * ({ "wang-landau": 4, "lct-int": 4 }[job.method.type] ?? 1 / 2);
   const run = { ...job.run, sweeps, thermalization: 25 };
   const task = await runTask({ ...job, run, lattice: OTHER_LATTICE[job.method.type] ?? job.lattice });
   await expectExact(task, 0.12, { slack: 2e-3 });
