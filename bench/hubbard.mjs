@@ -34,7 +34,7 @@ async function cost(method, side, sweeps) {
   const figure = (binned ** 2 * task.cpuSeconds).toExponential(1);
   const energy = formatEstimate(task.observables.energy.mean, binned);
   console.log(
-    `${method.type}, ${side}×${side}, β = 4: energy ${energy}, ${milliseconds(task).toPrecision(3)} ms a sweep, cost ${figure}`,
+    `${method.type}, bridge ${method.bridge}, ${side}×${side}, β = 4: energy ${energy}, ${milliseconds(task).toPrecision(3)} ms a sweep, cost ${figure}`,
   );
 }
 
@@ -60,10 +60,10 @@ await runParts({
       [8, 10_000],
       [12, 3200],
     ])
-      await cost({ type: "lct-aux" }, side, sweeps);
+      for (const bridge of [0, "auto"]) await cost({ type: "lct-aux", bridge }, side, sweeps);
   },
 
-  bss: () => cost({ type: "bss", timeStep: 0.1 }, 8, 10_000),
+  bss: () => cost({ type: "bss", timeStep: 0.1, bridge: 0 }, 8, 10_000),
 
   async beta() {
     for (const type of ["lct-aux", "bss"]) {
