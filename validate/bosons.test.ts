@@ -55,7 +55,7 @@ describe("neutrons of the iron region", () => {
       const expected = { energy, pairingEnergy, specificHeat };
       const exact = await exactValues(job);
       for (const [name, value] of Object.entries(expected)) expect(exact[name]).toBeCloseTo(value, 4);
-      const task = await sample(job, 800);
+      const task = await sample(job, 2000);
       console.log(`N = ${particles}, T = ${temperature}: ${show(task.observables.energy)} for ${energy}`);
       expectAgreement(task, exact, { specificHeat: 0.5, JzSquared: 0.8, default: 0.1 });
     },
@@ -74,7 +74,7 @@ test("a trap has Mott plateaus at n = 2 and n = 1, with compressible rings betwe
   const [side, U, centre, trap] = [28, 60, 96, 0.62];
   const lattice = { type: "square", size: [side, side], boundary: "open" };
   const job = { ...bosons(2, { U, mu: { value: centre, trap } }, lattice), method: { correlations: false } };
-  const { mean, error } = (await sample(job, 8000)).observables.densityProfile;
+  const { mean, error } = (await sample(job, 32_000)).observables.densityProfile;
   const offset = (index) => index - (side - 1) / 2;
   const localMu = (site) => centre - trap * (offset(site % side) ** 2 + offset(Math.floor(site / side)) ** 2);
   const sitesWithin = (low, high) =>

@@ -6,8 +6,12 @@ import { expectNoneIgnored, resized, SLOW_METHODS, variantsOf } from "../test/su
 describe("keys of the lattice and the run, and under each choice of the method", () => {
   test.each(onePerMethod(briefCases("cpu")))("%s", async (_, method, job) => {
     await expectNoneIgnored(method, resized(job), ["lattice", "run"]);
-    for (const [choice, variant] of await variantsOf(method, resized(job)))
-      await expectNoneIgnored(method, variant, ["method"], choice);
+    for (const [choice, variant] of await variantsOf(method, resized(job))) {
+      // In equilibrium, a magnet that is cold enough to have a lifetime makes no move in a brief run.
+      const warmed =
+        variant.method.measure === "equilibrium" ? { ...variant, beta: 0.2, temperature: undefined } : variant;
+      await expectNoneIgnored(method, warmed, ["method"], choice);
+    }
   });
 });
 
