@@ -24,3 +24,8 @@ export function errorTargets(targetError: RunSettings["targetError"], names: str
     throw new InputError("run.targetError", "is an empty table. Name an observable, as in { energy = 1e-3 }.");
   return Object.fromEntries(entries);
 }
+
+/** The same for a job that has been checked. A target may name an observable that these estimates leave undefined. */
+export function targetsAmong(targetError: RunSettings["targetError"], estimates: object): [string, number][] {
+  return Object.entries(errorTargets(targetError, [...Object.keys(estimates), ...Object.keys(targetError ?? {})]));
+}

@@ -1,6 +1,6 @@
 // beta = "inf" for methods that sample at a finite temperature: β doubles until the estimates stop moving.
 
-import { errorTargets } from "../formats/run-limits.js";
+import { targetsAmong } from "../formats/run-limits.js";
 import type { Evidence } from "../stats/evidence.js";
 import type { Estimate } from "../stats/observable.js";
 import { remainderAfterDoublings } from "../stats/remainder.js";
@@ -33,7 +33,7 @@ const QUIET_DOUBLINGS = 2;
 const STILL = 3;
 const MOVED = 4;
 const TRIAL_SWEEPS = 1024;
-/** A trial that may prove the estimates still has this share of the job's sweeps, or of its time. */
+/** The share of the job's sweeps, or of its time, for each trial that may end the doubling. */
 const TRIAL_SHARE = { ofSweeps: 1 / 8, ofSeconds: 1 / 32 };
 /** So many more doublings may go to separate two sectors. Levels that are closer still count as crossing. */
 const SEPARATING_DOUBLINGS = 6;
@@ -49,9 +49,7 @@ function sweepsToKeepPace({ job: { run } }: Problem, { stage, seconds, observabl
   const before = stage.sweeps ?? 0;
   // A sweep takes twice as long at twice the β.
   const inTime = ((before / 2) * TRIAL_SHARE.ofSeconds * (run.seconds ?? Infinity)) / seconds;
-  // A target may name an observable that this trial left undefined.
-  const names = [...Object.keys(observables), ...Object.keys(run.targetError ?? {})];
-  const targets = Object.entries(errorTargets(run.targetError, names));
+  const targets = targetsAmong(run.targetError, observables);
   const shortfalls = targets.map(
     ([name, target]) => (Math.max(...[observables[name]?.error ?? 0].flat()) / target) ** 2,
   );

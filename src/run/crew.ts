@@ -1,4 +1,4 @@
-import type { Assignment, Host } from "./host.js";
+import type { Assignment, Host, Round } from "./host.js";
 import type { RemoteHost } from "./platform.js";
 import { type Detail, type Goal, statusOf, type WalkerState, type WalkerStatus } from "./walker.js";
 
@@ -10,7 +10,7 @@ export interface Member {
   sharesMemory?: boolean;
 }
 
-/** A copy to fall back on is made when that takes this share of the time since the last, but at most once a second. */
+/** Copying the walkers, to fall back on, takes at most this share of the time. Copies are at least this far apart. */
 const COPYING = { share: 0.01, milliseconds: 1000 };
 
 /** Like Promise.all, but waits for every call, so that no host is still at work when a failure is handled. */
@@ -35,10 +35,7 @@ class Share {
     await this.unlessEnded((host) => host.open(assignment));
   }
 
-  async advance(
-    goal: Goal,
-    milliseconds: number,
-  ): Promise<{ walkers: WalkerStatus[]; time: number; measuringTime: number }> {
+  async advance(goal: Goal, milliseconds: number): Promise<Round> {
     const round = await this.unlessEnded((host) => host.advance(goal, milliseconds));
     if (!round) return { walkers: this.copy.map(statusOf), time: 0, measuringTime: 0 };
     if (this.member.terminate && Date.now() >= this.nextCopy) await this.snapshot("everything");

@@ -1,5 +1,5 @@
 import type { RunSettings } from "../formats/job.js";
-import { errorTargets } from "../formats/run-limits.js";
+import { targetsAmong } from "../formats/run-limits.js";
 import type { Evidence } from "../stats/evidence.js";
 import type { Estimate } from "../stats/observable.js";
 
@@ -21,8 +21,7 @@ function shortfallOf({ error, systematic }: Estimate, target: number): number {
 
 /** Tells which targets are out of reach. */
 export function targetEvidence({ targetError }: RunSettings, observables: Record<string, Estimate>): Evidence[] {
-  const targets = errorTargets(targetError, [...Object.keys(observables), ...Object.keys(targetError ?? {})]);
-  return Object.entries(targets).flatMap(([name, target]): Evidence[] => {
+  return targetsAmong(targetError, observables).flatMap(([name, target]): Evidence[] => {
     const bias = [observables[name]?.systematic ?? 0].flat().reduce((most, entry) => Math.max(most, entry));
     if (bias ** 2 <= target ** 2 / 2) return [];
     const finding = `the systematic error of ${name}, ${bias.toExponential(1)}, may keep it above run.targetError, and no more sweeps lower it`;

@@ -54,7 +54,7 @@ export interface TaskContext {
 }
 
 const ROUND_SECONDS = 0.25;
-/** Of each chain, in a stage that its time ends. */
+/** The fewest measured sweeps of a chain with which `Stage.seconds` may end a stage. */
 const FEWEST_SWEEPS = 4;
 const now = (): number => performance.now() / 1000;
 

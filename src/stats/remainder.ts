@@ -1,4 +1,4 @@
-// What is left of a bias that an outer loop has worked to remove, such as by doubling β. The earlier runs tell.
+// What is left of a bias that an outer loop has worked to remove, such as by doubling β, judged from the loop's earlier runs.
 import type { Estimate } from "./observable.js";
 
 type Run = Readonly<Record<string, Estimate>>;

@@ -54,7 +54,10 @@ export function siteFlipsFor(option: number | "auto", { U, t, lattice }: Hubbard
   return Math.min(MOST_ATTEMPTS, Math.max(1, wanted));
 }
 
-/** Of the attempts, these shares reverse the fields of all sites, of one site, and of a bond's two for all times. The rest are for walls. */
+/**
+ * The shares of the attempts that reverse fields at all times: on all sites, on one site, and on both sites of a bond.
+ * The remaining attempts make or remove walls in time.
+ */
 const SHARES = { everywhere: 1 / 24, site: 3 / 8, bond: 1 / 24 };
 
 /** Slots in any order. Their times are fractions of β. */
