@@ -30,6 +30,15 @@ test.concurrent("seconds end a sweep, and the checkpoint opens and continues", H
   expect(continued.status).toBe("unfinished");
 });
 
+test.concurrent.each([
+  ["on 64 × 64 sites", { beta: 4, model: { type: "spinless-fermions", V: 3 }, lattice: { type: "square", size: 64 } }],
+  ["at V = 10⁴", { beta: 1, model: { type: "spinless-fermions", V: 1e4 }, lattice: ring(4) }],
+])("seconds end meron %s", HEAVY, async (_, job) => {
+  const task = await runTask({ ...job, method: { type: "meron" }, run: { seconds: 0.35, chains: 2 } });
+  expect(task.status).toBe("finished");
+  expect(task.warnings.join()).toMatch(/Run for longer/);
+});
+
 test.concurrent("a signal ends exact on a single thread", HEAVY, async () => {
   const job = {
     beta: 1,
